@@ -1,0 +1,1 @@
+"""Budget-constrained graph cuts by Progressive-Binarization Pauli Correlation Encoding."""

@@ -1,0 +1,1 @@
+"""The Pauli encoding, the ansatz, and its compiled model."""

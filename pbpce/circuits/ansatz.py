@@ -1,0 +1,52 @@
+"""The brickwork ansatz, described once for both Qiskit and the compiled model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+Pattern = Literal["canonical", "paper"]
+
+
+class Gate(NamedTuple):
+    """exp(−iθP/2), with P the ``axis`` Pauli on each of ``qubits``: one qubit or two neighbours."""
+
+    axis: str
+    qubits: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Ansatz:
+    """Layers of rotations on an open chain. Gate ``j`` takes parameter ``j``."""
+
+    qubits: int
+    layers: int
+    pattern: Pattern = "canonical"
+
+    @cached_property
+    def gates(self) -> tuple[Gate, ...]:
+        layer = self._canonical_layer if self.pattern == "canonical" else self._paper_layer
+        return tuple(gate for index in range(self.layers) for gate in layer(index))
+
+    @property
+    def num_parameters(self) -> int:
+        return len(self.gates)
+
+    def _paper_layer(self, _index: int) -> Iterator[Gate]:
+        """The layer of the paper's authors, as their OpenQARP defines it."""
+        for axis, parity in zip("XYZ", (0, 1, 0), strict=True):
+            yield from self._rotations(axis)
+            yield from self._bricks("X", parity)
+
+    def _canonical_layer(self, index: int) -> Iterator[Gate]:
+        """Rxx, Ryy and Rzz on a pair make any two-qubit gate up to local rotations, for 3 CZ."""
+        for parity in (0, 1):
+            yield from self._rotations("YZX"[(2 * index + parity) % 3])
+            yield from self._bricks("XYZ", parity)
+
+    def _rotations(self, axis: str) -> Iterator[Gate]:
+        return (Gate(axis, (qubit,)) for qubit in range(self.qubits))
+
+    def _bricks(self, axes: str, parity: int) -> Iterator[Gate]:
+        pairs = range(parity, self.qubits - 1, 2)
+        return (Gate(axis, (qubit, qubit + 1)) for qubit in pairs for axis in axes)

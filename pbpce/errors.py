@@ -1,0 +1,34 @@
+"""Every error that pbpce raises on purpose."""
+
+
+class PbpceError(Exception):
+    """The base of all pbpce errors. Its message is written for the user."""
+
+
+class InvalidInputError(PbpceError, ValueError):
+    """A graph, file or setting that cannot be used.
+
+    The message names the bad value and the mend. ``field`` is the dotted path of the setting
+    at fault and ``line`` the line of the file, where there is one.
+    """
+
+    def __init__(self, message: str, *, field: str | None = None, line: int | None = None) -> None:
+        super().__init__(message if line is None else f"line {line}: {message}")
+        self.field = field
+        self.line = line
+
+
+class LimitExceededError(InvalidInputError):
+    """Input larger than one of the operator's limits."""
+
+
+class BackendError(PbpceError):
+    """The backend cannot go on. The job can be resumed once the cause is mended."""
+
+
+class CapReachedError(PbpceError):
+    """The next submission could spend more QPU seconds than the job may."""
+
+
+class JobCancelledError(PbpceError):
+    """The job's owner asked it to stop."""

@@ -1,0 +1,1 @@
+"""Aer, noisy devices and IBM Runtime, behind one small interface."""

@@ -1,0 +1,111 @@
+"""What the solver needs of a backend, and what a backend needs of whoever runs the job."""
+
+import logging
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Protocol
+
+from pbpce.arrays import Floats
+from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.encoding import Encoding
+from pbpce.result import CircuitSize, Usage
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Transpiled:
+    """A job's one transpiled circuit. Its QPY and ``size`` are all that a resumed job needs."""
+
+    circuit: "QuantumCircuit"
+    size: CircuitSize
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """One Estimator job: every string of the encoding, at each row of ``thetas``."""
+
+    key: str
+    """Unique in the job and the same after a crash, so that paid work can be found again."""
+    thetas: Floats
+    shots: int | None
+    """For each row and basis. None asks for exact values, which only Aer has."""
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """⟨Π⟩ and its standard error: a row for each parameter set, a column for each string."""
+
+    values: Floats
+    errors: Floats
+    usage: Usage
+    provider_job: str | None = None
+    provider_session: str | None = None
+
+
+class Backend(Protocol):
+    """Somewhere to run a circuit. Nothing is spent before the first ``measure``."""
+
+    def gate_error(self, qubits: int) -> float:
+        """The mean error of a two-qubit gate on the best line of that many qubits."""
+
+    def transpile(self, ansatz: Ansatz) -> Transpiled: ...
+
+    def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
+        """May raise ``CapReachedError``, ``JobCancelledError`` or ``BackendError``."""
+
+    def close(self) -> float:
+        """Stop all spending. Return the QPU seconds charged beyond those that were reported."""
+
+
+class Journal(Protocol):
+    """A job's durable memory, and its line to the outside."""
+
+    @property
+    def job_id(self) -> str: ...
+
+    def recall(self) -> Mapping[str, Mapping[str, Any]]:
+        """Every record written for this job, by this process or an earlier one."""
+
+    def remember(self, key: str, record: Mapping[str, Any]) -> None:
+        """Store a JSON record, in place of any with that key, before returning."""
+
+    def spent(self, qpu_seconds: float) -> None:
+        """Note the job's total QPU seconds so far, whether or not a stage came of them."""
+
+    def log(self, kind: str, message: str) -> None:
+        """Tell the job's owner something."""
+
+    def cancelled(self) -> bool:
+        """Whether the owner has asked the job to stop."""
+
+
+@dataclass
+class MemoryJournal:
+    """The journal of a library call, which lives as long as the call."""
+
+    job_id: str = field(default_factory=lambda: uuid.uuid4().hex)
+    records: dict[str, Mapping[str, Any]] = field(default_factory=dict)
+    events: list[tuple[str, str]] = field(default_factory=list)
+    qpu_seconds: float = 0
+
+    def recall(self) -> Mapping[str, Mapping[str, Any]]:
+        return self.records
+
+    def remember(self, key: str, record: Mapping[str, Any]) -> None:
+        self.records[key] = record
+
+    def spent(self, qpu_seconds: float) -> None:
+        self.qpu_seconds = qpu_seconds
+
+    def log(self, kind: str, message: str) -> None:
+        self.events.append((kind, message))
+        logger.info("%s: %s", kind, message)
+
+    def cancelled(self) -> bool:
+        return False

@@ -1,0 +1,1 @@
+"""The graph type, and the ways into and out of it."""

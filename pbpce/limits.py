@@ -1,0 +1,40 @@
+"""How large a job may be, and what QPU time may cost."""
+
+from pydantic import Field
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from pbpce.errors import LimitExceededError
+
+
+class Limits(BaseSettings):
+    """The operator's limits. Each is read from ``PBPCE_`` and its name in capitals."""
+
+    model_config = SettingsConfigDict(env_prefix="PBPCE_", frozen=True)
+
+    max_nodes: int = Field(20_000, gt=0, description="Nodes in a graph.")
+    max_edges: int = Field(2_000_000, gt=0, description="Edges in a graph.")
+    max_body_bytes: int = Field(64 * 2**20, gt=0, description="Bytes in a body or unpacked file.")
+    max_qubits: int = Field(20, gt=0, description="Qubits that are simulated.")
+    max_layers: int = Field(1_000, gt=0, description="Layers of the ansatz.")
+    max_stages: int = Field(500, gt=0, description="Stages in one start.")
+    max_restarts: int = Field(64, gt=0, description="Starts in one job.")
+    max_shots: int = Field(1_000_000, gt=0, description="Shots for one circuit.")
+    max_seconds: float = Field(86_400, gt=0, description="Seconds that a job's stages may take.")
+    max_qpu_seconds: float = Field(
+        3_600, gt=0, description="The highest QPU cap a job may ask for."
+    )
+    default_qpu_seconds: float = Field(
+        300, gt=0, description="The QPU cap of a job that sets none."
+    )
+    price_per_minute: float = Field(96, ge=0, description="US dollars for a QPU minute.")
+
+    def check(self, limit: str, value: float, *, field: str | None = None) -> None:
+        """Refuse ``value`` if it is over the limit of that name, such as ``"max_nodes"``."""
+        allowed = getattr(self, limit)
+        if value > allowed:
+            unit = limit.removeprefix("max_").replace("_", " ")
+            raise LimitExceededError(
+                f"{value:,} {unit} is over the limit of {allowed:,}; "
+                f"ask for less, or raise PBPCE_{limit.upper()}",
+                field=field,
+            )

@@ -1,0 +1,1 @@
+"""Cut problems: their constraints, exact values and relaxed losses."""

@@ -1,0 +1,1 @@
+"""Stages, α schedules, refinement and the annealing reference."""

@@ -1,0 +1,143 @@
+"""What a user may ask for. Each option is declared here once, for REST, CLI and library."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StrictInt, StrictStr
+
+Label = StrictInt | StrictStr
+Objective = Literal["mincut", "maxcut"]
+Preset = Literal["tuned", "paper"]
+Training = Literal["assisted", "estimator"]
+AlphaRule = Literal["geometric", "algorithm-1", "large-scale", "fixed"]
+Optimizer = Literal["lbfgs", "slsqp", "nelder-mead", "cobyla", "trust-region", "spsa"]
+EncodingName = Literal["three-basis", "single-basis"]
+Mode = Literal["session", "batch", "job"]
+
+Number = StrictInt | Annotated[float, Field(strict=True)]
+Count = Annotated[int, Field(ge=1, strict=True)]
+Amount = Number | Annotated[str, Field(pattern=r"^(half|[0-9]+(\.[0-9]+)?%)$")]
+"""A number of nodes or a cost; or a share of the total, as ``"30%"`` or ``"half"``."""
+
+
+class Options(BaseModel):
+    """A group of options: immutable, finite, and with no unknown keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class BudgetRange(Options):
+    """Inclusive bounds on the selected side. Either may be left out."""
+
+    min: Amount | None = None
+    max: Amount | None = None
+
+
+class Pins(Options):
+    """Nodes whose side is given."""
+
+    selected: list[Any] = Field([], description="Labels that must be selected.")
+    unselected: list[Any] = Field([], description="Labels that must not be.")
+
+
+class ProblemSpec(Options):
+    """What to optimize, and under which constraints."""
+
+    objective: Objective = Field("mincut", description="Make the cut lightest or heaviest.")
+    budget: Amount | BudgetRange | tuple[Amount, Amount] | None = Field(
+        None,
+        description="The size of the selected side: a count, a share (0.3, '30%' or 'half') or a "
+        "range. With costs, a number is the most that the side may cost. Optional for maxcut.",
+    )
+    costs: str | list[Number] | dict[Any, Number] | None = Field(
+        None,
+        description="Node costs: the name of a node attribute, a list in node order, or a "
+        "mapping from labels.",
+    )
+    pinned: Pins = Pins()
+
+
+class SolverSpec(Options):
+    """How to solve. Whatever is left out comes from the preset and the size of the graph."""
+
+    preset: Preset = Field("tuned", description="Our tuned settings, or the paper's.")
+    seed: int | None = Field(
+        None, ge=0, lt=2**63, strict=True, description="Drawn and recorded if left out."
+    )
+    restarts: Count | None = Field(None, description="Independent starts; the best one wins.")
+    training: Training = Field(
+        "assisted", description="Optimize on the compiled model, or on the Estimator alone."
+    )
+    refine: bool = Field(True, description="Improve the circuit's answer by local search.")
+    alpha_rule: AlphaRule | None = Field(
+        None, description="How α grows between stages; 'fixed' is plain PCE, in one stage."
+    )
+    alpha0: float | None = Field(None, gt=0, le=1e16, description="α in the first stage.")
+    alpha_growth: float | None = Field(
+        None, gt=1, le=100, description="The factor of the geometric rule."
+    )
+    threshold: float | None = Field(
+        None, gt=0, lt=1, description="M: a variable is binary once |tanh(α⟨Π⟩)| reaches it."
+    )
+    beta: Annotated[float, Field(ge=0, le=1e100)] | Literal["beta_c"] | None = Field(
+        None, description="The weight of the budget penalty, or the paper's bound β_c."
+    )
+    eta: Annotated[float, Field(ge=0, le=1e100)] | Literal["original"] | None = Field(
+        None, description="The weight of the regularizer, or the original PCE work's choice."
+    )
+    convexity: float | None = Field(
+        None, ge=0, le=10, description="γ in the first stage; 0 turns graduated convexity off."
+    )
+    encoding: EncodingName = Field(
+        "three-basis", description="X, Y and Z strings, or Z strings alone on more qubits."
+    )
+    qubits: Annotated[Count, Field(le=1000)] | None = Field(None, description="Circuit width.")
+    order: Annotated[Count, Field(le=1000)] | None = Field(
+        None, description="k: the qubits in each Pauli string."
+    )
+    layers: Count | None = Field(None, description="Brickwork layers.")
+    optimizer: Optimizer | None = Field(None, description="What minimizes the loss in a stage.")
+    max_iterations: Annotated[Count, Field(le=100_000)] | None = Field(
+        None, description="Optimizer iterations in a stage."
+    )
+    max_stages: Count | None = Field(None, description="Stages in a start.")
+    max_seconds: float | None = Field(
+        None, gt=0, description="End with the best answer so far once stages have taken this long."
+    )
+
+
+class BackendSpec(Options):
+    """Where the circuit runs."""
+
+    name: str = Field(
+        "aer",
+        pattern=r"^(aer|(fake|ibm):[a-z0-9_-]{1,40})$",
+        description="aer, fake:<device>, ibm:<device> or ibm:least-busy.",
+    )
+    shots: Count | None = Field(
+        None, description="Shots for each circuit. Left out, aer is exact and devices choose."
+    )
+    mode: Mode = Field("session", description="IBM's execution mode.")
+    resilience_level: int = Field(0, ge=0, le=2, description="IBM's error mitigation level.")
+    dynamical_decoupling: bool = Field(False, description="Protect idle qubits with pulses.")
+    twirling: bool = Field(False, description="Twirl two-qubit gates.")
+    max_qpu_seconds: float | None = Field(
+        None, gt=0, description="The most QPU time that the job may spend."
+    )
+
+    @property
+    def provider(self) -> str:
+        """``aer``, ``fake`` or ``ibm``."""
+        return self.name.partition(":")[0]
+
+    @property
+    def device(self) -> str:
+        """The name after the colon; empty for ``aer``."""
+        return self.name.partition(":")[2]
+
+
+class Spec(Options):
+    """Everything about a solve but its graph."""
+
+    problem: ProblemSpec = ProblemSpec()
+    solver: SolverSpec = SolverSpec()
+    backend: BackendSpec = BackendSpec()

@@ -1,0 +1,1 @@
+"""Jobs, graphs and checkpoints in SQL."""

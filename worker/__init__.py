@@ -1,0 +1,1 @@
+"""Runs queued jobs stage by stage."""
