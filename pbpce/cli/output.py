@@ -1,0 +1,34 @@
+"""Writes to the terminal. Names and labels are users' text, never markup or escape codes."""
+
+import sys
+from collections.abc import Iterable, Sequence
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+
+def printable(text: object) -> str:
+    """``text`` on one line, with control characters spelled out rather than obeyed."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(text))
+
+
+def emit(text: object) -> None:
+    """Write a line of the answer to standard output."""
+    print(printable(text), flush=True)
+
+
+def say(text: object) -> None:
+    """Write a line about the work to standard error, where no script takes it for the answer."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def print_table(headers: Sequence[str] | None, rows: Iterable[Sequence[object]]) -> None:
+    """Write aligned columns to standard output. A cell that is None stays empty."""
+    table = Table(*headers or (), show_header=headers is not None, box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*(Text("" if cell is None else printable(cell)) for cell in row))
+    for column in table.columns:
+        column.overflow = "fold"
+    # A pipe has no width, and a script that reads it wants each row on one line.
+    Console(width=None if sys.stdout.isatty() else 10_000).print(table)
