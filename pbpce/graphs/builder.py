@@ -1,0 +1,108 @@
+"""The one place where listed edges become a graph, whichever way they came in."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+import numpy as np
+
+from pbpce.arrays import Floats, Ints
+from pbpce.errors import InvalidInputError
+from pbpce.graphs.graph import Graph
+from pbpce.graphs.messages import count, show
+from pbpce.limits import Limits
+
+Duplicates = Literal["max", "sum"]
+
+MAX_WEIGHT = 1e150
+"""Sums and squares of weights up to this size stay finite."""
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A graph as its source lists it, with self-loops and repeated pairs still in."""
+
+    labels: Sequence[Hashable]
+    pairs: Ints
+    """One row of two positions in ``labels`` for each listed edge."""
+    weights: Floats
+    attributes: Mapping[str, Floats] = field(default_factory=dict)
+    directed: bool = False
+    notices: Sequence[str] = ()
+
+
+def number_nodes(
+    ends: Sequence[Hashable], declared: Iterable[Hashable] = ()
+) -> tuple[list[Hashable], Ints]:
+    """Labels (the declared ones, then others as they appear) and the pairs that ``ends`` make."""
+    labels = list(dict.fromkeys(declared) | dict.fromkeys(ends))
+    position = {label: index for index, label in enumerate(labels)}
+    positions = np.fromiter(map(position.__getitem__, ends), np.int64, len(ends))
+    return labels, positions.reshape(-1, 2)
+
+
+def undeclared_notices(labels: Sequence[Hashable], declared: int) -> list[str]:
+    """A notice if edges name nodes that a list of ``declared`` nodes left out."""
+    if not 0 < declared < len(labels):
+        return []
+    added = count(len(labels) - declared, "node")
+    return [f"added {added} that only edges name, such as {show(labels[declared])}"]
+
+
+def build(
+    draft: Draft,
+    *,
+    format: str | None = None,
+    duplicates: Duplicates = "max",
+    limits: Limits | None = None,
+) -> Graph:
+    """Drop self-loops, merge repeated and reversed pairs, and hold the result to the limits."""
+    if duplicates not in get_args(Duplicates):
+        raise InvalidInputError(
+            f"duplicates is {show(duplicates)}; use 'max' or 'sum'", field="duplicates"
+        )
+    limits = limits or Limits()
+    limits.check("max_nodes", len(draft.labels), field="graph")
+    _check_weights(draft)
+
+    proper = draft.pairs[:, 0] != draft.pairs[:, 1]
+    if not proper.any():
+        but_loops = " other than self-loops" if len(proper) else ""
+        raise InvalidInputError(
+            f"the graph has no edges{but_loops}; give at least one edge between two nodes",
+            field="graph",
+        )
+    edges, weights = _merge(draft.pairs[proper], draft.weights[proper], duplicates)
+    limits.check("max_edges", len(edges), field="graph")
+
+    notices = list(draft.notices)
+    if draft.directed:
+        notices.append(f"read {count(len(proper), 'directed edge')} as undirected")
+    if loops := int((~proper).sum()):
+        notices.append(f"dropped {count(loops, 'self-loop')}")
+    if repeats := int(proper.sum()) - len(edges):
+        rule = "keeping the largest weight" if duplicates == "max" else "summing the weights"
+        notices.append(f"merged {count(repeats, 'repeated or reversed pair')}, {rule}")
+    return Graph(tuple(draft.labels), edges, weights, draft.attributes, format, tuple(notices))
+
+
+def _check_weights(draft: Draft) -> None:
+    unusable = np.flatnonzero(~(np.abs(draft.weights) <= MAX_WEIGHT))
+    if len(unusable):
+        source, target = (show(draft.labels[end]) for end in draft.pairs[unusable[0]])
+        raise InvalidInputError(
+            f"the edge from {source} to {target} has the weight {draft.weights[unusable[0]]}; "
+            f"weights must be finite numbers within ±{MAX_WEIGHT:g}",
+            field="graph",
+        )
+
+
+def _merge(pairs: Ints, weights: Floats, duplicates: Duplicates) -> tuple[Ints, Floats]:
+    """Distinct pairs ``i < j`` in sorted order, so the order of listing leaves no trace."""
+    size = int(pairs.max()) + 1
+    keys = np.minimum(*pairs.T) * size + np.maximum(*pairs.T)
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+    combine = np.maximum if duplicates == "max" else np.add
+    return np.column_stack(np.divmod(keys[firsts], size)), combine.reduceat(weights[order], firsts)

@@ -1,0 +1,37 @@
+"""Adjacency matrices, in memory or from a file, as drafts of graphs."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from pbpce.arrays import Floats, Ints
+from pbpce.graphs.builder import Draft
+
+
+def matrix_draft(labels: Sequence[Hashable], pairs: Ints, weights: Floats) -> Draft:
+    """The graph of a matrix's entries.
+
+    A symmetric matrix holds each edge twice by design. One triangle of it is taken, so nothing
+    is reported as repeated and summing doubles nothing. Any other matrix is a directed graph,
+    unless it fills one triangle only.
+    """
+    upper, lower = pairs[:, 0] < pairs[:, 1], pairs[:, 0] > pairs[:, 1]
+    if not (upper.any() and lower.any()):
+        return Draft(labels, pairs, weights)
+    above, above_weights = _in_order(pairs[upper], weights[upper], len(labels))
+    below, below_weights = _in_order(pairs[lower][:, ::-1], weights[lower], len(labels))
+    # A computed matrix, such as one of correlations, may be symmetric only up to rounding.
+    if np.array_equal(above, below) and np.allclose(above_weights, below_weights, 1e-12, atol=0):
+        return Draft(labels, pairs[~lower], weights[~lower])
+    return Draft(labels, pairs, weights, directed=True)
+
+
+def dense_draft(labels: Sequence[Hashable], matrix: Floats) -> Draft:
+    """The graph of a square array, in which zero means no edge."""
+    return matrix_draft(labels, np.argwhere(matrix), matrix[matrix != 0])
+
+
+def _in_order(pairs: Ints, weights: Floats, size: int) -> tuple[Ints, Floats]:
+    keys = pairs[:, 0] * size + pairs[:, 1]
+    order = np.lexsort((weights, keys))
+    return keys[order], weights[order]

@@ -1,0 +1,24 @@
+"""How counts and users' values are put into notices and errors."""
+
+from collections.abc import Iterable
+from itertools import islice
+
+_LONGEST = 60
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def show(value: object) -> str:
+    """The value with control characters escaped, cut short if it is long."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # thousands of digits, or of nested lists
+        return "a huge value"
+    return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…"
+
+
+def show_some(values: Iterable[object], most: int = 8) -> str:
+    shown = [show(value) for value in islice(values, most + 1)]
+    return ", ".join(shown[:most] + ["…"] * (len(shown) > most))
