@@ -4,6 +4,7 @@ import logging
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
 from pbpce.arrays import Floats
@@ -23,6 +24,11 @@ class Transpiled:
 
     circuit: "QuantumCircuit"
     size: CircuitSize
+
+    @cached_property
+    def parameter_names(self) -> tuple[str, ...]:
+        """In the order of the columns of ``Request.thetas``."""
+        return tuple(parameter.name for parameter in self.circuit.parameters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +67,9 @@ class Backend(Protocol):
 
     def close(self) -> float:
         """Stop all spending. Return the QPU seconds charged beyond those that were reported."""
+
+    def abandon(self) -> None:
+        """End whatever an earlier process left running for a job that will not go on."""
 
 
 class Journal(Protocol):

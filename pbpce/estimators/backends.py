@@ -1,0 +1,20 @@
+"""From a backend's name to the backend. Qiskit is loaded only once one is opened."""
+
+from pbpce.errors import InvalidInputError
+from pbpce.estimators.interface import Backend, Journal
+from pbpce.limits import Limits
+from pbpce.spec import BackendSpec
+
+
+def open_backend(spec: BackendSpec, limits: Limits, journal: Journal) -> Backend:
+    """The backend that ``spec`` names. Opening it spends nothing."""
+    if spec.provider != "aer":
+        raise InvalidInputError(f"unknown backend {spec.name!r}", field="backend.name")
+    from pbpce.estimators.simulated import AerBackend
+
+    return AerBackend()
+
+
+def available_backends() -> list[str]:
+    """The backends that this process can run on."""
+    return ["aer"]

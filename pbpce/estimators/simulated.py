@@ -1,0 +1,62 @@
+"""The backends that run in this process, and cost nothing."""
+
+from abc import ABC, abstractmethod
+
+from qiskit.primitives import BindingsArray
+from qiskit.primitives.containers.estimator_pub import EstimatorPub
+
+from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.encoding import Encoding
+from pbpce.estimators.aer import IdealSimulation
+from pbpce.estimators.interface import Measurement, Request, Transpiled
+from pbpce.estimators.observables import observables_for
+from pbpce.estimators.primitive import ProbabilityEstimator, Simulator
+from pbpce.estimators.transpilation import transpile_for_aer
+from pbpce.result import Usage
+
+
+class SimulatedBackend(ABC):
+    """Measures through a ``ProbabilityEstimator``. Any number of threads may share one."""
+
+    def __init__(self, simulator: Simulator) -> None:
+        self.estimator = ProbabilityEstimator(simulator)
+
+    @abstractmethod
+    def gate_error(self, qubits: int) -> float: ...
+
+    @abstractmethod
+    def transpile(self, ansatz: Ansatz) -> Transpiled: ...
+
+    def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
+        pub = EstimatorPub(
+            transpiled.circuit,
+            observables_for(transpiled, encoding),
+            BindingsArray({transpiled.parameter_names: request.thetas}, len(request.thetas)),
+            precision=request.shots**-0.5 if request.shots else 0.0,
+            validate=False,  # it would look at every observable again, at every call
+        )
+        (result,) = self.estimator.run([pub], seed=request.seed).result()
+        circuits = len(request.thetas) * len(result.metadata["bases"])
+        usage = Usage(
+            estimator_jobs=1, circuits=circuits, shots=circuits * result.metadata["shots"]
+        )
+        return Measurement(result.data.evs.T.copy(), result.data.stds.T.copy(), usage)
+
+    def close(self) -> float:
+        return 0.0
+
+    def abandon(self) -> None:
+        return None
+
+
+class AerBackend(SimulatedBackend):
+    """A perfect quantum computer: exact values, or real shot noise."""
+
+    def __init__(self) -> None:
+        super().__init__(IdealSimulation)
+
+    def gate_error(self, qubits: int) -> float:
+        return 0.0
+
+    def transpile(self, ansatz: Ansatz) -> Transpiled:
+        return transpile_for_aer(ansatz)

@@ -1,0 +1,25 @@
+"""A transpiled circuit as bytes and as text."""
+
+import io
+
+from qiskit import qasm3, qpy
+
+from pbpce.estimators.interface import Transpiled
+from pbpce.result import CircuitSize
+
+
+def to_qpy(transpiled: Transpiled) -> bytes:
+    """The circuit with its layout, without loss."""
+    buffer = io.BytesIO()
+    qpy.dump(transpiled.circuit, buffer)
+    return buffer.getvalue()
+
+
+def from_qpy(data: bytes, size: CircuitSize) -> Transpiled:
+    (circuit,) = qpy.load(io.BytesIO(data))
+    return Transpiled(circuit, size)
+
+
+def to_qasm(transpiled: Transpiled) -> str:
+    """OpenQASM 3, with the angles as inputs."""
+    return str(qasm3.dumps(transpiled.circuit))
