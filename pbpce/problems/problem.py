@@ -8,6 +8,12 @@ from pbpce.arrays import Bools, Floats, Ints
 from pbpce.graphs.graph import Graph
 from pbpce.spec import Objective
 
+SELECTED, FREE, UNSELECTED = -1, 0, 1
+"""Spins: the paper's chosen nodes have z = −1."""
+
+ROUNDING = 1e-12
+"""The relative error that a sum of costs is allowed."""
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -31,7 +37,7 @@ class Problem:
     @property
     def tolerance(self) -> float:
         """How far rounding may carry a sum of costs past a bound."""
-        return 1e-12 * float(self.costs.sum())
+        return ROUNDING * float(self.costs.sum())
 
     def cost(self, selected: Bools) -> float:
         return float(self.costs[selected].sum())
@@ -43,7 +49,7 @@ class Problem:
         return excess if abs(excess) > self.tolerance else 0.0
 
     def feasible(self, selected: Bools) -> bool:
-        pins_kept = np.all(self.pins * np.where(selected, -1, 1) >= 0)
+        pins_kept = np.all(self.pins * np.where(selected, SELECTED, UNSELECTED) >= 0)
         two_sides = selected.any() and not selected.all()
         return bool(pins_kept and two_sides and self.excess(selected) == 0)
 

@@ -1,0 +1,1 @@
+"""Benchmarks that fill the tables in docs/. Run them with ``python -m benchmarks``."""

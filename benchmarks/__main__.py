@@ -1,0 +1,56 @@
+"""``python -m benchmarks [NAME...] [--graphs DIR] [--quick]``: measure, and update the docs."""
+
+import argparse
+import os
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.report import Options, SkippedError, duration, machine_table, publish
+
+NAMES = (
+    *("quality", "bisection", "maxcut", "constraints", "speed", "scale"),
+    *("estimator", "hardware", "reading", "service", "chaos", "paper"),
+)
+
+
+def main() -> None:
+    names, options = _parse_arguments()
+    # Set before NumPy loads, so that no contender is helped or hindered by a thread pool.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    _report("hardware-info", machine_table(), options)
+    for name in names:
+        began = time.perf_counter()
+        try:
+            tables = import_module(f"benchmarks.{name}").run(options)
+        except SkippedError as reason:
+            print(f"{name}: skipped, because {reason}", file=sys.stderr)
+            continue
+        for title, content in tables.items():
+            _report(title, content, options)
+        print(f"{name}: took {duration(time.perf_counter() - began)}", file=sys.stderr)
+
+
+def _parse_arguments() -> tuple[list[str], Options]:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {' '.join(NAMES)}")
+    parser.add_argument("--graphs", type=Path, help="a folder of graphs with a manifest.json")
+    parser.add_argument("--quick", action="store_true", help="run small; leave the docs alone")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.names if name not in NAMES]:
+        parser.error(f"there is no benchmark {unknown[0]!r}; choose from {', '.join(NAMES)}")
+    if arguments.graphs and not (arguments.graphs / "manifest.json").is_file():
+        parser.error(f"{arguments.graphs} holds no manifest.json")
+    return arguments.names or list(NAMES), Options(arguments.graphs, arguments.quick)
+
+
+def _report(title: str, content: str, options: Options) -> None:
+    print(f"\n## {title}\n\n{content}\n", flush=True)
+    if not options.quick and not publish(title, content):
+        print(f"{title}: no page in docs/ has its marker", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+"""A problem as the compiled searches take it: flat arrays, and a cut that is always minimized."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pbpce.arrays import Bools, Floats, Ints
+from pbpce.problems.problem import FREE, SELECTED, UNSELECTED, Problem
+
+
+class Landscape(NamedTuple):
+    """Node ``i`` has ``neighbours[starts[i]:starts[i + 1]]``, at the same ``weights``."""
+
+    starts: Ints
+    neighbours: Ints
+    weights: Floats
+    """Negated for MaxCut, and scaled to a mean magnitude of 1."""
+    costs: Floats
+    """Scaled so that the problem's nodes cost 1 on average."""
+    movable: Bools
+    low: float
+    high: float
+    """The budget, widened by the problem's tolerance."""
+
+    @property
+    def size(self) -> int:
+        return len(self.costs)
+
+
+def landscape_of(problem: Problem) -> Landscape:
+    """The problem in units of its own weights and costs, so that no search depends on theirs."""
+    adjacency = problem.graph.adjacency
+    weight_unit = float(np.abs(problem.graph.weights).mean()) or 1.0
+    cost_unit = float(problem.costs.mean())
+    # Half of the tolerance is kept back for the rounding of a search's running total.
+    margin = problem.tolerance / 2
+    return Landscape(
+        starts=adjacency.indptr.astype(np.int64),
+        neighbours=adjacency.indices.astype(np.int64),
+        weights=adjacency.data / (problem.sense * weight_unit),
+        costs=problem.costs / cost_unit,
+        movable=problem.pins == FREE,
+        low=(problem.low - margin) / cost_unit,
+        high=(problem.high + margin) / cost_unit,
+    )
+
+
+def spins_of(problem: Problem, selected: Bools) -> Floats:
+    """−1 for a selected node and +1 for any other, with pinned nodes put in their place."""
+    spins = np.where(selected, SELECTED, UNSELECTED)
+    return np.where(problem.pins == FREE, spins, problem.pins).astype(np.float64)
