@@ -1,0 +1,63 @@
+"""How the service and its workers are set up."""
+
+from typing import Annotated, Literal
+
+from platformdirs import user_data_path
+from pydantic import Field, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+Names = Annotated[tuple[str, ...], NoDecode]
+"""A list that the environment gives with commas."""
+
+
+def _default_database_url() -> str:
+    return f"sqlite:///{user_data_path('pbpce') / 'pbpce.sqlite'}"
+
+
+class Settings(BaseSettings):
+    """The operator's settings. Each is read from ``PBPCE_`` and its name in capitals."""
+
+    model_config = SettingsConfigDict(env_prefix="PBPCE_", env_ignore_empty=True, frozen=True)
+
+    database_url: str = Field(
+        default_factory=_default_database_url,
+        repr=False,
+        description="sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE.",
+    )
+    database_connections: int = Field(
+        10, gt=0, description="The most connections that one process holds."
+    )
+    worker_timeout: float = Field(
+        15, gt=0, allow_inf_nan=False, description="Seconds of silence before a takeover."
+    )
+    max_attempts: int = Field(
+        4, gt=0, description="Crashes in a row, with no stage between them, that fail a job."
+    )
+    device_concurrency: int = Field(
+        1, gt=0, description="Jobs on one IBM device at a time, over all workers."
+    )
+    hardware_slots: int = Field(
+        4, gt=0, description="IBM jobs that one worker runs at a time, beside its one local job."
+    )
+    open_access: bool = Field(
+        False, description="With no API key made, serve other hosts than loopback all the same."
+    )
+    allowed_hosts: Names = Field(
+        (), description="Host names, besides loopback's, that are answered while no key exists."
+    )
+    cors_origins: Names = Field((), description="Origins whose pages may call the API.")
+    max_active_jobs: int = Field(100, gt=0, description="Unfinished jobs that a key may have.")
+    submissions_per_minute: int = Field(
+        300, gt=0, description="Jobs that a key may submit or resume in a minute."
+    )
+    log_format: Literal["auto", "json", "text"] = Field(
+        "auto", description="auto is text on a terminal and JSON lines elsewhere."
+    )
+    log_level: Literal["debug", "info", "warning", "error"] = Field(
+        "info", description="The least severe message that is logged."
+    )
+
+    @field_validator("allowed_hosts", "cors_origins", mode="before")
+    @classmethod
+    def _split_at_commas(cls, value: object) -> object:
+        return value.replace(",", " ").split() if isinstance(value, str) else value

@@ -1,0 +1,35 @@
+"""Why the store refuses."""
+
+from pbpce.errors import PbpceError
+
+
+class NotFoundError(PbpceError):
+    """There is no such thing, or it is someone else's."""
+
+
+class ConflictError(PbpceError):
+    """The request does not fit the present state of things."""
+
+
+class ForbiddenError(PbpceError):
+    """The caller may not spend that much QPU time."""
+
+
+class ThrottledError(PbpceError):
+    """The caller has asked for too much; ``retry_after`` is in seconds."""
+
+    def __init__(self, message: str, *, retry_after: int) -> None:
+        super().__init__(message)
+        self.retry_after = retry_after
+
+
+class UnavailableError(PbpceError):
+    """The database is out of reach or too busy, for now."""
+
+
+class SchemaError(PbpceError):
+    """The database's schema is not this release's."""
+
+
+class LeaseLostError(PbpceError):
+    """The job has been taken from this worker, whose write was refused."""

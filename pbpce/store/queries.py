@@ -1,0 +1,172 @@
+"""What an owner can read of a job."""
+
+import json
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from pbpce.errors import InvalidInputError
+from pbpce.jobs import ACTIVE, Event, EventPage, Job, JobPage, JobStage, StagePage, Status
+from pbpce.result import CircuitSize, Result
+from pbpce.spec import Spec
+from pbpce.store import queues, tables, workers
+from pbpce.store.database import Database
+from pbpce.store.errors import ConflictError, NotFoundError
+from pbpce.store.keys import Caller
+from pbpce.store.tables import jobs
+
+_BY_ID = jobs.select().where(jobs.c.id == sa.bindparam("id"))
+_LARGEST_ID = 2**63 - 1
+
+
+def job(db: Database, caller: Caller, job_id: str) -> Job:
+    with db.read() as connection:
+        return current(connection, caller, job_id)
+
+
+def page(
+    db: Database,
+    caller: Caller,
+    *,
+    status: Sequence[Status] = (),
+    backend: str | None = None,
+    name: str | None = None,
+    cursor: str | None = None,
+    limit: int = 50,
+) -> JobPage:
+    """Jobs with any of those statuses, on that backend or provider, whose names hold ``name``."""
+    query = jobs.select().where(caller.sees(jobs)).order_by(jobs.c.number.desc()).limit(limit + 1)
+    if status:
+        query = query.where(jobs.c.status.in_(status))
+    if backend in ("fake", "ibm"):
+        query = query.where(jobs.c.backend.startswith(f"{backend}:"))
+    elif backend:
+        query = query.where(jobs.c.backend == backend)
+    if name:
+        query = query.where(jobs.c.name.icontains(name, autoescape=True))
+    if cursor:
+        query = query.where(jobs.c.number < _parse_cursor(cursor))
+    with db.read() as connection:
+        rows = connection.execute(query).mappings().all()
+        next_cursor = str(rows[limit - 1]["number"]) if len(rows) > limit else None
+        return JobPage(items=describe(connection, rows[:limit]), next_cursor=next_cursor)
+
+
+def stages(
+    db: Database,
+    caller: Caller,
+    job_id: str,
+    *,
+    after: int = 0,
+    limit: int | None = None,
+    theta: bool = True,
+    values: bool = True,
+) -> StagePage:
+    """The stages past position ``after``. An array that is not wanted comes back empty."""
+    table = tables.stages
+    blanks: dict[str, list[float]] = {
+        name: [] for name, wanted in [("theta", theta), ("values", values)] if not wanted
+    }
+    with db.read() as connection:
+        committed = find(connection, caller, job_id)["stages"]
+        rows = connection.execute(
+            sa.select(table.c.position, table.c.state)
+            .where(table.c.job_id == job_id, table.c.position > min(after, committed))
+            .order_by(table.c.position)
+            .limit(limit)
+        ).all()
+    return StagePage(
+        items=[JobStage(**json.loads(state) | blanks, position=place) for place, state in rows]
+    )
+
+
+def events(db: Database, caller: Caller, job_id: str, *, after: int = 0) -> EventPage:
+    """The events past the one whose id is ``after``."""
+    table = tables.events
+    query = table.select().where(table.c.job_id == job_id, table.c.id > min(after, _LARGEST_ID))
+    with db.read() as connection:
+        find(connection, caller, job_id)
+        rows = connection.execute(query.order_by(table.c.id)).mappings()
+        return EventPage(items=[Event(**row) for row in rows])
+
+
+def result(db: Database, caller: Caller, job_id: str) -> Result:
+    return Result.model_validate_json(
+        _output(db, caller, job_id, tables.results.c.result, "result")
+    )
+
+
+def circuit(db: Database, caller: Caller, job_id: str, format: Literal["qasm", "qpy"]) -> bytes:
+    """The transpiled circuit, as OpenQASM 3 in UTF-8 or as QPY."""
+    stored: str | bytes = _output(db, caller, job_id, tables.circuits.c[format], "circuit")
+    return stored.encode() if isinstance(stored, str) else stored
+
+
+def find(
+    connection: sa.Connection, caller: Caller, job_id: str, *, lock: bool = False
+) -> sa.RowMapping:
+    query = _BY_ID.with_for_update() if lock else _BY_ID
+    row = connection.execute(query, {"id": job_id}).mappings().first()
+    if row is None or not (caller.admin or row["owner"] == caller.id):
+        raise NotFoundError(f"there is no job {job_id!r}")
+    return row
+
+
+def current(connection: sa.Connection, caller: Caller, job_id: str) -> Job:
+    return describe(connection, [find(connection, caller, job_id)])[0]
+
+
+def describe(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> list[Job]:
+    """The jobs of these rows, each with its place in the queue and its reason to wait."""
+    waiting = [row for row in rows if row["status"] in ACTIVE and row["lease"] is None]
+    fleet = workers.live_backends(connection) if waiting else []
+    places: dict[int, int] = {}
+    for queue in {row["queue"] for row in waiting}:
+        places |= queues.positions(connection, queue)
+    reasons = {row["id"]: _why_it_waits(row, places.get(row["number"]), fleet) for row in waiting}
+    return [_record(row, places.get(row["number"]), reasons.get(row["id"])) for row in rows]
+
+
+def _record(row: sa.RowMapping, place: int | None, reason: str | None) -> Job:
+    derived = {
+        "spec": Spec.model_validate_json(row["spec"]),
+        "transpiled": row["transpiled"] and CircuitSize.model_validate_json(row["transpiled"]),
+        "queue_position": place if row["status"] == "queued" else None,
+        "waiting_reason": reason,
+    }
+    return Job.model_validate(dict(row.items()) | derived)
+
+
+def _why_it_waits(row: sa.RowMapping, place: int | None, fleet: list[list[str]]) -> str:
+    if not fleet:
+        return "no worker is running; start one with `pbpce worker`"
+    if not any(row["queue"] in queues.served(backends) for backends in fleet):
+        if not all(fleet):
+            return "a worker is starting"
+        return f"no live worker can run on {row['backend']}; start one that has IBM credentials"
+    if row["status"] == "cancelling":
+        return "waiting for a worker to end the job's work at IBM"
+    if place is None:
+        return f"more than {queues.HORIZON} jobs are in the queue"
+    if row["queue"] == queues.HARDWARE:
+        return f"waiting for its turn on {row['backend']}"
+    return "waiting for a free worker"
+
+
+def _output(db: Database, caller: Caller, job_id: str, column: sa.Column[Any], what: str) -> Any:
+    with db.read() as connection:
+        row = find(connection, caller, job_id)
+        stored = connection.scalar(sa.select(column).where(column.table.c.job_id == job_id))
+    if stored is None:
+        cause = f" ({row['error']})" if row["error"] else ""
+        raise ConflictError(f"job {job_id} has no {what}: its status is {row['status']}{cause}")
+    return stored
+
+
+def _parse_cursor(cursor: str) -> int:
+    if not (cursor.isascii() and cursor.isdigit() and len(cursor) < 19):
+        raise InvalidInputError(
+            f"{cursor!r} is not a cursor; pass the next_cursor of the page before", field="cursor"
+        )
+    return int(cursor)

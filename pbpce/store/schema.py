@@ -1,0 +1,94 @@
+"""Brings a database up to this release's schema, and checks that it is there."""
+
+import fcntl
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from time import sleep
+
+import sqlalchemy as sa
+from alembic import command
+from alembic.config import Config
+from alembic.script import ScriptDirectory
+from dbos import DBOS
+
+from pbpce.store.database import Database
+from pbpce.store.errors import SchemaError, UnavailableError
+
+VERSION_TABLE = "pbpce_version"
+_ADVISORY_LOCK = zlib.crc32(b"pbpce migration")
+
+
+def migrate(db: Database) -> None:
+    """Create or upgrade our tables and DBOS's. Any number of processes may do so at once."""
+    with _sqlite_turn(db) if db.is_sqlite else _postgresql_turn(db):
+        with db.write() as connection:
+            _known_revision(connection)
+            if not db.is_sqlite:
+                connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+            command.upgrade(alembic_config(connection), "head")
+        DBOS.migrate(db.url.render_as_string(hide_password=False))
+
+
+def check(db: Database) -> None:
+    """Raise ``UnavailableError`` or ``SchemaError`` unless the database is ready for use."""
+    with db.read() as connection:
+        if _known_revision(connection) != _revisions()[0]:
+            raise SchemaError("the database's schema is missing or old; run `pbpce migrate`")
+
+
+def alembic_config(connection: sa.Connection | None = None) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(files("pbpce.migrations")).replace("%", "%%"))
+    return config
+
+
+@cache
+def _revisions() -> list[str]:
+    """Every revision of this release, newest first."""
+    return [
+        each.revision for each in ScriptDirectory.from_config(alembic_config()).walk_revisions()
+    ]
+
+
+def _known_revision(connection: sa.Connection) -> str | None:
+    if not sa.inspect(connection).has_table(VERSION_TABLE):
+        return None
+    revision: str | None = connection.scalar(sa.text(f"SELECT version_num FROM {VERSION_TABLE}"))
+    if revision is not None and revision not in _revisions():
+        raise SchemaError(
+            f"the database's schema, {revision}, is newer than this release's, {_revisions()[0]}; "
+            "upgrade pbpce, or restore a backup from before the upgrade"
+        )
+    return revision
+
+
+@contextmanager
+def _sqlite_turn(db: Database) -> Iterator[None]:
+    # A lock of our own, because SQLite does not wait for its lock when it turns on WAL.
+    path = Path(f"{db.url.database}-lock")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock = path.open("w")
+    except OSError as error:
+        raise UnavailableError(f"cannot write in {path.parent}: {error.strerror}") from error
+    with lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        with db.read() as connection:
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+        yield
+
+
+@contextmanager
+def _postgresql_turn(db: Database) -> Iterator[None]:
+    # Polled: DBOS builds indexes concurrently, which would wait for a statement that waits here.
+    with db.read() as connection:
+        while not connection.scalar(sa.select(sa.func.pg_try_advisory_lock(_ADVISORY_LOCK))):
+            sleep(0.1)
+        try:
+            yield
+        finally:
+            connection.execute(sa.select(sa.func.pg_advisory_unlock(_ADVISORY_LOCK)))

@@ -1,0 +1,169 @@
+"""The schema. Times are seconds since 1970 on the database's clock."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+metadata = sa.MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+# Only a column declared as plain INTEGER counts by itself in SQLite, where it has 64 bits anyway.
+Serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+
+class Text(sa.TypeDecorator[str]):
+    """Text from anyone. The drivers raise on NUL and on lone surrogates, so those are replaced."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: sa.Dialect) -> str | None:
+        return value and value.encode(errors="replace").decode().replace("\0", "\ufffd")
+
+
+def _required(name: str, kind: Any, *more: Any, **options: Any) -> sa.Column[Any]:
+    return sa.Column(name, kind, *more, nullable=False, **options)
+
+
+def _job_id(**options: Any) -> sa.Column[str]:
+    return _required("job_id", Text, sa.ForeignKey("jobs.id", ondelete="CASCADE"), **options)
+
+
+api_keys = sa.Table(
+    "api_keys",
+    metadata,
+    _required("id", Text, primary_key=True),
+    _required("name", Text),
+    _required("digest", Text, unique=True),
+    _required("admin", sa.Boolean),
+    _required("qpu_allowance", sa.Double),
+    _required("qpu_seconds", sa.Double, default=0),
+    _required("rested_at", sa.Double, default=0),  # when its whole submission rate is back
+    _required("created_at", sa.Double),
+    sa.Column("revoked_at", sa.Double),
+)
+
+graphs = sa.Table(
+    "graphs",
+    metadata,
+    _required("id", Text, primary_key=True),
+    _required("owner", Text),
+    sa.Column("filename", Text),
+    _required("inline", sa.Boolean),  # came inside a job, and goes with the last job that uses it
+    _required("created_at", sa.Double),
+    _required("summary", Text),
+    _required("data", sa.LargeBinary),
+)
+
+jobs = sa.Table(
+    "jobs",
+    metadata,
+    _required("number", Serial, primary_key=True),
+    _required("id", Text, unique=True),
+    _required("owner", Text),
+    sa.Column("idempotency_key", Text),
+    sa.Column("fingerprint", Text),
+    sa.Column("name", Text),
+    _required("graph_id", Text, sa.ForeignKey("graphs.id"), index=True),
+    _required("nodes", sa.Integer),
+    _required("edges", sa.Integer),
+    _required("backend", Text),
+    _required("priority", sa.Integer),
+    _required("status", Text),
+    # Its place in the queue. Each time that the job is queued is a run, and a DBOS workflow.
+    _required("queue", Text),
+    _required("rank", sa.Integer),
+    _required("queued_at", sa.Double),
+    _required("run", sa.Integer, default=0),
+    # Who has it. Every write of a worker must name the lease.
+    sa.Column("worker_id", Text),
+    sa.Column("lease", Text),
+    _required("crashes", sa.Integer, default=0),  # since its last new stage
+    # How it is going, so that a poll reads nothing but this row.
+    _required("stages", sa.Integer, default=0),
+    _required("progress", sa.Double, default=0),
+    sa.Column("alpha", sa.Double),
+    sa.Column("binarization", sa.Double),
+    sa.Column("cut", sa.Double),
+    sa.Column("feasible", sa.Boolean),
+    sa.Column("transpiled", Text),
+    _required("qpu_cap", sa.Double),
+    _required("qpu_seconds", sa.Double, default=0),
+    sa.Column("error", Text),
+    _required("created_at", sa.Double),
+    sa.Column("started_at", sa.Double),
+    sa.Column("finished_at", sa.Double),
+    _required("updated_at", sa.Double),
+    _required("version", sa.Integer, default=0),
+    _required("spec", Text),
+    sa.UniqueConstraint("owner", "idempotency_key"),
+    sa.Index(None, "status", "number"),
+    sa.Index(None, "backend", "number"),
+    sa.Index(None, "owner", "number"),
+    sa.Index(None, "owner", "status", "number"),
+    sa.Index(None, "status", "queue", "rank", "queued_at", "number"),
+)
+
+circuits = sa.Table(
+    "circuits",
+    metadata,
+    _job_id(primary_key=True),
+    _required("plan", Text),
+    _required("qpy", sa.LargeBinary),
+    _required("qasm", Text),
+)
+
+stages = sa.Table(
+    "stages",
+    metadata,
+    _job_id(primary_key=True),
+    _required("position", sa.Integer, primary_key=True),
+    _required("state", Text),  # JSON as text, which no database rounds or reorders
+)
+
+results = sa.Table("results", metadata, _job_id(primary_key=True), _required("result", Text))
+
+events = sa.Table(
+    "events",
+    metadata,
+    _required("id", Serial, primary_key=True),
+    _job_id(),
+    _required("kind", Text),
+    _required("message", Text),
+    _required("created_at", sa.Double),
+    sa.Index(None, "job_id", "id"),
+)
+
+journal = sa.Table(
+    "journal",
+    metadata,
+    _job_id(primary_key=True),
+    _required("key", Text, primary_key=True),
+    _required("position", sa.Integer),  # keeps the records in the order of their first writing
+    _required("record", sa.JSON),
+)
+
+workers = sa.Table(
+    "workers",
+    metadata,
+    _required("id", Text, primary_key=True),
+    _required("host", Text),
+    _required("pid", sa.Integer),
+    _required("backends", sa.JSON),
+    _required("started_at", sa.Double),
+    _required("seen_at", sa.Double),
+    _required("expires_at", sa.Double),
+)
+
+counters = sa.Table(
+    "counters",
+    metadata,
+    _required("name", Text, primary_key=True),
+    _required("value", sa.Double),
+)
