@@ -1,11 +1,12 @@
 """Aer's compiled core, reached without the Python work that ``AerSimulator.run`` repeats.
 
 ``run`` copies, inspects and assembles its circuit at every call and then changes threads, which
-for our circuits takes ten times as long as the simulation. Here a circuit is assembled once.
+for our circuits takes far longer than the simulation. Here a circuit is assembled once.
 """
 
+import threading
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -17,8 +18,10 @@ from qiskit_aer.backends.controller_wrappers import AerCircuit
 from pbpce.arrays import Floats
 from pbpce.errors import BackendError
 
-Binding = tuple[tuple[int, int], list[float]]
-"""An operation's position and the place of its argument, with a value for each parameter set."""
+_TURNS = (("X", "h"), ("Y", "sxdg"))
+"""The gate on every qubit that leads to each basis from the one before, starting at Z."""
+_FUSION_QUBITS = 11
+"""On fewer qubits, fusing gates costs Aer more than it saves."""
 
 
 class Operation(NamedTuple):
@@ -45,78 +48,50 @@ def operations(circuit: QuantumCircuit, qubits: Sequence[int]) -> Iterator[Opera
             yield Operation(name, targets, angles, None)
 
 
-class Program:
-    """A circuit in Aer's own form, which ends in saved probabilities."""
-
-    def __init__(self, width: int) -> None:
-        self.width = width
-        self.length = 0
-        self.native = AerCircuit()
-        self.native.num_qubits = width
-        self.native.circ_id = 0
-
-    def gate(self, name: str, qubits: list[int], angles: Sequence[float] = ()) -> None:
-        self.native.gate(name, qubits, angles, [], -1, None, name)
-        self.length += 1
-
-    def save_probabilities(self, label: str) -> None:
-        self.native.save_state(list(range(self.width)), "save_probabilities", "average", label)
-        self.length += 1
-
-
-class Engine(AerSimulator):  # type: ignore[misc]
-    """An ``AerSimulator`` on one thread that runs assembled programs."""
-
-    def __init__(self, width: int, **options: Any) -> None:
-        super().__init__(max_parallel_threads=1, shots=1, **options)
-        self._shape = [QuantumCircuit(width)]
-
-    def execute(
-        self, programs: Sequence[Program], bindings: Sequence[Binding] = ()
-    ) -> list[dict[str, Any]]:
-        """What each program saved; or with ``bindings``, what the one saved at each set."""
-        config = generate_aer_config(self._shape, self.options)
-        if bindings:
-            config.parameterizations = [bindings]
-        output = self._execute_circuits([program.native for program in programs], None, config)
-        if not output["success"]:
-            raise BackendError(f"Aer could not run the circuit: {output['status']}")
-        return [result["data"] for result in output["results"]]
-
-
-class IdealSimulation:
-    """One statevector for each parameter set, turned through the bases in turn."""
-
-    _TURNS = (("X", "h"), ("Y", "sxdg"))
-    """The gate on every qubit that leads to each basis from the one before, starting at Z."""
-    _FUSION_QUBITS = 11
-    """On fewer qubits, fusing gates costs Aer more than it saves."""
+class IdealSimulation(AerSimulator):  # type: ignore[misc]
+    """An ``AerSimulator`` on one thread, which holds one circuit and turns it through the bases."""
 
     def __init__(self, circuit: QuantumCircuit, qubits: Sequence[int], bases: str) -> None:
         width = len(qubits)
-        self._bases = bases
-        self._engine = Engine(
-            width,
+        super().__init__(
             method="statevector",
-            fusion_enable=width >= self._FUSION_QUBITS,
+            shots=1,
+            max_parallel_threads=1,
+            fusion_enable=width >= _FUSION_QUBITS,
             fusion_threshold=1,
             fusion_max_qubit=2,
         )
-        self._program = program = Program(width)
-        self._slots: list[tuple[int, int]] = []
-        self._columns: list[int] = []
-        for name, targets, angles, column in operations(circuit, qubits):
-            if column is not None:
-                self._slots.append((program.length, 0))
-                self._columns.append(column)
-            program.gate(name, targets, angles)
-        program.save_probabilities("Z")
-        for basis, turn in () if bases == "Z" else self._TURNS:
-            for qubit in range(width):
-                program.gate(turn, [qubit])
-            program.save_probabilities(basis)
+        gates = list(operations(circuit, qubits))
+        self._bases = bases
+        self._program = _assemble(gates, width, bases)
+        self._slots = [(place, 0) for place, gate in enumerate(gates) if gate.column is not None]
+        self._columns = np.array([gate.column for gate in gates if gate.column is not None], int)
+        self._config = generate_aer_config([QuantumCircuit(width)], self.options)
+        self._config_lock = threading.Lock()  # costs nothing: Aer keeps the GIL as it runs
+        # Aer copies the whole program for each set.
+        self.sets_at_once: int = max(1, 2**14 // (2**width + len(gates)))
 
     def probabilities(self, thetas: Floats) -> Floats:
         bindings = list(zip(self._slots, thetas.T[self._columns].tolist(), strict=True))
-        saved = self._engine.execute([self._program], bindings)
+        with self._config_lock:
+            self._config.parameterizations = [bindings]
+            output = self._execute_circuits([self._program], None, self._config)
+        if not output["success"]:
+            raise BackendError(f"Aer could not run the circuit: {output['status']}")
+        saved = [result["data"] for result in output["results"]]
         return np.array([[data[basis] for basis in self._bases] for data in saved])
+
+
+def _assemble(gates: list[Operation], width: int, bases: str) -> AerCircuit:
+    """The gates in Aer's own form, and after them the saved probabilities of each basis."""
+    program = AerCircuit()
+    program.num_qubits, program.circ_id = width, 0
+    everything = list(range(width))
+    for name, qubits, angles, _ in gates:
+        program.gate(name, qubits, angles, [], -1, None, name)
+    program.save_state(everything, "save_probabilities", "average", "Z")
+    for basis, turn in () if bases == "Z" else _TURNS:
+        for qubit in everything:
+            program.gate(turn, [qubit], [], [], -1, None, turn)
+        program.save_state(everything, "save_probabilities", "average", basis)
+    return program

@@ -52,6 +52,9 @@ class Measurement:
     usage: Usage
     provider_job: str | None = None
     provider_session: str | None = None
+    provider_jobs: tuple[str, ...] = ()
+    """Every one of IBM's ids: a large batch is split, and a session may end midway."""
+    provider_sessions: tuple[str, ...] = ()
 
 
 class Backend(Protocol):

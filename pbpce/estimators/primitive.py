@@ -22,12 +22,12 @@ from qiskit.providers import JobStatus
 
 from pbpce.arrays import Floats, Ints
 
-_CHUNK = 2**16
-"""Amplitudes and gates handed to the simulator at once, which copies the circuit for each set."""
-
 
 class Simulation(Protocol):
     """A circuit made ready to run many times."""
+
+    sets_at_once: int
+    """The most parameter sets to ask for in one call, which bounds the memory."""
 
     def probabilities(self, thetas: Floats) -> Floats:
         """The chance of each outcome, indexed by parameter set, basis and outcome."""
@@ -106,7 +106,6 @@ class _Experiment:
     source: ObservablesArray
     parameters: tuple[str, ...]
     simulation: Simulation
-    sets_at_once: int
     bases: str
     positions: Ints
     """Where each observable stands among the correlators of all bases, laid end to end."""
@@ -127,7 +126,6 @@ class _Experiment:
             source=pub.observables,
             parameters=tuple(parameter.name for parameter in circuit.parameters),
             simulation=simulator(circuit, qubits, bases),
-            sets_at_once=max(1, _CHUNK // (2 ** len(qubits) + len(circuit.data))),
             bases=bases,
             positions=np.array([bases.index(b) << len(qubits) | mask for b, mask, _ in strings]),
             coefficients=np.array([coefficient for _, _, coefficient in strings]),
@@ -135,12 +133,13 @@ class _Experiment:
 
     def run(self, pub: EstimatorPub, rng: np.random.Generator | None) -> PubResult:
         bindings = pub.parameter_values
-        thetas = bindings.as_array(self.parameters).reshape(bindings.size, len(self.parameters))
+        in_order = bindings.data.get(self.parameters)
+        thetas = bindings.as_array(self.parameters) if in_order is None else in_order
+        thetas = thetas.reshape(bindings.size, len(self.parameters))
         shots = shots_for(pub.precision) if pub.precision else 0
-        chunks = range(0, len(thetas), self.sets_at_once)
-        means = np.concatenate(
-            [self._means(thetas[first : first + self.sets_at_once], shots, rng) for first in chunks]
-        )
+        step = self.simulation.sets_at_once
+        chunks = (thetas[first : first + step] for first in range(0, len(thetas), step))
+        means = np.concatenate([self._means(chunk, shots, rng) for chunk in chunks])
         sets = np.arange(bindings.size).reshape(bindings.shape)
         strings = np.arange(self.source.size).reshape(self.source.shape)
         means, scale = means[sets, strings], self.coefficients[strings]

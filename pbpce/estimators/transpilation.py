@@ -4,12 +4,15 @@ import threading
 from functools import cache
 
 from qiskit import QuantumCircuit
-from qiskit.transpiler import PassManager, generate_preset_pass_manager
+from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.qiskit_circuit import build_circuit
+from pbpce.errors import BackendError
 from pbpce.estimators.interface import Transpiled
+from pbpce.estimators.line import Line
 from pbpce.estimators.primitive import qubits_in_use
+from pbpce.estimators.synthesis import build_device_circuit
 from pbpce.result import CircuitSize
 
 _AER_GATES = ("rx", "ry", "rz", "rxx", "ryy", "rzz")
@@ -21,6 +24,35 @@ def transpile_for_aer(ansatz: Ansatz) -> Transpiled:
     with _aer_lock:
         circuit = _aer_passes().run(circuit)
     return _described(circuit, "aer")
+
+
+def transpile_for_device(ansatz: Ansatz, target: Target, line: Line, backend: str) -> Transpiled:
+    """In the device's own gates, along ``line``. The ansatz is a chain, so it needs no swaps."""
+    logical = build_device_circuit(ansatz)
+    circuit = generate_preset_pass_manager(
+        optimization_level=1,  # higher levels fold the parameters into expressions
+        target=target,
+        initial_layout=list(line.qubits),
+        routing_method="none",
+        seed_transpiler=0,
+    ).run(logical)
+    circuit.global_phase = 0
+    if list(circuit.parameters) != list(logical.parameters):
+        raise BackendError(f"transpiling for {backend} changed the order of the parameters")
+    check_isa(circuit, target, backend)
+    return _described(circuit, backend)
+
+
+def check_isa(circuit: QuantumCircuit, target: Target, backend: str) -> None:
+    """IBM's Estimator would submit any circuit, and the device would fail the job."""
+    places = {qubit: index for index, qubit in enumerate(circuit.qubits)}
+    used = {(gate.name, tuple(places[qubit] for qubit in gate.qubits)) for gate in circuit.data}
+    for name, qubits in sorted(used):
+        if not target.instruction_supported(name, qubits):
+            raise BackendError(
+                f"the circuit has {name} on qubits {list(qubits)}, which {backend} does not "
+                "offer now; resume the job once it does, or submit it again"
+            )
 
 
 @cache

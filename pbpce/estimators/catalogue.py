@@ -1,0 +1,56 @@
+"""What is known of IBM's devices without loading Qiskit, so that a submission can be checked."""
+
+from difflib import get_close_matches
+
+from pbpce.errors import InvalidInputError
+from pbpce.spec import BackendSpec
+
+_NAMES_BY_WIDTH = {
+    1: "armonk",
+    5: "athens belem bogota burlington essex fractional lima london manila ourense quito rome "
+    "santiago valencia vigo yorktown",
+    7: "casablanca jakarta lagos nairobi oslo perth",
+    15: "melbourne",
+    16: "guadalupe",
+    20: "almaden boeblingen johannesburg poughkeepsie singapore",
+    27: "algiers auckland cairo geneva hanoi kolkata montreal mumbai paris peekskill sydney "
+    "toronto",
+    28: "cambridge",
+    33: "prague",
+    53: "rochester",
+    65: "brooklyn manhattan",
+    120: "berlin miami nighthawk",
+    127: "brisbane brussels cusco kawasaki kyiv osaka quebec sherbrooke strasbourg washington",
+    133: "torino",
+    156: "aachen boston fez kingston marrakesh pittsburgh",
+}
+FAKE_DEVICES = {name: width for width, names in _NAMES_BY_WIDTH.items() for name in names.split()}
+"""The qubits of each device that qiskit-ibm-runtime ships a snapshot of.
+
+Kyoto is left out: in its snapshot no two-qubit gate works.
+"""
+
+_SLOW_DEVICES = {"berlin": 4e-3, "miami": 4e-3}
+
+
+def repetition_delay(device: str) -> float:
+    """The seconds that a device rests between shots, or a little more."""
+    return _SLOW_DEVICES.get(device.removeprefix("ibm_"), 250e-6)
+
+
+def check_backend(spec: BackendSpec, qubits: int) -> None:
+    """Refuse a fake device that is unknown or too small. Only IBM can say what is real today."""
+    if spec.provider != "fake":
+        return
+    width = FAKE_DEVICES.get(spec.device)
+    if width is None:
+        similar = get_close_matches(spec.device, FAKE_DEVICES, n=1) or ["fez"]
+        raise InvalidInputError(
+            f"there is no fake device {spec.device!r}; try fake:{similar[0]}", field="backend.name"
+        )
+    if qubits > width:
+        raise InvalidInputError(
+            f"the circuit needs {qubits} qubits and {spec.name} has {width}; "
+            "choose a larger device, such as fake:fez",
+            field="backend.name",
+        )

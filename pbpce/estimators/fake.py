@@ -1,0 +1,73 @@
+"""IBM's devices as their calibration snapshots describe them."""
+
+import warnings
+from functools import cache
+
+from qiskit.transpiler import Target
+from qiskit_ibm_runtime import fake_provider
+
+from pbpce.circuits.ansatz import Ansatz
+from pbpce.estimators.catalogue import check_backend
+from pbpce.estimators.interface import Journal, Transpiled
+from pbpce.estimators.line import Line, best_line
+from pbpce.estimators.noise import DENSITY_MATRIX_QUBITS, DeviceNoise
+from pbpce.estimators.simulated import SimulatedBackend
+from pbpce.estimators.transpilation import transpile_for_device
+from pbpce.spec import BackendSpec
+
+
+class FakeBackend(SimulatedBackend):
+    """A device's gates, couplings and errors, with no mitigation."""
+
+    def __init__(self, spec: BackendSpec, journal: Journal) -> None:
+        check_backend(spec, qubits=1)
+        self._spec, self._journal = spec, journal
+        self._noise = _snapshot(spec.device)
+        super().__init__(self._noise.simulate)
+
+    def gate_error(self, qubits: int) -> float:
+        return self._line(qubits).gate_error
+
+    def transpile(self, ansatz: Ansatz) -> Transpiled:
+        spec, line = self._spec, self._line(ansatz.qubits)
+        if ansatz.qubits > DENSITY_MATRIX_QUBITS:
+            self._journal.log(
+                "backend",
+                f"Above {DENSITY_MATRIX_QUBITS} qubits, {spec.name} treats gate errors as white "
+                "noise of the circuit's overall fidelity.",
+            )
+        if spec.resilience_level or spec.twirling or spec.dynamical_decoupling:
+            self._journal.log(
+                "backend", f"{spec.name} runs without mitigation, twirling or decoupling."
+            )
+        return transpile_for_device(ansatz, self._noise.target, line, spec.name)
+
+    def _line(self, qubits: int) -> Line:
+        check_backend(self._spec, qubits)
+        return _best_line(self._spec.device, qubits)
+
+
+@cache
+def _snapshot(device: str) -> DeviceNoise:
+    snapshot = next(
+        candidate
+        for candidate in vars(fake_provider).values()
+        if getattr(candidate, "backend_name", None) == f"fake_{device}"
+    )
+    with warnings.catch_warnings(action="ignore"):  # some snapshots warn that they are not typical
+        return DeviceNoise(_one_entangling_gate(snapshot().target))
+
+
+def _one_entangling_gate(target: Target) -> Target:
+    """Cairo has CX on some pairs and ECR on others, a mix that Qiskit cannot translate for."""
+    if not ("cx" in target and "ecr" in target):
+        return target
+    plain = Target(qubit_properties=target.qubit_properties)
+    for name in ("cx", "rz", "sx", "x", "measure"):
+        plain.add_instruction(target.operation_from_name(name), target[name])
+    return plain
+
+
+@cache
+def _best_line(device: str, qubits: int) -> Line:
+    return best_line(_snapshot(device).target, qubits, f"fake:{device}")

@@ -1,0 +1,183 @@
+"""A device's gate, relaxation and readout errors, simulated on the qubits in use alone.
+
+Each gate's error is the one that Aer's ``NoiseModel.from_backend`` would give it. The density
+matrix is held as its 4^m Pauli expectation values, which are real, and each run of gates on a pair
+is multiplied into one 16 × 16 transfer matrix. That gives the numbers of Aer's own density matrix
+method in a small part of its time.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, reduce
+from math import pi, prod
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.quantum_info import PTM
+from qiskit.transpiler import Target
+from qiskit_aer.noise.device import basic_device_gate_errors
+
+from pbpce.arrays import Floats
+from pbpce.estimators.aer import IdealSimulation, Operation, operations
+from pbpce.estimators.primitive import Simulation
+
+DENSITY_MATRIX_QUBITS = 11
+"""The widest circuit whose noise is simulated gate by gate."""
+
+_GROUND = np.array([1.0, 0, 0, 1])
+_OUTCOMES = np.array([[1, 0, 0, 1], [1, 0, 0, -1]]) / 2
+_TURN_TO_Z = {"X": "h", "Y": "sx"}
+
+
+class DeviceNoise:
+    """The errors of one device, worked out for each gate when it is first needed."""
+
+    def __init__(self, target: Target) -> None:
+        self.target = target
+        self.error = cache(self._error)
+
+    def simulate(self, circuit: QuantumCircuit, qubits: Sequence[int], bases: str) -> Simulation:
+        if len(qubits) <= DENSITY_MATRIX_QUBITS:
+            return DensityMatrixSimulation(self, circuit, qubits, bases)
+        return WhiteNoiseSimulation(self, circuit, qubits, bases)
+
+    def confusion(self, qubit: int) -> Floats:
+        """The chance of reading the row's bit from the column's."""
+        flip = self.target["measure"][(qubit,)].error or 0.0
+        return np.array([[1 - flip, flip], [flip, 1 - flip]])
+
+    def readout(self, qubit: int, basis: str) -> Floats:
+        """From a qubit's Pauli expectation values to the chances of its two bits."""
+        reading: Floats = self.confusion(qubit) @ _OUTCOMES
+        if basis == "Z":
+            return reading
+        pulse = self.error("sx" if "sx" in self.target else "u2", (qubit,))
+        return reading @ pulse @ _ideal(_TURN_TO_Z[basis], ())
+
+    def _error(self, name: str, qubits: tuple[int, ...]) -> Floats:
+        """The transfer matrix of the noise that follows a gate."""
+        alone = Target(qubit_properties=[self.target.qubit_properties[q] for q in qubits])
+        properties = {tuple(range(len(qubits))): self.target[name][qubits]}
+        alone.add_instruction(self.target.operation_from_name(name), properties)
+        for _, _, error in basic_device_gate_errors(target=alone):
+            return np.array(PTM(error.to_quantumchannel()).data.real)
+        return np.eye(4 ** len(qubits))
+
+
+@dataclass(frozen=True, eq=False)
+class _Block:
+    """A run of gates on the qubits ``low`` and ``low + 1``."""
+
+    low: int
+    start: Floats
+    steps: list[tuple[int, Floats]]
+    """A parameter's column, and its gate with the fixed ones after it, as A + B cos θ + C sin θ."""
+
+    def apply(self, states: Floats, harmonics: Floats) -> Floats:
+        sets = len(states)
+        matrix = np.broadcast_to(self.start, (sets, 16, 16))
+        for column, terms in self.steps:
+            matrix = (harmonics[column] @ terms.reshape(3, -1)).reshape(sets, 16, 16) @ matrix
+        if self.low == 0:  # one large product in place of thousands of tiny ones
+            return np.reshape(states.reshape(sets, -1, 16) @ matrix.mT, (sets, -1))
+        return np.reshape(matrix[:, None] @ states.reshape(sets, -1, 16, 4**self.low), (sets, -1))
+
+
+class DensityMatrixSimulation:
+    """Every error where it happens."""
+
+    def __init__(
+        self, noise: DeviceNoise, circuit: QuantumCircuit, qubits: Sequence[int], bases: str
+    ) -> None:
+        self._noise, self._qubits = noise, qubits
+        self._width = max(len(qubits), 2)
+        runs = _runs_on_pairs(list(operations(circuit, qubits)), self._width)
+        self._blocks = [self._fuse(low, run) for low, run in runs]
+        self._readouts = [[noise.readout(qubit, basis) for qubit in qubits] for basis in bases]
+        self.sets_at_once: int = max(1, 2**16 // 4**self._width)
+
+    def probabilities(self, thetas: Floats) -> Floats:
+        harmonics = np.stack((np.ones_like(thetas.T), np.cos(thetas.T), np.sin(thetas.T)), axis=-1)
+        states = np.tile(reduce(np.kron, [_GROUND] * self._width), (len(thetas), 1))
+        for block in self._blocks:
+            states = block.apply(states, harmonics)
+        states = states[:, : 4 ** len(self._qubits)]
+        chances = [_on_each_qubit(readouts, states) for readouts in self._readouts]
+        return np.maximum(np.stack(chances, axis=1), 0)
+
+    def _fuse(self, low: int, run: list[Operation]) -> _Block:
+        columns, parts = [], [np.eye(16)]
+        for gate in run:
+            if gate.column is None:
+                parts[-1] = self._transfer(gate, tuple(gate.angles), low) @ parts[-1]
+            else:
+                zero, quarter, half = (self._transfer(gate, (a,), low) for a in (0, pi / 2, pi))
+                constant = (zero + half) / 2
+                columns.append(gate.column)
+                parts.append(np.array([constant, zero - constant, quarter - constant]))
+        return _Block(low, parts[0], list(zip(columns, parts[1:], strict=True)))
+
+    def _transfer(self, gate: Operation, angles: tuple[float, ...], low: int) -> Floats:
+        """A gate and its error, on the pair."""
+        error = self._noise.error(gate.name, tuple(self._qubits[qubit] for qubit in gate.qubits))
+        matrix = error @ _ideal(gate.name, angles)
+        if len(gate.qubits) == 1:
+            matrix = np.multiply.outer(np.eye(4), matrix).swapaxes(1, 2)
+        if gate.qubits[0] != low:
+            matrix = matrix.reshape(4, 4, 4, 4).transpose(1, 0, 3, 2)
+        return matrix.reshape(16, 16)
+
+
+class WhiteNoiseSimulation:
+    """For wide circuits: with the chance that any gate errs, the outcome is uniformly random.
+
+    Deep circuits scramble an error over all their qubits, and then this is close to the truth.
+    It is too harsh on shallow ones.
+    """
+
+    def __init__(
+        self, noise: DeviceNoise, circuit: QuantumCircuit, qubits: Sequence[int], bases: str
+    ) -> None:
+        self._ideal = IdealSimulation(circuit, qubits, bases)
+        self.sets_at_once = self._ideal.sets_at_once
+        errors = (
+            noise.error(gate.name, tuple(qubits[qubit] for qubit in gate.qubits))
+            for gate in operations(circuit, qubits)
+        )
+        self._fidelity = prod(float(error.trace()) / len(error) for error in errors)
+        self._confusions = [noise.confusion(qubit) for qubit in qubits]
+
+    def probabilities(self, thetas: Floats) -> Floats:
+        ideal = self._ideal.probabilities(thetas)
+        mixed = self._fidelity * ideal + (1 - self._fidelity) / ideal.shape[-1]
+        return _on_each_qubit(self._confusions, mixed)
+
+
+@cache
+def _ideal(name: str, angles: tuple[float, ...]) -> Floats:
+    return np.array(PTM(get_standard_gate_name_mapping()[name].base_class(*angles)).data.real)
+
+
+def _runs_on_pairs(gates: list[Operation], width: int) -> list[tuple[int, list[Operation]]]:
+    """Group the gates into runs on a qubit and the next, keeping every qubit's order."""
+    runs: list[tuple[int, list[Operation]]] = []
+    latest: dict[int, list[Operation]] = {}
+    early: dict[int, list[Operation]] = {qubit: [] for qubit in range(width)}
+    for gate in gates:
+        low, high = min(gate.qubits), max(gate.qubits)
+        if high - low > 1:
+            raise ValueError(f"{gate.name} joins qubits that are not neighbours in the line")
+        if low != high and (low not in latest or latest[low] is not latest.get(high)):
+            latest[low] = latest[high] = early.pop(low, []) + early.pop(high, [])
+            runs.append((low, latest[low]))
+        (latest if low in latest else early)[low].append(gate)
+    return runs + [(min(qubit, width - 2), run) for qubit, run in early.items()]
+
+
+def _on_each_qubit(matrices: list[Floats], vectors: Floats) -> Floats:
+    """Apply a matrix to each qubit's digit of the last axis, leaving a bit in its place."""
+    shape = (*vectors.shape[:-1], -1)
+    for place, matrix in enumerate(matrices):
+        vectors = matrix @ vectors.reshape(-1, matrix.shape[1], 2**place)
+    return vectors.reshape(shape)

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Pauli
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel
+from qiskit_ibm_runtime.fake_provider import FakeManilaV2
+
+from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.encoding import Encoding
+from pbpce.errors import InvalidInputError
+from pbpce.estimators import noise
+from pbpce.estimators.backends import open_backend
+from pbpce.estimators.interface import MemoryJournal, Request
+from pbpce.limits import Limits
+from pbpce.spec import BackendSpec
+
+
+def opened(name, journal=None, **options):
+    return open_backend(BackendSpec(name=name, **options), Limits(), journal or MemoryJournal())
+
+
+def angles(ansatz):
+    return np.random.default_rng(2).uniform(0, 7, (1, ansatz.num_parameters))
+
+
+def expected_values(name, ansatz, encoding):
+    backend = opened(name)
+    request = Request("key", angles(ansatz), None, 0)
+    return backend.measure(backend.transpile(ansatz), encoding, request).values[0]
+
+
+def test_noise_equals_that_of_aers_density_matrix_method():
+    device, ansatz, encoding = FakeManilaV2(), Ansatz(4, 2), Encoding(18, 4, 2)
+    transpiled = opened("fake:manila").transpile(ansatz)
+    layout = transpiled.size.physical_qubits
+    circuit = transpiled.circuit.assign_parameters(angles(ansatz)[0])
+    turns = {basis: QuantumCircuit(5) for basis in "ZYX"}
+    turns["X"].rz(np.pi / 2, layout)
+    for basis in "XY":
+        turns[basis].sx(layout)
+    for turn in turns.values():
+        turn.save_density_matrix(layout)
+    simulator = AerSimulator(method="density_matrix", noise_model=NoiseModel.from_backend(device))
+    result = simulator.run([circuit.compose(turn) for turn in turns.values()], shots=1).result()
+    states = {basis: result.data(index)["density_matrix"] for index, basis in enumerate(turns)}
+    kept = [1 - 2 * device.target["measure"][(qubit,)].error for qubit in layout]
+
+    expected = [
+        states[basis].expectation_value(Pauli("ZZ"), [a, b]).real * kept[a] * kept[b]
+        for (a, b), basis in encoding.strings
+    ]
+
+    assert expected_values("fake:manila", ansatz, encoding) == pytest.approx(expected, abs=1e-9)
+
+
+def test_white_noise_is_close_to_the_density_matrix_on_a_deep_circuit(monkeypatch):
+    problem = ("fake:fez", Ansatz(6, 8), Encoding(60, 6, 3))
+    exact = expected_values(*problem)
+    monkeypatch.setattr(noise, "DENSITY_MATRIX_QUBITS", 5)
+
+    approximate = expected_values(*problem)
+
+    assert approximate @ exact / (exact @ exact) == pytest.approx(1, abs=0.12)
+    assert 0.99 < np.corrcoef(approximate, exact)[0, 1] < 1 - 1e-6
+
+
+@pytest.mark.parametrize("device", ["london", "cairo", "peekskill", "prague"])  # u3, mix, ecr, cz
+@pytest.mark.parametrize("ansatz", [Ansatz(3, 1), Ansatz(3, 1, "paper")])
+def test_every_family_of_gates_gives_a_shrunken_signal(device, ansatz):
+    ideal, noisy = (
+        expected_values(name, ansatz, Encoding(9, 3, 2)) for name in ("aer", f"fake:{device}")
+    )
+    assert 0.6 < noisy @ ideal / (ideal @ ideal) < 1
+    assert np.corrcoef(noisy, ideal)[0, 1] > 0.99
+
+
+def test_the_owner_is_told_what_is_not_simulated():
+    journal = MemoryJournal()
+    opened("fake:fez", journal, resilience_level=1).transpile(Ansatz(12, 1))
+
+    white_noise, mitigation = (message for _, message in journal.events)
+
+    assert "white noise" in white_noise
+    assert "without mitigation" in mitigation
+
+
+def test_a_device_without_a_long_enough_line_is_refused():
+    with pytest.raises(InvalidInputError, match=r"5 working qubits in a line.* has 4"):
+        opened("fake:lima").gate_error(5)  # its five qubits form a T

@@ -1,0 +1,77 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from qiskit.circuit import Parameter
+from qiskit.circuit.library import CZGate, Measure, SXGate
+from qiskit.quantum_info import Operator
+from qiskit.transpiler import InstructionProperties, Target
+from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2, FakeManilaV2
+from qiskit_ibm_runtime.utils.utils import is_isa_circuit
+
+from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.qiskit_circuit import build_circuit
+from pbpce.errors import BackendError, InvalidInputError
+from pbpce.estimators.line import best_line
+from pbpce.estimators.synthesis import build_device_circuit
+from pbpce.estimators.transpilation import check_isa, transpile_for_device
+
+
+def chain(gate_errors, readout_errors):
+    target = Target(num_qubits=len(readout_errors))
+    links = {(q, q + 1): InstructionProperties(error=e) for q, e in enumerate(gate_errors)}
+    readouts = {(q,): InstructionProperties(error=e) for q, e in enumerate(readout_errors)}
+    target.add_instruction(CZGate(), links)
+    target.add_instruction(Measure(), readouts)
+    target.add_instruction(SXGate(), dict.fromkeys(readouts))
+    return target
+
+
+@pytest.mark.parametrize(
+    "ansatz", [Ansatz(1, 2), Ansatz(2, 3), Ansatz(4, 3), Ansatz(3, 2, "paper")]
+)
+def test_the_device_circuit_is_the_same_unitary_as_the_ansatz(ansatz):
+    theta = np.random.default_rng(0).uniform(0, 7, ansatz.num_parameters)
+    ours, plain = (
+        Operator(build(ansatz).assign_parameters(theta))
+        for build in (build_device_circuit, build_circuit)
+    )
+    assert ours.equiv(plain)
+
+
+def test_a_brick_takes_three_gates_on_the_line_and_every_angle_stays_bare():
+    target, ansatz = FakeGuadalupeV2().target, Ansatz(6, 2)
+    line = best_line(target, 6, "test")
+
+    transpiled = transpile_for_device(ansatz, target, line, "test")
+
+    circuit = transpiled.circuit
+    assert not is_isa_circuit(circuit, target)
+    assert transpiled.size.physical_qubits == list(line.qubits)
+    assert all(pair in target["cx"] for pair in pairwise(line.qubits))
+    assert transpiled.size.two_qubit_gates == 3 * 5 * 2
+    assert transpiled.parameter_names == tuple(f"theta[{j}]" for j in range(ansatz.num_parameters))
+    free = [angle for gate in circuit.data if gate.is_parameterized() for angle in gate.params]
+    assert len(free) == ansatz.num_parameters
+    assert all(isinstance(angle, Parameter) for angle in free)
+
+
+def test_a_circuit_outside_the_instruction_set_is_refused():
+    with pytest.raises(BackendError, match=r"rxx on qubits \[0, 1\]"):
+        check_isa(build_circuit(Ansatz(2, 1)), FakeManilaV2().target, "test")
+
+
+def test_the_line_has_the_best_gates():
+    line = best_line(chain([0.02, 0.002, 0.004, 0.01], [0.01] * 5), 3, "test")
+    assert sorted(line.qubits) == [1, 2, 3]
+    assert line.gate_error == pytest.approx(0.003)
+
+
+def test_the_line_avoids_a_qubit_that_is_badly_read():
+    line = best_line(chain([0.002, 0.003, 0.003], [0.3, 0.01, 0.01, 0.01]), 3, "test")
+    assert sorted(line.qubits) == [1, 2, 3]
+
+
+def test_the_line_never_crosses_a_broken_gate():
+    with pytest.raises(InvalidInputError, match="has 2"):
+        best_line(chain([0.01, 1, 0.01], [0.01] * 4), 3, "test")
