@@ -65,7 +65,9 @@ def _reporting_outages() -> Iterator[None]:
     except sa.exc.TimeoutError as error:
         raise UnavailableError("every database connection is busy") from error
     except sa.exc.DBAPIError as error:
-        if not (error.connection_invalidated or isinstance(error, sa.exc.OperationalError)):
+        # The plain DatabaseError is SQLite's word for a file that it cannot read.
+        outage = type(error) in (sa.exc.OperationalError, sa.exc.DatabaseError)
+        if not (outage or error.connection_invalidated):
             raise
         cause = str(error.orig).partition("\n")[0]
         raise UnavailableError(f"the database is unavailable: {cause}") from error

@@ -16,7 +16,7 @@ def _sqlite_now(*_: object, **__: object) -> str:
     return "round((julianday('now') - 2440587.5) * 86400, 3)"
 
 
-@compiles(_Now, "postgresql")
+@compiles(_Now)
 def _postgresql_now(*_: object, **__: object) -> str:
     return "date_part('epoch', statement_timestamp())"
 

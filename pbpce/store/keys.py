@@ -1,6 +1,7 @@
 """API keys, and whose rows a caller may see."""
 
 import hashlib
+import math
 import secrets
 from dataclasses import dataclass
 from datetime import datetime
@@ -63,7 +64,7 @@ def create(db: Database, name: str, *, admin: bool = False, qpu_allowance: float
                 name=name,
                 digest=_digest(secret),
                 admin=admin,
-                qpu_allowance=qpu_allowance,
+                qpu_allowance=_checked(qpu_allowance),
                 created_at=NOW,
             )
         )
@@ -96,7 +97,7 @@ def revoke(db: Database, name: str) -> None:
 
 def allow(db: Database, name: str, qpu_allowance: float) -> None:
     """Set the QPU seconds that the key with that name or id may spend in all."""
-    _update(db, name, qpu_allowance=qpu_allowance)
+    _update(db, name, qpu_allowance=_checked(qpu_allowance))
 
 
 def _update(db: Database, name: str, **values: object) -> None:
@@ -106,6 +107,12 @@ def _update(db: Database, name: str, **values: object) -> None:
             api_keys.update().where(named, _IN_FORCE).values(values)
         ).rowcount:
             raise NotFoundError(f"no key in force is named {name!r}; see `pbpce keys list`")
+
+
+def _checked(allowance: float) -> float:
+    if not 0 <= allowance < math.inf:
+        raise InvalidInputError(f"an allowance must be a finite number of seconds, not {allowance}")
+    return allowance
 
 
 def _digest(secret: str) -> str:

@@ -1,6 +1,6 @@
 """The DBOS queues: which one a job joins, and where it stands in it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import sqlalchemy as sa
 from dbos import EnqueueOptions
@@ -42,6 +42,19 @@ def rank(priority: int, *, interrupted: bool = False) -> int:
 
 def workflow_id(job_id: str, run: int) -> str:
     return f"{job_id}.{run}" if run else job_id
+
+
+def register(db: Database, names: Collection[str]) -> None:
+    """Declare those queues and their limits, which then hold for all workers."""
+    if LOCAL in names:
+        db.dbos.register_queue(LOCAL, worker_concurrency=1, polling_interval_sec=0.05)
+    if HARDWARE in names:
+        db.dbos.register_queue(
+            HARDWARE,
+            worker_concurrency=db.settings.hardware_slots,
+            partition_concurrency=db.settings.device_concurrency,
+            polling_interval_sec=0.25,
+        )
 
 
 def enqueue(db: Database, connection: sa.Connection, job: sa.RowMapping) -> None:

@@ -42,20 +42,16 @@ def beat(db: Database, worker_id: str, backends: Sequence[str]) -> None:
         )
 
 
-def expire(db: Database, worker_id: str) -> None:
+def leave(db: Database, worker_id: str) -> None:
     """Declare a worker gone, so that nobody waits out its timeout."""
     with db.write() as connection:
-        connection.execute(workers.update().where(workers.c.id == worker_id).values(expires_at=0))
+        connection.execute(workers.delete().where(workers.c.id == worker_id))
 
 
-def silent(db: Database) -> list[str]:
-    with db.read() as connection:
-        return list(connection.scalars(sa.select(workers.c.id).where(~_ALIVE)))
-
-
-def forget(db: Database, worker_ids: Sequence[str]) -> None:
+def sweep(db: Database) -> None:
+    """Drop the heartbeats of workers that went without leaving."""
     with db.write() as connection:
-        connection.execute(workers.delete().where(workers.c.id.in_(worker_ids), ~_ALIVE))
+        connection.execute(workers.delete().where(~_ALIVE))
 
 
 def take_over(db: Database) -> list[str]:

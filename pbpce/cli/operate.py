@@ -1,0 +1,74 @@
+"""The operator's commands, which work on the database rather than through the API."""
+
+import re
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pkgutil import resolve_name
+from socket import gethostname
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pbpce.cli.output import say
+from pbpce.errors import InvalidInputError, PbpceError
+
+if TYPE_CHECKING:
+    from pbpce.store.database import Database
+
+_SECONDS = {"s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
+
+
+@contextmanager
+def open_database(*, migrating: bool = True) -> Iterator["Database"]:
+    """The database that the environment names, with logging set up as it says."""
+    from pbpce import logs
+    from pbpce.limits import Limits
+    from pbpce.settings import Settings
+    from pbpce.store import schema
+    from pbpce.store.database import Database
+
+    settings = Settings()
+    Limits()  # a bad limit is reported here, rather than by each worker's child
+    logs.configure(settings)
+    with closing(Database(settings)) as db:
+        (schema.migrate if migrating else schema.check)(db)
+        yield db
+
+
+def worker(
+    check: Annotated[
+        bool, typer.Option("--check", help="Only check that a worker on this host is alive.")
+    ] = False,
+) -> None:
+    """Run queued jobs. Start one for each core, on any machine that reaches the database."""
+    from pbpce.store import workers
+    from pbpce.store.database import new_id
+
+    with open_database(migrating=not check) as db:
+        if not check:
+            resolve_name("pbpce.worker.main:run")(db, new_id())
+        elif all(each.host != gethostname() for each in workers.live(db).items):
+            raise PbpceError(f"no worker on {gethostname()} has a heartbeat")
+
+
+def migrate() -> None:
+    """Create or upgrade the database's tables."""
+    with open_database() as db:
+        say(f"{db.url.set(query={})} is up to date")
+
+
+def prune(
+    older_than: Annotated[
+        str, typer.Option(metavar="AGE", help="Such as 12h, 30d or 8w; a bare number is days.")
+    ] = "30d",
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count the jobs.")] = False,
+) -> None:
+    """Delete the jobs that finished long ago, and graphs as old that no job uses."""
+    from pbpce.store import commands
+
+    age = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?)([smhdw]?)", older_than)
+    if age is None:
+        raise InvalidInputError(f"--older-than {older_than!r} is no age; try 12h, 30d or 8w")
+    with open_database() as db:
+        count = commands.prune(db, float(age[1]) * _SECONDS[age[2] or "d"], dry_run=dry_run)
+    say(f"{'would delete' if dry_run else 'deleted'} {count:,} job{'' if count == 1 else 's'}")

@@ -1,0 +1,85 @@
+"""Keeps the workers of ``pbpce serve`` running."""
+
+import logging
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from select import select
+
+from pbpce.store import workers
+from pbpce.store.database import Database, new_id
+from pbpce.store.errors import UnavailableError
+
+logger = logging.getLogger(__name__)
+
+_TICK = 0.1
+_RESTART_PAUSE = 1
+_START_GRACE = 60
+_STOP_GRACE = 15
+
+
+@contextmanager
+def supervised_workers(db: Database, count: int) -> Iterator[None]:
+    """Keep that many workers for as long as the block lasts, then let them hand their jobs over."""
+    stopping = threading.Event()
+    keepers = [threading.Thread(target=_keep, args=(db, stopping)) for _ in range(count)]
+    for keeper in keepers:
+        keeper.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        for keeper in keepers:
+            keeper.join()
+
+
+def _keep(db: Database, stopping: threading.Event) -> None:
+    # Workers inherit the mask, which holds these signals back until they can handle them.
+    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+    while True:
+        worker_id = new_id()
+        exit_code = _run_worker(worker_id, db.settings.worker_timeout, stopping)
+        if exit_code != 0:
+            with suppress(UnavailableError):  # its timeout will tell
+                workers.leave(db, worker_id)
+        if stopping.wait(_RESTART_PAUSE):
+            return
+        logger.warning("worker %s ended with code %d; starting another", worker_id, exit_code)
+
+
+def _run_worker(worker_id: str, timeout: float, stopping: threading.Event) -> int:
+    ours, theirs = socket.socketpair()
+    with ours:
+        with theirs:
+            command = [sys.executable, "-P", "-m", "pbpce.worker", worker_id, str(theirs.fileno())]
+            process = subprocess.Popen(
+                command, pass_fds=[theirs.fileno()], stdin=subprocess.DEVNULL
+            )
+        if _stalls(ours, timeout, stopping):
+            # Stopped inside a transaction, it would block every writer of a SQLite file.
+            logger.warning("worker %s has stalled; killing it", worker_id)
+        else:
+            process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_STOP_GRACE)
+        process.kill()
+        return process.wait()
+
+
+def _stalls(pulse: socket.socket, timeout: float, stopping: threading.Event) -> bool:
+    """Listen until the worker falls silent (True), or until it ends or should end (False)."""
+    # Counted in ticks rather than by the clock, so that a pause of the whole machine is no stall.
+    patience = max(timeout, _START_GRACE)
+    while not stopping.is_set():
+        if not select([pulse], [], [], _TICK)[0]:
+            if (patience := patience - _TICK) <= 0:
+                return True
+        elif pulse.recv(4096):
+            patience = timeout
+        else:
+            break
+    return False

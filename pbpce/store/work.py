@@ -1,0 +1,48 @@
+"""What passes between the store and the process that computes, which loads no SQL."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from pbpce.result import CircuitSize, Stage
+from pbpce.spec import Spec
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """What is made once for a job: its plan, as JSON, and its transpiled circuit."""
+
+    plan: str
+    size: CircuitSize
+    qpy: bytes
+    qasm: str
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A stage's whole state as JSON, with the figures that the job's status shows."""
+
+    position: int
+    state: str
+    progress: float
+    alpha: float
+    binarization: float
+    cut: float
+    feasible: bool
+    seconds: float
+
+    @classmethod
+    def of(cls, state: Stage, position: int, progress: float) -> Self:
+        figures = state.model_dump(include={"alpha", "binarization", "cut", "feasible", "seconds"})
+        return cls(position, state.model_dump_json(), progress, **figures)
+
+
+@dataclass(frozen=True)
+class Work:
+    """A job, with all that earlier runs have left of it."""
+
+    job_id: str
+    spec: Spec
+    graph: bytes
+    prepared: Prepared | None
+    states: list[str]
+    journal: dict[str, Any]

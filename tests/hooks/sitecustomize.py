@@ -1,0 +1,49 @@
+"""Runs first in every process that ``tests.processes`` starts.
+
+It keeps the process on loopback, and fits a worker's child with the probes that ``Probes`` reads.
+"""
+
+import os
+import runpy
+import signal
+import sys
+import time
+from functools import wraps
+from pathlib import Path
+
+runpy.run_path(str(Path(__file__).parents[1] / "loopback.py"))["refuse_other_hosts"]()
+
+
+def fit_probes(folder):
+    from pbpce.solver import run
+
+    def trace(seed, line):
+        with (folder / f"{seed}.trace").open("a") as file:
+            file.write(f"{line}\n")
+
+    prepare, next_stage = run.prepare, run.Run.next_stage
+
+    @wraps(prepare)
+    def traced_prepare(problem, spec, *rest):
+        prepared = prepare(problem, spec, *rest)
+        trace(spec.solver.seed, "transpiled")
+        return prepared
+
+    @wraps(next_stage)
+    def traced_next_stage(self, history):
+        seed = self.plan.seed
+        while (folder / f"{seed}.hold-{len(history)}").exists():
+            time.sleep(0.01)
+        if (folder / f"{seed}.crash").exists():
+            os.kill(os.getpid(), signal.SIGKILL)
+        if (folder / f"{seed}.raise").exists():
+            raise ZeroDivisionError("planted by a test")
+        if (state := next_stage(self, history)) is not None:
+            trace(seed, f"stage {len(history) + 1}")
+        return state
+
+    run.prepare, run.Run.next_stage = traced_prepare, traced_next_stage
+
+
+if "pbpce.worker.compute" in sys.orig_argv and "TEST_PROBES" in os.environ:
+    fit_probes(Path(os.environ["TEST_PROBES"]))

@@ -1,0 +1,71 @@
+"""The commands that work on the database, run in this process."""
+
+import socket
+
+import pytest
+
+from pbpce import logs
+from pbpce.cli.main import main
+from pbpce.store import commands, keys, workers
+from pbpce.store.keys import ANYONE
+from tests.integration.store.samples import submit
+
+
+@pytest.fixture
+def pbpce(db, monkeypatch, capsys):
+    """Runs a command line, and returns its exit code, standard output and standard error."""
+    monkeypatch.setenv("PBPCE_DATABASE_URL", db.settings.database_url)
+    monkeypatch.setattr(logs, "configure", lambda _: None)
+
+    def run(line):
+        with pytest.raises(SystemExit) as ending:
+            main(line.split())
+        return ending.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_a_key_is_printed_alone_and_never_again(db, pbpce):
+    code, printed, _ = pbpce("keys create ada --admin --qpu-seconds 60")
+    (secret,) = printed.splitlines()
+    assert (code, keys.authenticate(db, secret).admin) == (0, True)
+
+    pbpce("keys allow ada --qpu-seconds 90")
+    pbpce("keys revoke ada")
+
+    listing = pbpce("keys list")[1]
+    assert all(word in listing for word in ("ada", "admin", "0 of 90", "revoked"))
+    assert secret not in listing
+
+
+def test_prune_takes_an_age(db, pbpce):
+    commands.cancel(db, ANYONE, submit(db).id)
+
+    assert pbpce("prune")[2] == "deleted 0 jobs\n"
+    assert "'soon' is no age" in pbpce("prune --older-than soon")[2]
+    assert pbpce("prune --older-than 0s --dry-run")[2] == "would delete 1 job\n"
+    assert pbpce("prune --older-than 0")[2] == "deleted 1 job\n"
+
+
+def test_the_health_check_wants_a_heartbeat_from_this_host(db, pbpce):
+    assert pbpce("worker --check")[0] != 0
+
+    workers.beat(db, "w1", ["aer"])
+
+    assert pbpce("worker --check")[0] == 0
+
+
+def test_without_a_key_serve_stays_on_loopback(pbpce):
+    code, _, complaint = pbpce("serve --host 0.0.0.0 --port 0")
+
+    assert code != 0
+    assert "pbpce keys create" in complaint
+
+
+def test_serve_names_a_port_that_is_taken(pbpce):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        code, _, complaint = pbpce(f"serve --port {port}")
+
+    assert code != 0
+    assert f"cannot listen on 127.0.0.1, port {port}" in complaint

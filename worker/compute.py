@@ -1,0 +1,105 @@
+"""The program of a worker's child. It computes, and never touches the database."""
+
+import gc
+import logging
+import sys
+from collections.abc import Sequence
+from multiprocessing.connection import Connection
+
+import numpy as np
+
+from pbpce import logs
+from pbpce.errors import JobCancelledError, PbpceError
+from pbpce.estimators.backends import available_backends, open_backend
+from pbpce.estimators.interface import Backend
+from pbpce.estimators.storage import from_qpy, to_qasm, to_qpy
+from pbpce.graphs.convert import as_graph
+from pbpce.graphs.storage import from_bytes
+from pbpce.library import solve_spec
+from pbpce.limits import Limits
+from pbpce.problems.constraints import pose
+from pbpce.result import Result
+from pbpce.settings import Settings
+from pbpce.solver.plan import Plan
+from pbpce.solver.run import Run, prepare
+from pbpce.solver.state import State
+from pbpce.spec import ProblemSpec, SolverSpec, Spec
+from pbpce.store.work import Checkpoint, Prepared, Work
+
+from .link import Handover, Link, LinkedJournal
+from .messages import Abandon, Cancelled, Failed, HandedOver, Outcome, Ready, Solve
+
+logger = logging.getLogger("pbpce.worker.compute")
+
+
+def main(descriptor: int) -> None:
+    logs.configure(Settings())
+    link = Link(Connection(descriptor))
+    limits = Limits()
+    _warm_up()
+    link.send(Ready(available_backends()))
+    while True:
+        order = link.next_order()
+        with logs.about_job(order.work.job_id):
+            link.send(_obey(order, link, limits))
+
+
+def _warm_up() -> None:
+    """Solve a triangle, so that no job waits for an import or for Numba."""
+    spec = Spec(problem=ProblemSpec(budget=1), solver=SolverSpec(seed=0, restarts=1))
+    solve_spec(as_graph(1 - np.eye(3)), spec, limits=Limits.model_construct())
+    gc.freeze()  # spares later collections a walk through all of Qiskit
+
+
+def _obey(order: Solve | Abandon, link: Link, limits: Limits) -> Outcome:
+    work = order.work
+    try:
+        backend = open_backend(work.spec.backend, limits, LinkedJournal(link, work))
+        try:
+            if isinstance(order, Solve):
+                with link.interruptible():
+                    return _solve(work, backend, link, limits)
+            raise JobCancelledError
+        except JobCancelledError:
+            backend.abandon()
+            return Cancelled()
+        finally:
+            backend.close()
+    except Handover:
+        return HandedOver()
+    except PbpceError as error:
+        return Failed(str(error))
+    except Exception as error:
+        logger.exception("unexpected error")
+        return Failed(f"unexpected {type(error).__name__}: {error}")
+
+
+def _solve(work: Work, backend: Backend, link: Link, limits: Limits) -> Result:
+    problem = pose(from_bytes(work.graph), work.spec.problem)
+    if work.prepared is None:
+        plan, transpiled = prepare(problem, work.spec, limits, backend)
+        qpy, qasm = to_qpy(transpiled), to_qasm(transpiled)
+        link.send(Prepared(plan.model_dump_json(), transpiled.size, qpy, qasm))
+    else:
+        plan = Plan.model_validate_json(work.prepared.plan)
+        transpiled = from_qpy(work.prepared.qpy, work.prepared.size)
+    run = Run(problem, plan, transpiled, backend)
+    history = [State.model_validate_json(state) for state in work.states]
+    while not link.cancelled.is_set():
+        if (state := run.next_stage(history)) is None:
+            return run.conclude(history)
+        history.append(state)
+        link.send(Checkpoint.of(state, len(history), _progress(plan, history)))
+    raise JobCancelledError
+
+
+def _progress(plan: Plan, history: Sequence[State]) -> float:
+    """Finished starts, and a guess at the one under way; a little is kept for the readout."""
+    last = history[-1]
+    finished = sum(state.stop_reason is not None for state in history)
+    partial = 0 if last.stop_reason else max(last.binarization, last.stage / plan.max_stages)
+    return 0.95 * min((finished + 0.9 * partial) / plan.starts, 1)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))
