@@ -13,6 +13,7 @@ from scipy.sparse import issparse
 from pbpce.arrays import Floats
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft, Duplicates, build, number_nodes
+from pbpce.graphs.formats.options import UNWEIGHTED
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.inline import InlineGraph
 from pbpce.graphs.matrices import dense_draft, matrix_draft
@@ -27,12 +28,13 @@ def as_graph(
     format: str | None = None,
     weight: str | None = None,
     duplicates: Duplicates = "max",
+    encoding: str | None = None,
     limits: Limits | None = None,
 ) -> Graph:
     """A NetworkX graph, a SciPy or NumPy matrix, a list of edges or a file's path, as a Graph.
 
-    ``weight`` names the edge attribute or column that holds the weights, and ``format`` is a
-    file's format. The nodes of a matrix are 0 to n-1.
+    ``weight`` names the edge attribute or column that holds the weights, and ``format`` and
+    ``encoding`` are a file's. The nodes of a matrix are 0 to n-1.
     """
     limits = limits or Limits()
     if isinstance(source, Graph):
@@ -43,7 +45,12 @@ def as_graph(
         return source.to_graph(limits)
     if isinstance(source, str | os.PathLike):
         return read_graph(
-            source, format=format, weight=weight, duplicates=duplicates, limits=limits
+            source,
+            format=format,
+            weight=weight,
+            duplicates=duplicates,
+            encoding=encoding,
+            limits=limits,
         )
     # Whoever holds a NetworkX graph has imported NetworkX; nobody else should wait for it.
     if (networkx := sys.modules.get("networkx")) and isinstance(source, networkx.Graph):
@@ -78,7 +85,7 @@ def _from_edges(
 ) -> Draft:
     ends: list[Hashable] = []
     weights = []
-    weight_found = weight is None
+    weight_found = weight in (None, UNWEIGHTED)
     for edge in edges:
         if not isinstance(edge, tuple | list) or not 2 <= len(edge) <= 3:
             raise InvalidInputError(
@@ -86,7 +93,7 @@ def _from_edges(
                 "or an adjacency matrix as a NumPy array",
                 field="graph",
             )
-        value = edge[2] if len(edge) == 3 else 1
+        value = edge[2] if len(edge) == 3 and weight != UNWEIGHTED else 1
         if isinstance(value, Mapping):
             weight_found |= weight in value
             value = value.get(weight or "weight", 1)

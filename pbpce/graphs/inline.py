@@ -43,13 +43,13 @@ class InlineGraph(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     edges: list[_Edge] = Field(
-        description="Each is [source, target] or [source, target, weight]; the default weight is 1.",
+        description="Each is [source, target] or [source, target, weight]. Weights default to 1.",
         examples=[[["a", "b", 2.5], ["b", "c"], ["c", "d", 4]]],
         json_schema_extra={"minItems": 1},
     )
     nodes: list[_Label] | None = Field(
         default=None,
-        description="Sets the node order and adds isolated nodes. Others follow as edges name them.",
+        description="Sets the node order and adds isolated nodes. Others follow in edge order.",
         examples=[["a", "b", "c", "d", "e"]],
     )
     attributes: dict[str, list[_Value]] = Field(
@@ -158,7 +158,7 @@ def _fault(edge: Any) -> str | None:
 def _is_label(value: Any) -> bool:
     if type(value) is str:
         return value.isascii() or not any("\ud800" <= char <= "\udfff" for char in value)
-    return type(value) is int
+    return type(value) is int and value.bit_length() <= 1024
 
 
 def _is_number(value: Any) -> bool:

@@ -1,18 +1,63 @@
-"""The one way in for graph files."""
+"""The one way in for graph files, shared by the library, the CLI and the service."""
 
-import csv
 import os
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path, PurePath
 
 import numpy as np
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.builder import Draft, Duplicates, build, number_nodes
+from pbpce.graphs.builder import Draft, Duplicates, build
+from pbpce.graphs.decoding import decode
+from pbpce.graphs.detection import detect, is_matrix
+from pbpce.graphs.formats import (
+    adjacency,
+    dimacs,
+    edge_table,
+    gexf,
+    gml,
+    graphml,
+    matrix_market,
+    metis,
+    node_link,
+    pajek,
+    rudy,
+    workbook,
+)
+from pbpce.graphs.formats.options import UNWEIGHTED, Options
 from pbpce.graphs.graph import Graph
-from pbpce.graphs.matrices import matrix_draft
+from pbpce.graphs.messages import show
+from pbpce.graphs.unpacking import read_within_limit, unpack
 from pbpce.limits import Limits
 
-FORMATS = ("edge-list", "edge-csv", "metis")
+_READERS: dict[str, Callable[[str, Options], Draft]] = {
+    "edge-list": edge_table.read,
+    "snap": edge_table.read,
+    "edge-csv": edge_table.read,
+    "adjacency-matrix": adjacency.read,
+    "metis": metis.read,
+    "rudy": rudy.read,
+    "dimacs": dimacs.read,
+    "matrix-market": matrix_market.read,
+    "gml": gml.read,
+    "graphml": graphml.read,
+    "gexf": gexf.read,
+    "pajek": pajek.read,
+    "node-link-json": node_link.read,
+}
+FORMATS = (*_READERS, "xlsx")
+
+_OTHER_NAMES = {
+    **dict.fromkeys(("edgelist", "edges"), "edge-list"),
+    **dict.fromkeys(("csv", "tsv"), "edge-csv"),
+    **dict.fromkeys(("adjacency", "matrix"), "adjacency-matrix"),
+    **dict.fromkeys(("mtx", "matrixmarket"), "matrix-market"),
+    **dict.fromkeys(("json", "node-link"), "node-link-json"),
+    "chaco": "metis",
+    "gset": "rudy",
+}
+_UNNAMED_WEIGHTS = ("adjacency-matrix", "metis", "rudy", "dimacs", "matrix-market", "pajek")
 
 
 def read_graph(
@@ -21,15 +66,24 @@ def read_graph(
     format: str | None = None,
     weight: str | None = None,
     duplicates: Duplicates = "max",
+    encoding: str | None = None,
     limits: Limits | None = None,
 ) -> Graph:
+    """The graph in a file. The options are those of :func:`parse_graph`."""
+    limits = limits or Limits()
     try:
-        data = Path(path).read_bytes()
+        with Path(path).open("rb") as stream:
+            data = read_within_limit(stream, limits)
     except OSError as error:
-        raise InvalidInputError(f"cannot read {path}: {error.strerror}") from error
-    name = Path(path).name
+        raise InvalidInputError(f"cannot read {os.fspath(path)!r}: {error.strerror}") from error
     return parse_graph(
-        data, name, format=format, weight=weight, duplicates=duplicates, limits=limits
+        data,
+        os.fspath(path),
+        format=format,
+        weight=weight,
+        duplicates=duplicates,
+        encoding=encoding,
+        limits=limits,
     )
 
 
@@ -40,31 +94,62 @@ def parse_graph(
     format: str | None = None,
     weight: str | None = None,
     duplicates: Duplicates = "max",
+    encoding: str | None = None,
     limits: Limits | None = None,
 ) -> Graph:
-    by_suffix = {".graph": "metis", ".csv": "edge-csv"}
-    format = format or by_suffix.get(Path(filename or "").suffix, "edge-list")
-    try:
-        lines = [line for line in data.decode().splitlines() if not line.startswith(("%", "#"))]
-        draft = _metis(lines) if format == "metis" else _edges(lines, format)
-    except (ValueError, IndexError) as error:
-        raise InvalidInputError(f"cannot read the file as {format}: {error}") from error
-    return build(draft, format=format, duplicates=duplicates, limits=limits)
+    """The graph in a file's bytes, which may be compressed.
+
+    ``format`` is one of ``FORMATS``, and is otherwise told from the content and ``filename``.
+    ``weight`` names the column or attribute that holds the weights, or is ``"none"``.
+    ``encoding`` is the code page of text that is not Unicode.
+    """
+    options = Options(limits or Limits(), weight or None)
+    format = _known_format(format) if format else None
+    data = unpack(data, options.limits)
+    if format == "xlsx" or data.startswith(workbook.SIGNATURE):
+        format, draft = "xlsx", _read_workbook(data, format, options)
+    else:
+        text, decoding = decode(data, encoding or None)
+        format, draft = _read_text(text, _suffix(filename or ""), format, options)
+        draft = replace(draft, notices=[*decoding, *draft.notices])
+    if weight == UNWEIGHTED:
+        draft = replace(draft, weights=np.ones_like(draft.weights))
+    return build(draft, format=format, duplicates=duplicates, limits=options.limits)
 
 
-def _edges(lines: list[str], format: str) -> Draft:
-    rows = list(csv.reader(lines))[1:] if format == "edge-csv" else [x.split() for x in lines]
-    rows = [row for row in rows if row]
-    labels, pairs = number_nodes([end for row in rows for end in (row[0], row[1])])
-    return Draft(labels, pairs, np.array([float(row[2]) if row[2:] else 1.0 for row in rows]))
+def _known_format(name: str) -> str:
+    format = name.strip().lower().replace("_", "-")
+    if (format := _OTHER_NAMES.get(format, format)) not in FORMATS:
+        raise InvalidInputError(
+            f"{show(name)} is not a known format; use one of {', '.join(FORMATS)}", field="format"
+        )
+    return format
 
 
-def _metis(lines: list[str]) -> Draft:
-    size, _, fmt = [*map(int, lines[0].split()), 0][:3]
-    pairs, weights = [], []
-    for node, line in enumerate(lines[1 : size + 1]):
-        row = [int(token) for token in line.split()][fmt // 10 :]
-        ends = row[::2] if fmt % 10 else row
-        pairs += [(node, end - 1) for end in ends]
-        weights += row[1::2] if fmt % 10 else [1] * len(ends)
-    return matrix_draft(range(1, size + 1), np.array(pairs), np.array(weights, np.float64))
+def _suffix(filename: str) -> str:
+    return PurePath(filename.lower().removesuffix(".gz").removesuffix(".bz2")).suffix
+
+
+def _read_text(text: str, suffix: str, format: str | None, options: Options) -> tuple[str, Draft]:
+    if not text or text.isspace():
+        raise InvalidInputError("the file is empty")
+    format, draft = (format, None) if format else detect(text, suffix, options)
+    _check_weight_name(format, options)
+    return format, draft or _READERS[format](text, options)
+
+
+def _read_workbook(data: bytes, format: str | None, options: Options) -> Draft:
+    table = workbook.workbook_table(data, options.limits)
+    if format == "adjacency-matrix" or (format in (None, "xlsx") and is_matrix(table)):
+        _check_weight_name("adjacency-matrix", options)
+        return adjacency.read_table(table, options)
+    return edge_table.read_table(table, options)
+
+
+def _check_weight_name(format: str, options: Options) -> None:
+    if format in _UNNAMED_WEIGHTS and options.weight not in (None, "weight", UNWEIGHTED):
+        raise InvalidInputError(
+            f"the file is {format}, whose weights have no name such as {show(options.weight)}; "
+            "leave out --weight",
+            field="weight",
+        )

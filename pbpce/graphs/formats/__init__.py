@@ -1,1 +1,1 @@
-"""One reader for each file format."""
+"""One reader a format. Each is ``read(text, options) -> Draft`` and drops no line silently."""

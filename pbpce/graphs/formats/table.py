@@ -1,0 +1,172 @@
+"""Rows of cells, from a worksheet or from text with any of the usual separators."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import islice
+
+from pbpce.errors import InvalidInputError
+from pbpce.graphs.formats.columns import named_ends
+from pbpce.graphs.formats.lines import Row, lines_of
+from pbpce.graphs.formats.numbers import is_number
+from pbpce.graphs.messages import count
+
+_HEAD = 100
+_DELIMITERS = "\t;|,"
+_SEPARATOR_LINE = re.compile(r'\A"?sep=([^\w\n"])"?\W*?$', re.IGNORECASE | re.MULTILINE)
+_QUOTED = re.compile(r'"[^"]*"')
+_SPACED_FIELD = re.compile(r'"([^"]*+)"(?!\S)|(#(?!\S).*)|(\S+)')
+# A name such as #ops, as the second field of a line that is no comment, or of every line.
+_HASH_NAME = re.compile(
+    r"^[ \t]*+[^#%\s]\S*+[ \t]++#\w|\A(?:\s*+#\w\S*+[ \t]++#\w.*+)++\s*+\Z", re.MULTILINE
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: Callable[[], Iterator[Row]]
+    """Goes through the rows that are not empty, each time from the top. Cells are trimmed."""
+    delimiter: str | None = None
+    """None for white space, and for a worksheet."""
+    notices: tuple[str, ...] = ()
+
+    @cached_property
+    def head(self) -> list[Row]:
+        """Enough rows to tell the layout by."""
+        return list(islice(self.rows(), _HEAD))
+
+    def has_rows(self, number: int) -> bool:
+        return sum(1 for _ in islice(self.rows(), number + 1)) == number
+
+
+def cell(cells: list[str], column: int) -> str:
+    return cells[column] if column < len(cells) else ""
+
+
+def usual_width(rows: list[Row]) -> int:
+    widths = Counter(len(cells) for _, cells in rows)
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def filled(cells: list[str]) -> int:
+    return len(cells) - cells.count("")
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Without the empty cells at the end."""
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+def text_table(text: str) -> Table:
+    delimiter: str | None
+    if told := _SEPARATOR_LINE.match(text):
+        text, delimiter = text[told.end() :], told[1]
+    else:
+        delimiter = _delimiter(_sample(text))
+    text, comments = _without_comments(text, delimiter)
+    rows = partial(_delimited_rows, text, delimiter) if delimiter else partial(_spaced_rows, text)
+    return Table(rows, delimiter, (f"skipped {count(comments, 'comment line')}",) * bool(comments))
+
+
+def _sample(text: str) -> list[str]:
+    lines = (line for line in map(str.strip, lines_of(text)) if line)
+    head = list(islice((line for line in lines if line[:2] not in ("# ", "% ")), _HEAD))
+    return [line for line in head if line[0] not in "#%"] or head
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """The separator that makes a known header, or else the one that most lines have."""
+    for line in lines:
+        for delimiter in _DELIMITERS:
+            if delimiter in line and named_ends(line.split(delimiter)):
+                return delimiter
+    bare = [_QUOTED.sub("x", line).split(" # ")[0] for line in lines]
+    having = {delimiter: sum(delimiter in line for line in bare) for delimiter in _DELIMITERS}
+    # Titles, names and numbers hold commas too, so a rarer separator need only come close.
+    enough = max(0.7 * max(having.values()), len(bare) / 2, 1)
+    best = next((delimiter for delimiter in _DELIMITERS if having[delimiter] >= enough), None)
+    return None if best is None or _are_spaced(bare, best) else best
+
+
+def _are_spaced(lines: list[str], delimiter: str) -> bool:
+    """Whether white space separates the fields, although the lines hold ``delimiter``."""
+    rows = [line.split() for line in lines]
+    if len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
+        return False
+    if delimiter == "\t":
+        aligned = len({line.count("\t") for line in lines}) > 1
+        return aligned or all(is_number(value) for row in rows for value in row)
+    # Decimal commas, as in "a b 2,5".
+    return delimiter == "," and all(
+        len(row) == 3 and is_number(row[2]) and "," not in row[0] + row[1] for row in rows
+    )
+
+
+def _without_comments(text: str, delimiter: str | None) -> tuple[str, int]:
+    """Blank the comments. ``#general,#random`` is an edge, and ``# source,target`` a header."""
+    if "#" not in text and "%" not in text:
+        return text, 0
+    if delimiter:
+        escaped = re.escape(delimiter)
+        opening = rf"[#%](?=[ #%]|[^{escaped}\n]*+$)"
+    else:
+        opening = r"[#%](?!\w)" if _HASH_NAME.search(text) else "[#%]"
+    comment = re.compile(rf"^ *+{opening}.*", re.MULTILINE)
+    last = ""
+    for line in filter(str.strip, lines_of(text)):
+        if not comment.match(line):
+            header = last.lstrip("#% ")
+            names = header.split(delimiter)
+            if named_ends(names) and len(names) == len(line.split(delimiter)):
+                text = text.replace(last, header, 1)
+            break
+        last = line
+    return comment.subn("", text)
+
+
+def _delimited_rows(text: str, delimiter: str) -> Iterator[Row]:
+    lines = lines_of(text)
+    if '"' in text:
+        padding = re.compile(rf'" ++(?={re.escape(delimiter)}|$)')
+        lines = (padding.sub('"', line) + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for raw in reader:
+            if any(cells := list(map(str.strip, raw))):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InvalidInputError(
+            f"cannot split this row ({error}); close each quotation mark at the end of its cell, "
+            'and write one inside a cell as ""',
+            line=line,
+        ) from error
+
+
+def _spaced_rows(text: str) -> Iterator[Row]:
+    for line, content in enumerate(lines_of(text), start=1):
+        if '"' in content or "#" in content:
+            cells = _spaced_cells(content, line)
+        else:
+            cells = content.split()
+        if cells:
+            yield line, cells
+
+
+def _spaced_cells(content: str, line: int) -> list[str]:
+    """Fields that may be quoted, up to a trailing comment."""
+    cells: list[str] = []
+    for quoted, comment, bare in _SPACED_FIELD.findall(content):
+        if comment or (len(cells) >= 2 and bare.startswith("#")):
+            break
+        if bare.startswith('"'):
+            raise InvalidInputError("a quotation mark is not closed", line=line)
+        cells.append(quoted.strip() or bare)
+    return cells

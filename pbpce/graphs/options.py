@@ -1,0 +1,23 @@
+"""How a graph file is to be read. This loads no NumPy, so the CLI's help can be built from it."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from pbpce.spec import Options
+
+
+class ReadOptions(Options):
+    """The keyword arguments of ``read_graph``, as flags and query parameters offer them."""
+
+    format: str | None = Field(
+        None, description="The file's format, such as metis. Left out, it is told from the file."
+    )
+    weight: str | None = Field(
+        None, description="The column or attribute that holds the weights, or none for all 1."
+    )
+    duplicates: Literal["max", "sum"] = Field(
+        "max",
+        description="Whether a repeated or reversed pair keeps its largest weight or the sum.",
+    )
+    charset: str | None = Field(None, description="A legacy text file's code page, such as cp1251.")
