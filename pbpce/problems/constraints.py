@@ -43,7 +43,7 @@ def _find_nodes(graph: Graph, labels: list[Any], field: str) -> list[int]:
     spelled = {str(label): node for node, label in enumerate(graph.labels)}
 
     def find(label: Any) -> int:
-        if isinstance(label, Hashable) and label in exact:
+        if isinstance(label, Hashable) and not isinstance(label, bool) and label in exact:
             return exact[label]
         if str(label) in spelled:
             return spelled[str(label)]

@@ -49,7 +49,7 @@ def common_step(costs: Floats) -> float:
 
 
 def closest_selection(costs: Floats, pins: Ints, target: float) -> Bools:
-    """A selection that costs close to ``target``: dear nodes greedily, then the best of the rest."""
+    """A selection that costs about ``target``: dear nodes greedily, then the best of the rest."""
     selected: Bools = pins == SELECTED
     free = np.flatnonzero(pins == FREE)
     free = free[np.argsort(costs[free], kind="stable")]

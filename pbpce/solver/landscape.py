@@ -14,7 +14,7 @@ class Landscape(NamedTuple):
     starts: Ints
     neighbours: Ints
     weights: Floats
-    """Negated for MaxCut, and scaled to a mean magnitude of 1."""
+    """Negated for MaxCut, and scaled to a median magnitude of 1."""
     costs: Floats
     """Scaled so that the problem's nodes cost 1 on average."""
     movable: Bools
@@ -26,11 +26,17 @@ class Landscape(NamedTuple):
     def size(self) -> int:
         return len(self.costs)
 
+    @property
+    def degree(self) -> float:
+        """The mean number of neighbours."""
+        return len(self.neighbours) / self.size
+
 
 def landscape_of(problem: Problem) -> Landscape:
     """The problem in units of its own weights and costs, so that no search depends on theirs."""
     adjacency = problem.graph.adjacency
-    weight_unit = float(np.abs(problem.graph.weights).mean()) or 1.0
+    magnitudes = np.abs(problem.graph.weights[problem.graph.weights != 0])
+    weight_unit = float(np.median(magnitudes)) if magnitudes.size else 1.0
     cost_unit = float(problem.costs.mean())
     # Half of the tolerance is kept back for the rounding of a search's running total.
     margin = problem.tolerance / 2
@@ -49,3 +55,12 @@ def spins_of(problem: Problem, selected: Bools) -> Floats:
     """−1 for a selected node and +1 for any other, with pinned nodes put in their place."""
     spins = np.where(selected, SELECTED, UNSELECTED)
     return np.where(problem.pins == FREE, spins, problem.pins).astype(np.float64)
+
+
+def allowance(land: Landscape) -> float:
+    """The work that a search may do, in units of one neighbour's update, or about 10 ns.
+
+    It keeps a search to a small part of the time that training the circuit takes. Work is
+    counted and not timed, so that a seed gives the same answer on a busy machine.
+    """
+    return min(max(30 * land.size**2, 60_000), 15_000 * land.size, 100_000_000)

@@ -1,210 +1,209 @@
 """Tabu search over single-node moves, swinging across the budget's bounds.
 
-As in Fiduccia and Mattheyses' passes, the best move is made even if it is uphill, and the best
-partition on the way is kept. A moved node rests for a random while. Outside the budget, the
-search roams for a few moves and then heads back.
-
-The moves on offer are the leaves of a tournament tree: each inner entry is the larger of its two
-children. Entry 2 heads the unselected nodes and entry 3 the selected. Each half is ordered by
-cost, so the moves that land exactly inside a narrow budget are one range of leaves.
+As in a Fiduccia-Mattheyses pass, the best move is made even if it is uphill, and the best
+partition on the way is kept. A moved node then rests for a random while. Outside the budget, the
+search roams for a few moves and heads back, which is how it swaps nodes.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from numba import njit
 
-from pbpce.arrays import Floats, Ints
+from pbpce.arrays import Bools, Floats, Ints
+from pbpce.compiled import compiled, inner
 from pbpce.solver.landscape import Landscape
+from pbpce.solver.offers import (
+    JOIN,
+    LEAVE,
+    NOBODY,
+    Offers,
+    best_costing,
+    best_under,
+    no_offers,
+    offer,
+)
 
-_GAIN_ROUNDING = 1e-9
-_RECENCY = 1e-7
-"""Among equal gains, the node touched last goes first: a move then carries its cluster along."""
+_TIE = 1e-9
+"""The size of the terms that break ties between equal gains."""
+
+
+class _Pace(NamedTuple):
+    """How a search goes about it."""
+
+    moves: int
+    rest: int
+    """A moved node rests for up to this many moves."""
+    roam: int
+    """Outside the budget, up to this many moves are made before turning back."""
+    jolt: float
+    """The share of moves that are made at random."""
+
+
+class _Walk(NamedTuple):
+    """A search's working memory."""
+
+    spins: Floats
+    gains: Floats
+    """By how much moving each node would lower the cut."""
+    awake: Bools
+    alarms: Ints
+    """The node that wakes at each step."""
+    trail: Ints
+    """The nodes moved so far, in order."""
 
 
 def tabu_search(
-    land: Landscape, spins: Floats, rng: np.random.Generator, *, moves: int, rest: int, roam: int
+    land: Landscape, spins: Floats, moves: int, rng: np.random.Generator
 ) -> tuple[Floats, float]:
-    """The best feasible spins within ``moves`` moves, and their cut in the landscape's units.
+    """The best feasible spins on the way from ``spins``, and their cut in the landscape's units.
 
-    A node rests for up to ``2 * rest`` moves, and a trip outside the budget turns back after up
-    to ``roam``. If nothing feasible was seen, the cut is infinite and the spins are the last ones.
+    If nothing on the way was feasible, they are the last spins and the cut is infinite.
     """
-    spins = spins.copy()
-    by_cost = land.costs.argsort(kind="stable")
-    half = 1 << (land.size - 1).bit_length()
-    leaves = np.empty_like(by_cost)
-    leaves[by_cost] = np.arange(2 * half, 2 * half + land.size)
-    cut = _search(
-        land,
-        spins,
-        np.empty(land.size),
-        np.full(4 * half, -np.inf),
-        leaves,
-        by_cost,
-        land.costs[by_cost],
-        np.full(1 << (2 * rest + land.size + 2).bit_length(), -1),
-        np.empty(moves, dtype=np.int64),
-        rng.random((moves, 2)),
-        rest,
-        roam,
+    pace = _draw_pace(land.size, moves, rng)
+    walk = _Walk(
+        spins=spins.copy(),
+        gains=np.empty(land.size),
+        awake=land.movable.copy(),
+        alarms=np.full(moves + pace.rest + land.size + 2, NOBODY),
+        trail=np.empty(moves, dtype=np.int64),
     )
-    return spins, cut
+    dice = rng.random((max(moves, land.size), 4))
+    return walk.spins, _search(land, walk, no_offers(land.costs), pace, dice)
 
 
-@njit(cache=True, nogil=True)
-def _search(land, spins, gains, tree, leaves, by_cost, ascending, alarms, trail, dice, rest, roam):
-    size, half = len(spins), len(tree) // 4
-    costs, low, high = land.costs, land.low, land.high
-    cut, total, count = _survey(land, spins, gains)
-    price = _price(land, spins, gains)
-    awake = land.movable.copy()
+def _draw_pace(size: int, moves: int, rng: np.random.Generator) -> _Pace:
+    """No one pace suits every graph, so each search draws its own.
+
+    Small graphs are jolted hard, because a search there soon runs in circles.
+    """
+    rest, roam, jolt = rng.random(3).tolist()
+    return _Pace(
+        moves=moves,
+        rest=3 + int(0.03 * 10**rest * size),
+        roam=int(5 * roam**2),
+        jolt=jolt * min(0.02 + 100 / size**2, 0.7),
+    )
+
+
+@compiled
+def _search(land: Landscape, walk: _Walk, offers: Offers, pace: _Pace, dice: Floats) -> float:
+    spins, gains, size = walk.spins, walk.gains, len(walk.spins)
+    cut, total, count = _survey(land, walk)
+    price = _shadow_price(land, walk)
     for node in range(size):
-        if awake[node]:
-            _offer(
-                tree,
-                leaves[node] + half * (spins[node] < 0),
-                gains[node]
-                - price * spins[node] * costs[node]
-                + _RECENCY * dice[node % len(dice), 0],
-            )
-    best, kept, made, away = np.inf, -1, 0, 0
-    if low <= total <= high and 0 < count < size:
-        best, kept = cut, 0
-    for step in range(len(trail)):
-        stamp = _RECENCY * (1 + step / len(trail))
-        slot = step & (len(alarms) - 1)
-        node = alarms[slot]
-        if node >= 0:
-            alarms[slot] = -1
-            awake[node] = True
-            _offer(
-                tree,
-                leaves[node] + half * (spins[node] < 0),
-                gains[node] - price * spins[node] * costs[node] + _RECENCY * dice[step, 1],
-            )
-        inside = low <= total <= high
-        node = -1
-        if inside:
-            away = int(dice[step, 1] * (roam + 1))
-        else:
-            away -= 1
-            side = 3 if total > high else 2
-            least, most = (total - high, total - low) if side == 3 else (low - total, high - total)
-            if least <= ascending[-1]:
-                top = _best_between(
-                    tree,
-                    side * half + _rank(ascending, least),
-                    side * half + _rank(ascending, most),
-                )
-                if top > 0 and (count > 1 if side == 3 else count < size - 1):
-                    landing = by_cost[_winner(tree, top) & (half - 1)]
-                    if cut - gains[landing] < best - _GAIN_ROUNDING:
-                        node = landing
-        if node < 0:
-            add = tree[2] > -np.inf and (count == 0 or total <= high or away > 0)
-            drop = tree[3] > -np.inf and (count == size or total >= low or away > 0)
-            if add:
-                node = by_cost[_winner(tree, 2) & (half - 1)]
-            if drop:
-                other = by_cost[_winner(tree, 3) & (half - 1)]
-                if not add or gains[other] + _RECENCY * (dice[step, 0] - 0.5) > gains[node]:
-                    node = other
-            if node < 0:
-                continue
-        _offer(tree, leaves[node] + half * (spins[node] < 0), -np.inf)
-        awake[node] = False
-        slot = step + 2 + int(2 * rest * dice[step, 0])
-        while alarms[slot & (len(alarms) - 1)] >= 0:
-            slot += 1
-        alarms[slot & (len(alarms) - 1)] = node
-        spin = spins[node]
-        cut -= gains[node]
-        total += spin * costs[node]
-        count += int(spin)
-        spins[node], gains[node] = -spin, -gains[node]
-        for edge in range(land.starts[node], land.starts[node + 1]):
-            other = land.neighbours[edge]
-            gains[other] += 2 * spin * spins[other] * land.weights[edge]
-            if awake[other]:
-                _offer(
-                    tree,
-                    leaves[other] + half * (spins[other] < 0),
-                    gains[other] - price * spins[other] * costs[other] + stamp,
-                )
-        trail[made] = node
-        made += 1
-        if low <= total <= high and 0 < count < size and cut < best + _GAIN_ROUNDING:
+        _renew(land, walk, offers, node, price, dice[node, 0])
+    best, kept, made, roaming = np.inf, 0, 0, 0
+    for step in range(pace.moves + 1):
+        inside = land.low <= total <= land.high
+        if inside and 0 < count < size and cut <= best:
             best, kept = cut, made
-    if kept >= 0:
-        for step in range(kept, made):
-            spins[trail[step]] *= -1
-    return best
+        if step == pace.moves:
+            break
+        rested = walk.alarms[step]
+        if rested != NOBODY:
+            walk.awake[rested] = True
+            _renew(land, walk, offers, rested, price, dice[step, 0])
+
+        roaming = int(dice[step, 1] * (pace.roam + 1)) if inside else roaming - 1
+        node = NOBODY if inside else _landing(land, offers, total)
+        if node == NOBODY or cut - gains[node] >= best or not 0 < count + spins[node] < size:
+            may_join = count == 0 or total <= land.high or roaming >= 0
+            may_leave = count == size or total >= land.low or roaming >= 0
+            node = _best_move(walk, offers, may_join, may_leave, dice[step, 2])
+            if dice[step, 2] < pace.jolt:
+                node = int(size * dice[step, 2] / pace.jolt)
+        if node == NOBODY or not walk.awake[node]:
+            continue
+
+        cut -= gains[node]
+        total += spins[node] * land.costs[node]
+        count += int(spins[node])
+        # Among equal gains the node touched last goes first, so a move draws its cluster along.
+        _move(land, walk, offers, node, price, 1 + step / pace.moves)
+        waking = step + 2 + int(pace.rest * dice[step, 3])
+        while walk.alarms[waking] != NOBODY:
+            waking += 1
+        walk.alarms[waking], walk.trail[made] = node, node
+        made += 1
+    if best == np.inf:
+        return best
+    for step in range(kept, made):
+        spins[walk.trail[step]] *= -1
+    return _survey(land, walk)[0]  # Afresh, as the running cut has gathered rounding errors.
 
 
-@njit(cache=True, nogil=True)
-def _survey(land, spins, gains):
+@inner
+def _survey(land: Landscape, walk: _Walk) -> tuple[float, float, int]:
+    """Fill in the gains. Return the cut, and the selected side's cost and size."""
     cut, total, count = 0.0, 0.0, 0
-    for node in range(len(spins)):
+    for node in range(len(walk.spins)):
         gain = 0.0
         for edge in range(land.starts[node], land.starts[node + 1]):
-            agreement = spins[node] * spins[land.neighbours[edge]]
+            agreement = walk.spins[node] * walk.spins[land.neighbours[edge]]
             gain -= agreement * land.weights[edge]
             cut += (1 - agreement) * land.weights[edge] / 4
-        gains[node] = gain
-        if spins[node] < 0:
+        walk.gains[node] = gain
+        if walk.spins[node] < 0:
             total += land.costs[node]
             count += 1
     return cut, total, count
 
 
-@njit(cache=True, nogil=True)
-def _price(land, spins, gains):
-    add, drop = -np.inf, -np.inf
-    for node in range(len(spins)):
+@inner
+def _shadow_price(land: Landscape, walk: _Walk) -> float:
+    """What a unit of budget is worth in cut, if the budget holds back moves in one direction.
+
+    Charging it makes the search weigh each node's gain against its cost, as in a knapsack.
+    """
+    join, leave = -np.inf, -np.inf
+    for node in range(len(walk.spins)):
         if land.movable[node] and land.costs[node] > 0:
-            ratio = gains[node] / land.costs[node]
-            if spins[node] > 0:
-                add = max(add, ratio)
+            ratio = walk.gains[node] / land.costs[node]
+            if walk.spins[node] > 0:
+                join = ratio if ratio > join else join
             else:
-                drop = max(drop, ratio)
-    if add * drop >= 0 or not abs(add - drop) < np.inf:
+                leave = ratio if ratio > leave else leave
+    if not -np.inf < join * leave < 0:
         return 0.0
-    return min(add, -drop) if add > 0 else max(add, -drop)
+    return join if abs(join) < abs(leave) else -leave
 
 
-@njit(cache=True, nogil=True)
-def _offer(tree, entry, value):
-    while entry > 1 and tree[entry] != value:
-        tree[entry] = value
-        value = max(value, tree[entry ^ 1])
-        entry >>= 1
+@inner
+def _landing(land: Landscape, offers: Offers, total: float) -> int:
+    """The best move that brings ``total`` inside the budget at once."""
+    if total > land.high:
+        return best_costing(offers, LEAVE, total - land.high, total - land.low)
+    return best_costing(offers, JOIN, land.low - total, land.high - total)
 
 
-@njit(cache=True, nogil=True)
-def _winner(tree, entry):
-    while 2 * entry < len(tree):
-        entry = 2 * entry + (tree[2 * entry + 1] > tree[2 * entry])
-    return entry
+@inner
+def _best_move(walk: _Walk, offers: Offers, may_join: bool, may_leave: bool, coin: float) -> int:
+    joiner = best_under(offers, JOIN) if may_join else NOBODY
+    leaver = best_under(offers, LEAVE) if may_leave else NOBODY
+    if joiner == NOBODY or leaver == NOBODY:
+        return leaver if joiner == NOBODY else joiner
+    return joiner if walk.gains[joiner] - walk.gains[leaver] > _TIE * (coin - 0.5) else leaver
 
 
-@njit(cache=True, nogil=True)
-def _best_between(tree, first, stop):
-    top = 0
-    while first < stop:
-        if first & 1 and tree[first] > tree[top]:
-            top = first
-        if stop & 1 and tree[stop - 1] > tree[top]:
-            top = stop - 1
-        first, stop = (first + 1) >> 1, stop >> 1
-    return top
+@inner
+def _move(
+    land: Landscape, walk: _Walk, offers: Offers, node: int, price: float, rank: float
+) -> None:
+    """Send ``node`` to the other side and to rest, and renew its neighbours' offers."""
+    spin = walk.spins[node]
+    offer(offers, node, spin, -np.inf)
+    walk.spins[node], walk.gains[node], walk.awake[node] = -spin, -walk.gains[node], False
+    for edge in range(land.starts[node], land.starts[node + 1]):
+        neighbour = land.neighbours[edge]
+        walk.gains[neighbour] += 2 * spin * walk.spins[neighbour] * land.weights[edge]
+        _renew(land, walk, offers, neighbour, price, rank)
 
 
-@njit(cache=True, nogil=True)
-def _rank(ascending, value):
-    first, stop = 0, len(ascending)
-    while first < stop:
-        middle = (first + stop) >> 1
-        if ascending[middle] < value:
-            first = middle + 1
-        else:
-            stop = middle
-    return first
+@inner
+def _renew(
+    land: Landscape, walk: _Walk, offers: Offers, node: int, price: float, rank: float
+) -> None:
+    """Offer the node's move at its gain less its price; ``rank`` breaks ties."""
+    if walk.awake[node]:
+        spin = walk.spins[node]
+        offer(offers, node, spin, walk.gains[node] - price * spin * land.costs[node] + _TIE * rank)
