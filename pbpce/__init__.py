@@ -1,1 +1,41 @@
 """Budget-constrained graph cuts by Progressive-Binarization Pauli Correlation Encoding."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pbpce.errors import BackendError, InvalidInputError, PbpceError
+
+if TYPE_CHECKING:
+    from pbpce.client import Client
+    from pbpce.graphs.graph import Graph
+    from pbpce.graphs.reading import read_graph
+    from pbpce.library import solve
+    from pbpce.result import Result, Stage
+
+__all__ = [
+    "BackendError",
+    "Client",
+    "Graph",
+    "InvalidInputError",
+    "PbpceError",
+    "Result",
+    "Stage",
+    "read_graph",
+    "solve",
+]
+
+# Loaded on first use, so that the CLI and the API process start without Qiskit and Numba.
+_HOMES = {
+    "Client": "pbpce.client",
+    "Graph": "pbpce.graphs.graph",
+    "Result": "pbpce.result",
+    "Stage": "pbpce.result",
+    "read_graph": "pbpce.graphs.reading",
+    "solve": "pbpce.library",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pbpce' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

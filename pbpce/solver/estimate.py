@@ -1,0 +1,88 @@
+"""The most that a job would ask of its backend. Imports neither Qiskit nor Numba."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from pbpce.estimators.cost import executions, job_seconds, qpu_cap, sets_in_a_job
+from pbpce.limits import Limits
+from pbpce.problems.problem import Problem
+from pbpce.result import Estimate, Usage
+from pbpce.solver.plan import GRADIENT_FREE, READOUT_REPEATS, SPSA_DIRECTIONS, Plan, make_plan
+from pbpce.spec import BackendSpec, Spec
+
+
+class Batch(NamedTuple):
+    """One request to the Estimator."""
+
+    sets: int
+    shots: int
+
+
+def estimate(problem: Problem, spec: Spec, limits: Limits) -> Estimate:
+    """Supposes that every start runs to its last stage, on a circuit at its full depth."""
+    plan, backend = make_plan(problem, spec, limits), spec.backend
+    usage = Usage()
+    for batch, times in _batches(plan).items():
+        usage += Usage(**{name: times * each for name, each in _bill(batch, plan, backend)})
+
+    cap = qpu_cap(backend, limits) if backend.provider == "ibm" else None
+    notices = list(problem.notices)
+    if cap is not None and usage.qpu_seconds > cap:
+        notices.append(
+            f"The job could need {usage.qpu_seconds:,.0f} QPU seconds, but stops at its cap of "
+            f"{cap:,.0f} (${cap * limits.price_per_minute / 60:,.0f}) with its best answer so far."
+        )
+    if backend.provider == "fake":
+        notices.append("A fake device is free. The seconds and cost are those of the real one.")
+    return Estimate(
+        backend=backend.name,
+        qubits=plan.qubits,
+        layers=plan.layers,
+        parameters=plan.ansatz.num_parameters,
+        cost=usage.qpu_seconds * limits.price_per_minute / 60,
+        price_per_minute=limits.price_per_minute,
+        max_qpu_seconds=cap,
+        notices=notices,
+        **usage.model_dump(),
+    )
+
+
+def _batches(plan: Plan) -> Counter[Batch]:
+    """How often the job may send each kind of batch."""
+    shots, stages = plan.shots or 0, plan.starts * plan.max_stages
+    batches = Counter({Batch(sets, shots): stages * times for sets, times in _stage(plan).items()})
+    if plan.shots:
+        batches.update(Batch(1, repeats * shots) for repeats in READOUT_REPEATS)
+    return batches
+
+
+def _stage(plan: Plan) -> Counter[int]:
+    """How often one stage may send a batch of each size."""
+    sizes = Counter({1: 1})  # its measurement
+    shifted = 2 * plan.ansatz.num_parameters
+    if plan.training == "assisted":
+        return sizes
+    if plan.optimizer == "spsa":
+        sizes[2 * SPSA_DIRECTIONS] += plan.max_iterations
+    elif plan.optimizer == "trust-region":
+        sizes.update({1: plan.max_iterations, shifted: plan.max_iterations})
+    else:
+        sizes[1] += plan.max_evaluations
+        if plan.optimizer not in GRADIENT_FREE:
+            sizes[shifted] += plan.max_iterations + 1
+    return sizes
+
+
+def _bill(batch: Batch, plan: Plan, backend: BackendSpec) -> Usage:
+    bases = len(plan.bases)
+    if backend.provider == "aer":
+        circuits = bases * batch.sets
+        return Usage(estimator_jobs=1, circuits=circuits, shots=circuits * batch.shots)
+    most = sets_in_a_job(backend, bases, batch.shots) or 1
+    jobs = [bases * min(most, batch.sets - first) for first in range(0, batch.sets, most)]
+    return Usage(
+        estimator_jobs=len(jobs),
+        circuits=sum(jobs),
+        shots=sum(executions(backend, circuits, batch.shots) for circuits in jobs),
+        qpu_seconds=sum(job_seconds(backend, circuits, batch.shots) for circuits in jobs),
+    )

@@ -1,0 +1,48 @@
+"""Reading a noisy device: what it does to the model's values, and when a sign is certain."""
+
+from typing import Any
+
+import numpy as np
+
+from pbpce.arrays import Floats
+from pbpce.errors import CapReachedError
+from pbpce.solver.plan import READOUT_REPEATS
+from pbpce.solver.probes import EstimatorProbe
+from pbpce.solver.schedule import CLEAR
+from pbpce.solver.state import Controls
+
+LEAST_SHRINKAGE = 0.05
+
+
+def calibrate(exact: Floats, values: Floats, errors: Floats, controls: Controls) -> dict[str, Any]:
+    """Fit measured ``values`` as shrinkage·``exact`` + offsets.
+
+    Depolarizing errors shrink all strings alike, and coherent errors shift each one. Only the
+    share of the surprise that shot noise cannot explain goes into the offsets.
+    """
+    shrinkage = max(float((exact * values).sum() / ((exact**2).sum() or 1)), LEAST_SHRINKAGE)
+    offsets = np.array(controls.offsets or 0.0)
+    surprise = values - shrinkage * exact - offsets
+    real = max(1 - (errors**2).mean() / ((surprise**2).mean() or 1), 0)
+    return {"shrinkage": shrinkage, "offsets": (offsets + real * surprise).tolist()}
+
+
+def read_out(estimator: EstimatorProbe, theta: Floats) -> tuple[Floats, Floats]:
+    """Fresh values and standard errors, from more shots while any sign is in doubt.
+
+    The stage that stopped a run was picked for looking good, so its own values are biased.
+    """
+    shots, total, variance = 0, np.zeros(1), np.zeros(1)
+    for repeats in READOUT_REPEATS:
+        try:
+            measurement = estimator.measure(theta[None], repeats=repeats)
+        except CapReachedError:
+            if shots == 0:
+                raise
+            break
+        shots += repeats
+        total = total + repeats * measurement.values[0]
+        variance = variance + (repeats * measurement.errors[0]) ** 2
+        if (np.abs(total) > CLEAR * np.sqrt(variance)).all():
+            break
+    return total / shots, np.sqrt(variance) / shots

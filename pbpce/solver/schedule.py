@@ -1,0 +1,110 @@
+"""The continuation: where α, β and γ start, how they move between stages, and when to stop."""
+
+from math import atanh, sqrt
+
+import numpy as np
+
+from pbpce.arrays import Floats
+from pbpce.problems.relaxation import Relaxation
+from pbpce.problems.scales import beta_c
+from pbpce.result import StopReason
+from pbpce.solver.plan import Plan
+from pbpce.solver.state import Controls
+
+MAX_ALPHA = 1e16
+"""Past this, α⟨Π⟩ magnifies nothing but rounding."""
+CLEAR = 3.0
+"""The standard errors from zero at which a measured sign is beyond doubt."""
+
+FIRST_BETA = 0.15
+BETA_GROWTH = 1.3
+CONCAVE_STEP = 0.1
+FIRST_RADIUS = 0.3
+
+
+def algorithm_1(alpha: float, nearest: float, threshold: float) -> float:
+    """The paper's Algorithm 1: just enough to lift |t| = ``nearest`` to the threshold M."""
+    return alpha * atanh(threshold) / atanh(nearest)
+
+
+def large_scale(alpha: float, nearest: float, threshold: float) -> float:
+    """The paper's rule for large graphs, whose steps never dwindle."""
+    return alpha * atanh(threshold) / nearest
+
+
+def binarization(spins: Floats) -> float:
+    """The paper's metric: the share of variables with |t| over 0.9."""
+    return float((np.abs(spins) > 0.9).mean())
+
+
+def alpha_cap(plan: Plan) -> float:
+    """Under shot noise, a variable that counts as binary must stand well clear of that noise."""
+    if plan.shots is None or plan.preset == "paper":
+        return MAX_ALPHA
+    return max(sqrt(plan.shots) / 3, 2)
+
+
+def next_alpha(plan: Plan, alpha: float, spins: Floats) -> float:
+    sizes = np.abs(spins)
+    below = sizes[sizes < plan.threshold]
+    if plan.alpha_rule in ("geometric", "fixed") or below.size == 0:
+        grown = alpha * plan.alpha_growth
+    else:
+        rule = algorithm_1 if plan.alpha_rule == "algorithm-1" else large_scale
+        nearest = float(below.max())
+        grown = rule(alpha, nearest, plan.threshold) if nearest > 0 else MAX_ALPHA
+    return min(grown, max(alpha_cap(plan), alpha))
+
+
+def convexity_at(plan: Plan, stage: int) -> float | None:
+    """γ lingers near its start, where the broad shape of the cut forms, and ends below zero."""
+    if plan.convexity == 0:
+        return None
+    overtime = stage - plan.convex_stages
+    if overtime > 0:
+        return -CONCAVE_STEP * overtime
+    return plan.convexity * (1 - (stage / plan.convex_stages) ** 2)
+
+
+def first_controls(plan: Plan, relaxation: Relaxation) -> Controls:
+    multiplier = 0.0
+    if plan.beta == "adaptive":
+        beta = FIRST_BETA / sqrt(plan.nodes) + relaxation.least_beta
+        multiplier = relaxation.first_multiplier
+    else:
+        beta = (
+            beta_c(relaxation.problem) if plan.beta == "beta_c" else plan.beta
+        ) / relaxation.scale
+    return Controls(
+        alpha=min(plan.alpha0, alpha_cap(plan)),
+        beta=beta,
+        multiplier=multiplier,
+        convexity=convexity_at(plan, 0),
+        radius=FIRST_RADIUS,
+    )
+
+
+def next_beta(plan: Plan, relaxation: Relaxation, beta: float, *, on_budget: bool) -> float:
+    if plan.beta != "adaptive" or on_budget:
+        return beta
+    return relaxation.least_beta + (beta - relaxation.least_beta) * BETA_GROWTH
+
+
+def stop_reason(
+    plan: Plan, stage: int, alpha: float, values: Floats, errors: Floats, *, feasible: bool
+) -> StopReason | None:
+    """Why this stage is its start's last, if it is."""
+    if plan.alpha_rule == "fixed":
+        return "fixed_alpha"
+    binary = np.abs(np.tanh(alpha * values)) >= plan.threshold
+    if plan.preset == "paper":
+        done = binary.all()
+    elif plan.shots is None:
+        done = feasible and binary.all()
+    else:
+        done = feasible and (np.abs(values) > CLEAR * errors).all()
+    if done:
+        return "binarized"
+    if alpha >= MAX_ALPHA:
+        return "max_alpha"
+    return "max_stages" if stage + 1 >= plan.max_stages else None

@@ -1,0 +1,120 @@
+"""The stage function: train θ at one α, measure it, and decide what comes next."""
+
+import time
+
+import numpy as np
+
+from pbpce.arrays import Floats
+from pbpce.circuits.model import Model
+from pbpce.problems.loss import Loss, loss_and_slopes, next_multiplier
+from pbpce.problems.relaxation import Relaxation
+from pbpce.problems.scales import original_eta
+from pbpce.solver import lbfgs, schedule
+from pbpce.solver.noise import calibrate
+from pbpce.solver.optimizers import scipy_minimize, spsa, trust_region_step
+from pbpce.solver.plan import Plan
+from pbpce.solver.probes import EstimatorProbe, ModelProbe, Probe
+from pbpce.solver.state import Controls, State
+
+# Places in the run, for Plan.random.
+ANGLES, TRAINING, MEASURING, READOUT, REFINING, ANNEALING = range(6)
+
+
+def first_state(plan: Plan, relaxation: Relaxation, start: int) -> State:
+    """A start before its first stage, at uniformly random angles."""
+    theta = plan.random(ANGLES, start).uniform(0, 2 * np.pi, plan.ansatz.num_parameters)
+    controls = schedule.first_controls(plan, relaxation)
+    return State(
+        start=start,
+        stage=-1,
+        alpha=controls.alpha,
+        theta=theta.tolist(),
+        values=[],
+        loss=0,
+        binarization=0,
+        cut=0,
+        feasible=False,
+        controls=controls,
+    )
+
+
+def advance(
+    plan: Plan, relaxation: Relaxation, state: State, estimator: EstimatorProbe | None
+) -> State:
+    """The stage after ``state``. With no ``estimator`` the model stands in, to screen a start."""
+    began = time.perf_counter()
+    problem, controls, stage = relaxation.problem, state.controls, state.stage + 1
+    loss = _loss(plan, relaxation, controls)
+
+    probe = _model(plan, controls) if plan.training == "assisted" or not estimator else estimator
+    theta = _train(plan, probe, loss, state)
+    measurement = (estimator or probe).measure(theta[None])
+    values, errors = measurement.values[0], measurement.errors[0]
+
+    spins, selected = np.tanh(controls.alpha * values), values < 0
+    feasible = problem.feasible(selected)
+    changes = {
+        "alpha": schedule.next_alpha(plan, controls.alpha, spins),
+        "beta": schedule.next_beta(
+            plan, relaxation, controls.beta, on_budget=problem.excess(selected) == 0
+        ),
+        "multiplier": next_multiplier(loss, spins) if plan.beta == "adaptive" else 0.0,
+        "convexity": schedule.convexity_at(plan, stage + 1),
+    }
+    if plan.shots and isinstance(probe, ModelProbe):
+        changes |= calibrate(probe.model.values(theta), values, errors, controls)
+    return State(
+        start=state.start,
+        stage=stage,
+        alpha=controls.alpha,
+        theta=theta.tolist(),
+        values=values.tolist(),
+        errors=errors.tolist() if plan.shots else [],
+        loss=relaxation.scale * loss_and_slopes(loss, values.copy())[0],
+        binarization=schedule.binarization(spins),
+        cut=problem.graph.cut(selected),
+        feasible=feasible,
+        stop_reason=schedule.stop_reason(
+            plan, stage, controls.alpha, values, errors, feasible=feasible
+        ),
+        controls=controls.model_copy(update=changes),
+        seconds=time.perf_counter() - began,
+    )
+
+
+def _loss(plan: Plan, relaxation: Relaxation, controls: Controls) -> Loss:
+    eta = original_eta(relaxation.problem.graph) if plan.eta == "original" else plan.eta
+    return relaxation.loss(
+        alpha=controls.alpha,
+        beta=controls.beta,
+        multiplier=controls.multiplier,
+        eta=eta / relaxation.scale,
+        convexity=controls.convexity,
+        sides=np.array(controls.sides) if controls.sides else None,
+    )
+
+
+def _model(plan: Plan, controls: Controls) -> ModelProbe:
+    """Single precision does for L-BFGS while α stays moderate, which the geometric rule keeps."""
+    single = plan.optimizer == "lbfgs" and plan.alpha_rule == "geometric"
+    model = Model(plan.ansatz, plan.encoding, np.float32 if single else np.float64)
+    offsets = np.array(controls.offsets) if controls.offsets else np.zeros(plan.nodes)
+    return ModelProbe(model, controls.shrinkage, offsets)
+
+
+def _train(plan: Plan, probe: Probe, loss: Loss, state: State) -> Floats:
+    theta, iterations = np.array(state.theta), plan.max_iterations
+    if plan.optimizer == "lbfgs" and isinstance(probe, ModelProbe):
+        space = probe.model.workspace
+        return lbfgs.minimize(space, loss, theta, iterations, probe.shrinkage, probe.offsets)
+    if plan.optimizer == "spsa":
+        rng = plan.random(TRAINING, state.start, state.stage + 1)
+        return spsa(probe, loss, theta, iterations, rng)
+    if plan.optimizer == "trust-region":
+        values = np.array(state.values)
+        for iteration in range(iterations):
+            if iteration or not state.values:
+                values = probe.values(theta[None])[0]
+            theta, _ = trust_region_step(probe, loss, theta, values, state.controls.radius)
+        return theta
+    return scipy_minimize(probe, loss, theta, plan)
