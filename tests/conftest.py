@@ -8,6 +8,8 @@ from hypothesis import settings
 
 from tests.loopback import refuse_other_hosts
 
+pytest_plugins = ["tests.databases"]
+
 refuse_other_hosts()
 
 settings.register_profile("quick", max_examples=30, derandomize=True, deadline=None, database=None)

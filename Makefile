@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: install demo test lint bench clean
+
+install: $(VENV)/.installed $(VENV)/.compiled  ## build .venv
+
+demo: install  ## start the service, solve an example over HTTP, and stop
+	$(BIN)/python examples/demo.py
+
+test: install $(VENV)/.dev  ## the whole suite; PYTEST='-k name' narrows it
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(PYTEST)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: install $(VENV)/.bench  ## BENCH='speed quality' picks some; GRAPHS names the public graphs
+	$(BIN)/python -m benchmarks $(BENCH) $(if $(GRAPHS),--graphs $(GRAPHS))
+
+clean:
+	rm -rf $(VENV) build *.egg-info
+
+$(VENV)/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pbpce needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) --editable '.[plot]'
+	touch $@
+
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.installed
+	$(PIP) --editable '.[$*]'
+	touch $@
+
+# Numba checks only a function's own file for changes, not the files of those that it calls.
+$(VENV)/.compiled: $(VENV)/.installed $(shell grep -rlE --include='*.py' 'numba|pbpce.compiled' pbpce)
+	find pbpce -name '*.nb[ic]' -delete
+	@echo 'Compiling the solver, once'
+	$(BIN)/python -c 'import pbpce; pbpce.solve("examples/racks.csv", "half", seed=0)'
+	touch $@
