@@ -64,6 +64,10 @@ def best_under(offers: Offers, entry: int) -> int:
 def best_costing(offers: Offers, half: int, least: float, most: float) -> int:
     """The node with the best offer in that half, of those that cost from ``least`` to ``most``."""
     tree = offers.tree
+    if most < offers.ascending[0]:
+        return NOBODY
+    if least <= offers.ascending[0] and offers.ascending[-1] < most:
+        return best_under(offers, half)
     first = half * (len(tree) >> 2) + _count_below(offers.ascending, least)
     stop = half * (len(tree) >> 2) + _count_below(offers.ascending, most)
     top = 0  # Entry 0 is no part of the tree, and stays at −∞.

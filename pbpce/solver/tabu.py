@@ -105,7 +105,7 @@ def _search(land: Landscape, walk: _Walk, offers: Offers, pace: _Pace, dice: Flo
             _renew(land, walk, offers, rested, price, dice[step, 0])
 
         roaming = int(dice[step, 1] * (pace.roam + 1)) if inside else roaming - 1
-        node = NOBODY if inside else _landing(land, offers, total)
+        node = _landing(land, walk, offers, total)  # Taken only if it sets a record.
         if node == NOBODY or cut - gains[node] >= best or not 0 < count + spins[node] < size:
             may_join = count == 0 or total <= land.high or roaming >= 0
             may_leave = count == size or total >= land.low or roaming >= 0
@@ -169,17 +169,22 @@ def _shadow_price(land: Landscape, walk: _Walk) -> float:
 
 
 @inner
-def _landing(land: Landscape, offers: Offers, total: float) -> int:
-    """The best move that brings ``total`` inside the budget at once."""
-    if total > land.high:
-        return best_costing(offers, LEAVE, total - land.high, total - land.low)
-    return best_costing(offers, JOIN, land.low - total, land.high - total)
+def _landing(land: Landscape, walk: _Walk, offers: Offers, total: float) -> int:
+    """The best move that ends inside the budget."""
+    joiner = best_costing(offers, JOIN, land.low - total, land.high - total)
+    leaver = best_costing(offers, LEAVE, total - land.high, total - land.low)
+    return _better(walk, joiner, leaver, 0.5)
 
 
 @inner
 def _best_move(walk: _Walk, offers: Offers, may_join: bool, may_leave: bool, coin: float) -> int:
     joiner = best_under(offers, JOIN) if may_join else NOBODY
     leaver = best_under(offers, LEAVE) if may_leave else NOBODY
+    return _better(walk, joiner, leaver, coin)
+
+
+@inner
+def _better(walk: _Walk, joiner: int, leaver: int, coin: float) -> int:
     if joiner == NOBODY or leaver == NOBODY:
         return leaver if joiner == NOBODY else joiner
     return joiner if walk.gains[joiner] - walk.gains[leaver] > _TIE * (coin - 0.5) else leaver

@@ -67,6 +67,13 @@ def test_a_few_huge_weights_do_not_hide_the_rest(search):
     assert feasible_cut(problem, search(problem, default_rng(0))) == optimum(problem) < 1e3
 
 
+def test_free_nodes_are_used_when_nothing_else_is_affordable(search):
+    leaves = [(0, leaf) for leaf in range(1, 20)]
+    graph = graph_of(40, leaves + [(node, node + 1) for node in range(20, 39)], [1] * 19 + [9] * 19)
+    problem = posed(graph, 0, objective="maxcut", costs=[0] * 20 + [1] * 20)
+    assert feasible_cut(problem, search(problem, default_rng(0))) == 19
+
+
 def test_a_budget_that_one_subset_meets_is_met(search):
     costs = [2**node for node in range(16)]
     problem = posed(path(16), (0b1011001110100101, 0b1011001110100101), costs=costs)
