@@ -28,13 +28,13 @@ def as_graph(
     format: str | None = None,
     weight: str | None = None,
     duplicates: Duplicates = "max",
-    encoding: str | None = None,
+    charset: str | None = None,
     limits: Limits | None = None,
 ) -> Graph:
     """A NetworkX graph, a SciPy or NumPy matrix, a list of edges or a file's path, as a Graph.
 
     ``weight`` names the edge attribute or column that holds the weights, and ``format`` and
-    ``encoding`` are a file's. The nodes of a matrix are 0 to n-1.
+    ``charset`` are a file's. The nodes of a matrix are 0 to n-1.
     """
     limits = limits or Limits()
     if isinstance(source, Graph):
@@ -49,7 +49,7 @@ def as_graph(
             format=format,
             weight=weight,
             duplicates=duplicates,
-            encoding=encoding,
+            charset=charset,
             limits=limits,
         )
     # Whoever holds a NetworkX graph has imported NetworkX; nobody else should wait for it.

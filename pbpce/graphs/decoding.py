@@ -36,7 +36,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     except (LookupError, ValueError) as error:
         raise InvalidInputError(
             f"{show(encoding)} is not a known text encoding; try utf-8, cp1252, cp1251 or gbk",
-            field="encoding",
+            field="charset",
         ) from error
     return _tidy(text), notices
 
@@ -65,7 +65,7 @@ def _decode_legacy(data: bytes, error: UnicodeDecodeError) -> tuple[str, list[st
         return mended
     if (page := likely_code_page(data)) is None:
         raise _undecodable(data, error, "is not UTF-8, and the code page cannot be told") from error
-    notice = f"the file is not UTF-8 and was read as {page}; if names look wrong, give --encoding"
+    notice = f"the file is not UTF-8 and was read as {page}; if names look wrong, give --charset"
     return data.decode(page), [notice]
 
 
@@ -87,8 +87,8 @@ def _mend_stray_bytes(data: bytes) -> tuple[str, list[str]] | None:
 def _undecodable(data: bytes, error: UnicodeDecodeError, cause: str) -> InvalidInputError:
     return InvalidInputError(
         f"the byte 0x{error.object[error.start]:02x} {cause}; save the file as UTF-8, or name "
-        "its encoding with --encoding (such as cp1252, cp1251, gbk, cp932 or cp949)",
-        field="encoding",
+        "its encoding with --charset (such as cp1252, cp1251, gbk, cp932 or cp949)",
+        field="charset",
         line=max(data.count(end, 0, error.start) for end in (b"\n", b"\r")) + 1,
     )
 

@@ -66,7 +66,7 @@ def read_graph(
     format: str | None = None,
     weight: str | None = None,
     duplicates: Duplicates = "max",
-    encoding: str | None = None,
+    charset: str | None = None,
     limits: Limits | None = None,
 ) -> Graph:
     """The graph in a file. The options are those of :func:`parse_graph`."""
@@ -82,7 +82,7 @@ def read_graph(
         format=format,
         weight=weight,
         duplicates=duplicates,
-        encoding=encoding,
+        charset=charset,
         limits=limits,
     )
 
@@ -94,14 +94,14 @@ def parse_graph(
     format: str | None = None,
     weight: str | None = None,
     duplicates: Duplicates = "max",
-    encoding: str | None = None,
+    charset: str | None = None,
     limits: Limits | None = None,
 ) -> Graph:
     """The graph in a file's bytes, which may be compressed.
 
     ``format`` is one of ``FORMATS``, and is otherwise told from the content and ``filename``.
     ``weight`` names the column or attribute that holds the weights, or is ``"none"``.
-    ``encoding`` is the code page of text that is not Unicode.
+    ``charset`` is the code page of text that is not Unicode.
     """
     options = Options(limits or Limits(), weight or None)
     format = _known_format(format) if format else None
@@ -109,7 +109,7 @@ def parse_graph(
     if format == "xlsx" or data.startswith(workbook.SIGNATURE):
         format, draft = "xlsx", _read_workbook(data, format, options)
     else:
-        text, decoding = decode(data, encoding or None)
+        text, decoding = decode(data, charset or None)
         format, draft = _read_text(text, _suffix(filename or ""), format, options)
         draft = replace(draft, notices=[*decoding, *draft.notices])
     if weight == UNWEIGHTED:

@@ -108,7 +108,7 @@ def _layout(table: Table) -> _Layout:
     if len(first) == width - 1 and (words_above or width > 3) and _mostly_among(beside, first):
         return _Layout(titles, width - 1, first, named_rows=True)  # R leaves out the corner
     keyed = not is_number(first[0]) and _mostly_among(beside, first[1:])
-    if keyed or (words_above and words_beside) or (not first[0] and all(first[1:]) and all(beside)):
+    if keyed or (words_above and (words_beside or not first[0])):
         return _Layout(titles, width - 1, first[1:], named_rows=True)
     if words_beside:
         return _Layout(titles, width - 1, None, named_rows=True)
@@ -118,7 +118,9 @@ def _layout(table: Table) -> _Layout:
 
 
 def _mostly_among(names: list[str], header: list[str]) -> bool:
-    return 2 * len(set(names).intersection(header)) > len(names)
+    """Whether the rows' names are the columns'. Weights repeat, and names hardly do."""
+    distinct = len(set(header)) == len(header) or not all(map(is_number, header))
+    return distinct and 2 * len(set(names).intersection(header)) > len(names)
 
 
 def _is_typical(rows: list[list[str]]) -> bool:

@@ -57,7 +57,7 @@ def _is_heading(table: Table, index: int) -> bool:
     """Whether a row is plainly unlike the edges below it."""
     cells, below = table.head[index][1], table.head[index + 1 :]
     if filled(cells) < 2:
-        return bool(below) and not names_nodes(table, index)
+        return any(filled(row) >= 2 for _, row in below) and not names_nodes(table, index)
     if all(map(is_number, cells[:2])):
         return False
     if not any(map(is_number, cells)):
@@ -68,7 +68,8 @@ def _is_heading(table: Table, index: int) -> bool:
             return not names_nodes(table, index)
     # A blank weight, as in "a,b,", is an edge's; a title has words there, or ends sooner.
     lacks_weight = len(cells) < 3 or (cells[2] != "" and not is_number(cells[2]))
-    return lacks_weight and _is_numeric(below, 2) and not names_nodes(table, index)
+    stands_out = _is_numeric(below, 2) or len(cells) > usual_width(below) == 2
+    return lacks_weight and stands_out and not names_nodes(table, index)
 
 
 def _is_numeric(rows: list[Row], column: int) -> bool:

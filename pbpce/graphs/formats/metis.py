@@ -105,7 +105,9 @@ def _check_complete(pairs: Ints, header: _Header, lines: list[int]) -> None:
     if len(lines) < header.nodes and (header.attributes or (pairs >= len(lines)).any()):
         raise wrong_count("node", header.nodes, len(lines), header.line)
     forward, backward = pairs @ (header.nodes, 1), pairs @ (1, header.nodes)
-    for source, target in pairs[~np.isin(backward, forward)]:
+    listed = np.sort(forward)
+    answered = listed.take(np.searchsorted(listed, backward), mode="clip") == backward
+    for source, target in pairs[~answered]:
         raise InvalidInputError(
             f"node {source + 1} lists {target + 1} as a neighbour, but {target + 1} (line "
             f"{lines[target]}) does not list {source + 1}; list each edge at both its ends",

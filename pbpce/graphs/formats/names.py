@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.messages import count, show
+from pbpce.graphs.messages import count, show, show_some
 from pbpce.limits import Limits
 
 Labelling = tuple[Sequence[Hashable], list[str]]
@@ -16,7 +16,7 @@ Labelling = tuple[Sequence[Hashable], list[str]]
 
 # Longer runs of digits stay text, because JavaScript clients would round them.
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
-_WRITTEN_AS_FLOAT = re.compile(rf"(?:{_INTEGER.pattern})(?:\.0+)?|-?[0-9]\.[0-9]+[eE]\+[0-9]{{2}}")
+_WRITTEN_AS_FLOAT = re.compile(rf"(?:{_INTEGER.pattern})(?:\.0+|(?:\.[0-9]+)?[eE]\+[0-9]{{2}})?")
 
 
 class Positions(dict[str, int]):
@@ -38,7 +38,8 @@ class Positions(dict[str, int]):
 
 def clean(name: str) -> str:
     """Without invisible padding, and with accents composed, as macOS does not store them."""
-    return unicodedata.normalize("NFC", name.strip().strip("\x00\u200b").strip())
+    bare = name.replace("\xa0", " ").strip().strip("\x00\u200b").strip()
+    return unicodedata.normalize("NFC", bare)
 
 
 def typed(names: Sequence[str]) -> Sequence[Hashable]:
@@ -73,7 +74,7 @@ def _with_whole_numbers(draft: Draft, names: list[str]) -> Draft:
     """NumPy and pandas write the nodes of a table with float weights as floats too."""
     positions: dict[int, int] = {}
     moved = np.array([positions.setdefault(int(float(name)), len(positions)) for name in names])
-    example = next(name for name in names if "." in name)
+    example = next(name for name in names if not _INTEGER.fullmatch(name))
     notices = [*draft.notices, f"read node names such as {show(example)} as whole numbers"]
     return replace(draft, labels=list(positions), pairs=moved[draft.pairs], notices=notices)
 
@@ -89,6 +90,11 @@ def _doubts(names: list[str]) -> list[str]:
     if alike:
         pairs = count(len(alike), "pair")
         notices.append(f"kept apart {pairs} of names that look alike, such as {alike[0]}")
+    words = [name for name in names if not name.lstrip("-").isdecimal()]
+    if 0 < len(words) <= len(names) / 4:
+        notices.append(
+            f"all names but {len(words):,} are whole numbers; kept {show_some(words)} as nodes too"
+        )
     if odd := [name for name in names if re.search(r"^#|[\x00-\x1f]", name)]:
         notices.append(
             f"kept {count(len(odd), 'name')} with a leading # or a control character, "

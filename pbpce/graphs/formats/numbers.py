@@ -46,7 +46,7 @@ def parse_count(text: str, what: str, line: int) -> int:
 
 def to_number(value: object) -> float | None:
     """A number or its text as a float; None for anything else, and for what is not finite."""
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
+    if isinstance(value, bool) or not isinstance(value, (str, int, float)):
         return None
     try:
         number = float(value)
@@ -56,7 +56,11 @@ def to_number(value: object) -> float | None:
 
 
 def parse_weight(text: str, line: int) -> float:
-    if (weight := to_number(text)) is None:
+    try:
+        weight = float(text)
+    except ValueError:
+        raise _bad_weight(text, line) from None
+    if not abs(weight) <= MAX_WEIGHT:
         raise _bad_weight(text, line)
     return weight
 

@@ -7,7 +7,7 @@ from xml.parsers import expat
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show
 
-_BLOCK = 2**16
+_BLOCK = 2**19
 _DEEPEST = 100
 
 
@@ -41,13 +41,9 @@ def elements(text: str, root: str, tags: Collection[str]) -> Iterator[Element]:
     """Each element with one of ``tags`` as it closes, holding all its other descendants."""
     document = text.lstrip()  # XML allows nothing before its declaration, but editors add it
     stream = _Stream(root, tags, lines_above=text.count("\n", 0, len(text) - len(document)))
-    start = 0
-    while start < len(document):
-        # Expat parses an unfinished tag again with each block, so blocks end where a tag begins.
-        end = document.find("<", start + _BLOCK)
-        end = len(document) if end < 0 else end
-        yield from stream.feed(document[start:end], last=end == len(document))
-        start = end
+    for start in range(0, len(document), _BLOCK):
+        end = start + _BLOCK
+        yield from stream.feed(document[start:end], last=end >= len(document))
 
 
 class _Stream:

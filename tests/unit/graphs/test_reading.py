@@ -43,7 +43,7 @@ def test_a_missing_file_is_named(tmp_path):
         read_graph(tmp_path / "absent.csv")
 
 
-@pytest.mark.parametrize("option", ["format", "duplicates", "encoding"])
+@pytest.mark.parametrize("option", ["format", "duplicates", "charset"])
 def test_an_unknown_option_value_is_named(option):
     with pytest.raises(InvalidInputError, match="'nonsense'") as refusal:
         parse("a b", **{option: "nonsense"})
@@ -76,9 +76,9 @@ def test_legacy_code_pages_are_told_and_reported(names, page):
 
 def test_a_code_page_that_cannot_be_told_must_be_named():
     data = "source,target\n서울,부산\n".encode("cp949")
-    with pytest.raises(InvalidInputError, match=r"line 2: .*--encoding"):
+    with pytest.raises(InvalidInputError, match=r"line 2: .*--charset"):
         parse(data)
-    assert parse(data, encoding="cp949").labels == ("서울", "부산")
+    assert parse(data, charset="cp949").labels == ("서울", "부산")
 
 
 def test_a_stray_legacy_byte_does_not_split_a_node():

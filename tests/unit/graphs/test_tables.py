@@ -78,6 +78,9 @@ def test_what_is_skipped_or_assumed_is_reported(text, notice):
         ("source,target\nNA,null\nnull,nan\nTrue,1e3", ("NA", "null", "nan", "True", "1e3")),
         ("source,target\n1,12345678901234567890", ("1", "12345678901234567890")),
         ("1.000e+00 2.000e+00 0.5\n2.000e+00 1.100e+01 0.5", (1, 2, 11)),
+        ("source,target\n1E+00,2\n2E+00,1.004E+03", (1, 2, 1004)),
+        ("New York,a\nNew\xa0York,b", ("New York", "a", "b")),
+        ("My test graph\na b\nb c", ("a", "b", "c")),
         ("source,target\n1,2.0\n2,3.0", (1, 2, 3)),
         ('source,target\n"Doe, J.","say ""hi"""', ("Doe, J.", 'say "hi"')),
         ('"Doe, J.","Roe; K.",1\n"Roe; K.",x,2', ("Doe, J.", "Roe; K.", "x")),
@@ -107,6 +110,10 @@ def test_names_that_look_alike_are_kept_apart_and_pointed_out():
     graph = parse("web,db\nWeb,db")
     assert graph.labels == ("web", "db", "Web")
     assert mentions(graph, "'web' and 'Web'")
+
+
+def test_a_word_among_numbered_nodes_is_pointed_out():
+    assert mentions(parse("1,2\n2,3\n3,4\n4,NaN"), "all names but 1 .*'NaN'")
 
 
 def test_a_first_row_that_may_be_a_header_is_kept_and_pointed_out():
@@ -174,6 +181,8 @@ def test_matrices_with_names(text):
     "text",
     [
         "0 2 0 0\n2 0 3 0\n0 3 0 0\n0 0 0 0",
+        ",2,0,0\n2,0,3,0\n0,3,0,0\n0,0,0,0",
+        ",0,1,2,3\n0,0,2,0,0\n1,2,0,3,0\n2,0,3,0,0\n3,0,0,0,0",
         "0,1,2,3\n0,2,0,0\n2,0,3,0\n0,3,0,0\n0,0,0,0",
         "0.0e+00 2.0e+00 0.0e+00 0\n2.0e+00 0.0e+00 3.0e+00 0\n0.0e+00 3.0e+00 0.0e+00 0\n0 0 0 0",
     ],
@@ -186,6 +195,7 @@ def test_matrices_without_names_number_their_nodes_from_zero(text):
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
+        ("ann\nbob\ncy", 1, "needs two nodes"),
         ("a b\nb\nb c", 2, "needs two nodes"),
         ("source,target,weight\na,b,1\n\n,c,2", 4, "needs two nodes"),
         ("a b 1\nb c heavy", 2, "'heavy' is not a finite number"),
