@@ -74,6 +74,14 @@ def build_spec(**options: Any) -> Spec:
     return validated(Spec, sections)
 
 
+def flat_options(spec: Spec) -> dict[str, Any]:
+    """The options from which ``build_spec`` gives this spec."""
+    return {
+        option: getattr(getattr(spec, section), name)
+        for option, (section, name, _) in SPEC_OPTIONS.items()
+    }
+
+
 def explain(
     errors: Sequence[ErrorDetails], data: Any, model: type[BaseModel] | None = None
 ) -> InvalidInputError:
@@ -87,7 +95,7 @@ def explain(
         return cause
     siblings = _fields_at(model, path[:-1])
     if first["type"] == "extra_forbidden":
-        message = _unknown("key", field, list(siblings))
+        message = _misplaced(field, model) or _unknown("key", field, list(siblings))
     elif first["type"] == "missing":
         message = f"{field} is missing; it is required"
     else:
@@ -102,7 +110,9 @@ def _first_fault(errors: Sequence[ErrorDetails], data: Any) -> tuple[Path, list[
 
     Of a union's members, the one whose error lies deepest had the right shape, so it is heard.
     """
-    located = [(_path(error, data), error) for error in errors[:100]]
+    # A misspelt key is reported as unknown, rather than the key that was meant as missing.
+    ranked = sorted(errors[:100], key=lambda error: error["type"] == "missing")
+    located = [(_path(error, data), error) for error in ranked]
     root = located[0][0]
     deepest = max((path for path, _ in located if path[: len(root)] == root), key=len)
     return deepest, [error for path, error in located if path == deepest]
@@ -148,6 +158,15 @@ def _mend(complaints: list[ErrorDetails], description: str | None) -> str:
         for error in constraints
     )
     return f"it should be {' or '.join(wanted)}"
+
+
+def _misplaced(path: str, model: type[BaseModel] | None) -> str | None:
+    """The message for a key that is an option of a spec, but stands in the wrong section."""
+    key = path.rpartition(".")[2]
+    if model and issubclass(model, Spec) and key in SPEC_OPTIONS:
+        section, name, _ = SPEC_OPTIONS[key]
+        return f"unknown key {path!r}; it belongs at {section}.{name}"
+    return None
 
 
 def _unknown(kind: str, path: str, known: list[str]) -> str:

@@ -1,0 +1,73 @@
+"""The HTTP service. It takes and reports jobs, and never runs one."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import Depends, FastAPI
+from fastapi.middleware import Middleware
+from fastapi.middleware.cors import CORSMiddleware
+from prometheus_client import CollectorRegistry
+
+from pbpce.limits import Limits
+from pbpce.settings import Settings
+from pbpce.store.database import Database
+
+from .access import LocalUntilKeyed, authenticate
+from .etags import ETags
+from .metrics import StoreCollector, request_durations
+from .openapi import Application
+from .problem_details import answer_errors, refusals
+from .request_log import RequestLog
+from .routes import capacity, graphs, health, jobs, outputs, stream
+
+
+def create_app(settings: Settings | None = None, limits: Limits | None = None) -> FastAPI:
+    """The application, on a database that is migrated already. Defaults come from ``PBPCE_*``."""
+    db = Database(settings or Settings())
+    registry = CollectorRegistry()
+    registry.register(StoreCollector(db))
+    app = Application(
+        title="pbpce",
+        summary="Budget-constrained graph cuts on quantum hardware.",
+        version=version("pbpce"),
+        docs_url=None,
+        redoc_url=None,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+        middleware=_middleware(db, registry),
+        lifespan=_lifespan,
+    )
+    app.state.db, app.state.limits, app.state.registry = db, limits or Limits(), registry
+    answer_errors(app)
+    for resource in (jobs, outputs, stream, graphs, capacity):
+        app.include_router(
+            resource.router,
+            prefix="/v1",
+            dependencies=[Depends(authenticate)],
+            responses=refusals(401, 403, 422, 503),
+        )
+    app.include_router(health.router, responses=refusals(403, 503))
+    return app
+
+
+def _middleware(db: Database, registry: CollectorRegistry) -> list[Middleware]:
+    """Outermost first."""
+    stack = [Middleware(RequestLog, request_durations(registry))]
+    if db.settings.cors_origins:
+        stack.append(
+            Middleware(
+                CORSMiddleware,
+                allow_origins=db.settings.cors_origins,
+                allow_methods=["GET", "POST", "DELETE"],
+                allow_headers=["*"],
+                expose_headers=["Content-Disposition", "ETag", "Location", "Retry-After"],
+            )
+        )
+    return [*stack, Middleware(LocalUntilKeyed, db), Middleware(ETags)]
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    yield
+    app.state.db.close()

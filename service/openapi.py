@@ -1,0 +1,68 @@
+"""The parts of the OpenAPI schema that FastAPI cannot derive, as it never sees those bodies."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic.json_schema import models_json_schema
+
+from pbpce.submission import JobRequest
+
+from .problem_details import ProblemDetails
+
+_EDGES = [["a", "b", 2.5], ["b", "c"], ["c", "d", 4], ["d", "e", 3]]
+_JOBS: dict[str, dict[str, Any]] = {
+    "The least that a job needs": {"graph": {"edges": _EDGES}, "problem": {"budget": 2}},
+    "A named and seeded job": {
+        "name": "racks",
+        "graph": {"edges": _EDGES, "nodes": ["a", "b", "c", "d", "e", "f"]},
+        "problem": {"objective": "mincut", "budget": "half"},
+        "solver": {"preset": "tuned", "seed": 7, "restarts": 4},
+        "backend": {"name": "aer"},
+        "priority": 0,
+    },
+    "Costs, a range and a pin": {
+        "graph": {"edges": _EDGES},
+        "problem": {
+            "budget": {"min": 4, "max": 6},
+            "costs": {"a": 3, "b": 2, "c": 1, "d": 2, "e": 4},
+            "pinned": {"selected": ["a"]},
+        },
+    },
+    "MaxCut under a device's noise": {
+        "graph": {"edges": _EDGES},
+        "problem": {"objective": "maxcut"},
+        "backend": {"name": "fake:fez", "shots": 2000},
+    },
+}
+
+
+def _body(media_type: str, schema: dict[str, str], examples: dict[str, Any]) -> dict[str, Any]:
+    named = {name: {"value": value} for name, value in examples.items()}
+    content = {media_type: {"schema": schema, "examples": named}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+JOB_BODY = _body("application/json", {"$ref": "#/components/schemas/JobRequest"}, _JOBS)
+FILE_BODY = _body(
+    "application/octet-stream",
+    {"type": "string", "format": "binary"},
+    {"An edge table": "source,target,weight\na,b,2.5\nb,c,1\nc,d,4\n"},
+)
+
+
+def download(*media_types: str) -> dict[int | str, dict[str, Any]]:
+    """The OpenAPI response of a route that sends a file of one of these types."""
+    return {200: {"content": {kind.partition(";")[0]: {} for kind in media_types}}}
+
+
+class Application(FastAPI):
+    """Adds the models that bodies and refusals refer to."""
+
+    def openapi(self) -> dict[str, Any]:
+        if self.openapi_schema is None:
+            _, extra = models_json_schema(
+                [(JobRequest, "validation"), (ProblemDetails, "validation")],
+                ref_template="#/components/schemas/{model}",
+            )
+            super().openapi()["components"]["schemas"] |= extra["$defs"]
+        return super().openapi()

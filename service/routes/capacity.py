@@ -1,0 +1,53 @@
+"""What the service can run on, and how busy it is."""
+
+from collections import Counter
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field
+
+from pbpce.estimators.catalogue import FAKE_DEVICES
+from pbpce.jobs import Overview, WorkerPage
+from pbpce.store import statistics, workers
+
+from ..access import Who
+from ..dependencies import Db
+
+router = APIRouter(tags=["capacity"])
+
+
+class ServedBackend(BaseModel):
+    name: str = Field(description="For a job's `backend.name`.")
+    workers: int = Field(description="How many live workers can run on it.")
+    qubits: int | None = Field(description="The device's width, where it is known.")
+
+
+class BackendPage(BaseModel):
+    items: list[ServedBackend]
+
+
+@router.get("/backends")
+def list_backends(db: Db) -> BackendPage:
+    """What live workers can run on. A job for anything else waits, and says why."""
+    served = Counter(name for worker in workers.live(db).items for name in worker.backends)
+    return BackendPage(
+        items=[
+            ServedBackend(name=name, workers=count, qubits=_width(name))
+            for name, count in sorted(served.items())
+        ]
+    )
+
+
+@router.get("/workers")
+def list_workers(db: Db) -> WorkerPage:
+    """The workers that have been heard from within their timeout."""
+    return workers.live(db)
+
+
+@router.get("/overview")
+def get_overview(db: Db, caller: Who) -> Overview:
+    """The caller's jobs by status, the number of workers, and QPU seconds spent and allowed."""
+    return statistics.overview(db, caller)
+
+
+def _width(backend: str) -> int | None:
+    return FAKE_DEVICES.get(backend.partition(":")[2].removeprefix("ibm_"))

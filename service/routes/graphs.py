@@ -1,0 +1,74 @@
+"""Graphs that are uploaded once and then named by their id."""
+
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import Field
+
+from pbpce.graphs.options import ReadOptions
+from pbpce.graphs.reading import FORMATS
+from pbpce.jobs import StoredGraph
+from pbpce.store import graphs
+
+from .. import graph_work
+from ..access import Who
+from ..dependencies import Db, OperatorLimits, RawBody
+from ..intake import load_graph
+from ..offload import is_heavy, offload
+from ..openapi import FILE_BODY
+from ..problem_details import refusals
+
+router = APIRouter(prefix="/graphs", tags=["graphs"])
+
+
+class Upload(ReadOptions):
+    filename: str | None = Field(
+        None, max_length=255, description="A hint at the format. No file of that name is opened."
+    )
+
+
+@router.post(
+    "",
+    status_code=201,
+    responses=refusals(413, 415),
+    openapi_extra=FILE_BODY,
+    description=f"Read a file that is sent as the body. The formats: {', '.join(FORMATS)}.",
+)
+async def upload_graph(
+    upload: Annotated[Upload, Query()],
+    body: RawBody,
+    request: Request,
+    response: Response,
+    db: Db,
+    caller: Who,
+    limits: OperatorLimits,
+) -> StoredGraph:
+    options = upload.model_dump(exclude_none=True)
+    work = partial(graph_work.read_file, body, limits=limits, **options)
+    graph = await offload(work, heavy=is_heavy(body))
+    stored = await run_in_threadpool(graphs.add, db, caller, graph)
+    response.headers["Location"] = f"{request.url.path}/{stored.id}"
+    return stored
+
+
+@router.get("/{graph_id}", responses=refusals(404))
+def get_graph(graph_id: str, db: Db, caller: Who) -> StoredGraph:
+    """What was read. A job's inline graph is here too, under the job's `graph_id`."""
+    return graphs.get(db, caller, graph_id)
+
+
+@router.get("/{graph_id}/drawing", response_model=graph_work.Drawing, responses=refusals(404))
+async def get_drawing(
+    graph_id: str, db: Db, caller: Who, max_edges: Annotated[int, Query(ge=0, le=500_000)] = 50_000
+) -> Response:
+    """Every label, and the edges or a sample of them."""
+    graph = await load_graph(db, caller, graph_id)
+    return Response(await graph.apply(graph_work.draw, max_edges), media_type="application/json")
+
+
+@router.delete("/{graph_id}", status_code=204, responses=refusals(404, 409))
+def delete_graph(graph_id: str, db: Db, caller: Who) -> None:
+    """Delete a graph that no job uses."""
+    graphs.delete(db, caller, graph_id)

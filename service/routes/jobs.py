@@ -1,0 +1,101 @@
+"""Submitting jobs, finding them, and changing their course."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from pbpce.jobs import Job, JobPage, Status
+from pbpce.result import Estimate
+from pbpce.store import commands, queries
+
+from .. import graph_work
+from ..access import Who
+from ..dependencies import Db, OperatorLimits
+from ..intake import PostedJob
+from ..openapi import JOB_BODY
+from ..problem_details import refusals
+
+router = APIRouter(tags=["jobs"])
+
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Repeating a request with the same key gives the job that it made before.",
+    ),
+]
+
+
+@router.get("/jobs/{job_id}", responses=refusals(404))
+async def get_job(job_id: str, db: Db, caller: Who) -> Job:
+    """A job's status, progress and place in the queue. Pollers may send `If-None-Match`."""
+    return await run_in_threadpool(queries.job, db, caller, job_id)
+
+
+@router.post(
+    "/jobs", status_code=202, responses=refusals(404, 413, 415, 429), openapi_extra=JOB_BODY
+)
+async def submit_job(
+    posted: PostedJob,
+    request: Request,
+    response: Response,
+    db: Db,
+    caller: Who,
+    limits: OperatorLimits,
+    key: IdempotencyKey = None,
+) -> Job:
+    """Check a job and queue it. `Location` is where to poll."""
+    asked, graph = posted
+    submission = replace(asked, spec=await graph.apply(graph_work.check_job, asked.spec, limits))
+    if key:
+        fingerprint = await run_in_threadpool(graph_work.fingerprint, graph.data, asked)
+        submission = replace(submission, idempotency=commands.Idempotency(key, fingerprint))
+    job = await run_in_threadpool(commands.submit, db, caller, submission, limits)
+    request.scope["job_id"] = job.id  # for the request log
+    response.headers["Location"] = f"{request.url.path}/{job.id}"
+    return job
+
+
+@router.post("/estimates", responses=refusals(404, 413, 415), openapi_extra=JOB_BODY)
+async def estimate_job(posted: PostedJob, limits: OperatorLimits) -> Estimate:
+    """The most that a job would use and cost. Nothing is stored or run."""
+    job, graph = posted
+    return await graph.apply(graph_work.estimate_job, job.spec, limits)
+
+
+@router.get("/jobs")
+def list_jobs(
+    db: Db,
+    caller: Who,
+    status: Annotated[list[Status], Query(default_factory=list, description="Any of these.")],
+    backend: Annotated[str | None, Query(description="A backend, or `ibm` or `fake`.")] = None,
+    name: Annotated[str | None, Query(max_length=200, description="Part of the name.")] = None,
+    cursor: Annotated[str | None, Query(description="The last page's `next_cursor`.")] = None,
+    limit: Annotated[int, Query(ge=1, le=1_000)] = 50,
+) -> JobPage:
+    """The caller's jobs, newest first."""
+    return queries.page(
+        db, caller, status=status, backend=backend, name=name, cursor=cursor, limit=limit
+    )
+
+
+@router.post("/jobs/{job_id}/cancel", responses=refusals(404, 409))
+def cancel_job(job_id: str, db: Db, caller: Who) -> Job:
+    """Stop a job. A running one is `cancelling` until its worker has ended its work."""
+    return commands.cancel(db, caller, job_id)
+
+
+@router.post("/jobs/{job_id}/resume", responses=refusals(404, 409, 429))
+def resume_job(job_id: str, db: Db, caller: Who) -> Job:
+    """Queue a failed or cancelled job again, to go on from its last checkpoint."""
+    return commands.resume(db, caller, job_id)
+
+
+@router.delete("/jobs/{job_id}", status_code=204, responses=refusals(404, 409))
+def delete_job(job_id: str, db: Db, caller: Who) -> None:
+    """Delete a finished job, with its stages, events and result."""
+    commands.delete(db, caller, job_id)
