@@ -1,0 +1,69 @@
+"""The ``pbpce`` command."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from pbpce.cli import keys, local, operate, remote, serve
+from pbpce.cli.failures import diagnose
+from pbpce.cli.output import emit, say
+
+_PANELS = {
+    "On this machine": [local.solve, local.inspect],
+    "With a service": [
+        remote.submit,
+        remote.jobs,
+        remote.watch,
+        remote.result,
+        remote.cancel,
+        remote.resume,
+    ],
+    "Running a service": [serve.serve, operate.worker, operate.migrate, operate.prune],
+}
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for panel, commands in _PANELS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+app.add_typer(keys.keys, name="keys", rich_help_panel="Running a service")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        emit(f"pbpce {version('pbpce')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Cut graphs under a budget, on quantum circuits."""
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command line, and exit. Whatever goes wrong is one line on standard error."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Not every terminal has α, or a label.
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        code = app(list(arguments) or ["--help"], prog_name="pbpce", standalone_mode=False)
+    except Exception as error:
+        if os.environ.get("PBPCE_TRACEBACK"):
+            raise
+        message, code = diagnose(error)
+        if message:  # A group that is given no command has shown its help instead.
+            say(f"error: {message}")
+    sys.exit(code or 0)

@@ -1,0 +1,151 @@
+"""Commands that talk to the service at ``PBPCE_URL``, with the key in ``PBPCE_API_KEY``."""
+
+from itertools import islice
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pbpce.cli import report
+from pbpce.cli.flags import AsJson, DryRun, GraphFile, with_flags
+from pbpce.cli.output import emit, say
+from pbpce.cli.saving import OutputFile, OutputFormat, plan_export
+from pbpce.graphs.options import ReadOptions
+from pbpce.spec import Spec
+from pbpce.validation import flat_options
+
+if TYPE_CHECKING:
+    from pbpce.client import Client
+    from pbpce.jobs import Job
+
+JobId = Annotated[str, typer.Argument(metavar="JOB", help="A job's id.", show_default=False)]
+Url = Annotated[
+    str | None, typer.Option("--url", metavar="URL", envvar="PBPCE_URL", help="The service.")
+]
+Wait = Annotated[bool, typer.Option("--wait", help="Watch the job, and print its result.")]
+
+
+@with_flags
+def submit(
+    file: GraphFile,
+    spec: Spec,
+    reading: ReadOptions,
+    name: Annotated[str | None, typer.Option(help="Left out, the file's name.")] = None,
+    priority: Annotated[int, typer.Option(help="A higher number runs first.")] = 0,
+    idempotency_key: Annotated[
+        str | None, typer.Option(help="Submitting again with this key makes no second job.")
+    ] = None,
+    wait: Wait = False,
+    dry_run: DryRun = False,
+    as_json: AsJson = False,
+    url: Url = None,
+) -> None:
+    """Send a job to the service, and print its id."""
+    options = flat_options(spec)
+    with _connect(url) as client:
+        graph = client.upload(file, **reading.model_dump())
+        report.say_notices(graph.notices)
+        if dry_run:
+            report.print_estimate(client.estimate(graph, **options), as_json=as_json)
+            return
+        title = graph.filename and graph.filename[:200] if name is None else name
+        job = client.submit(
+            graph, name=title, priority=priority, idempotency_key=idempotency_key, **options
+        )
+        if wait:
+            say(f"submitted job {job.id}")
+            _watch(client, job.id, as_json=as_json)
+        elif as_json:
+            report.print_json(job)
+        else:
+            emit(job.id)
+
+
+def jobs(
+    status: Annotated[
+        list[str] | None, typer.Option(help="Only jobs with this status; repeat it for several.")
+    ] = None,
+    backend: Annotated[str, typer.Option(help="Only jobs on this backend, or ibm or fake.")] = "",
+    name: Annotated[str, typer.Option(help="Only jobs with this in their name.")] = "",
+    limit: Annotated[int, typer.Option(min=1, max=10**9, help="The most jobs to show.")] = 20,
+    as_json: AsJson = False,
+    url: Url = None,
+) -> None:
+    """List jobs, newest first."""
+    statuses: Any = status or ()  # The service judges them.
+    with _connect(url) as client:
+        found = list(islice(client.jobs(status=statuses, backend=backend, name=name), limit + 1))
+    report.print_jobs(found[:limit], as_json=as_json)
+    if len(found) > limit:
+        say(f"these are the newest {limit}; --limit shows more")
+
+
+def watch(
+    job_id: JobId,
+    timeout: Annotated[
+        float | None, typer.Option(min=0, help="Seconds after which to stop watching.")
+    ] = None,
+    as_json: AsJson = False,
+    url: Url = None,
+) -> None:
+    """Follow a job until it ends, and print its result."""
+    with _connect(url) as client:
+        _watch(client, job_id, as_json=as_json, timeout=timeout)
+
+
+def result(
+    job_id: JobId,
+    as_json: AsJson = False,
+    output: OutputFile = None,
+    output_format: OutputFormat = None,
+    url: Url = None,
+) -> None:
+    """Print a finished job's result, or save its partition."""
+    export = plan_export(output, output_format, as_json=as_json)
+    with _connect(url) as client:
+        if export is None or export.path:
+            report.print_result(client.result(job_id), as_json=as_json)
+        if export:
+            export.write(client.partition(job_id, export.format))
+
+
+def cancel(job_id: JobId, as_json: AsJson = False, url: Url = None) -> None:
+    """Stop a job. Its checkpoints stay, so it can be resumed."""
+    with _connect(url) as client:
+        report.print_job(client.cancel(job_id), as_json=as_json)
+
+
+def resume(job_id: JobId, wait: Wait = False, as_json: AsJson = False, url: Url = None) -> None:
+    """Go on with a failed or cancelled job, from its last checkpoint."""
+    with _connect(url) as client:
+        job = client.resume(job_id)
+        if wait:
+            _watch(client, job_id, as_json=as_json)
+        else:
+            report.print_job(job, as_json=as_json)
+
+
+def _connect(url: str | None) -> "Client":
+    from pbpce.client import Client  # It loads SciPy, which --help should not.
+
+    return Client(url)
+
+
+def _watch(client: "Client", job_id: str, *, as_json: bool, timeout: float | None = None) -> None:
+    from pbpce.cli.progress import progress_bar
+
+    with progress_bar() as show:
+        answer = client.wait(
+            job_id, timeout=timeout, on_progress=lambda job: show(job.progress, _doing(job))
+        )
+    report.print_result(answer, as_json=as_json)
+
+
+def _doing(job: "Job") -> str:
+    from pbpce.cli.progress import describe_stage
+
+    if job.waiting_reason:
+        place = f" at position {job.queue_position}" if job.queue_position else ""
+        return f"{job.status}{place}: {job.waiting_reason}"
+    if job.status != "running" or job.alpha is None or job.binarization is None or job.cut is None:
+        return job.status
+    return describe_stage(job.stages, job.alpha, job.binarization, job.cut)

@@ -1,0 +1,232 @@
+"""A typed client of the service."""
+
+import logging
+import os
+import sys
+import time
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, Literal, Self
+from urllib.parse import quote
+
+from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
+from pbpce.graphs.convert import as_graph
+from pbpce.graphs.export import ExportFormat
+from pbpce.graphs.inline import InlineGraph
+from pbpce.graphs.options import ReadOptions
+from pbpce.jobs import Event, EventPage, Job, JobPage, JobStage, StagePage, Status, StoredGraph
+from pbpce.limits import Limits
+from pbpce.result import Estimate, Result
+from pbpce.submission import JobRequest
+from pbpce.transport import ServiceError, Transport
+from pbpce.validation import Model, build_spec, validated
+
+__all__ = ["Client", "JobFailedError", "ServiceError", "WaitTimeoutError"]
+
+logger = logging.getLogger(__name__)
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+_FIRST_POLL, _SLOWEST_POLL = 0.02, 1.0
+
+
+class JobFailedError(PbpceError):
+    """The job ended as failed. It can be resumed once the cause is mended."""
+
+
+class WaitTimeoutError(PbpceError, TimeoutError):
+    """The job was not over in time. It goes on."""
+
+
+class Client:
+    """Submits jobs and follows them. Wherever a job is asked for, its id will do.
+
+    ``url`` and ``api_key`` default to ``PBPCE_URL`` and ``PBPCE_API_KEY``. A request that meets a
+    passing fault is repeated up to ``retries`` times, and never makes a second job.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        api_key: str | None = None,
+        *,
+        timeout: float = 120,
+        retries: int = 10,
+    ) -> None:
+        url = url or os.environ.get("PBPCE_URL") or DEFAULT_URL
+        api_key = (api_key or os.environ.get("PBPCE_API_KEY", "")).strip()
+        self._transport = Transport(url, api_key, timeout=timeout, retries=retries)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def upload(self, path: str | os.PathLike[str], **reading: str | None) -> StoredGraph:
+        """Store a graph file for any number of jobs. ``reading`` is ``format``, ``weight`` ..."""
+        options = validated(ReadOptions, reading).model_dump(exclude_defaults=True)
+        try:
+            content = Path(path).read_bytes()
+        except OSError as error:
+            raise InvalidInputError(f"cannot read {path}: {error.strerror}") from error
+        params = {"filename": Path(path).name.encode(errors="replace").decode(), **options}
+        return self._call(StoredGraph, "POST", "/v1/graphs", params=params, content=content)
+
+    def graph(self, graph_id: str) -> StoredGraph:
+        """A stored graph, such as an earlier job's, to submit again."""
+        return self._call(StoredGraph, "GET", f"/v1/graphs/{quote(graph_id, safe='')}")
+
+    def submit(
+        self,
+        graph: Any,
+        budget: Any = None,
+        *,
+        name: str | None = None,
+        priority: int = 0,
+        idempotency_key: str | None = None,
+        **options: Any,
+    ) -> Job:
+        """Queue a job. ``graph`` and ``options`` are ``pbpce.solve``'s; a stored graph does too.
+
+        Give an ``idempotency_key`` of your own to make a second run of your program safe as well.
+        """
+        key = idempotency_key or uuid.uuid4().hex
+        if not (key.isascii() and key.isprintable()) or key != key.strip():
+            raise InvalidInputError(f"the idempotency key {key!r} must be plain ASCII, unpadded")
+        body = self._job_body(graph, options | {"budget": budget}, name=name, priority=priority)
+        headers = {"Idempotency-Key": key, "Content-Type": "application/json"}
+        return self._call(Job, "POST", "/v1/jobs", content=body, headers=headers)
+
+    def estimate(self, graph: Any, budget: Any = None, **options: Any) -> Estimate:
+        """The most that ``submit`` with these arguments would use and cost."""
+        body = self._job_body(graph, options | {"budget": budget})
+        headers = {"Content-Type": "application/json"}
+        return self._call(Estimate, "POST", "/v1/estimates", content=body, headers=headers)
+
+    def job(self, job: Job | str) -> Job:
+        """The job as it stands now."""
+        return self._call(Job, "GET", _path(job))
+
+    def jobs(
+        self, *, status: Status | Sequence[Status] = (), backend: str = "", name: str = ""
+    ) -> Iterator[Job]:
+        """Your jobs, newest first, fetched a page at a time."""
+        filters = {"status": status, "backend": backend, "name": name}
+        params = {key: value for key, value in filters.items() if value}
+        while True:
+            page = self._call(JobPage, "GET", "/v1/jobs", params=params)
+            yield from page.items
+            if page.next_cursor is None:
+                return
+            params["cursor"] = page.next_cursor
+
+    def watch(self, job: Job | str, *, timeout: float | None = None) -> Iterator[Job]:
+        """The job now, and after each change until it has finished."""
+        began, pause, seen = time.monotonic(), _FIRST_POLL, None
+        while True:
+            now = self.job(job)
+            if now != seen:
+                yield (seen := now)
+            if now.finished:
+                return
+            if timeout is not None and time.monotonic() - began >= timeout:
+                raise WaitTimeoutError(f"job {now.id} is still {now.status} after {timeout:g} s")
+            time.sleep(pause)
+            pause = min(max(pause, (time.monotonic() - began) / 20), _SLOWEST_POLL)
+
+    def follow(self, job: Job | str, *, timeout: float | None = None) -> Iterator[JobStage]:
+        """Each stage, from the first, as it lands. It ends with the job, however that ends."""
+        position = 0
+        for now in self.watch(job, timeout=timeout):
+            if now.stages > position:
+                for stage in self.stages(job, after=position):
+                    position = stage.position
+                    yield stage
+
+    def wait(
+        self,
+        job: Job | str,
+        *,
+        timeout: float | None = None,
+        on_progress: Callable[[Job], object] | None = None,
+    ) -> Result:
+        """The job's result once it has one. ``on_progress`` gets the job after each change."""
+        for now in self.watch(job, timeout=timeout):
+            if on_progress:
+                on_progress(now)
+        if now.status == "failed":
+            raise JobFailedError(f"job {now.id} failed: {now.error}")
+        if now.status == "cancelled":
+            raise JobCancelledError(f"job {now.id} was cancelled")
+        return self.result(job)
+
+    def result(self, job: Job | str) -> Result:
+        """The result now, or a ``ServiceError`` with status 409 if there is none."""
+        return self._call(Result, "GET", _path(job, "/result"))
+
+    def stages(self, job: Job | str, *, after: int = 0) -> list[JobStage]:
+        return self._call(StagePage, "GET", _path(job, "/stages"), params={"after": after}).items
+
+    def events(self, job: Job | str) -> list[Event]:
+        return self._call(EventPage, "GET", _path(job, "/events")).items
+
+    def partition(self, job: Job | str, format: ExportFormat = "csv") -> bytes:
+        """Every node with its side, as the content of a file."""
+        return self._download(_path(job, "/partition"), format)
+
+    def circuit(self, job: Job | str, format: Literal["qasm", "qpy"] = "qasm") -> bytes:
+        """The transpiled circuit, as OpenQASM 3 or QPY."""
+        return self._download(_path(job, "/circuit"), format)
+
+    def cancel(self, job: Job | str) -> Job:
+        return self._call(Job, "POST", _path(job, "/cancel"))
+
+    def resume(self, job: Job | str) -> Job:
+        """Go on with a failed or cancelled job, from its last checkpoint."""
+        self._transport.send("POST", _path(job, "/resume"), done_before=409)
+        return self.job(job)
+
+    def delete(self, job: Job | str) -> None:
+        self._transport.send("DELETE", _path(job), done_before=404)
+
+    def _job_body(self, graph: Any, options: dict[str, Any], **more: Any) -> str:
+        reading = {key: options.pop(key) for key in ReadOptions.model_fields if key in options}
+        spec = build_spec(**options)  # First, so that a slip costs no upload.
+        if isinstance(graph, str | os.PathLike):
+            graph = self.upload(graph, **reading)
+        if isinstance(graph, StoredGraph):
+            more["graph_id"] = graph.id
+        else:
+            more["graph"] = _inline(graph, reading)
+        # Defaults are left to the service, which may be of another release.
+        return validated(JobRequest, dict(spec) | more).model_dump_json(exclude_defaults=True)
+
+    def _download(self, path: str, format: str) -> bytes:
+        return self._transport.send("GET", path, params={"format": format}).content
+
+    def _call(self, model: type[Model], method: str, path: str, **content: Any) -> Model:
+        reply = self._transport.send(method, path, **content)
+        try:
+            return model.model_validate_json(reply.content)
+        except ValueError as error:
+            message = f"the reply to {path} is no {model.__name__}; is this a pbpce service?"
+            raise ServiceError(message, reply.status_code) from error
+
+
+def _path(job: Job | str, rest: str = "") -> str:
+    job_id = job if isinstance(job, str) else job.id
+    if not (job_id.isascii() and job_id.isalnum()):
+        raise InvalidInputError(f"{job_id!r} is not a job's id; `pbpce jobs` lists them")
+    return f"/v1/jobs/{job_id}{rest}"
+
+
+def _inline(source: Any, reading: dict[str, Any]) -> InlineGraph:
+    # The service's limits apply, not this machine's.
+    graph = as_graph(source, limits=Limits(max_nodes=sys.maxsize, max_edges=sys.maxsize), **reading)
+    for notice in graph.notices:
+        logger.warning("%s", notice)
+    return InlineGraph.from_graph(graph)
