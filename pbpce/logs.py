@@ -48,7 +48,7 @@ class _JsonFormatter(logging.Formatter):
             "pid": record.process,
             "job_id": _job_id.get(),
             "message": record.getMessage(),
-            "exception": record.exc_info and self.formatException(record.exc_info),
+            "exception": self.formatException(record.exc_info) if record.exc_info else None,
         }
         return json.dumps({key: value for key, value in line.items() if value is not None})
 

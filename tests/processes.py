@@ -13,7 +13,7 @@ import httpx
 import psutil
 
 PBPCE = (sys.executable, "-P", "-m", "pbpce")
-DEADLINE = 180
+DEADLINE = 120
 """Long enough for a first compilation on a loaded machine. Only a failing test waits it out."""
 
 
@@ -136,6 +136,7 @@ class Deployment:
     """
 
     def __init__(self, database_url, folder, *, probes=True, program=PBPCE, **variables):
+        self.database_url = database_url
         self.http = httpx.Client(timeout=60, trust_env=False)
         self.probes = Probes(folder / "probes") if probes else None
         self._folder = folder

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from time import monotonic, sleep
 from typing import ParamSpec, TypeVar
 
+from pbpce.limits import Limits
 from pbpce.result import Result
 from pbpce.store.errors import LeaseLostError, UnavailableError
 from pbpce.store.leases import Lease
@@ -39,22 +40,28 @@ HANDOVER_GRACE = 10
 """Seconds that a hardware job gets to close its session when the worker stops."""
 _CANCEL_GRACE = 0.3
 """Seconds that a local job gets to end its stage, which spares its warm child."""
+_HANG_GRACE = 60
+"""Seconds that one local stage may go past the limit for all of them, before it counts as hung."""
 _CHECK_INTERVAL = 0.2
 
 
 class Attempt:
     """Runs a job under a lease until it ends, is lost or must be handed over."""
 
-    def __init__(self, lease: Lease, child: Child, stopping: threading.Event) -> None:
+    def __init__(
+        self, lease: Lease, child: Child, stopping: threading.Event, limits: Limits
+    ) -> None:
         self._lease = lease
         self._child = child
         self._stopping = stopping
+        self._longest_silence = limits.max_seconds + _HANG_GRACE
+        self._heard_at = monotonic()
         self._on_hardware = False
         self._uncommitted: list[Checkpoint] = []
         self._commit_at = self._check_at = 0.0
         # Once the child has been asked to stop: when to kill it, and what that will count as.
         self._kill_at = math.inf
-        self._asked: Cancelled | HandedOver | None = None
+        self._asked: Outcome | None = None
 
     def run(self, run: int, worker_id: str) -> None:
         try:
@@ -87,7 +94,9 @@ class Attempt:
     def _follow(self) -> Outcome:
         try:
             while not isinstance(report := self._child.receive(COMMIT_INTERVAL), Outcome):
-                self._store(report)
+                if report:
+                    self._store(report)
+                    self._heard_at = monotonic()
                 if monotonic() >= self._commit_at:
                     self._commit()
                 self._steer()
@@ -98,7 +107,7 @@ class Attempt:
         finally:
             self._commit()
 
-    def _store(self, report: Report | None) -> None:
+    def _store(self, report: Report) -> None:
         match report:
             case Checkpoint():
                 self._uncommitted.append(report)
@@ -121,7 +130,9 @@ class Attempt:
             self._commit_at = monotonic() + COMMIT_INTERVAL
 
     def _steer(self) -> None:
-        """Pass on a cancel or a shutdown, and notice a takeover."""
+        """Pass on a cancel or a shutdown, and notice a takeover or a hang."""
+        if not self._on_hardware and monotonic() - self._heard_at > self._longest_silence:
+            self._expect(Failed("a single stage has outlasted PBPCE_MAX_SECONDS"), 0)
         if self._stopping.is_set() and not isinstance(self._asked, HandedOver):
             self._child.ask_to_hand_over()
             self._expect(HandedOver(), HANDOVER_GRACE if self._on_hardware else 0)
@@ -132,7 +143,7 @@ class Attempt:
                 # Every wait of the IBM backend has a deadline, and only it can cancel IBM's job.
                 self._expect(Cancelled(), math.inf if self._on_hardware else _CANCEL_GRACE)
 
-    def _expect(self, outcome: Cancelled | HandedOver, grace: float) -> None:
+    def _expect(self, outcome: Outcome, grace: float) -> None:
         self._asked, self._kill_at = outcome, monotonic() + grace
 
     def _conclude(self, outcome: Outcome) -> None:

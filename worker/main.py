@@ -13,6 +13,7 @@ from dbos import DBOS, DBOSPortableJSONSerializer
 
 from pbpce import logs
 from pbpce.errors import PbpceError
+from pbpce.limits import Limits
 from pbpce.store import queues
 from pbpce.store.database import APPLICATION, Database
 from pbpce.store.leases import Lease
@@ -51,6 +52,7 @@ class _Worker:
         self.broken = False
         self._db = db
         self._id = worker_id
+        self._limits = Limits()
         self._pools = {queues.LOCAL: Pool(), queues.HARDWARE: Pool()}
         self._attempts: set[threading.Event] = set()
         self._heartbeat = Heartbeat(db, worker_id)
@@ -74,13 +76,8 @@ class _Worker:
     def _launch(self, served: list[str]) -> None:
         @DBOS.workflow(name=queues.WORKFLOW, max_recovery_attempts=None)
         def run_job(job_id: str, run: int, queue: str) -> None:
-            with logs.about_job(job_id), self._stopping_on_error():
-                self._attempt(job_id, run, queue)
-                if queue == queues.LOCAL and not self.stopping.is_set():
-                    self._pools[queue].warm()  # take no job that would wait for a new child
-            if self.stopping.is_set():
-                # Keep the slot, or DBOS would hand us more. Others recover it once we have left.
-                threading.Event().wait()
+            # One step: our tables hold the checkpoints, and an interrupted job is queued anew.
+            DBOS.run_step({"name": "attempt"}, self._step, job_id, run, queue)
             threading.Timer(_SLOT_FREE_AFTER, DBOS.wake_queue, [queue]).start()
 
         DBOS(
@@ -99,12 +96,22 @@ class _Worker:
         DBOS.listen_queues(served)
         DBOS.launch()
 
+    def _step(self, job_id: str, run: int, queue: str) -> None:
+        with logs.about_job(job_id), self._stopping_on_error():
+            self._attempt(job_id, run, queue)
+            if queue == queues.LOCAL and not self.stopping.is_set():
+                self._pools[queue].warm()  # take no job that would wait for a new child
+        if self.stopping.is_set():
+            # Keep the slot, or DBOS would hand us more. Others recover it once we have left.
+            threading.Event().wait()
+
     def _attempt(self, job_id: str, run: int, queue: str) -> None:
         with self._pools[queue].child() as child:
             self._attempts.add(ended := threading.Event())
             try:
                 if not self.stopping.is_set():
-                    Attempt(Lease(self._db, job_id), child, self.stopping).run(run, self._id)
+                    lease = Lease(self._db, job_id)
+                    Attempt(lease, child, self.stopping, self._limits).run(run, self._id)
             finally:
                 self._attempts.remove(ended)
                 ended.set()

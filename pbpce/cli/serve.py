@@ -33,7 +33,12 @@ def serve(
     if open_access:
         os.environ["PBPCE_OPEN_ACCESS"] = "1"
     with open_database() as db:
-        listener = _listen(host, port, anywhere=db.settings.open_access or keys.exist(db))
+        if not (_is_loopback(host) or db.settings.open_access or keys.exist(db)):
+            raise PbpceError(
+                f"with no API key, anyone who reaches {host} could run jobs; make a key with "
+                "`pbpce keys create NAME`, or pass --open-access"
+            )
+        listener = _listen(host, port)
         server = uvicorn.Server(
             uvicorn.Config(
                 "pbpce.service.app:create_app",
@@ -47,24 +52,28 @@ def serve(
             # Uvicorn raises the signal again once it has stopped, and must find this harmless.
             signal.signal(number, lambda *_: setattr(server, "should_exit", True))
         with listener, supervised_workers(db, workers):
+            server.config.load()
             name = f"[{host}]" if ":" in host else host
             say(f"pbpce is at http://{name}:{listener.getsockname()[1]}; Ctrl-C stops it")
             server.run([listener])
 
 
-def _listen(host: str, port: int, *, anywhere: bool) -> socket.socket:
+def _listen(host: str, port: int) -> socket.socket:
     try:
-        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
-        if not (anywhere or ipaddress.ip_address(address[0]).is_loopback):
-            raise PbpceError(
-                f"with no API key, anyone who reaches {host} could run jobs; make a key with "
-                "`pbpce keys create NAME`, or pass --open-access"
-            )
-        listener = socket.create_server(address, family=family)
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
     except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
         raise PbpceError(
-            f"cannot listen on {host}, port {port}: {error.strerror}; try another --host or --port"
+            f"cannot listen on {host}, port {port}: {cause}; try another --host or --port"
         ) from error
     # Connections inherit this. asyncio sets it only on sockets that it has made itself.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

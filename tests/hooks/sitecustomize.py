@@ -30,7 +30,7 @@ def fit_probes(folder):
         return prepared
 
     @wraps(next_stage)
-    def traced_next_stage(self, history):
+    def traced_next_stage(self, history, *rest):
         seed = self.plan.seed
         while (folder / f"{seed}.hold-{len(history)}").exists():
             time.sleep(0.01)
@@ -38,7 +38,7 @@ def fit_probes(folder):
             os.kill(os.getpid(), signal.SIGKILL)
         if (folder / f"{seed}.raise").exists():
             raise ZeroDivisionError("planted by a test")
-        if (state := next_stage(self, history)) is not None:
+        if (state := next_stage(self, history, *rest)) is not None:
             trace(seed, f"stage {len(history) + 1}")
         return state
 
