@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 
@@ -10,9 +10,8 @@ from pbpce.arrays import Floats, Ints
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.messages import count, show
+from pbpce.graphs.options import Duplicates
 from pbpce.limits import Limits
-
-Duplicates = Literal["max", "sum"]
 
 MAX_WEIGHT = 1e150
 """Sums and squares of weights up to this size stay finite."""

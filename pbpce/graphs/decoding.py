@@ -13,6 +13,8 @@ _MARKS = (  # UTF-32's mark begins with UTF-16's, so it goes first
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Python has codecs of these names, but they interpret text, and may yield invalid Unicode.
+_NO_CHARSETS = ("unicode-escape", "raw-unicode-escape", "utf-7", "idna", "punycode")
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w.-]+)""", re.IGNORECASE)
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _STRAY_BYTE = re.compile("(?<![^\x00-\x7f])[\udc80-\udcff]|[\udc80-\udcff](?![^\x00-\x7f])")
@@ -28,6 +30,8 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
             "the file is not text; save the graph as CSV, xlsx or another graph format"
         )
     try:
+        if codecs.lookup(encoding or "utf-8").name in _NO_CHARSETS:
+            raise LookupError(encoding)
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding is not None:

@@ -8,10 +8,10 @@ from itertools import islice
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
 from pbpce.graphs.formats import adjacency, edge_dicts, edge_table, metis, rudy
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.headings import named_header
 from pbpce.graphs.formats.lines import fields_of
 from pbpce.graphs.formats.numbers import is_count
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.formats.table import Table, text_table
 
 _HEAD = 2**20
@@ -47,10 +47,10 @@ _SUFFIXES = {
     }.items()
     for suffix in suffixes.split()
 }
-_COUNTED: dict[str, Callable[[str, Options], Draft]] = {"metis": metis.read, "rudy": rudy.read}
+_COUNTED: dict[str, Callable[[str, Context], Draft]] = {"metis": metis.read, "rudy": rudy.read}
 
 
-def detect(text: str, suffix: str, options: Options) -> tuple[str, Draft | None]:
+def detect(text: str, suffix: str, context: Context) -> tuple[str, Draft | None]:
     """The format, and the draft too where only reading the text could tell."""
     for format, mark in _MARKS.items():
         if mark.match(text, 0, _HEAD):
@@ -65,7 +65,7 @@ def detect(text: str, suffix: str, options: Options) -> tuple[str, Draft | None]
     first = next(fields_of(text, "%#"), (0, []))[1]
     if 2 <= len(first) <= 4 and all(map(is_count, first)):
         named = "edge-list" if suffix in (".csv", ".tsv") else named
-        if found := _detect_counted(text, named, options):
+        if found := _detect_counted(text, named, context):
             return found
     table = text_table(text)
     if is_matrix(table, named):
@@ -92,13 +92,13 @@ def _has_header(text: str) -> bool:
     return False
 
 
-def _detect_counted(text: str, named: str | None, options: Options) -> tuple[str, Draft] | None:
+def _detect_counted(text: str, named: str | None, context: Context) -> tuple[str, Draft] | None:
     """Tell METIS and rudy, which open with their size, from a table of whole numbers (None)."""
     fitting: dict[str, Draft] = {}
     faults: dict[str, InvalidInputError] = {}
     for format, read in _COUNTED.items():
         try:
-            fitting[format] = read(text, options)
+            fitting[format] = read(text, context)
         except InvalidInputError as error:
             faults[format] = error
         if format == named and format in fitting:

@@ -9,16 +9,10 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema, field_validator
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.builder import (
-    MAX_WEIGHT,
-    Draft,
-    Duplicates,
-    build,
-    number_nodes,
-    undeclared_notices,
-)
+from pbpce.graphs.builder import MAX_WEIGHT, Draft, build, number_nodes, undeclared_notices
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.messages import count, show
+from pbpce.graphs.options import Duplicates
 from pbpce.limits import Limits
 
 _LABEL = {"anyOf": [{"type": "string"}, {"type": "integer"}]}

@@ -6,6 +6,8 @@ from pydantic import Field
 
 from pbpce.spec import Options
 
+Duplicates = Literal["max", "sum"]
+
 
 class ReadOptions(Options):
     """The keyword arguments of ``read_graph``, as flags and query parameters offer them."""
@@ -16,7 +18,7 @@ class ReadOptions(Options):
     weight: str | None = Field(
         None, description="The column or attribute that holds the weights, or none for all 1."
     )
-    duplicates: Literal["max", "sum"] = Field(
+    duplicates: Duplicates = Field(
         "max",
         description="Whether a repeated or reversed pair keeps its largest weight or the sum.",
     )

@@ -8,7 +8,7 @@ from pathlib import Path, PurePath
 import numpy as np
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.builder import Draft, Duplicates, build
+from pbpce.graphs.builder import Draft, build
 from pbpce.graphs.decoding import decode
 from pbpce.graphs.detection import detect, is_matrix
 from pbpce.graphs.formats import (
@@ -25,13 +25,14 @@ from pbpce.graphs.formats import (
     rudy,
     workbook,
 )
-from pbpce.graphs.formats.options import UNWEIGHTED, Options
+from pbpce.graphs.formats.context import UNWEIGHTED, Context
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.messages import show
+from pbpce.graphs.options import Duplicates
 from pbpce.graphs.unpacking import read_within_limit, unpack
 from pbpce.limits import Limits
 
-_READERS: dict[str, Callable[[str, Options], Draft]] = {
+_READERS: dict[str, Callable[[str, Context], Draft]] = {
     "edge-list": edge_table.read,
     "snap": edge_table.read,
     "edge-csv": edge_table.read,
@@ -103,18 +104,18 @@ def parse_graph(
     ``weight`` names the column or attribute that holds the weights, or is ``"none"``.
     ``charset`` is the code page of text that is not Unicode.
     """
-    options = Options(limits or Limits(), weight or None)
+    context = Context(limits or Limits(), weight or None)
     format = _known_format(format) if format else None
-    data = unpack(data, options.limits)
+    data = unpack(data, context.limits)
     if format == "xlsx" or data.startswith(workbook.SIGNATURE):
-        format, draft = "xlsx", _read_workbook(data, format, options)
+        format, draft = "xlsx", _read_workbook(data, format, context)
     else:
         text, decoding = decode(data, charset or None)
-        format, draft = _read_text(text, _suffix(filename or ""), format, options)
+        format, draft = _read_text(text, _suffix(filename or ""), format, context)
         draft = replace(draft, notices=[*decoding, *draft.notices])
     if weight == UNWEIGHTED:
         draft = replace(draft, weights=np.ones_like(draft.weights))
-    return build(draft, format=format, duplicates=duplicates, limits=options.limits)
+    return build(draft, format=format, duplicates=duplicates, limits=context.limits)
 
 
 def _known_format(name: str) -> str:
@@ -130,26 +131,26 @@ def _suffix(filename: str) -> str:
     return PurePath(filename.lower().removesuffix(".gz").removesuffix(".bz2")).suffix
 
 
-def _read_text(text: str, suffix: str, format: str | None, options: Options) -> tuple[str, Draft]:
+def _read_text(text: str, suffix: str, format: str | None, context: Context) -> tuple[str, Draft]:
     if not text or text.isspace():
         raise InvalidInputError("the file is empty")
-    format, draft = (format, None) if format else detect(text, suffix, options)
-    _check_weight_name(format, options)
-    return format, draft or _READERS[format](text, options)
+    format, draft = (format, None) if format else detect(text, suffix, context)
+    _check_weight_name(format, context)
+    return format, draft or _READERS[format](text, context)
 
 
-def _read_workbook(data: bytes, format: str | None, options: Options) -> Draft:
-    table = workbook.workbook_table(data, options.limits)
+def _read_workbook(data: bytes, format: str | None, context: Context) -> Draft:
+    table = workbook.workbook_table(data, context.limits)
     if format == "adjacency-matrix" or (format in (None, "xlsx") and is_matrix(table)):
-        _check_weight_name("adjacency-matrix", options)
-        return adjacency.read_table(table, options)
-    return edge_table.read_table(table, options)
+        _check_weight_name("adjacency-matrix", context)
+        return adjacency.read_table(table, context)
+    return edge_table.read_table(table, context)
 
 
-def _check_weight_name(format: str, options: Options) -> None:
-    if format in _UNNAMED_WEIGHTS and options.weight not in (None, "weight", UNWEIGHTED):
+def _check_weight_name(format: str, context: Context) -> None:
+    if format in _UNNAMED_WEIGHTS and context.weight not in (None, "weight", UNWEIGHTED):
         raise InvalidInputError(
-            f"the file is {format}, whose weights have no name such as {show(options.weight)}; "
+            f"the file is {format}, whose weights have no name such as {show(context.weight)}; "
             "leave out --weight",
             field="weight",
         )

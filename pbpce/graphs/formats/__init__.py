@@ -1,1 +1,1 @@
-"""One reader a format. Each is ``read(text, options) -> Draft`` and drops no line silently."""
+"""One reader a format. Each is ``read(text, context) -> Draft`` and drops no line silently."""

@@ -9,9 +9,9 @@ import numpy as np
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
 from pbpce.graphs.formats import columns
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.names import clean, with_table_labels
 from pbpce.graphs.formats.numbers import is_number, parse_column, to_number
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.formats.table import Table, filled, text_table, trimmed
 from pbpce.graphs.matrices import matrix_draft
 from pbpce.graphs.messages import count, show
@@ -32,8 +32,8 @@ class _Layout:
         return self.titles + (self.header is not None)
 
 
-def read(text: str, options: Options) -> Draft:
-    return read_table(text_table(text), options)
+def read(text: str, context: Context) -> Draft:
+    return read_table(text_table(text), context)
 
 
 def fits(table: Table) -> bool:
@@ -45,8 +45,9 @@ def fits(table: Table) -> bool:
     if layout.size < 2 or not body or numbers < 0.75 * len(values):
         return False
     if layout.header and layout.named_rows:
-        if _mostly_among([cells[0] for cells in body], layout.header):
-            return True
+        beside = [cells[0] for cells in body]
+        if _mostly_among(beside, layout.header):
+            return layout.size > 2 or sorted(beside) == sorted(layout.header)
         # Rows and columns with different names make no graph, and no edge table either.
         described = columns.short_ends(layout.header) or columns.weight_columns(layout.header)
         return not table.head[layout.titles][1][0] and not described
@@ -63,10 +64,10 @@ def could_be_edges(table: Table) -> bool:
     )
 
 
-def read_table(table: Table, options: Options) -> Draft:
+def read_table(table: Table, context: Context) -> Draft:
     layout = _layout(table)
-    options.limits.check("max_nodes", layout.size, field="graph")
-    header = _distinct(layout.header, table.head[layout.titles][0]) if layout.header else None
+    context.limits.check("max_nodes", layout.size, field="graph")
+    header = _columns(layout, table.head[layout.titles][0]) if layout.header else None
     rows: dict[str, int] = {}
     ends, lines = array("q"), array("q")
     values: list[str] = []
@@ -134,7 +135,10 @@ def _is_typical(rows: list[list[str]]) -> bool:
     return empty or (symmetric and (len(diagonal) == 1 or size > 3))
 
 
-def _distinct(names: list[str], line: int) -> dict[str, int]:
+def _columns(layout: _Layout, line: int) -> dict[str, int]:
+    names = layout.header or []
+    if len(names) != layout.size:
+        raise _not_square(layout, f"its header has {count(len(names), 'name')}", line)
     positions: dict[str, int] = {}
     for name in map(clean, names):
         if not name or name in positions:

@@ -7,8 +7,8 @@ import numpy as np
 
 from pbpce.arrays import Floats
 from pbpce.errors import InvalidInputError
+from pbpce.graphs.formats.context import UNWEIGHTED
 from pbpce.graphs.formats.numbers import to_number
-from pbpce.graphs.formats.options import UNWEIGHTED
 from pbpce.graphs.messages import count, show, show_some
 
 Attributes = Mapping[str, object]

@@ -4,14 +4,14 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.lines import fields_of
 from pbpce.graphs.formats.numbered import NumberedEdges, check_claim, wrong_count
 from pbpce.graphs.formats.numbers import parse_count, parse_weight
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.messages import count, show
 
 
-def read(text: str, options: Options) -> Draft:
+def read(text: str, context: Context) -> Draft:
     rows = fields_of(text, "cC%#")
     header_line, header = next(rows, (1, []))
     if len(header) != 4 or header[0].lower() != "p":
@@ -21,7 +21,7 @@ def read(text: str, options: Options) -> Draft:
         )
     size = parse_count(header[2], "the number of nodes", header_line)
     claimed = parse_count(header[3], "the number of edges", header_line)
-    check_claim(options.limits, header_line, size, claimed // 2)  # it may count both directions
+    check_claim(context.limits, header_line, size, claimed // 2)  # it may count both directions
 
     edges = NumberedEdges(size)
     node_weights = np.full(size, np.nan)

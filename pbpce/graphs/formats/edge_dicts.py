@@ -6,9 +6,9 @@ from itertools import islice
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.lines import lines_of
 from pbpce.graphs.formats.names import with_table_labels
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.formats.records import Records
 from pbpce.graphs.messages import count, show
 
@@ -32,8 +32,8 @@ def fits(text: str) -> bool:
     )
 
 
-def read(text: str, options: Options) -> Draft:
-    records = Records(options)
+def read(text: str, context: Context) -> Draft:
+    records = Records(context)
     comments = 0
     for line, content in enumerate(map(str.strip, lines_of(text)), start=1):
         if _is_comment(content):

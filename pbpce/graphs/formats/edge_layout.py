@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.formats import columns
+from pbpce.graphs.formats.context import UNWEIGHTED
 from pbpce.graphs.formats.headings import names_nodes, rows_above
 from pbpce.graphs.formats.lines import Row
 from pbpce.graphs.formats.numbers import is_count, is_number
-from pbpce.graphs.formats.options import UNWEIGHTED
 from pbpce.graphs.formats.table import Table, cell, trimmed, usual_width
 from pbpce.graphs.messages import count, show, show_some
 

@@ -11,11 +11,11 @@ import numpy as np
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
 from pbpce.graphs.formats import edge_dicts
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.edge_layout import EdgeLayout, edge_layout
 from pbpce.graphs.formats.lines import Row
 from pbpce.graphs.formats.names import Positions, with_table_labels
 from pbpce.graphs.formats.numbers import is_number, parse_column
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.formats.table import Table, text_table
 from pbpce.graphs.messages import count, show, show_some
 
@@ -29,10 +29,10 @@ _TOTALS = {
 }
 
 
-def read(text: str, options: Options) -> Draft:
+def read(text: str, context: Context) -> Draft:
     if edge_dicts.fits(text):
-        return edge_dicts.read(text, options)
-    draft = read_table(text_table(text), options)
+        return edge_dicts.read(text, context)
+    draft = read_table(text_table(text), context)
     if not (claim := SNAP_SIZE.search(text, 0, 4096)):
         return draft
     notices = list(draft.notices)
@@ -42,11 +42,11 @@ def read(text: str, options: Options) -> Draft:
     return replace(draft, notices=notices, directed=text.lstrip().startswith("# Directed"))
 
 
-def read_table(table: Table, options: Options) -> Draft:
-    layout = edge_layout(table, options.weight)
+def read_table(table: Table, context: Context) -> Draft:
+    layout = edge_layout(table, context.weight)
     source, target, weight = layout.source, layout.target, layout.weight
     kinds = [column for column, name in enumerate(layout.header) if name.casefold() == "type"]
-    positions = Positions(options.limits)
+    positions = Positions(context.limits)
     ends, lines = array("q"), array("q")
     weight_cells: list[str] = []
     skipped: list[int] = []
@@ -85,7 +85,8 @@ def _edge_rows(
     """The rows that are edges, at full width. The lines of the others go into ``skipped``."""
     source, target, width = layout.source, layout.target, layout.width
     for line, cells in islice(table.rows(), layout.first_row, None):
-        if cells == layout.header or (cells[0] in _TOTALS and _is_total(cells, positions)):
+        totals = cells[0] in _TOTALS and _is_total(cells, positions) and line == table.last_line
+        if totals or cells == layout.header:
             skipped.append(line)
             continue
         if len(cells) > width and any(cells[width:]):
@@ -105,4 +106,5 @@ def _edge_rows(
 
 
 def _is_total(cells: list[str], positions: Positions) -> bool:
-    return cells[0] not in positions and all(is_number(cell) for cell in cells[1:] if cell)
+    is_node = not positions or cells[0] in positions
+    return not is_node and all(is_number(cell) for cell in cells[1:] if cell)

@@ -2,14 +2,14 @@
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats.options import Options
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.records import Records
 from pbpce.graphs.formats.xml_stream import Element, elements
 from pbpce.graphs.messages import show
 
 
-def read(text: str, options: Options) -> Draft:
-    records = Records(options)
+def read(text: str, context: Context) -> Draft:
+    records = Records(context)
     titles: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
     defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
     for element in elements(text, "gexf", {"attributes", "node", "edge", "graph"}):

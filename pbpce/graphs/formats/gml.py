@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats.options import Options
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.records import Records
 from pbpce.graphs.messages import show
 
@@ -26,8 +26,8 @@ _ENTITY = re.compile(r"&#?\w{1,10};")
 _DEEPEST = 100
 
 
-def read(text: str, options: Options) -> Draft:
-    records = Records(options)
+def read(text: str, context: Context) -> Draft:
+    records = Records(context)
     graphs = 0
     for line, kind, values in _lists(text):
         if kind == "node":

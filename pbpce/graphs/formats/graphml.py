@@ -4,16 +4,16 @@ import re
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.names import Labelling, named_labels, typed
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.formats.records import Records
 from pbpce.graphs.formats.xml_stream import Element, elements
 
 _GENERATED_ID = re.compile(r"n\d+(::n\d+)*")
 
 
-def read(text: str, options: Options) -> Draft:
-    records = Records(options)
+def read(text: str, context: Context) -> Draft:
+    records = Records(context)
     titles: dict[str, str] = {}
     defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
     graphs = 0

@@ -7,10 +7,10 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.lines import Row, fields_of
 from pbpce.graphs.formats.numbered import NumberedEdges, check_claim, wrong_count
 from pbpce.graphs.formats.numbers import parse_count, parse_weight
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.matrices import dense_draft, matrix_draft
 from pbpce.graphs.messages import show
 
@@ -22,7 +22,7 @@ _BANNER_WORDS = (
 )
 
 
-def read(text: str, options: Options) -> Draft:
+def read(text: str, context: Context) -> Draft:
     layout, field, symmetry = _banner(*next(fields_of(text, ""), (1, [""])))
     rows = fields_of(text, "%")
     line, header = next(rows, (1, []))
@@ -36,7 +36,7 @@ def read(text: str, options: Options) -> Draft:
         raise InvalidInputError(
             f"an adjacency matrix is square, but this is {size:,} by {columns:,}", line=line
         )
-    check_claim(options.limits, line, size, (sum(entries) - size) // 2)
+    check_claim(context.limits, line, size, (sum(entries) - size) // 2)
     if layout == "array":
         return _read_array(rows, size, symmetry, line)
 

@@ -8,10 +8,10 @@ import numpy as np
 from pbpce.arrays import Ints
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.lines import Row, fields_of
 from pbpce.graphs.formats.numbered import NumberedEdges, check_claim, wrong_count
 from pbpce.graphs.formats.numbers import parse_count, parse_weight
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.matrices import matrix_draft
 from pbpce.graphs.messages import count, show
 
@@ -29,9 +29,9 @@ class _Header:
     """The names of the numbers that open each node's line."""
 
 
-def read(text: str, options: Options) -> Draft:
+def read(text: str, context: Context) -> Draft:
     header = _header(*next(fields_of(text, _COMMENTS), (1, [])))
-    check_claim(options.limits, header.line, header.nodes, header.edges)
+    check_claim(context.limits, header.line, header.nodes, header.edges)
     edges = NumberedEdges(header.nodes)
     values = np.empty((len(header.attributes), header.nodes))
     lines = []

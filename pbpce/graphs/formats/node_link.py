@@ -10,8 +10,8 @@ import numpy as np
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft, number_nodes, undeclared_notices
 from pbpce.graphs.formats.attributes import EdgeWeights, NodeAttributes
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.names import clean
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.messages import show
 
 _END_KEYS = (("source", "target"), ("from", "to"), ("Source", "Target"), ("src", "dst"))
@@ -20,11 +20,11 @@ _NAME_KEYS = ("name", "label")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-def read(text: str, options: Options) -> Draft:
+def read(text: str, context: Context) -> Draft:
     graph = _graph_object(_load(text))
-    nodes = _nodes(graph, options)
+    nodes = _nodes(graph, context)
     links = _list(graph, "links" if graph.get("links") else "edges")
-    weights = EdgeWeights(options.weight)
+    weights = EdgeWeights(context.weight)
     ends: list[Hashable] = []
     for index, link in enumerate(links):
         source, target, attributes = _parts(link, index)
@@ -91,9 +91,9 @@ def _list(graph: dict[str, Any], key: str) -> list[Any]:
     return items
 
 
-def _nodes(graph: dict[str, Any], options: Options) -> list[dict[str, Any]]:
+def _nodes(graph: dict[str, Any], context: Context) -> list[dict[str, Any]]:
     items = _list(graph, "nodes")
-    options.limits.check("max_nodes", len(items), field="graph")
+    context.limits.check("max_nodes", len(items), field="graph")
     nodes = [_flat(item) if isinstance(item, dict) else {"id": item} for item in items]
     if isinstance(columns := graph.get("attributes"), dict):
         for name, values in columns.items():

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.lines import Row, lines_of
 from pbpce.graphs.formats.names import named_labels
 from pbpce.graphs.formats.numbered import NumberedEdges, check_claim, wrong_count
 from pbpce.graphs.formats.numbers import parse_count, parse_weight
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.matrices import matrix_draft
 from pbpce.graphs.messages import show
 
@@ -19,10 +19,10 @@ _SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _PROJECT_PARTS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
 
-def read(text: str, options: Options) -> Draft:
+def read(text: str, context: Context) -> Draft:
     rows = _rows(text)
     header_line, size = _header(rows)
-    check_claim(options.limits, header_line, size)
+    check_claim(context.limits, header_line, size)
     edges = NumberedEdges(size)
     names = [""] * size
     section, matrix_rows = "*vertices", 0

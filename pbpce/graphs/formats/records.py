@@ -8,22 +8,22 @@ import numpy as np
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
 from pbpce.graphs.formats.attributes import Attributes, EdgeWeights, NodeAttributes
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.names import Labelling, Positions, named_labels
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.messages import show
 
 
 class Records:
     """Collects nodes and edges, which may come in any order."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, context: Context) -> None:
         self.directed = False
-        self._positions = Positions(options.limits)
+        self._positions = Positions(context.limits)
         self._names: dict[int, str] = {}
         self._undeclared_lines: dict[int, int] = {}
         self._attributes = NodeAttributes()
         self._ends = array("q")
-        self._weights = EdgeWeights(options.weight)
+        self._weights = EdgeWeights(context.weight)
 
     def add_node(self, id: str, name: str, attributes: Attributes, line: int) -> None:
         position = self._positions[id]

@@ -4,14 +4,14 @@ import re
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
+from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.lines import fields_of
 from pbpce.graphs.formats.numbered import NumberedEdges, check_claim, wrong_count
 from pbpce.graphs.formats.numbers import parse_count
-from pbpce.graphs.formats.options import Options
 from pbpce.graphs.messages import show
 
 
-def read(text: str, options: Options) -> Draft:
+def read(text: str, context: Context) -> Draft:
     rows = fields_of(text, "%#")
     header_line, header = next(rows, (1, []))
     if len(header) != 2:
@@ -21,7 +21,7 @@ def read(text: str, options: Options) -> Draft:
         )
     size = parse_count(header[0], "the number of nodes", header_line)
     claimed = parse_count(header[1], "the number of edges", header_line)
-    check_claim(options.limits, header_line, size, claimed)
+    check_claim(context.limits, header_line, size, claimed)
 
     from_zero = _mentions(text, 0, header_line) and not _mentions(text, size, header_line)
     edges = NumberedEdges(size, first=0 if from_zero else 1)

@@ -12,9 +12,10 @@ from pbpce.errors import InvalidInputError
 from pbpce.graphs.formats.columns import named_ends
 from pbpce.graphs.formats.lines import Row, lines_of
 from pbpce.graphs.formats.numbers import is_number
-from pbpce.graphs.messages import count
+from pbpce.graphs.messages import count, show
 
 _HEAD = 100
+_WIDEST = 50_000
 _DELIMITERS = "\t;|,"
 _SEPARATOR_LINE = re.compile(r'\A"?sep=([^\w\n"])"?\W*?$', re.IGNORECASE | re.MULTILINE)
 _QUOTED = re.compile(r'"[^"]*"')
@@ -36,7 +37,17 @@ class Table:
     @cached_property
     def head(self) -> list[Row]:
         """Enough rows to tell the layout by."""
-        return list(islice(self.rows(), _HEAD))
+        head = list(islice(self.rows(), _HEAD))
+        for line, cells in head:
+            if len(cells) > _WIDEST:
+                raise InvalidInputError(
+                    f"this row has {len(cells):,} values; put one edge on each line", line=line
+                )
+        return head
+
+    @cached_property
+    def last_line(self) -> int:
+        return max(line for line, _ in self.rows())
 
     def has_rows(self, number: int) -> bool:
         return sum(1 for _ in islice(self.rows(), number + 1)) == number
@@ -69,9 +80,9 @@ def text_table(text: str) -> Table:
         text, delimiter = text[told.end() :], told[1]
     else:
         delimiter = _delimiter(_sample(text))
-    text, comments = _without_comments(text, delimiter)
+    text, notices = _without_comments(text, delimiter)
     rows = partial(_delimited_rows, text, delimiter) if delimiter else partial(_spaced_rows, text)
-    return Table(rows, delimiter, (f"skipped {count(comments, 'comment line')}",) * bool(comments))
+    return Table(rows, delimiter, notices)
 
 
 def _sample(text: str) -> list[str]:
@@ -102,16 +113,19 @@ def _are_spaced(lines: list[str], delimiter: str) -> bool:
     if delimiter == "\t":
         aligned = len({line.count("\t") for line in lines}) > 1
         return aligned or all(is_number(value) for row in rows for value in row)
+    within_names = not any(value.strip(delimiter) != value for row in rows for value in row)
+    if within_names and (named_ends(rows[0]) or any(delimiter not in line for line in lines[1:])):
+        return True
     # Decimal commas, as in "a b 2,5".
     return delimiter == "," and all(
         len(row) == 3 and is_number(row[2]) and "," not in row[0] + row[1] for row in rows
     )
 
 
-def _without_comments(text: str, delimiter: str | None) -> tuple[str, int]:
+def _without_comments(text: str, delimiter: str | None) -> tuple[str, tuple[str, ...]]:
     """Blank the comments. ``#general,#random`` is an edge, and ``# source,target`` a header."""
     if "#" not in text and "%" not in text:
-        return text, 0
+        return text, ()
     if delimiter:
         escaped = re.escape(delimiter)
         opening = rf"[#%](?=[ #%]|[^{escaped}\n]*+$)"
@@ -127,7 +141,10 @@ def _without_comments(text: str, delimiter: str | None) -> tuple[str, int]:
                 text = text.replace(last, header, 1)
             break
         last = line
-    return comment.subn("", text)
+    if not (first := comment.search(text)):
+        return text, ()
+    text, skipped = comment.subn("", text)
+    return text, (f"skipped {count(skipped, 'comment line')}, such as {show(first[0].strip())}",)
 
 
 def _delimited_rows(text: str, delimiter: str) -> Iterator[Row]:

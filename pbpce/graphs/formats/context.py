@@ -9,7 +9,7 @@ UNWEIGHTED = "none"
 
 
 @dataclass(frozen=True)
-class Options:
+class Context:
     limits: Limits
     weight: str | None = None
     """The column or attribute that holds the weights, if the user named one."""
