@@ -1,6 +1,7 @@
 """From a backend's name to the backend. Qiskit is loaded only once one is opened."""
 
 from pbpce.estimators.catalogue import FAKE_DEVICES
+from pbpce.estimators.ibm.settings import has_credentials
 from pbpce.estimators.interface import Backend, Journal
 from pbpce.limits import Limits
 from pbpce.spec import BackendSpec
@@ -12,11 +13,16 @@ def open_backend(spec: BackendSpec, limits: Limits, journal: Journal) -> Backend
         from pbpce.estimators.simulated import AerBackend
 
         return AerBackend()
-    from pbpce.estimators.fake import FakeBackend
+    if spec.provider == "fake":
+        from pbpce.estimators.fake import FakeBackend
 
-    return FakeBackend(spec, journal)
+        return FakeBackend(spec, journal)
+    from pbpce.estimators.ibm.backend import IbmBackend
+
+    return IbmBackend(spec, limits, journal)
 
 
 def available_backends() -> list[str]:
-    """The backends that this process can run on."""
-    return ["aer", *(f"fake:{device}" for device in sorted(FAKE_DEVICES))]
+    """The backends that this process can run on. ``ibm:least-busy`` stands for all of IBM's."""
+    fakes = [f"fake:{device}" for device in sorted(FAKE_DEVICES)]
+    return ["aer", *fakes, *(["ibm:least-busy"] if has_credentials() else [])]

@@ -13,9 +13,10 @@ MAX_EXECUTIONS = 10_000_000
 """IBM's limit on circuits times shots in one job."""
 MAX_SETS = 256
 """Parameter sets in one job. The client's work on more could outlast a session's idle minute."""
+CIRCUIT_SECONDS = 100e-6
+"""IBM's allowance for one run of a circuit, with its reset and readout."""
 
 _LOADING_SECONDS = 2.0
-_CIRCUIT_SECONDS = 100e-6
 _SESSION_SECONDS_A_JOB = 3.0
 _SESSION_SECONDS_A_CIRCUIT = 0.045
 
@@ -56,7 +57,7 @@ def job_seconds(
     one execution with the pause after it, for a caller that knows the device and the circuit.
     """
     if shot_seconds is None:
-        shot_seconds = repetition_delay(spec.device) + _CIRCUIT_SECONDS
+        shot_seconds = repetition_delay(spec.device) + CIRCUIT_SECONDS
     seconds = _LOADING_SECONDS + shot_seconds * executions(spec, circuits, shots)
     if spec.mode == "session":
         seconds += _SESSION_SECONDS_A_JOB + _SESSION_SECONDS_A_CIRCUIT * circuits

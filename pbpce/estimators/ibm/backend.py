@@ -1,0 +1,137 @@
+"""IBM's quantum computers, through the Runtime Estimator."""
+
+import hashlib
+import threading
+
+import numpy as np
+from qiskit.transpiler import Target
+
+from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.encoding import Encoding
+from pbpce.errors import InvalidInputError, JobCancelledError
+from pbpce.estimators.catalogue import repetition_delay
+from pbpce.estimators.cost import CIRCUIT_SECONDS, MAX_EXECUTIONS, qpu_cap, sets_in_a_job
+from pbpce.estimators.ibm.connection import Connection
+from pbpce.estimators.ibm.jobs import Jobs
+from pbpce.estimators.ibm.ledger import Ledger, Submission
+from pbpce.estimators.ibm.program import Program, bases_in_use, unpack
+from pbpce.estimators.ibm.sessions import Sessions
+from pbpce.estimators.ibm.settings import IbmSettings
+from pbpce.estimators.interface import Journal, Measurement, Request, Transpiled
+from pbpce.estimators.line import Line, best_line
+from pbpce.estimators.transpilation import check_isa, transpile_for_device
+from pbpce.limits import Limits
+from pbpce.result import Usage
+from pbpce.spec import BackendSpec
+
+
+class IbmBackend:
+    """One job's use of one device. Any process that has the journal can carry it on."""
+
+    def __init__(self, spec: BackendSpec, limits: Limits, journal: Journal) -> None:
+        self._spec, self._journal = spec, journal
+        self._ledger = Ledger(spec, journal)
+        self._connection = Connection(self._ledger, journal, IbmSettings())
+        self._sessions = Sessions(self._connection, self._ledger, journal)
+        cap = qpu_cap(spec, limits)
+        self._jobs = Jobs(self._connection, self._sessions, self._ledger, journal, cap)
+        self._shot_seconds: dict[Transpiled, float] = {}
+        self._one_at_a_time = threading.Lock()
+
+    def gate_error(self, qubits: int) -> float:
+        return self._line(qubits).gate_error
+
+    def transpile(self, ansatz: Ansatz) -> Transpiled:
+        line = self._line(ansatz.qubits)
+        if self._spec.mode != "session":
+            self._journal.log("mode", f"Using {self._spec.mode} mode, as asked.")
+        return transpile_for_device(ansatz, self._target(ansatz.qubits), line, self._name)
+
+    def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
+        with self._one_at_a_time:
+            try:
+                programs = self._programs(transpiled, encoding, request)
+                done = [self._jobs.run(p, programs[i + 1 :]) for i, p in enumerate(programs)]
+            except JobCancelledError:
+                self._jobs.withdraw()
+                raise
+            return self._measurement(programs, done)
+
+    def close(self) -> float:
+        """A job that IBM has already taken is left to finish, for a successor to collect."""
+        if self._ledger.sessions or self._ledger.submissions:
+            self._sessions.close()
+            with self._connection.winding_down("The last charges are not known"):
+                self._sessions.refresh()
+                self._jobs.settle()
+            self._ledger.report()
+        return self._ledger.unreported
+
+    def abandon(self) -> None:
+        self._jobs.withdraw()
+        self.close()
+
+    @property
+    def _name(self) -> str:
+        return f"ibm:{self._ledger.choice.device}"
+
+    def _target(self, qubits: int) -> Target:
+        device = self._connection.device(qubits)
+        return self._connection.patiently("read the device's calibration", lambda: device.target)
+
+    def _line(self, qubits: int) -> Line:
+        return best_line(self._target(qubits), qubits, self._name)
+
+    def _programs(
+        self, transpiled: Transpiled, encoding: Encoding, request: Request
+    ) -> list[Program]:
+        """The request, in pieces that IBM accepts."""
+        shots = request.shots
+        if not shots or not (step := sets_in_a_job(self._spec, bases_in_use(encoding), shots)):
+            raise InvalidInputError(
+                f"IBM cannot run {shots} shots a circuit: a job takes from 1 to "
+                f"{MAX_EXECUTIONS:,} in all",
+                field="backend.shots",
+            )
+        device = self._connection.device(encoding.qubits)
+        if transpiled not in self._shot_seconds:
+            target = self._target(encoding.qubits)
+            check_isa(transpiled.circuit, target, self._name)  # it may have changed since
+            duration = max(transpiled.circuit.estimate_duration(target), CIRCUIT_SECONDS)
+            rest = getattr(device, "default_rep_delay", None) or repetition_delay(device.name)
+            self._shot_seconds[transpiled] = duration + rest
+        return [
+            Program(
+                name=f"{_digest(request)}-{first // step}",
+                spec=self._spec,
+                device=device,
+                transpiled=transpiled,
+                encoding=encoding,
+                thetas=request.thetas[first : first + step],
+                shots=shots,
+                shot_seconds=self._shot_seconds[transpiled],
+            )
+            for first in range(0, len(request.thetas), step)
+        ]
+
+    def _measurement(self, programs: list[Program], done: list[Submission]) -> Measurement:
+        readings = [unpack(self._ledger.readings[entry.name].data) for entry in done]
+        values, errors = np.concatenate(readings, axis=1)
+        usage = Usage(
+            estimator_jobs=len(programs),
+            circuits=sum(program.circuits for program in programs),
+            shots=sum(program.circuits * program.shots for program in programs),
+            qpu_seconds=self._ledger.charge(programs[0].name),
+        )
+        jobs = tuple(entry.id for entry in done if entry.id)
+        sessions = tuple(dict.fromkeys(entry.session for entry in done if entry.session))
+        return Measurement(
+            values, errors, usage, jobs[-1], sessions[-1] if sessions else None, jobs, sessions
+        )
+
+
+def _digest(request: Request) -> str:
+    """With the angles in it, a paid result is never taken for that of other angles."""
+    head = f"{request.key} {request.shots} ".encode()
+    angles = np.ascontiguousarray(request.thetas, dtype="<f8").tobytes()
+    return hashlib.sha256(head + angles).hexdigest()[:16]

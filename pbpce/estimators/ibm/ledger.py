@@ -1,0 +1,122 @@
+"""What a job has asked of IBM and what that has cost, kept in its journal.
+
+Every entry is written before the request that it stands for, so a process that follows a crash
+knows of everything that may exist at IBM.
+"""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import BaseModel
+
+from pbpce.estimators.interface import Journal
+from pbpce.spec import BackendSpec, Mode
+
+
+class Entry(BaseModel):
+    kind: ClassVar[str]
+    name: str
+
+    @classmethod
+    def read_all(cls, records: Mapping[str, Mapping[str, Any]]) -> dict[str, Self]:
+        prefix = f"ibm/{cls.kind}/"
+        entries = (cls(**record) for key, record in records.items() if key.startswith(prefix))
+        return {entry.name: entry for entry in entries}
+
+
+class Choice(Entry):
+    """The device and mode, which may turn out other than the spec says."""
+
+    kind = "choice"
+    name: str = "only"
+    device: str
+    mode: Mode
+
+
+class SessionEntry(Entry):
+    """A session or a batch. It has no ``id`` if IBM's answer never came."""
+
+    kind = "session"
+    mode: Mode
+    asked_at: float
+    max_time: int | None
+    id: str | None = None
+    active_since: float | None = None
+    closed: bool = False
+    seconds: float = 0
+    settled: bool = False
+    """Whether ``seconds`` is IBM's last word."""
+
+
+class Submission(Entry):
+    """One attempt to have a program run. Its name is the job's unique tag at IBM."""
+
+    kind = "job"
+    sends: int = 0
+    in_doubt: bool = False
+    """Whether IBM may have a job that it has not told of."""
+    session: str | None = None
+    mode: Mode = "job"
+    estimate: float = 0
+    max_seconds: int = 0
+    id: str | None = None
+    duplicates: list[str] = []
+    withdrawn: bool = False
+    """Whether we asked IBM to cancel it. It may have finished even so."""
+    outcome: Literal["open", "done", "failed"] = "open"
+    seconds: float = 0
+    settled: bool = False
+
+
+class Readings(Entry):
+    """A finished submission's values and errors, as a NumPy file in base 64."""
+
+    kind = "readings"
+    data: str
+
+
+class Charge(Entry):
+    """The QPU seconds that one measurement reported, so that a replay reports the same."""
+
+    kind = "charge"
+    seconds: float
+
+
+class Ledger:
+    def __init__(self, spec: BackendSpec, journal: Journal) -> None:
+        self._journal = journal
+        records = journal.recall()
+        self.choice = Choice.read_all(records).get("only") or Choice(
+            device=spec.device, mode=spec.mode
+        )
+        self.sessions = SessionEntry.read_all(records)
+        self.submissions = Submission.read_all(records)
+        self.readings = Readings.read_all(records)
+        self._charges = Charge.read_all(records)
+
+    def save(self, entry: Entry) -> None:
+        self._journal.remember(f"ibm/{entry.kind}/{entry.name}", entry.model_dump(mode="json"))
+
+    @property
+    def total(self) -> float:
+        """All QPU seconds so far. A session charges its wall time, which covers its jobs."""
+        in_sessions = {s.id: s.seconds for s in self.sessions.values() if s.mode == "session"}
+        jobs: dict[str | None, float] = dict.fromkeys(in_sessions, 0.0)
+        for job in self.submissions.values():
+            jobs[job.session] = jobs.get(job.session, 0) + job.seconds
+        return sum(max(seconds, in_sessions.get(session, 0)) for session, seconds in jobs.items())
+
+    @property
+    def unreported(self) -> float:
+        """The seconds that no measurement has answered for."""
+        return max(0.0, self.total - sum(charge.seconds for charge in self._charges.values()))
+
+    def charge(self, measurement: str) -> float:
+        """Put everything spent since the last measurement down to this one."""
+        if measurement not in self._charges:
+            self._charges[measurement] = Charge(name=measurement, seconds=self.unreported)
+            self.save(self._charges[measurement])
+        return self._charges[measurement].seconds
+
+    def report(self) -> None:
+        self._journal.spent(self.total)

@@ -1,0 +1,90 @@
+import json
+from dataclasses import dataclass, field
+
+import numpy as np
+import pytest
+
+from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.encoding import Encoding
+from pbpce.estimators.backends import open_backend
+from pbpce.estimators.interface import MemoryJournal, Request
+from pbpce.limits import Limits
+from pbpce.spec import BackendSpec
+from tests.standin import StandIn
+
+
+@dataclass
+class StoppableJournal(MemoryJournal):
+    """Keeps records as a database would, and can be made to stop the process that writes them."""
+
+    stop: object = field(default=lambda: False)
+    before_write: object = field(default=lambda: None)
+
+    def remember(self, key, record):
+        self.before_write()
+        super().remember(key, json.loads(json.dumps(record)))
+
+    def cancelled(self):
+        return self.stop()
+
+    @property
+    def text(self):
+        return "\n".join(message for _, message in self.events)
+
+
+class Job:
+    """One pbpce job's dealings with a backend. Each ``start`` is like a new process."""
+
+    def __init__(self, name="ibm:standin", encoding=None, limits=None, **options):
+        self.spec = BackendSpec(name=name, **options)
+        self.limits = limits or Limits()
+        self.encoding = encoding or Encoding(3, 2, 2)
+        self.ansatz = Ansatz(self.encoding.qubits, 1)
+        self.journal = StoppableJournal()
+        self.transpiled = None
+        self.start()
+
+    def start(self):
+        self.backend = open_backend(self.spec, self.limits, self.journal)
+        return self
+
+    def measure(self, number=0, sets=1, shots=400, key=None):
+        self.transpiled = self.transpiled or self.backend.transpile(self.ansatz)
+        request = Request(key or f"stage {number}", self._thetas(number, sets), shots, seed=0)
+        return self.backend.measure(self.transpiled, self.encoding, request)
+
+    def is_right(self, measurement, number=0):
+        """Whether the values are the circuit's own, within their stated errors."""
+        aer = open_backend(BackendSpec(), self.limits, MemoryJournal())
+        request = Request("", self._thetas(number, len(measurement.values)), None, seed=0)
+        exact = aer.measure(aer.transpile(self.ansatz), self.encoding, request).values
+        return (abs(measurement.values - exact) < 4 * measurement.errors + 0.01).all()
+
+    def _thetas(self, number, sets):
+        return np.random.default_rng(number).uniform(0, 7, (sets, self.ansatz.num_parameters))
+
+
+@pytest.fixture
+def ibm(monkeypatch):
+    with StandIn() as standin:
+        for name, value in standin.environment.items():
+            monkeypatch.setenv(name, value)
+        yield standin
+
+
+@pytest.fixture
+def new_job(ibm):
+    """Whatever a test does, closing its jobs leaves no session open, and nothing ran twice."""
+    jobs = []
+
+    def create(*args, **options):
+        jobs.append(Job(*args, **options))
+        return jobs[-1]
+
+    yield create
+    ibm.faults.clear()
+    for job in jobs:
+        job.backend.close()
+    assert not ibm.cloud.open_sessions
+    finished = [job.tags[-1].rpartition("-")[0] for job in ibm.cloud.runs if job.results]
+    assert len(finished) == len(set(finished))

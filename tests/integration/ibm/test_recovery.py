@@ -1,0 +1,105 @@
+"""A process can stop at any moment, and another carry on from the journal."""
+
+from itertools import count
+
+import numpy as np
+import pytest
+
+
+class Crash(BaseException):
+    pass
+
+
+def crash():
+    raise Crash
+
+
+def crash_when(job, condition):
+    """Stop ``job`` at its first write or pause at which ``condition`` holds."""
+    job.journal.before_write = job.journal.stop = lambda: condition() and crash()
+    with pytest.raises(Crash):
+        job.measure()
+    job.journal.before_write = job.journal.stop = lambda: False
+
+
+def test_a_crash_before_any_one_write_pays_nothing_twice(ibm, new_job):
+    transpiled = None
+    for survived in count():
+        job, writes = new_job(), count()
+        job.transpiled = transpiled
+        job.journal.before_write = lambda: next(writes) == survived and crash()  # noqa: B023
+        try:
+            job.measure()
+        except Crash:
+            transpiled = job.transpiled
+        else:
+            break
+        finally:
+            job.journal.before_write = lambda: None
+        measurement = job.start().measure()
+        rest = job.backend.close()
+
+        assert job.is_right(measurement)
+        assert len(ibm.cloud.jobs) == survived + 1
+        assert not ibm.cloud.open_sessions
+        session = ibm.cloud.runs[-1].session
+        assert measurement.usage.qpu_seconds + rest == pytest.approx(session.elapsed)
+    assert survived > 8
+
+
+def test_finished_measurements_are_replayed_and_the_session_goes_on(ibm, new_job):
+    job = new_job()
+    before = job.measure(0)
+
+    again, later = job.start().measure(0), job.measure(1)
+
+    assert np.array_equal(again.values, before.values)
+    assert np.array_equal(again.errors, before.errors)
+    assert (again.usage, again.provider_jobs) == (before.usage, before.provider_jobs)
+    assert later.provider_sessions == before.provider_sessions
+    assert ibm.requests.count("GET /api/v1/jobs/job-0/results") == 1
+
+
+def test_a_handover_closes_the_session_and_leaves_the_job_to_the_successor(ibm, new_job):
+    ibm.cloud.hold_after = 0
+    job = new_job()
+    crash_when(job, lambda: "Submitted" in job.journal.text)
+
+    job.backend.close()
+
+    assert not ibm.cloud.open_sessions
+    assert ibm.cloud.jobs["job-0"].status == "Queued"
+    ibm.cloud.hold_after = None
+    assert job.start().measure(0).provider_jobs == ("job-0",)
+    assert job.measure(1).provider_sessions == ("session-1",)
+
+
+def test_abandon_ends_what_a_dead_process_never_got_to_record(ibm, new_job):
+    ibm.cloud.hold_after = 0
+    job = new_job()
+    crash_when(job, lambda: ibm.cloud.jobs)
+
+    job.start().backend.abandon()
+
+    assert ibm.cloud.jobs["job-0"].status == "Cancelled"
+    assert not ibm.cloud.open_sessions
+
+
+def test_a_job_that_finished_before_its_cancel_is_charged_and_collected(ibm, new_job):
+    job = new_job(mode="job")
+    crash_when(job, lambda: ibm.cloud.jobs)
+
+    job.start().backend.abandon()
+
+    assert job.journal.qpu_seconds == ibm.cloud.bill > 0
+    assert job.start().measure().provider_jobs == ("job-0",)
+
+
+def test_a_waiting_job_that_the_successor_does_not_want_is_cancelled(ibm, new_job):
+    ibm.cloud.hold_after = 0
+    job = new_job()
+    crash_when(job, lambda: ibm.cloud.jobs)
+    ibm.fail("POST .*/cancel", 204, body="", stored=True, meanwhile=ibm.cloud.release)
+
+    assert job.is_right(job.start().measure(1), 1)
+    assert [job.status for job in ibm.cloud.jobs.values()] == ["Cancelled", "Completed"]

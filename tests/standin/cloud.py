@@ -1,0 +1,199 @@
+"""IBM's rules for jobs and sessions.
+
+The clock runs as usual, but jumps ahead by the QPU time of each job, so a test is charged what a
+user would be without waiting for it. Jobs move on by one state at each request.
+"""
+
+import time
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from tests.standin import devices
+
+IDLE_SECONDS = 60
+
+
+class RefusedError(Exception):
+    def __init__(self, status, message, code=0):
+        super().__init__(message)
+        self.status, self.code = status, code
+
+
+@dataclass
+class Session:
+    id: str
+    backend: str
+    mode: str
+    max_ttl: int
+    created: datetime = field(default_factory=lambda: datetime.now(UTC))
+    accepting: bool = True
+    closed: bool = False
+    started: float | None = None
+    last_busy: float = 0
+    billed_until: float = 0
+    elapsed: float = 0
+
+
+@dataclass
+class Job:
+    id: str
+    backend: str
+    session: Session | None
+    tags: list
+    max_seconds: int | None
+    params: dict
+    program: object
+    created: datetime = field(default_factory=lambda: datetime.now(UTC))
+    status: str = "Queued"
+    reason: str | None = None
+    code: int | None = None
+    seconds: float = 0
+    results: str = ""
+
+    @property
+    def pending(self):
+        return self.status in ("Queued", "Running")
+
+    def end(self, status, reason=None, code=None):
+        self.status, self.reason, self.code = status, reason, code
+
+
+@dataclass
+class Cloud:
+    """Tests set these fields to shape the service, and read the lists to see what it did."""
+
+    devices: dict = field(default_factory=devices.standard_devices)
+    modes: tuple = ("dedicated", "batch")
+    quota_spent: bool = False
+    max_executions: int = 10_000_000
+    longest_session: int = 28_800
+    slowdown: float = 1
+    """How many times longer than IBM's rule of thumb a job takes."""
+    reports_usage: bool = True
+    hold_after: int | None = None
+    """Once this many jobs have run, the others wait in the queue."""
+    hangs: bool = False
+    """Jobs start, and never finish."""
+    failures: dict = field(default_factory=dict)
+    """Why the job of that number fails, counting from 0."""
+
+    sessions: dict = field(default_factory=dict)
+    jobs: dict = field(default_factory=dict)
+    runs: list = field(default_factory=list)
+    """The jobs that used the QPU."""
+    skipped: float = 0
+
+    @property
+    def now(self):
+        return time.monotonic() + self.skipped
+
+    @property
+    def open_sessions(self):
+        return [session for session in self.sessions.values() if session.accepting]
+
+    @property
+    def queued(self):
+        return [job for job in list(self.jobs.values()) if job.status == "Queued"]
+
+    @property
+    def bill(self):
+        sessions = [session for session in self.sessions.values() if session.mode == "dedicated"]
+        alone = [job for job in self.runs if job.session not in sessions]
+        return sum(session.elapsed for session in sessions) + sum(job.seconds for job in alone)
+
+    def device(self, name):
+        return find(self.devices, name)
+
+    def open_session(self, backend, mode, max_ttl):
+        self.device(backend)
+        if mode not in self.modes:
+            raise RefusedError(400, "You are not authorized to run a session on this plan.", 1352)
+        lifetime = min(max_ttl or self.longest_session, self.longest_session)
+        session = Session(f"session-{len(self.sessions)}", backend, mode, lifetime)
+        self.sessions[session.id] = session
+        return session
+
+    def submit(self, body):
+        self.device(body["backend"])
+        session = find(self.sessions, body["session_id"]) if "session_id" in body else None
+        tags = body.get("tags", [])
+        if session and not session.accepting:
+            raise RefusedError(400, "Session has been closed.", 1217)
+        if body["program_id"] != "executor" or len(tags) > 8 or any(len(t) > 86 for t in tags):
+            raise RefusedError(400, "Invalid program or tags.")
+        program = devices.decode(body["params"])
+        if devices.executions(program) > self.max_executions:
+            raise RefusedError(400, "The job exceeds the limit on executions.", 1520)
+        name = f"job-{len(self.jobs)}"
+        self.jobs[name] = Job(
+            name, body["backend"], session, tags, body.get("cost"), body["params"], program
+        )
+        return self.jobs[name]
+
+    def cancel(self, job):
+        if not job.pending:
+            raise RefusedError(409, "The job is in a final state.")
+        job.end("Cancelled")
+
+    def release(self):
+        self.hold_after = None
+
+    def expire(self, session):
+        """Its lifetime is over: running jobs finish, and queued ones fail."""
+        session.accepting = False
+        for job in self.queued:
+            if job.session is session:
+                job.end("Failed", "The session has reached its maximum time.")
+
+    def tick(self):
+        for session in self.sessions.values():
+            self._age(session)
+        pending = [job for job in self.jobs.values() if job.pending]
+        if pending and pending[0].status == "Running":
+            self._finish(pending[0])
+        elif pending and (self.hold_after is None or len(self.runs) < self.hold_after):
+            self._start(pending[0])
+
+    def _age(self, session):
+        if session.closed:
+            return
+        if session.started is not None:
+            until = min(self.now, session.last_busy + IDLE_SECONDS)
+            session.elapsed += max(0, until - session.billed_until)
+            session.billed_until = self.now
+            if self.now > session.started + session.max_ttl:
+                self.expire(session)
+        busy = any(job.pending and job.session is session for job in self.jobs.values())
+        session.closed = not (session.accepting or busy)
+
+    def _start(self, job):
+        if lacking := self.device(job.backend).unsupported(job.program):
+            job.end("Failed", f"The instruction {lacking} is not supported.", 1517)
+        elif failure := self.failures.get(list(self.jobs).index(job.id)):
+            job.end("Failed", *failure)
+        else:
+            job.status = "Running"
+            self.runs.append(job)
+            if job.session and job.session.started is None:
+                job.session.started = job.session.billed_until = job.session.last_busy = self.now
+
+    def _finish(self, job):
+        if self.hangs:
+            return
+        needed = self.slowdown * (2 + 0.00035 * devices.executions(job.program))
+        job.seconds = min(needed, job.max_seconds or needed)
+        if job.seconds < needed:
+            job.end("Cancelled", "Ran too long.", 1305)
+        else:
+            job.results = devices.execute(job.program, job.params, seed=len(self.runs))
+            job.end("Completed")
+        self.skipped += job.seconds
+        if job.session:
+            job.session.last_busy = self.now
+            self._age(job.session)
+
+
+def find(things, name):
+    if name not in things:
+        raise RefusedError(404, f"{name} was not found.")
+    return things[name]

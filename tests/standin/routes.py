@@ -1,0 +1,197 @@
+"""The parts of IBM's identity, catalogue and Runtime APIs that the client uses."""
+
+import re
+import time
+from dataclasses import dataclass
+from datetime import datetime
+
+import jwt
+
+from tests.standin.cloud import IDLE_SECONDS, RefusedError, find
+
+API_KEY = "standin-secret-key-4f9c2e"
+INSTANCE = "crn:v1:bluemix:public:quantum-computing:us-east:a/account:instance::"
+_SIGNING_KEY = "the stand-in signs its access tokens with this"
+_ROUTES = []
+
+
+@dataclass
+class Call:
+    method: str
+    path: str
+    query: dict
+    body: dict
+    headers: object
+
+    def one(self, name, default=None):
+        return self.query.get(name, [default])[0]
+
+
+def answer(cloud, call):
+    """A body for the reply; None for 204."""
+    if call.path.startswith("/api/"):
+        _authorize(call.headers)
+    for method, pattern, handler in _ROUTES:
+        if method == call.method and (match := re.fullmatch(pattern, call.path)):
+            return handler(cloud, call, *match.groups())
+    raise RefusedError(404, f"No route for {call.method} {call.path}.")
+
+
+def route(method, path):
+    def register(handler):
+        _ROUTES.append((method, path.replace("*", "([^/]+)"), handler))
+        return handler
+
+    return register
+
+
+def _authorize(headers):
+    try:
+        jwt.decode(
+            headers.get("Authorization", "").removeprefix("Bearer "), _SIGNING_KEY, ["HS256"]
+        )
+    except jwt.PyJWTError:
+        raise RefusedError(401, "The token is not valid.") from None
+    if headers.get("Service-CRN") != INSTANCE:
+        raise RefusedError(403, "No access to that instance.")
+
+
+@route("POST", "/identity/token")
+def _token(cloud, call):
+    if (key := call.body["apikey"]) != API_KEY:
+        raise RefusedError(400, f"The API key {key} could not be found.")
+    now = int(time.time())
+    return {"access_token": jwt.encode({"iat": now, "exp": now + 3600}, _SIGNING_KEY)}
+
+
+@route("POST", "/v3/resources/search")
+def _instances(cloud, call):
+    instance = {"crn": INSTANCE, "name": "standin", "service_plan_unique_id": "plan", "tags": []}
+    return {"items": [instance | {"doc": {"extensions": {"backends": "all"}}}]}
+
+
+@route("GET", "/catalog/*")
+def _plan(cloud, call, _):
+    return {
+        "overview_ui": {"en": {"display_name": "Pay-as-you-go"}},
+        "metadata": {"pricing": {"type": "paygo"}},
+    }
+
+
+@route("GET", "/api/v1/instances/usage")
+def _quota(cloud, call):
+    return {"usage_consumed_seconds": cloud.bill, "usage_limit_reached": cloud.quota_spent}
+
+
+@route("GET", "/api/v1/backends")
+def _devices(cloud, call):
+    return {
+        "devices": [
+            {
+                "name": device.name,
+                "status": {"name": "online"},
+                "qubits": device.configuration["n_qubits"],
+                "queue_length": device.queue_length,
+            }
+            for device in cloud.devices.values()
+        ]
+    }
+
+
+@route("GET", "/api/v1/backends/*/(configuration|properties|status)")
+def _device(cloud, call, name, part):
+    device = cloud.device(name)
+    if part == "status":
+        return {"state": True, "status": "active", "length_queue": device.queue_length}
+    return getattr(device, part)
+
+
+@route("POST", "/api/v1/sessions")
+def _open_session(cloud, call):
+    body = call.body
+    return {"id": cloud.open_session(body["backend"], body["mode"], body.get("max_ttl")).id}
+
+
+@route("GET", "/api/v1/sessions/*")
+def _session(cloud, call, name):
+    session = find(cloud.sessions, name)
+    return {
+        "id": session.id,
+        "backend_name": session.backend,
+        "mode": session.mode,
+        "state": "closed" if session.closed else "open" if session.started is None else "active",
+        "accepting_jobs": session.accepting,
+        "max_ttl": session.max_ttl,
+        "interactive_ttl": IDLE_SECONDS,
+        "elapsed_time": session.elapsed if cloud.reports_usage else None,
+    }
+
+
+@route("PATCH", "/api/v1/sessions/*")
+def _close_session(cloud, call, name):
+    find(cloud.sessions, name).accepting = call.body["accepting_jobs"]
+
+
+@route("GET", "/api/v1/workloads")
+def _pending_sessions(cloud, call):
+    after, before = (datetime.fromisoformat(call.one(f"created_{x}")) for x in ("after", "before"))
+    wanted = (call.one("backend"), call.one("mode").replace("session", "dedicated"))
+    return {
+        "workloads": [
+            {"id": session.id}
+            for session in cloud.open_sessions
+            if (session.backend, session.mode) == wanted
+            and session.started is None
+            and after < session.created < before
+        ]
+    }
+
+
+@route("POST", "/api/v1/jobs")
+def _submit(cloud, call):
+    job = cloud.submit(call.body)
+    return {"id": job.id, "backend": job.backend}
+
+
+@route("GET", "/api/v1/jobs")
+def _jobs(cloud, call):
+    jobs = [_job(cloud, call, name) for name in reversed(cloud.jobs)]
+    matches = [
+        job
+        for job in jobs
+        if set(call.query.get("tags", [])) <= set(job["tags"])
+        and call.one("session_id") in (None, job["session_id"])
+    ]
+    return {"jobs": matches[: int(call.one("limit", 200))], "count": len(matches)}
+
+
+@route("GET", "/api/v1/jobs/*")
+def _job(cloud, call, name):
+    job = find(cloud.jobs, name)
+    return {
+        "id": job.id,
+        "backend": job.backend,
+        "program": {"id": "executor"},
+        "session_id": job.session and job.session.id,
+        "tags": job.tags,
+        "created": job.created.isoformat(timespec="microseconds"),
+        "state": {"status": job.status, "reason": job.reason, "reason_code": job.code},
+    }
+
+
+@route("GET", "/api/v1/jobs/*/results")
+def _results(cloud, call, name):
+    return find(cloud.jobs, name).results
+
+
+@route("GET", "/api/v1/jobs/*/metrics")
+def _metrics(cloud, call, name):
+    job = find(cloud.jobs, name)
+    if job.pending or not cloud.reports_usage:
+        return {"usage": {"status": "pending"}}
+    return {"usage": {"qpu_charge_time_seconds": job.seconds, "status": "completed"}}
+
+
+@route("POST", "/api/v1/jobs/*/cancel")
+def _cancel(cloud, call, name):
+    cloud.cancel(find(cloud.jobs, name))
