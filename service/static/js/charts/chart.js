@@ -1,0 +1,60 @@
+/** What all charts share: a uPlot that follows the theme and its element's size. */
+
+import { tick } from "../format.js";
+import { surface } from "../widgets/surface.js";
+
+const WHOLE_STEPS = [1, 2, 5, 10, 20, 50, 100, 200];
+
+/** `build(data, colours)` gives uPlot's options, with its `data` among them. */
+export function chart(label, build, signal) {
+  let data = null;
+  let plot = null;
+  const { element, redraw } = surface(({ width, height, colours }) => {
+    plot?.destroy();
+    plot = null;
+    if (!data) return;
+    const options = { width, height, legend: { show: false }, ...build(data, colours) };
+    plot = new uPlot(options, options.data, element);
+  }, signal);
+  element.ariaLabel = label;
+  signal.addEventListener("abort", () => plot?.destroy());
+  return {
+    element,
+    show(next) {
+      data = next;
+      redraw();
+    },
+  };
+}
+
+/** A scale of stage numbers, with room at its ends and for a lone stage. */
+export function stageScale(first, last) {
+  const room = last - first < 4 ? 0.5 : 0.03 * (last - first);
+  return { time: false, range: [first - room, last + room] };
+}
+
+export function stageAxis(colours, options) {
+  return {
+    ...axis(colours),
+    incrs: WHOLE_STEPS,
+    space: 28,
+    size: 24,
+    grid: { show: false },
+    ...options,
+  };
+}
+
+export function valueAxis(colours, { format = tick, ...options } = {}) {
+  return {
+    ...axis(colours),
+    space: 28,
+    values: (_, ticks) => ticks.map((value) => (value === null ? "" : format(value))),
+    size: (_, texts) => 12 + 6.5 * Math.max(3, ...(texts ?? []).map((text) => text.length)),
+    grid: { stroke: colours.line, width: 1 },
+    ...options,
+  };
+}
+
+function axis({ muted, font }) {
+  return { stroke: muted, font, labelFont: font, labelSize: 16, gap: 6, ticks: { show: false } };
+}

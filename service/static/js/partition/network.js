@@ -1,0 +1,120 @@
+/** The graph as nodes and edges. */
+
+const MOST_LABELS = 60;
+const LABEL_LENGTH = 18;
+/** How far the layout may be stretched, one way more than the other, to fill the picture. */
+const MOST_STRETCH = 1.5;
+
+/** Returns a function that describes what lies at a point. `selected` may be null. */
+export function drawNetwork(context, { width, height, colours }, { graph, selected, positions }) {
+  const size = graph.labels.length;
+  const radius = Math.max(1.2, Math.min(7, Math.sqrt((width * height) / size) / 9));
+  const isLabelled = size <= MOST_LABELS && height > 300;
+  const margin = isLabelled ? [44, 26] : [radius + 8, radius + 8];
+  const points = fit(positions, [width, height], margin);
+  const colourOf = (node) => {
+    if (!selected) return colours.muted;
+    return selected[node] ? colours.selected : colours.other;
+  };
+
+  const isCut = ([a, b]) => selected && selected[a] !== selected[b];
+  const inner = graph.edges.filter((edge) => !isCut(edge));
+  const cut = graph.edges.filter(isCut);
+  const pen = { context, points, heavy: graph.heavy, thickness: Math.min(1.6, radius / 3) };
+  drawEdges(pen, inner, ([a]) => colourOf(a), fade(inner.length, 0.5));
+  drawEdges(pen, cut, () => colours.cut, fade(6 * cut.length, 0.85));
+
+  context.strokeStyle = colours.surface;
+  context.lineWidth = radius / 4;
+  points.forEach(([x, y], node) => {
+    context.fillStyle = colourOf(node);
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    context.fill();
+    if (radius > 3) context.stroke();
+  });
+  if (isLabelled) drawLabels(context, graph.labels, points, radius, colours);
+
+  return (x, y) => {
+    const distance = (node) => Math.hypot(points[node][0] - x, points[node][1] - y);
+    const nearest = [...points.keys()].reduce((a, b) => (distance(b) < distance(a) ? b : a));
+    return distance(nearest) < radius + 8 ? `${graph.labels[nearest]}` : null;
+  };
+}
+
+function fit(positions, sides, margins) {
+  const axes = sides.map((side, axis) => {
+    const values = positions.map((position) => position[axis]);
+    const low = values.reduce((a, b) => Math.min(a, b));
+    const high = values.reduce((a, b) => Math.max(a, b));
+    return { middle: (low + high) / 2, scale: (side - 2 * margins[axis]) / (high - low || 1) };
+  });
+  const most = MOST_STRETCH * Math.min(...axes.map(({ scale }) => scale));
+  return positions.map((position) =>
+    axes.map(
+      ({ middle, scale }, axis) =>
+        sides[axis] / 2 + (position[axis] - middle) * Math.min(scale, most),
+    ),
+  );
+}
+
+/** The more edges there are, the fainter each one is. */
+function fade(edges, strongest) {
+  return Math.max(0.04, strongest * Math.min(1, (600 / edges) ** 0.35));
+}
+
+function drawEdges({ context, points, heavy, thickness }, edges, colourOf, opacity) {
+  context.globalAlpha = opacity;
+  for (const edge of edges) {
+    const [a, b, weight] = edge;
+    context.strokeStyle = colourOf(edge);
+    context.lineWidth = thickness * (0.4 + 0.8 * Math.min(1, Math.abs(weight) / heavy));
+    context.beginPath();
+    context.moveTo(...points[a]);
+    context.lineTo(...points[b]);
+    context.stroke();
+  }
+  context.globalAlpha = 1;
+}
+
+/** Each label goes above, below or beside its node; or nowhere, if it would cover something. */
+function drawLabels(context, labels, points, radius, colours) {
+  Object.assign(context, {
+    font: colours.font,
+    textAlign: "center",
+    textBaseline: "middle",
+    fillStyle: colours.ink,
+    lineWidth: 3,
+    lineJoin: "round",
+  });
+  const width = context.canvas.clientWidth;
+  const taken = points.map(([x, y]) => ({ x, y, reach: radius, rise: radius }));
+  const isFree = (box) =>
+    box.x > box.reach &&
+    box.x < width - box.reach &&
+    taken.every(
+      ({ x, y, reach, rise }) =>
+        Math.abs(x - box.x) >= reach + box.reach || Math.abs(y - box.y) >= rise + box.rise,
+    );
+  points.forEach(([x, y], node) => {
+    const text = shortened(`${labels[node]}`);
+    const [reach, rise] = [context.measureText(text).width / 2 + 2, 6];
+    const [across, up] = [radius + reach + 2, radius + rise + 2];
+    const spots = [
+      [x, y - up],
+      [x, y + up],
+      [x + across, y],
+      [x - across, y],
+    ];
+    const box = spots.map(([x, y]) => ({ x, y, reach, rise })).find(isFree);
+    if (!box) return;
+    taken.push(box);
+    context.strokeText(text, box.x, box.y);
+    context.fillText(text, box.x, box.y);
+  });
+}
+
+function shortened(text) {
+  const letters = [...text];
+  return letters.length > LABEL_LENGTH ? `${letters.slice(0, LABEL_LENGTH - 1).join("")}…` : text;
+}

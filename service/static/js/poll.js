@@ -1,0 +1,41 @@
+/** Keeps a view up to date by asking again and again. */
+
+import { ApiError } from "./api.js";
+
+const RETRY_MS = 2_000;
+
+/**
+ * Run `step` until `signal` aborts. It returns the milliseconds to rest, or nothing to end.
+ * An outage is waited out; any other refusal goes to `onRefusal` and ends the polling.
+ * Returns a function that cuts the rest short.
+ */
+export function poll(step, { signal, onRefusal }) {
+  let wake = () => {};
+
+  async function loop() {
+    while (!signal.aborted) {
+      const woken = new Promise((resolve) => (wake = resolve));
+      const rest = await step().catch(recover);
+      if (rest === undefined) return;
+      await Promise.race([woken, new Promise((resolve) => setTimeout(resolve, rest))]);
+      await whenVisible();
+    }
+  }
+
+  function recover(error) {
+    if (signal.aborted) return;
+    if (!(error instanceof ApiError)) throw error;
+    if (error.isPassing) return RETRY_MS;
+    onRefusal(error);
+  }
+
+  loop();
+  return () => wake();
+}
+
+function whenVisible() {
+  if (!document.hidden) return;
+  return new Promise((resolve) => {
+    document.addEventListener("visibilitychange", resolve, { once: true });
+  });
+}
