@@ -50,8 +50,6 @@ class Measurement:
     values: Floats
     errors: Floats
     usage: Usage
-    provider_job: str | None = None
-    provider_session: str | None = None
     provider_jobs: tuple[str, ...] = ()
     """Every one of IBM's ids: a large batch is split, and a session may end midway."""
     provider_sessions: tuple[str, ...] = ()

@@ -125,9 +125,7 @@ class IbmBackend:
         )
         jobs = tuple(entry.id for entry in done if entry.id)
         sessions = tuple(dict.fromkeys(entry.session for entry in done if entry.session))
-        return Measurement(
-            values, errors, usage, jobs[-1], sessions[-1] if sessions else None, jobs, sessions
-        )
+        return Measurement(values, errors, usage, jobs, sessions)
 
 
 def _digest(request: Request) -> str:
