@@ -13,7 +13,7 @@ from pbpce.graphs.convert import as_graph
 from pbpce.graphs.graph import Graph
 from pbpce.limits import Limits
 from pbpce.problems.constraints import pose
-from pbpce.result import Result, Stage
+from pbpce.result import Course, Result, Stage
 from pbpce.solver.plan import with_seed
 from pbpce.solver.run import Run, prepare
 from pbpce.solver.state import State
@@ -77,6 +77,7 @@ def solve_spec(
 
 def _finish(run: Run, threads: int, on_stage: OnStage | None) -> Result:
     history: list[State] = []
+    course = Course(run.problem.graph, history)
     lock, stopping = threading.Lock(), threading.Event()
 
     def follow(start: int | None) -> None:
@@ -88,13 +89,13 @@ def _finish(run: Run, threads: int, on_stage: OnStage | None) -> Result:
 
     if threads == 1:
         follow(None)
-        return run.conclude(history)
+        return run.conclude(history).with_course(course)
     with ThreadPoolExecutor(threads) as pool:
         try:
             list(pool.map(follow, range(run.plan.starts)))
         finally:  # on Ctrl-C or a failure, the other starts end with their current stage
             stopping.set()
-        return run.conclude(history, pool.map)
+        return run.conclude(history, pool.map).with_course(course)
 
 
 def _cores() -> int:

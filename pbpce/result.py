@@ -1,10 +1,20 @@
 """What a solve gives back, the same from Python, the CLI and REST."""
 
-from typing import Any, Literal, Self
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
+from pbpce.errors import PbpceError
 from pbpce.spec import Objective
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from pbpce.graphs.graph import Graph
 
 StopReason = Literal[
     "binarized", "fixed_alpha", "max_stages", "max_alpha", "max_seconds", "qpu_cap"
@@ -78,6 +88,24 @@ class Reference(Record):
     random_cut: float = Field(description="The mean cut of all feasible partitions.")
 
 
+class Course(NamedTuple):
+    """What a result's pictures need beyond its JSON."""
+
+    graph: "Graph"
+    stages: Sequence[Stage]
+
+
+@dataclass(frozen=True)
+class _Attachment:
+    """A result's course, or a way to fetch it. Any two are equal, so results compare as JSON."""
+
+    course: Course | Callable[[], Course] | None = field(default=None, compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A way to fetch holds an API key, which must not end up in a pickle.
+        return _Attachment, (None if callable(self.course) else self.course,)
+
+
 class Result(Record):
     """The answer, with what the circuit gave and the classical reference kept apart."""
 
@@ -97,6 +125,31 @@ class Result(Record):
     usage: Usage
     transpiled: CircuitSize
     notices: list[str] = []
+
+    _attachment: _Attachment = PrivateAttr(_Attachment())
+
+    def with_course(self, course: Course | Callable[[], Course]) -> Self:
+        """An equal result that can be plotted."""
+        result = self.model_copy()
+        result._attachment = _Attachment(course)
+        return result
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """The dashboard's pictures as one Matplotlib figure, saved to ``path`` if there is one."""
+        if find_spec("matplotlib") is None:
+            raise PbpceError("plotting needs Matplotlib; pip install 'pbpce[plot]'")
+        course = self._attachment.course
+        if course is None:
+            raise PbpceError(
+                "this result has no graph and no stages to plot, as its JSON holds neither; "
+                "plot one that pbpce.solve or a Client has returned"
+            )
+        from pbpce.plot.figure import draw_run
+
+        figure = draw_run(self, course() if callable(course) else course)
+        if path is not None:
+            figure.savefig(path)
+        return figure
 
 
 class Estimate(Record):
