@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from benchmarks.report import Options, SkippedError
 from pbpce.graphs.graph import Graph
+from pbpce.graphs.reading import read_graph
 from pbpce.spec import Objective
 
 PAPER_WEIGHTS = {
@@ -65,8 +66,6 @@ class PublicGraph:
     reference_cut: float
 
     def read(self) -> Graph:
-        from pbpce.graphs.reading import read_graph
-
         return read_graph(self.path)
 
 

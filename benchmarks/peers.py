@@ -1,0 +1,143 @@
+"""Other people's solvers, each set up as well as we know how."""
+
+import io
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from importlib import import_module
+from types import ModuleType
+
+import networkx as nx
+import numpy as np
+
+from benchmarks.report import SkippedError
+from pbpce.arrays import Bools, Floats
+from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.encoding import Encoding
+from pbpce.problems.problem import Problem
+
+TRIES = 4
+"""As many as pbpce has starts."""
+
+_KAHIP_STRONG, _KAHIP_STRONG_SOCIAL = 2, 5
+
+
+def metis(problem: Problem, seed: int) -> Bools:
+    """Recursive bisection, which cuts less here than k-way does, at its tightest balance."""
+    pymetis, adjacency = _peer("pymetis"), problem.graph.adjacency
+    _, parts = pymetis.part_graph(
+        2,
+        pymetis.CSRAdjacency(adjacency.indptr, adjacency.indices),
+        eweights=adjacency.data.astype(int),
+        recursive=True,
+        options=pymetis.Options(seed=seed, ufactor=1, ncuts=TRIES),
+    )
+    return balance(problem, np.array(parts) == 0)
+
+
+def kahip(problem: Problem, seed: int) -> Bools:
+    """Its two strong modes in turn, with no imbalance allowed."""
+    adjacency = problem.graph.adjacency
+    starts, weights = adjacency.indptr.tolist(), adjacency.data.astype(int).tolist()
+    arrays = [1] * problem.graph.num_nodes, starts, weights, adjacency.indices.tolist()
+
+    def attempt(number: int) -> Bools:
+        mode = _KAHIP_STRONG_SOCIAL if number % 2 else _KAHIP_STRONG
+        _, parts = _peer("kahip").kaffpa(*arrays, 2, 0.0, True, TRIES * seed + number, mode)
+        return balance(problem, np.array(parts) == 0)
+
+    return min(map(attempt, range(TRIES)), key=problem.rank)
+
+
+def kernighan_lin(problem: Problem, seed: int) -> Bools:
+    graph = nx.from_scipy_sparse_array(problem.graph.adjacency)
+
+    def attempt(number: int) -> Bools:
+        side, _ = nx.community.kernighan_lin_bisection(graph, seed=TRIES * seed + number)
+        return balance(problem, np.isin(np.arange(len(graph)), list(side)))
+
+    return min(map(attempt, range(TRIES)), key=problem.rank)
+
+
+def balance(problem: Problem, side: Bools) -> Bools:
+    """Grow the smaller side to the budget, each time by the node that adds least to the cut."""
+    selected = side.copy() if 2 * side.sum() <= len(side) else ~side
+    while selected.sum() < problem.low:
+        rises = problem.graph.adjacency @ np.where(selected, -1.0, 1.0)
+        selected[np.where(selected, np.inf, rises).argmin()] = True
+    return selected
+
+
+def openqarp(problem: Problem, encoding: Encoding, seed: int, *, analytic: bool) -> Bools:
+    """The paper's authors' ``iterativePCE``, on their ansatz, with an exact readout.
+
+    The loss is theirs, vectorized, and divided by β, without which SLSQP stalls. Gradients
+    are ``analytic``, or else finite differences of the grouped readout.
+    """
+    qarp = _peer("qarp")
+    from qarp.algorithms import Sampler, StateVector, iterativePCE
+    from qarp.blocks import BrickworkPCEBlock
+    from qarp.graphs import Graph
+    from qarp.optimizers import ScipyOptimizer
+
+    weights, budget = problem.graph.adjacency.toarray(), int(problem.low)
+    beta, total = np.sort(weights.sum(axis=1))[-budget:].sum(), weights.sum()
+
+    def loss(result: Floats, alpha: float, **_: object) -> tuple[float, float, Bools]:
+        spins = np.tanh(alpha * np.asarray(result))
+        cut = (total - spins @ weights @ spins) / 4
+        return cut / beta, (spins.sum() - (len(spins) - 2 * budget)) ** 2, spins < 0
+
+    ansatz = BrickworkPCEBlock(encoding.qubits, 1).build()
+    solver = iterativePCE(
+        Graph(nx.empty_graph(encoding.size)),
+        encoding.order,
+        ansatz,
+        alpha0=3,
+        threshold=0.9,
+        stabilized_update=True,
+        verbose=False,
+        quantum_function=loss,
+        classical_function=lambda *_: 0,  # It is only logged, at every evaluation.
+        primitive=StateVector() if analytic else Sampler(n_shots=qarp.EXACT),
+        gradient=analytic,
+        optimizer=ScipyOptimizer("SLSQP"),
+        initial_parameters=np.random.default_rng(seed).uniform(0, 2 * np.pi, len(ansatz.symbols)),
+    )
+    with redirect_stdout(io.StringIO()):  # It reports every round, even when not verbose.
+        return np.array(solver.build().run()[2])
+
+
+def qulacs_gradient(
+    ansatz: Ansatz, encoding: Encoding, weights: Floats
+) -> Callable[[Floats], tuple[float, Floats]]:
+    """Σ weights·⟨Π⟩ and its gradient at θ, by Qulacs' ``backprop``.
+
+    The observable is built once, although training would have to weigh it anew at every step.
+    """
+    qulacs = _peer("qulacs")
+    circuit = qulacs.ParametricQuantumCircuit(ansatz.qubits)
+    for axis, qubits in ansatz.gates:
+        if len(qubits) == 1:
+            getattr(circuit, f"add_parametric_R{axis}_gate")(qubits[0], 0)
+        else:
+            circuit.add_parametric_multi_Pauli_rotation_gate(qubits, ["IXYZ".index(axis)] * 2, 0)
+    observable = qulacs.Observable(ansatz.qubits)
+    for weight, (qubits, basis) in zip(weights, encoding.strings, strict=True):
+        observable.add_operator(weight, " ".join(f"{basis} {qubit}" for qubit in qubits))
+    state = qulacs.QuantumState(ansatz.qubits)
+
+    def value_and_gradient(theta: Floats) -> tuple[float, Floats]:
+        for index, angle in enumerate((-theta).tolist()):  # Qulacs rotates the other way.
+            circuit.set_parameter(index, angle)
+        state.set_zero_state()
+        circuit.update_quantum_state(state)
+        return observable.get_expectation_value(state), -np.array(circuit.backprop(observable))
+
+    return value_and_gradient
+
+
+def _peer(name: str) -> ModuleType:
+    try:
+        return import_module(name)
+    except ImportError:
+        raise SkippedError(f"{name} is not installed; install pbpce[bench]") from None

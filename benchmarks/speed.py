@@ -1,0 +1,117 @@
+"""Speed as ratios in one run: against OpenQARP, against Qulacs, and across two cores."""
+
+import time
+import timeit
+from collections.abc import Callable
+from functools import partial
+from statistics import median
+
+import numpy as np
+
+import pbpce
+from benchmarks import peers
+from benchmarks.instances import complete_graph, random_graph
+from benchmarks.report import Options, duration, table
+from benchmarks.trials import mean, run_trial, tally, timed, warm_up
+from pbpce.circuits.model import Model
+from pbpce.limits import Limits
+from pbpce.problems.constraints import pose
+from pbpce.problems.problem import Problem
+from pbpce.solver.plan import Plan, make_plan
+from pbpce.validation import build_spec
+
+
+def run(options: Options) -> dict[str, str]:
+    warm_up()
+    quick = options.quick
+    return {
+        "speed-openqarp": table(
+            [
+                *("Nodes", "pbpce", "OpenQARP", "Times faster", "pbpce circuit's gain"),
+                *("pbpce refined gain", "OpenQARP's gain", "OpenQARP feasible"),
+            ],
+            [_against_openqarp(n, 1 if quick else 3) for n in ((18,) if quick else (18, 25, 50))],
+        ),
+        "speed-model": table(
+            [
+                "Qubits",
+                "Gates",
+                "Strings",
+                "Qulacs",
+                "Double",
+                "Times faster",
+                "Single",
+                "Times faster",
+            ],
+            [_against_qulacs(nodes) for nodes in ((300,) if quick else (50, 300, 2000))],
+        ),
+        "speed-cores": table(
+            ["Nodes", "One core", "Two cores", "Times faster", "Same result"],
+            [_across_cores(nodes) for nodes in ((150,) if quick else (150, 300, 1000))],
+        ),
+    }
+
+
+def _against_openqarp(nodes: int, seeds: int) -> list[object]:
+    graph, budget = complete_graph(nodes), nodes // 3
+    solve = partial(run_trial, graph, budget, restarts=1, threads=1)
+    solve(seed=seeds)  # A warm solve: this width's circuit has been built once.
+    ours = [solve(seed=seed) for seed in range(seeds)]
+    problem, gain = ours[0].problem, partial(ours[0].gain, reference=ours[0].best_known())
+
+    rival = partial(peers.openqarp, problem, _plan(problem).encoding)
+    first = {way: timed(partial(rival, 0, analytic=way)) for way in (True, False)}
+    analytic = min(first, key=lambda way: first[way][1])
+    theirs = [first[analytic]]
+    theirs += [timed(partial(rival, seed, analytic=analytic)) for seed in range(1, seeds)]
+
+    our_time, their_time = median(t.seconds for t in ours), median(spent for _, spent in theirs)
+    return [
+        nodes,
+        duration(our_time),
+        duration(their_time),
+        f"{their_time / our_time:.0f}",
+        mean((gain(t.result.circuit.cut) * t.result.circuit.feasible for t in ours), ".3f"),
+        mean((gain(trial.result.cut) for trial in ours), ".3f"),
+        mean((gain(graph.cut(side)) for side, _ in theirs if problem.feasible(side)), ".3f"),
+        tally(problem.feasible(side) for side, _ in theirs),
+    ]
+
+
+def _against_qulacs(nodes: int) -> list[object]:
+    """Value and gradient of the circuit that a graph of that size gets."""
+    plan = _plan(pose(random_graph(nodes), build_spec(budget="half").problem))
+    rng = np.random.default_rng(0)
+    theta, weights = rng.uniform(0, 2 * np.pi, plan.ansatz.num_parameters), rng.normal(size=nodes)
+    rival = partial(peers.qulacs_gradient(plan.ansatz, plan.encoding, weights), theta)
+    (value, gradient), their_time = rival(), _best_time(rival)
+    row: list[object] = [plan.qubits, f"{len(theta):,}", f"{nodes:,}", duration(their_time)]
+    for precision in (np.float64, np.float32):
+        ours = partial(Model(plan.ansatz, plan.encoding, precision).gradient, theta, weights)
+        values, our_gradient = ours()
+        np.testing.assert_allclose([values @ weights, *our_gradient], [value, *gradient], atol=1e-3)
+        our_time = _best_time(ours)
+        row += [duration(our_time), f"{their_time / our_time:.0f}"]
+    return row
+
+
+def _across_cores(nodes: int) -> list[object]:
+    solve = partial(pbpce.solve, random_graph(nodes), "half", seed=0, restarts=4)
+    results, seconds = [], {1: [], 2: []}
+    for threads in (2, 1, 2, 1) if nodes > 300 else (2, 1) * 3:
+        result, spent = timed(partial(solve, threads=threads), time.perf_counter)
+        results.append(result)
+        seconds[threads].append(spent)
+    one, two = min(seconds[1]), min(seconds[2])
+    same = all(result == results[0] for result in results)
+    return [f"{nodes:,}", duration(one), duration(two), f"{one / two:.2f}", "yes" if same else "no"]
+
+
+def _plan(problem: Problem) -> Plan:
+    return make_plan(problem, build_spec(budget=int(problem.low)), Limits())
+
+
+def _best_time(work: Callable[[], object]) -> float:
+    """Seconds a call, in the quickest of several batches of about 50 ms."""
+    calls = 1 + int(0.05 / timeit.timeit(work, number=1))
+    return min(timeit.repeat(work, number=calls, repeat=7)) / calls
