@@ -107,7 +107,7 @@ def _detect_counted(text: str, named: str | None, context: Context) -> tuple[str
     header, *body = (fields for _, fields in islice(fields_of(text, "%#"), 1000))
     regular = all(len(fields) == len(header) for fields in body)
     if fitting:
-        readings = [*fitting, *["edge-list"] * (regular and len(header) <= 3)]
+        readings = [*fitting, "edge-list"] if regular and len(header) <= 3 else [*fitting]
         if named in readings:
             readings = [named]
         if len(readings) > 1:
@@ -131,7 +131,8 @@ def _opens_with_size(header: list[str], body: list[list[str]]) -> bool:
         return True  # a METIS format code, so weights stand among the nodes
     nodes = [cell for fields in body for cell in fields[:2]]
     beyond = sum(not is_count(node) or int(node) > size for node in nodes)
-    return beyond <= max(len(nodes) // 10, len(body) > 1 and size > 2)
+    slips = 1 if len(body) > 1 and size > 2 else 0  # one wrong node is a fault, not another format
+    return beyond <= max(len(nodes) // 10, slips)
 
 
 def _with_hint(fault: InvalidInputError, format: str) -> InvalidInputError:

@@ -88,10 +88,10 @@ def read_table(table: Table, context: Context) -> Draft:
     weights, marks = parse_column(values, lines, table.delimiter)
     pairs = np.array(ends, np.int64).reshape(-1, 2)
     draft = matrix_draft(list(header or rows), pairs[weights != 0], weights[weights != 0])
-    titles = [f"skipped {count(layout.titles, 'title line')} above the matrix"] * bool(
-        layout.titles
-    )
-    return with_table_labels(replace(draft, notices=[*table.notices, *titles, *marks]))
+    notices = [*table.notices, *marks]
+    if layout.titles:
+        notices.append(f"skipped {count(layout.titles, 'title line')} above the matrix")
+    return with_table_labels(replace(draft, notices=notices))
 
 
 def _layout(table: Table) -> _Layout:

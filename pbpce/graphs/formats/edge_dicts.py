@@ -49,7 +49,7 @@ def read(text: str, context: Context) -> Draft:
                 )
             records.add_edge(nodes[0], nodes[1], _attributes(match[2]) if match else {}, line)
     draft = records.draft(lambda ids, _: (ids, []))
-    notices = [f"skipped {count(comments, 'comment line')}"] * bool(comments)
+    notices = [f"skipped {count(comments, 'comment line')}"] if comments else []
     return with_table_labels(replace(draft, notices=[*notices, *draft.notices]))
 
 

@@ -128,6 +128,13 @@ def _unnamed_weight_column(
             f"number, such as 3, or {UNWEIGHTED}",
             field="weight",
         )
+    worded = [line for line, cells in body if cell(cells, 2)]
+    if 2 * len(worded) > len(body) and not _has_numbers(body, 2):
+        raise InvalidInputError(
+            f"the third column holds words, not weights; give --weight {UNWEIGHTED} if the first "
+            "two are the ends of edges, or put quotation marks around names with spaces",
+            line=worded[0],
+        )
     if any(_has_numbers(body, column) for column in range(3, width)):
         raise InvalidInputError(
             f"the rows have {width} values and no header. For edges, choose the weights' column "

@@ -190,7 +190,8 @@ def _match(
         return [by_label[reference] for reference in references], []
     positions = [ref for ref in references if isinstance(ref, int) and 0 <= ref < len(labels)]
     if len(positions) == len(references):
-        return positions, ["read the ends of edges as positions in the node list"] * has_ids
+        notice = "read the ends of edges as positions in the node list"
+        return positions, [notice] if has_ids else []
     stranger = next((ref for ref in strangers if ref not in positions), strangers[0])
     raise InvalidInputError(
         f"an edge names {show(stranger)}, which is not among the nodes; "

@@ -110,16 +110,16 @@ def _are_spaced(lines: list[str], delimiter: str) -> bool:
     rows = [line.split() for line in lines]
     if len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
         return False
+    values = [value for row in rows for value in row]
     if delimiter == "\t":
         aligned = len({line.count("\t") for line in lines}) > 1
-        return aligned or all(is_number(value) for row in rows for value in row)
-    within_names = not any(value.strip(delimiter) != value for row in rows for value in row)
-    if within_names and (named_ends(rows[0]) or any(delimiter not in line for line in lines[1:])):
+        return aligned or all(map(is_number, values))
+    if any(value.strip(delimiter) != value for value in values):  # as in "a, b"
+        return False
+    if named_ends(rows[0]) or any(delimiter not in line for line in lines[1:]):
         return True
     # Decimal commas, as in "a b 2,5".
-    return delimiter == "," and all(
-        len(row) == 3 and is_number(row[2]) and "," not in row[0] + row[1] for row in rows
-    )
+    return all(is_number(value) for value in values if delimiter in value)
 
 
 def _without_comments(text: str, delimiter: str | None) -> tuple[str, tuple[str, ...]]:

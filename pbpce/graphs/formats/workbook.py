@@ -63,9 +63,8 @@ def _inspect(data: bytes, limits: Limits) -> list[str]:
             if b"<!ENTITY" in content:
                 raise InvalidInputError("the workbook defines XML entities, which are not expanded")
             uncalculated |= _UNCALCULATED.search(content) is not None
-    return [
-        "some formulas have no saved result and count as empty; save it in Excel"
-    ] * uncalculated
+    notice = "some formulas have no saved result and count as empty; save the workbook in Excel"
+    return [notice] if uncalculated else []
 
 
 def _sheets(data: bytes, limits: Limits) -> dict[str, list[Row]]:

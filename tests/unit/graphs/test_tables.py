@@ -185,6 +185,7 @@ def test_matrices_with_names(text):
     "text",
     [
         "0 2 0 0\n2 0 3 0\n0 3 0 0\n0 0 0 0",
+        "0 2,0 0 0\n2,0 0 3,0 0\n0 3,0 0 0\n0 0 0 0,0",
         ",2,0,0\n2,0,3,0\n0,3,0,0\n0,0,0,0",
         ",0,1,2,3\n0,0,2,0,0\n1,2,0,3,0\n2,0,3,0,0\n3,0,0,0,0",
         "0,1,2,3\n0,2,0,0\n2,0,3,0\n0,3,0,0\n0,0,0,0",
@@ -203,6 +204,7 @@ def test_matrices_without_names_number_their_nodes_from_zero(text):
         ("a b\nb\nb c", 2, "needs two nodes"),
         ("source,target,weight\na,b,1\n\n,c,2", 4, "needs two nodes"),
         ("a b 1\nb c heavy", 2, "'heavy' is not a finite number"),
+        ("a,b,friend\nb,c,foe", 1, "--weight none"),
         ("a b n/a\nb c 1\nc d 2", 1, "'n/a'"),
         ("a,b,1\nb,c,NaN", 2, "'NaN'"),
         ("a,b,1\nb,c,1e999", 2, "'1e999'"),
