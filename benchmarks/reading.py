@@ -29,7 +29,9 @@ def run(options: Options) -> dict[str, str]:
     graphs = [_random_edges(size) for size in sizes]
     rows = []
     # A process's peak memory never falls, so each reading gets a new process.
-    pool = ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1)
+    context = get_context("forkserver")
+    context.set_forkserver_preload([__name__])
+    pool = ProcessPoolExecutor(1, context, max_tasks_per_child=1)
     with pool, TemporaryDirectory() as folder:
         path = Path(folder, "graph")
         for name, write in _WRITERS.items():
