@@ -22,6 +22,8 @@ from pbpce.validation import build_spec
 
 OnStage = Callable[[Stage], None]
 
+READING_OPTIONS = ("format", "weight", "duplicates", "charset")
+
 
 def solve(
     graph: Any,
@@ -42,14 +44,16 @@ def solve(
         limits: By default, those of the ``PBPCE_*`` variables.
         **options: Any field of ``ProblemSpec``, ``SolverSpec`` or ``BackendSpec``, such as
             ``objective``, ``seed`` or ``shots``. The backend's name is ``backend``.
+            ``format``, ``weight``, ``duplicates`` and ``charset`` say how to read the graph.
 
     Raises:
         InvalidInputError: The graph or an option cannot be used.
         BackendError: The backend failed.
     """
     limits = limits or Limits()
+    reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
     spec = build_spec(budget=budget, **options)
-    graph = as_graph(graph, limits=limits)
+    graph = as_graph(graph, limits=limits, **reading)
     return solve_spec(graph, spec, limits=limits, on_stage=on_stage, threads=threads)
 
 

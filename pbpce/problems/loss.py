@@ -6,7 +6,7 @@ With t = tanh(α⟨Π⟩), the paper's loss is
 
 Here the budget is an interval of cost-weighted sums and may carry a Lagrange multiplier, and two
 terms can be added that vanish on a valid answer: a convexity ¼ Σ D_i (t_i² − 1), and walls that
-hold chosen variables on a given side.
+hold α⟨Π⟩ within bounds.
 """
 
 from math import copysign, expm1
@@ -19,7 +19,7 @@ from pbpce.arrays import Floats
 from pbpce.compiled import compiled, inner
 
 WALL = 2.5
-"""The α|⟨Π⟩| that a held variable is pushed to."""
+"""The α|⟨Π⟩| that a held variable is pushed out to, and a tethered one back to."""
 
 
 class Loss(NamedTuple):
@@ -41,27 +41,21 @@ class Loss(NamedTuple):
     """The Lagrange multiplier over 2β."""
     eta: float
     alpha: float
+    tether: float
+    """The stiffness of a wall that keeps every variable off the far plateau of tanh."""
     holds: Floats
     """The stiffness of each variable's wall, signed by its side; 0 leaves the variable free."""
 
 
 @inner
-def violation(loss: Loss, spins: Floats) -> float:
-    """How far Σ costs·t, shifted by the multiplier, lies outside the budget."""
-    total = loss.shift
-    for node in range(len(spins)):
-        total += loss.costs[node] * spins[node]
-    return total - min(max(total, loss.low), loss.high)
-
-
-@inner
 def evaluate(loss: Loss, values: Floats, spins: Floats, slopes: Floats) -> float:
     """The loss at correlators ``values``. Writes t to ``spins`` and ∂loss/∂⟨Π⟩ to ``slopes``."""
-    size, square = len(values), 0.0
+    size, square, weighted = len(values), 0.0, loss.shift
     for node in range(size):
         spins[node] = _tanh(loss.alpha * values[node])
         square += spins[node] ** 2 / size
-    excess = violation(loss, spins)
+        weighted += loss.costs[node] * spins[node]
+    excess = weighted - min(max(weighted, loss.low), loss.high)
     total = loss.constant + loss.beta * excess**2 + loss.eta * square**2
 
     for node in range(size):
@@ -72,10 +66,12 @@ def evaluate(loss: Loss, values: Floats, spins: Floats, slopes: Floats) -> float
         slope = (loss.convexity[node] * spin - field) / 2
         slope += 2 * loss.beta * excess * loss.costs[node] + 4 * loss.eta * square * spin / size
 
-        hold = loss.holds[node]
-        shortfall = max(WALL - copysign(1, hold) * loss.alpha * values[node], 0) if hold else 0
-        total += abs(hold) * shortfall**2
-        slopes[node] = loss.alpha * (slope * (1 - spin**2) - 2 * hold * shortfall)
+        hold, argument = loss.holds[node], loss.alpha * values[node]
+        shortfall = max(WALL - copysign(1, hold) * argument, 0) if hold else 0
+        overshoot = argument - min(max(argument, -WALL), WALL)
+        total += abs(hold) * shortfall**2 + loss.tether * overshoot**2
+        walls = 2 * (loss.tether * overshoot - hold * shortfall)
+        slopes[node] = loss.alpha * (slope * (1 - spin**2) + walls)
     return total
 
 
@@ -91,9 +87,3 @@ def loss_and_slopes(loss: Loss, values: Floats) -> tuple[float, Floats]:
     """The loss at correlators ``values``, and its derivative in each."""
     slopes = np.empty(len(values))
     return evaluate(loss, values, np.empty(len(values)), slopes), slopes
-
-
-@compiled
-def next_multiplier(loss: Loss, spins: Floats) -> float:
-    """The augmented-Lagrangian update: the force that the penalty exerts at ``spins``."""
-    return 2 * loss.beta * violation(loss, spins)

@@ -36,15 +36,15 @@ def original_eta(graph: Graph) -> float:
     return float(sizes.sum() / 4 + minimum_spanning_tree(sizes).sum() / 4) / 4
 
 
-def spread(graph: Graph, mean_weight: float) -> float:
+def spread(graph: Graph) -> float:
     """The root mean square norm of a row of weights, less their mean over all pairs.
 
     This is the pull on a node in a random partition. The mean pulls no way in particular.
     """
-    absent = graph.num_nodes * (graph.num_nodes - 1) / 2 - graph.num_edges
+    pairs = graph.num_nodes * (graph.num_nodes - 1) / 2
     unit = float(np.abs(graph.weights).max()) or 1.0  # keeps the squares in range
-    mean = mean_weight / unit
-    squares = ((graph.weights / unit - mean) ** 2).sum() + absent * mean**2
+    mean = graph.total_weight / pairs / unit
+    squares = ((graph.weights / unit - mean) ** 2).sum() + (pairs - graph.num_edges) * mean**2
     # Equal weights on a complete graph have no spread at all.
     return unit * max(float(np.sqrt(2 * squares / graph.num_nodes)), abs(mean), 1e-6)
 

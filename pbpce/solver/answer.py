@@ -82,7 +82,7 @@ def _circuit_answer(problem: Problem, state: State) -> CircuitAnswer:
         selected=problem.graph.labels_of(selected),
         cut=problem.graph.cut(selected),
         feasible=problem.feasible(selected),
-        binarization=binarization(np.tanh(state.alpha * values)),
+        binarization=binarization(state.alpha, values),
         margin=float(np.abs(values).min()),
         start=state.start,
         values=state.values,

@@ -1,7 +1,5 @@
 """Reading a noisy device: what it does to the model's values, and when a sign is certain."""
 
-from typing import Any
-
 import numpy as np
 
 from pbpce.arrays import Floats
@@ -14,7 +12,7 @@ from pbpce.solver.state import Controls
 LEAST_SHRINKAGE = 0.05
 
 
-def calibrate(exact: Floats, values: Floats, errors: Floats, controls: Controls) -> dict[str, Any]:
+def calibrate(controls: Controls, exact: Floats, values: Floats, errors: Floats) -> Controls:
     """Fit measured ``values`` as shrinkage·``exact`` + offsets.
 
     Depolarizing errors shrink all strings alike, and coherent errors shift each one. Only the
@@ -24,7 +22,8 @@ def calibrate(exact: Floats, values: Floats, errors: Floats, controls: Controls)
     offsets = np.array(controls.offsets or 0.0)
     surprise = values - shrinkage * exact - offsets
     real = max(1 - (errors**2).mean() / ((surprise**2).mean() or 1), 0)
-    return {"shrinkage": shrinkage, "offsets": (offsets + real * surprise).tolist()}
+    offsets = offsets + real * surprise
+    return controls.model_copy(update={"shrinkage": shrinkage, "offsets": offsets.tolist()})
 
 
 def read_out(estimator: EstimatorProbe, theta: Floats) -> tuple[Floats, Floats]:

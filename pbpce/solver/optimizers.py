@@ -18,6 +18,9 @@ SCIPY_METHODS = {
     "cobyla": "COBYLA",
 }
 
+RADIUS = 0.6
+"""The length of step over which the correlators stay nearly linear in θ."""
+
 
 class _OutOfEvaluationsError(Exception):
     """SciPy's methods count differently, and an estimate of cost needs one firm bound."""
@@ -69,13 +72,10 @@ def spsa(
     return theta
 
 
-def trust_region_step(
-    probe: Probe, loss: Loss, theta: Floats, values: Floats, radius: float
-) -> tuple[Floats, Floats]:
+def trust_region_step(probe: Probe, loss: Loss, theta: Floats, values: Floats) -> Floats:
     """Minimize the true loss on a linear model of the correlators around ``values``.
 
-    One Jacobian, which is what costs shots, then serves a whole minimization. Returns the new θ
-    and the correlators that the linear model expects there.
+    One Jacobian, which is what costs shots, then serves a whole minimization.
     """
     jacobian = parameter_shift(probe, theta)
 
@@ -84,15 +84,15 @@ def trust_region_step(
 
     def within(free: Floats) -> tuple[Floats, float]:
         """Map all of space smoothly onto the ball."""
-        stretch = float(np.sqrt(1 + (free**2).sum() / radius**2))
+        stretch = float(np.sqrt(1 + (free**2).sum() / RADIUS**2))
         return free / stretch, stretch
 
     def objective(free: Floats) -> tuple[float, Floats]:
         step, stretch = within(free)
         value, slopes = loss_and_slopes(loss, expected(step))
         gradient = (jacobian * slopes).sum(axis=1)
-        return value, (gradient - step * (step * gradient).sum() / radius**2) / stretch
+        return value, (gradient - step * (step * gradient).sum() / RADIUS**2) / stretch
 
     best = minimize(objective, 0 * theta, jac=True, method="L-BFGS-B", options={"maxiter": 60})
     step, _ = within(best.x)
-    return theta + step, expected(step)
+    return theta + step

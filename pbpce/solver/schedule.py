@@ -5,6 +5,7 @@ from math import atanh, sqrt
 import numpy as np
 
 from pbpce.arrays import Floats
+from pbpce.problems.loss import Loss
 from pbpce.problems.relaxation import Relaxation
 from pbpce.problems.scales import beta_c
 from pbpce.result import StopReason
@@ -17,9 +18,12 @@ CLEAR = 3.0
 """The standard errors from zero at which a measured sign is beyond doubt."""
 
 FIRST_BETA = 0.15
-BETA_GROWTH = 1.3
+BETA_GROWTH = 1.1
+LATE_BETA_GROWTH = 1.6
+"""Once γ has run out, nothing is left to do but meet the budget."""
 CONCAVE_STEP = 0.1
-FIRST_RADIUS = 0.3
+EXPONENTS = (0.75, 1.0, 0.6, 0.9)
+"""A convex first stage forgets its random angles, so the starts differ in their loss as well."""
 
 
 def algorithm_1(alpha: float, nearest: float, threshold: float) -> float:
@@ -32,9 +36,9 @@ def large_scale(alpha: float, nearest: float, threshold: float) -> float:
     return alpha * atanh(threshold) / nearest
 
 
-def binarization(spins: Floats) -> float:
+def binarization(alpha: float, values: Floats) -> float:
     """The paper's metric: the share of variables with |t| over 0.9."""
-    return float((np.abs(spins) > 0.9).mean())
+    return float((np.abs(np.tanh(alpha * values)) > 0.9).mean())
 
 
 def alpha_cap(plan: Plan) -> float:
@@ -56,17 +60,15 @@ def next_alpha(plan: Plan, alpha: float, spins: Floats) -> float:
     return min(grown, max(alpha_cap(plan), alpha))
 
 
-def convexity_at(plan: Plan, stage: int) -> float | None:
+def convexity_at(plan: Plan, stage: int) -> float:
     """γ lingers near its start, where the broad shape of the cut forms, and ends below zero."""
-    if plan.convexity == 0:
-        return None
     overtime = stage - plan.convex_stages
     if overtime > 0:
         return -CONCAVE_STEP * overtime
     return plan.convexity * (1 - (stage / plan.convex_stages) ** 2)
 
 
-def first_controls(plan: Plan, relaxation: Relaxation) -> Controls:
+def first_controls(plan: Plan, relaxation: Relaxation, start: int) -> Controls:
     multiplier = 0.0
     if plan.beta == "adaptive":
         beta = FIRST_BETA / sqrt(plan.nodes) + relaxation.least_beta
@@ -79,15 +81,26 @@ def first_controls(plan: Plan, relaxation: Relaxation) -> Controls:
         alpha=min(plan.alpha0, alpha_cap(plan)),
         beta=beta,
         multiplier=multiplier,
-        convexity=convexity_at(plan, 0),
-        radius=FIRST_RADIUS,
+        convexity=plan.convexity or None,
+        exponent=EXPONENTS[start % len(EXPONENTS)],
     )
 
 
-def next_beta(plan: Plan, relaxation: Relaxation, beta: float, *, on_budget: bool) -> float:
-    if plan.beta != "adaptive" or on_budget:
-        return beta
-    return relaxation.least_beta + (beta - relaxation.least_beta) * BETA_GROWTH
+def next_controls(
+    plan: Plan, relaxation: Relaxation, controls: Controls, loss: Loss, stage: int, values: Floats
+) -> Controls:
+    """The controls for the stage after ``stage``, from the ``values`` that it measured."""
+    spins = np.tanh(controls.alpha * values)
+    changes = {"alpha": next_alpha(plan, controls.alpha, spins)}
+    if controls.convexity is not None:
+        changes["convexity"] = convexity_at(plan, stage + 1)
+    if plan.beta == "adaptive":
+        changes["multiplier"] = relaxation.next_multiplier(loss, spins)
+        if relaxation.problem.excess(values < 0):
+            growth = BETA_GROWTH if stage < plan.convex_stages else LATE_BETA_GROWTH
+            least = relaxation.least_beta
+            changes["beta"] = least + (controls.beta - least) * growth
+    return controls.model_copy(update=changes)
 
 
 def stop_reason(

@@ -6,7 +6,7 @@ import numpy as np
 
 from pbpce.arrays import Floats
 from pbpce.circuits.model import Model
-from pbpce.problems.loss import Loss, loss_and_slopes, next_multiplier
+from pbpce.problems.loss import Loss, loss_and_slopes
 from pbpce.problems.relaxation import Relaxation
 from pbpce.problems.scales import original_eta
 from pbpce.solver import lbfgs, schedule
@@ -23,7 +23,7 @@ ANGLES, TRAINING, MEASURING, READOUT, REFINING, ANNEALING = range(6)
 def first_state(plan: Plan, relaxation: Relaxation, start: int) -> State:
     """A start before its first stage, at uniformly random angles."""
     theta = plan.random(ANGLES, start).uniform(0, 2 * np.pi, plan.ansatz.num_parameters)
-    controls = schedule.first_controls(plan, relaxation)
+    controls = schedule.first_controls(plan, relaxation, start)
     return State(
         start=start,
         stage=-1,
@@ -44,25 +44,18 @@ def advance(
     """The stage after ``state``. With no ``estimator`` the model stands in, to screen a start."""
     began = time.perf_counter()
     problem, controls, stage = relaxation.problem, state.controls, state.stage + 1
-    loss = _loss(plan, relaxation, controls)
+    loss = _loss(plan, relaxation, controls, stage)
 
     probe = _model(plan, controls) if plan.training == "assisted" or not estimator else estimator
     theta = _train(plan, probe, loss, state)
     measurement = (estimator or probe).measure(theta[None])
     values, errors = measurement.values[0], measurement.errors[0]
 
-    spins, selected = np.tanh(controls.alpha * values), values < 0
+    selected = values < 0
     feasible = problem.feasible(selected)
-    changes = {
-        "alpha": schedule.next_alpha(plan, controls.alpha, spins),
-        "beta": schedule.next_beta(
-            plan, relaxation, controls.beta, on_budget=problem.excess(selected) == 0
-        ),
-        "multiplier": next_multiplier(loss, spins) if plan.beta == "adaptive" else 0.0,
-        "convexity": schedule.convexity_at(plan, stage + 1),
-    }
+    following = schedule.next_controls(plan, relaxation, controls, loss, stage, values)
     if plan.shots and isinstance(probe, ModelProbe):
-        changes |= calibrate(probe.model.values(theta), values, errors, controls)
+        following = calibrate(following, probe.model.values(theta), values, errors)
     return State(
         start=state.start,
         stage=stage,
@@ -71,27 +64,31 @@ def advance(
         values=values.tolist(),
         errors=errors.tolist() if plan.shots else [],
         loss=relaxation.scale * loss_and_slopes(loss, values.copy())[0],
-        binarization=schedule.binarization(spins),
+        binarization=schedule.binarization(controls.alpha, values),
         cut=problem.graph.cut(selected),
         feasible=feasible,
         stop_reason=schedule.stop_reason(
             plan, stage, controls.alpha, values, errors, feasible=feasible
         ),
-        controls=controls.model_copy(update=changes),
+        controls=following,
         seconds=time.perf_counter() - began,
     )
 
 
-def _loss(plan: Plan, relaxation: Relaxation, controls: Controls) -> Loss:
+def _loss(plan: Plan, relaxation: Relaxation, controls: Controls, stage: int) -> Loss:
     eta = original_eta(relaxation.problem.graph) if plan.eta == "original" else plan.eta
-    return relaxation.loss(
+    loss = relaxation.loss(
         alpha=controls.alpha,
         beta=controls.beta,
         multiplier=controls.multiplier,
         eta=eta / relaxation.scale,
-        convexity=controls.convexity,
-        sides=np.array(controls.sides) if controls.sides else None,
     )
+    if controls.sides:
+        return relaxation.hold(loss, np.array(controls.sides))
+    if controls.convexity is None:
+        return loss
+    loss = relaxation.graduate(loss, controls.convexity, controls.exponent)
+    return relaxation.aim(loss) if stage == 0 else loss
 
 
 def _model(plan: Plan, controls: Controls) -> ModelProbe:
@@ -115,6 +112,6 @@ def _train(plan: Plan, probe: Probe, loss: Loss, state: State) -> Floats:
         for iteration in range(iterations):
             if iteration or not state.values:
                 values = probe.values(theta[None])[0]
-            theta, _ = trust_region_step(probe, loss, theta, values, state.controls.radius)
+            theta = trust_region_step(probe, loss, theta, values)
         return theta
     return scipy_minimize(probe, loss, theta, plan)

@@ -14,8 +14,8 @@ class Controls(Record):
     multiplier: float = 0
     convexity: float | None = None
     """γ, or None for the paper's loss, which has no such term."""
-    radius: float = 0
-    """The trust region's, for the optimizer that has one."""
+    exponent: float = 1
+    """γ is shared among the nodes by their degree to this power."""
     shrinkage: float = 1
     offsets: list[float] = []
     """The device reads about ``shrinkage``·⟨Π⟩ + ``offsets``, by its measurements so far."""
