@@ -29,6 +29,9 @@ SPEC_OPTIONS: dict[str, tuple[str, str, FieldInfo]] = {
 
 _SHAPES = {
     "int_type": "a whole number",
+    "int_parsing": "a whole number",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
     "float_type": "a number",
     "string_type": "a string",
     "list_type": "a list",

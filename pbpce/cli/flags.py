@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -116,11 +117,11 @@ def _read_spec(typed: dict[str, Any]) -> Spec:
 
 def _scalar(text: Any) -> Any:
     """The number that ``text`` spells, if it spells one."""
-    for number in (int, float) if isinstance(text, str) else ():
-        try:
-            return number(text)
-        except ValueError:
-            continue
+    if isinstance(text, str):
+        with suppress(ValueError):
+            return int(text)
+        with suppress(ValueError):
+            return float(text)
     return text
 
 

@@ -11,6 +11,7 @@ import typer
 from pbpce.cli import report
 from pbpce.cli.flags import AsJson, DryRun, GraphFile, with_flags
 from pbpce.cli.output import say
+from pbpce.cli.progress import describe_stage, progress_bar
 from pbpce.cli.saving import OutputFile, OutputFormat, check_writable, plan_export
 from pbpce.errors import InvalidInputError, JobCancelledError
 from pbpce.graphs.options import ReadOptions
@@ -69,7 +70,7 @@ def inspect(file: GraphFile, reading: ReadOptions, as_json: AsJson = False) -> N
 def _read(file: Path, reading: ReadOptions) -> "Graph":
     from pbpce.graphs.reading import read_graph
 
-    return read_graph(file, **reading.model_dump(exclude_none=True))
+    return read_graph(file, **reading.model_dump())
 
 
 def _check_destinations(file: Path, output: Path | None, plot: Path | None) -> None:
@@ -101,29 +102,24 @@ def _confirm_spending(estimate: Estimate, *, ask: bool) -> None:
 
 
 def _solve_with_progress(graph: "Graph", spec: Spec) -> Result:
-    from pbpce.cli.progress import describe_stage, progress_bar
     from pbpce.limits import Limits
     from pbpce.problems.constraints import pose
-    from pbpce.solver.plan import make_plan, with_seed
+    from pbpce.solver.plan import make_plan
+    from pbpce.solver.progress import progress
 
-    spec = with_seed(spec)
-    starts = make_plan(pose(graph, spec.problem), spec, Limits()).starts
-    shares: dict[int, float] = {}
-    count = 0
+    plan = make_plan(pose(graph, spec.problem), spec, Limits())
+    stages: list[Stage] = []
 
     def on_stage(stage: Stage) -> None:
-        nonlocal count
-        count += 1
-        share = 1 if stage.stop_reason else max(stage.binarization, shares.get(stage.start, 0))
-        shares[stage.start] = share
-        words = describe_stage(count, stage.alpha, stage.binarization, stage.cut)
-        show(0.95 * sum(shares.values()) / starts, words)  # Refinement is still to come.
+        stages.append(stage)
+        words = describe_stage(len(stages), stage.alpha, stage.binarization, stage.cut)
+        show(progress(plan, stages), words)
 
     # Unwinding as on Ctrl-C closes an IBM session, which would otherwise go on charging.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with progress_bar() as show:
-            from pbpce.library import solve_spec
+            from pbpce.library import solve_spec  # The slowest import, so the bar comes first.
 
             return solve_spec(graph, spec, on_stage=on_stage)
     finally:

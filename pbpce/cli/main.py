@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, NoReturn
 
 import typer
@@ -12,7 +12,7 @@ from pbpce.cli import keys, local, operate, remote, serve
 from pbpce.cli.failures import diagnose
 from pbpce.cli.output import emit, say
 
-_PANELS = {
+_PANELS: dict[str, list[Callable[..., None]]] = {
     "On this machine": [local.solve, local.inspect],
     "With a service": [
         remote.submit,

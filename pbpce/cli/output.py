@@ -30,5 +30,9 @@ def print_table(headers: Sequence[str] | None, rows: Iterable[Sequence[object]])
         table.add_row(*(Text("" if cell is None else printable(cell)) for cell in row))
     for column in table.columns:
         column.overflow = "fold"
-    # A pipe has no width, and a script that reads it wants each row on one line.
-    Console(width=None if sys.stdout.isatty() else 10_000).print(table)
+    if sys.stdout.isatty():
+        Console().print(table)
+        return
+    # A script wants each row on one line, and without padding at its end.
+    for line in Console(width=10**6).render_lines(table, pad=False):
+        emit("".join(segment.text for segment in line).rstrip())

@@ -2,34 +2,48 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from pbpce.cli.output import printable
+from pbpce.cli.output import say
+
+Show = Callable[[float, str], None]
+
+_SECONDS_BETWEEN_LINES = 10
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[float, str], None]]:
+def progress_bar() -> Iterator[Show]:
     """Gives a function that shows a share from 0 to 1, and a few words on what is going on."""
     console = Console(stderr=True)
+    if not console.is_terminal:
+        yield _occasional_lines()
+        return
     columns = (
         BarColumn(bar_width=20),
         TaskProgressColumn(),
         TimeElapsedColumn(),
         TextColumn("{task.description}", markup=False),
     )
-    bar = Progress(
-        *columns,
-        console=console,
-        transient=True,
-        redirect_stdout=False,
-        disable=not console.is_terminal,
-    )
-    task = bar.add_task("preparing", total=1)
-    with bar:
-        yield lambda share, words: bar.update(task, completed=share, description=printable(words))
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("preparing", total=1)
+        yield lambda share, words: bar.update(task, completed=share, description=words)
 
 
 def describe_stage(count: int, alpha: float, binarization: float, cut: float) -> str:
     return f"stage {count}, α {alpha:.3g}, {binarization:.0%} binary, cut {cut:.8g}"
+
+
+def _occasional_lines() -> Show:
+    """For a log, where nothing can be redrawn."""
+    due = 0.0
+
+    def show(share: float, words: str) -> None:
+        nonlocal due
+        if monotonic() >= due:
+            due = monotonic() + _SECONDS_BETWEEN_LINES
+            say(f"{share:4.0%} {words}")
+
+    return show

@@ -8,6 +8,7 @@ import typer
 from pbpce.cli import report
 from pbpce.cli.flags import AsJson, DryRun, GraphFile, with_flags
 from pbpce.cli.output import emit, say
+from pbpce.cli.progress import describe_stage, progress_bar
 from pbpce.cli.saving import OutputFile, OutputFormat, plan_export
 from pbpce.graphs.options import ReadOptions
 from pbpce.spec import Spec
@@ -131,21 +132,23 @@ def _connect(url: str | None) -> "Client":
 
 
 def _watch(client: "Client", job_id: str, *, as_json: bool, timeout: float | None = None) -> None:
-    from pbpce.cli.progress import progress_bar
+    reasons_given = {None, ""}
+
+    def on_progress(job: "Job") -> None:
+        if job.waiting_reason not in reasons_given:
+            reasons_given.add(job.waiting_reason)
+            say(f"note: {job.waiting_reason}")
+        if not job.finished:
+            show(job.progress, _doing(job))
 
     with progress_bar() as show:
-        answer = client.wait(
-            job_id, timeout=timeout, on_progress=lambda job: show(job.progress, _doing(job))
-        )
+        answer = client.wait(job_id, timeout=timeout, on_progress=on_progress)
     report.print_result(answer, as_json=as_json)
 
 
 def _doing(job: "Job") -> str:
-    from pbpce.cli.progress import describe_stage
-
-    if job.waiting_reason:
-        place = f" at position {job.queue_position}" if job.queue_position else ""
-        return f"{job.status}{place}: {job.waiting_reason}"
+    if job.queue_position:
+        return f"queued, at position {job.queue_position}"
     if job.status != "running" or job.alpha is None or job.binarization is None or job.cut is None:
         return job.status
     return describe_stage(job.stages, job.alpha, job.binarization, job.cut)
