@@ -112,6 +112,6 @@ def _plan(problem: Problem) -> Plan:
 
 
 def _best_time(work: Callable[[], object]) -> float:
-    """Seconds a call, in the quickest of several batches of about 50 ms."""
+    """Processor seconds a call, in the quickest of several batches of about 50 ms."""
     calls = 1 + int(0.05 / timeit.timeit(work, number=1))
-    return min(timeit.repeat(work, number=calls, repeat=7)) / calls
+    return min(timeit.repeat(work, timer=time.process_time, number=calls, repeat=7)) / calls

@@ -47,14 +47,18 @@ class Trial:
         return self.problem.sense * min(self.problem.sense * c for c in cuts if c is not None)
 
 
-def run_trial(graph: Graph, budget: Any = None, **options: Any) -> Trial:
+def run_trial(
+    graph: Graph, budget: Any = None, *, threads: int | None = None, **options: Any
+) -> Trial:
     """``pbpce.solve``, watched."""
     latest: dict[int, Stage] = {}
 
     def note(stage: Stage) -> None:
         latest[stage.start] = stage
 
-    result, seconds = timed(lambda: pbpce.solve(graph, budget, on_stage=note, **options))
+    result, seconds = timed(
+        lambda: pbpce.solve(graph, budget, on_stage=note, threads=threads, **options)
+    )
     problem = pose(graph, build_spec(budget=budget, **options).problem)
     return Trial(problem, result, list(latest.values()), seconds)
 
