@@ -38,6 +38,9 @@ class Usage(Record):
     def __add__(self, other: Self) -> "Usage":
         return Usage(**{name: value + getattr(other, name) for name, value in self})
 
+    def __mul__(self, times: int) -> "Usage":
+        return Usage(**{name: value * times for name, value in self})
+
 
 class CircuitSize(Record):
     """The transpiled circuit, as it runs."""

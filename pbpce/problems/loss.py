@@ -18,9 +18,6 @@ from numpy.typing import NDArray
 from pbpce.arrays import Floats
 from pbpce.compiled import compiled, inner
 
-WALL = 2.5
-"""The α|⟨Π⟩| that a held variable is pushed out to, and a tethered one back to."""
-
 
 class Loss(NamedTuple):
     """All in units of ``Relaxation.scale``, and negated where the cut is to be maximized."""
@@ -41,10 +38,12 @@ class Loss(NamedTuple):
     """The Lagrange multiplier over 2β."""
     eta: float
     alpha: float
+    wall: float
+    """The α|⟨Π⟩| that a held variable is pushed out to, and a tethered one back to."""
     tether: float
-    """The stiffness of a wall that keeps every variable off the far plateau of tanh."""
+    """The stiffness that keeps every variable off the far plateau of tanh."""
     holds: Floats
-    """The stiffness of each variable's wall, signed by its side; 0 leaves the variable free."""
+    """The stiffness that holds each variable, signed by its side; 0 leaves the variable free."""
 
 
 @inner
@@ -67,8 +66,8 @@ def evaluate(loss: Loss, values: Floats, spins: Floats, slopes: Floats) -> float
         slope += 2 * loss.beta * excess * loss.costs[node] + 4 * loss.eta * square * spin / size
 
         hold, argument = loss.holds[node], loss.alpha * values[node]
-        shortfall = max(WALL - copysign(1, hold) * argument, 0) if hold else 0
-        overshoot = argument - min(max(argument, -WALL), WALL)
+        shortfall = max(loss.wall - copysign(1, hold) * argument, 0) if hold else 0
+        overshoot = argument - min(max(argument, -loss.wall), loss.wall)
         total += abs(hold) * shortfall**2 + loss.tether * overshoot**2
         walls = 2 * (loss.tether * overshoot - hold * shortfall)
         slopes[node] = loss.alpha * (slope * (1 - spin**2) + walls)

@@ -11,6 +11,7 @@ from pbpce.problems.loss import Loss
 from pbpce.problems.problem import Problem
 from pbpce.problems.scales import critical_convexity, spread, weighted_degrees
 
+WALL = 2.5
 TETHER = 0.01
 LEAST_SHARE = 0.05
 """An isolated node's share of the convexity. With none, it would never binarize."""
@@ -46,9 +47,10 @@ class Relaxation:
         diagonal -= np.clip(1 - 2 * convexity, 0, 1) * own_penalty
         return loss._replace(convexity=diagonal, tether=TETHER if convexity < 0 else 0.0)
 
-    def hold(self, loss: Loss, sides: Floats) -> Loss:
-        """Push every variable well onto its given side."""
-        return loss._replace(holds=sides * self._stiffness)
+    def hold(self, loss: Loss, sides: Floats, margin: float) -> Loss:
+        """Push every ⟨Π⟩ out to ``margin`` on its given side."""
+        holds = 4 * self._stiffness.mean() * sides
+        return loss._replace(holds=holds, wall=min(loss.alpha * margin, WALL))
 
     def aim(self, loss: Loss) -> Loss:
         """Narrow a range to its most promising point, or a random start picks an end by chance."""
@@ -129,6 +131,7 @@ class Relaxation:
             shift=0.0,
             eta=0.0,
             alpha=1.0,
+            wall=WALL,
             tether=0.0,
             holds=problem.pins * self._stiffness,
         )

@@ -1,6 +1,7 @@
 """The most that a job would ask of its backend. Imports neither Qiskit nor Numba."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from pbpce.estimators.cost import executions, job_seconds, qpu_cap, sets_in_a_job
@@ -21,13 +22,21 @@ class Batch(NamedTuple):
 def estimate(problem: Problem, spec: Spec, limits: Limits) -> Estimate:
     """Supposes that every start runs to its last stage, on a circuit at its full depth."""
     plan, backend = make_plan(problem, spec, limits), spec.backend
-    usage = Usage()
-    for batch, times in _batches(plan).items():
-        usage += Usage(**{name: times * each for name, each in _bill(batch, plan, backend)})
+    shots = plan.shots or 0
+    stage = _total(
+        {Batch(sets, shots): times for sets, times in _stage(plan).items()}, plan, backend
+    )
+    readout = Counter(Batch(1, repeats * shots) for repeats in READOUT_REPEATS if shots)
+    usage = stage * (plan.starts * plan.max_stages) + _total(readout, plan, backend)
 
     cap = qpu_cap(backend, limits) if backend.provider == "ibm" else None
     notices = list(problem.notices)
-    if cap is not None and usage.qpu_seconds > cap:
+    if cap is not None and stage.qpu_seconds > cap:
+        notices.append(
+            f"One stage could need {stage.qpu_seconds:,.0f} QPU seconds, so the job may reach its "
+            f"cap of {cap:,.0f} with no answer. Raise backend.max_qpu_seconds, or use fewer shots."
+        )
+    elif cap is not None and usage.qpu_seconds > cap:
         notices.append(
             f"The job could need {usage.qpu_seconds:,.0f} QPU seconds, but stops at its cap of "
             f"{cap:,.0f} (${cap * limits.price_per_minute / 60:,.0f}) with its best answer so far."
@@ -47,30 +56,25 @@ def estimate(problem: Problem, spec: Spec, limits: Limits) -> Estimate:
     )
 
 
-def _batches(plan: Plan) -> Counter[Batch]:
-    """How often the job may send each kind of batch."""
-    shots, stages = plan.shots or 0, plan.starts * plan.max_stages
-    batches = Counter({Batch(sets, shots): stages * times for sets, times in _stage(plan).items()})
-    if plan.shots:
-        batches.update(Batch(1, repeats * shots) for repeats in READOUT_REPEATS)
-    return batches
-
-
 def _stage(plan: Plan) -> Counter[int]:
     """How often one stage may send a batch of each size."""
     sizes = Counter({1: 1})  # its measurement
-    shifted = 2 * plan.ansatz.num_parameters
+    shifted = 2 * plan.ansatz.num_parameters + 1
     if plan.training == "assisted":
         return sizes
     if plan.optimizer == "spsa":
         sizes[2 * SPSA_DIRECTIONS] += plan.max_iterations
     elif plan.optimizer == "trust-region":
-        sizes.update({1: plan.max_iterations, shifted: plan.max_iterations})
+        sizes[shifted] += plan.max_iterations
     else:
         sizes[1] += plan.max_evaluations
         if plan.optimizer not in GRADIENT_FREE:
             sizes[shifted] += plan.max_iterations + 1
     return sizes
+
+
+def _total(batches: Mapping[Batch, int], plan: Plan, backend: BackendSpec) -> Usage:
+    return sum((_bill(batch, plan, backend) * times for batch, times in batches.items()), Usage())
 
 
 def _bill(batch: Batch, plan: Plan, backend: BackendSpec) -> Usage:

@@ -6,7 +6,7 @@ from pbpce.arrays import Floats
 from pbpce.errors import CapReachedError
 from pbpce.solver.plan import READOUT_REPEATS
 from pbpce.solver.probes import EstimatorProbe
-from pbpce.solver.schedule import CLEAR
+from pbpce.solver.schedule import clear
 from pbpce.solver.state import Controls
 
 LEAST_SHRINKAGE = 0.05
@@ -42,6 +42,6 @@ def read_out(estimator: EstimatorProbe, theta: Floats) -> tuple[Floats, Floats]:
         shots += repeats
         total = total + repeats * measurement.values[0]
         variance = variance + (repeats * measurement.errors[0]) ** 2
-        if (np.abs(total) > CLEAR * np.sqrt(variance)).all():
+        if clear(total, np.sqrt(variance)):
             break
     return total / shots, np.sqrt(variance) / shots

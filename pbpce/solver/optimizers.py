@@ -18,7 +18,7 @@ SCIPY_METHODS = {
     "cobyla": "COBYLA",
 }
 
-RADIUS = 0.6
+RADIUS = 0.45
 """The length of step over which the correlators stay nearly linear in θ."""
 
 
@@ -72,12 +72,12 @@ def spsa(
     return theta
 
 
-def trust_region_step(probe: Probe, loss: Loss, theta: Floats, values: Floats) -> Floats:
-    """Minimize the true loss on a linear model of the correlators around ``values``.
+def trust_region_step(probe: Probe, loss: Loss, theta: Floats) -> Floats:
+    """Minimize the true loss on a linear model of the correlators around ``theta``.
 
     One Jacobian, which is what costs shots, then serves a whole minimization.
     """
-    jacobian = parameter_shift(probe, theta)
+    values, jacobian = parameter_shift(probe, theta)
 
     def expected(step: Floats) -> Floats:
         return values + (step[:, None] * jacobian).sum(axis=0)

@@ -12,7 +12,7 @@ from pbpce.estimators.catalogue import check_backend
 from pbpce.limits import Limits
 from pbpce.problems.problem import Problem
 from pbpce.result import Record
-from pbpce.solver.presets import preset_defaults
+from pbpce.solver.presets import preset_defaults, signal_left
 from pbpce.solver.width import choose_encoding
 from pbpce.spec import AlphaRule, Optimizer, Preset, Spec, Training
 
@@ -40,6 +40,10 @@ class Plan(Record):
     layers: int
     pattern: Pattern
     shots: int | None
+    signal: float
+    """The share of ⟨Π⟩ that the device's errors are expected to leave."""
+    widens: bool
+    """Whether the stages on the Estimator take up the signs that screening found."""
 
     preset: Preset
     seed: int
@@ -115,7 +119,10 @@ def make_plan(problem: Problem, spec: Spec, limits: Limits, *, gate_error: float
     chosen |= {"qubits": encoding.qubits, "order": encoding.order, "bases": encoding.bases}
     if spec.backend.shots is not None:
         chosen["shots"] = spec.backend.shots
-    return Plan(nodes=encoding.size, **chosen)
+    signal = (
+        signal_left(Ansatz(encoding.qubits, 1, chosen["pattern"]), gate_error) ** chosen["layers"]
+    )
+    return Plan(nodes=encoding.size, signal=signal, **chosen)
 
 
 def _check_limits(spec: Spec, encoding: Encoding, limits: Limits) -> None:

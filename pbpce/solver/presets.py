@@ -1,12 +1,13 @@
 """The defaults of each preset, by the size of the graph and the kind of run."""
 
-from math import ceil, log
+from math import ceil, exp, log
 from typing import Any
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.spec import Optimizer, Spec
 
+TUNED_STAGES = 30
 PARAMETERS_PER_NODE = 2.0
 FEWEST_PARAMETERS_PER_NODE = 1.2
 LEAST_SIGNAL = 0.5
@@ -24,12 +25,23 @@ def preset_defaults(spec: Spec, encoding: Encoding, gate_error: float) -> dict[s
         defaults["restarts"] = 1
         if solver.preset == "tuned":
             defaults |= {"optimizer": "trust-region", "convex_stages": 7, "max_stages": 20}
+    as_tuned = solver.preset == "tuned" and solver.alpha_rule in (None, "geometric")
+    defaults["widens"] = noisy and as_tuned and solver.training == "assisted"
+    if defaults["widens"]:
+        defaults["max_stages"] = 3
     if solver.alpha_rule == "fixed":
         original_alpha = encoding.qubits ** (encoding.order // 2)
         defaults |= {"alpha0": original_alpha, "convexity": 0, "max_stages": 1}
     optimizer = solver.optimizer or defaults["optimizer"]
     defaults["max_iterations"] = _iterations(optimizer, spec)
     return defaults
+
+
+def signal_left(ansatz: Ansatz, gate_error: float) -> float:
+    """The share of ⟨Π⟩ that outlasts a circuit. Idling and one-qubit gates add half to its errors."""
+    rotations = sum(len(gate.qubits) == 2 for gate in ansatz.gates)
+    native_gates = rotations if ansatz.pattern == "canonical" else 2 * rotations
+    return exp(-1.5 * gate_error * native_gates)
 
 
 def _paper(encoding: Encoding) -> dict[str, Any]:
@@ -58,7 +70,7 @@ def _tuned(encoding: Encoding, gate_error: float) -> dict[str, Any]:
         "layers": _layers(encoding, gate_error),
         "restarts": 4 if encoding.size <= 5000 else 1,
         "optimizer": "lbfgs",
-        "max_stages": 30,
+        "max_stages": TUNED_STAGES,
         "alpha_rule": "geometric",
         "alpha0": 2 ** (encoding.qubits / 2),  # a random state's ⟨Π⟩ is about 1/α₀
         "alpha_growth": 1.15,
@@ -74,10 +86,9 @@ def _layers(encoding: Encoding, gate_error: float) -> int:
     """Enough parameters to set every sign, or as many as the device's errors leave signal for."""
     layers_per_parameter = encoding.size / Ansatz(encoding.qubits, 1).num_parameters
     layers = max(ceil(PARAMETERS_PER_NODE * layers_per_parameter), 2)
-    if gate_error == 0:
+    if gate_error == 0 or encoding.qubits == 1:
         return layers
-    gates_per_layer = 3 * max(encoding.qubits - 1, 1)
-    affordable = int(-log(LEAST_SIGNAL) / (gate_error * gates_per_layer))
+    affordable = int(log(LEAST_SIGNAL) / log(signal_left(Ansatz(encoding.qubits, 1), gate_error)))
     return min(layers, max(affordable, ceil(FEWEST_PARAMETERS_PER_NODE * layers_per_parameter)))
 
 

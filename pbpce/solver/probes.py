@@ -20,14 +20,15 @@ class Probe(Protocol):
         """The gradient of Σ weights·⟨Π⟩."""
 
 
-def parameter_shift(probe: Probe, theta: Floats) -> Floats:
-    """∂⟨Π_i⟩/∂θ_j at row j and column i, from one batch.
+def parameter_shift(probe: Probe, theta: Floats) -> tuple[Floats, Floats]:
+    """⟨Π⟩ at ``theta``, and ∂⟨Π_i⟩/∂θ_j at row j and column i, from one batch.
 
     The rule holds for the correlators and not for the loss, which takes the chain rule afterwards.
     """
     shifts = np.eye(len(theta)) * np.pi / 2
-    ahead, behind = np.split(probe.values(np.vstack([theta + shifts, theta - shifts])), 2)
-    return (ahead - behind) / 2
+    values = probe.values(np.vstack([theta, theta + shifts, theta - shifts]))
+    ahead, behind = np.split(values[1:], 2)
+    return values[0], (ahead - behind) / 2
 
 
 @dataclass
@@ -67,7 +68,8 @@ class EstimatorProbe:
         return self.measure(thetas).values
 
     def gradient(self, theta: Floats, weights: Floats) -> Floats:
-        return (parameter_shift(self, theta) * weights).sum(axis=1)
+        _, jacobian = parameter_shift(self, theta)
+        return (jacobian * weights).sum(axis=1)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from math import atanh, sqrt
 
 import numpy as np
+from scipy.special import ndtr
 
 from pbpce.arrays import Floats
 from pbpce.problems.loss import Loss
@@ -14,8 +15,9 @@ from pbpce.solver.state import Controls
 
 MAX_ALPHA = 1e16
 """Past this, α⟨Π⟩ magnifies nothing but rounding."""
-CLEAR = 3.0
-"""The standard errors from zero at which a measured sign is beyond doubt."""
+DOUBT = 0.02
+"""Signs are clear when fewer than this many of them are expected to be misread."""
+MARGIN = 1.5
 
 FIRST_BETA = 0.15
 BETA_GROWTH = 1.1
@@ -45,7 +47,17 @@ def alpha_cap(plan: Plan) -> float:
     """Under shot noise, a variable that counts as binary must stand well clear of that noise."""
     if plan.shots is None or plan.preset == "paper":
         return MAX_ALPHA
-    return max(sqrt(plan.shots) / 3, 2)
+    return max(sqrt(plan.shots) / 2.5, 2)
+
+
+def widest_margin(plan: Plan) -> float:
+    """About the most that every |⟨Π⟩| can be at once, since the strings share one state."""
+    return MARGIN / sqrt(plan.nodes)
+
+
+def clear(values: Floats, errors: Floats) -> bool:
+    """Whether shot noise leaves the signs beyond doubt."""
+    return bool(ndtr(-np.abs(values) / np.maximum(errors, 1e-12)).sum() < DOUBT)
 
 
 def next_alpha(plan: Plan, alpha: float, spins: Floats) -> float:
@@ -115,7 +127,7 @@ def stop_reason(
     elif plan.shots is None:
         done = feasible and binary.all()
     else:
-        done = feasible and (np.abs(values) > CLEAR * errors).all()
+        done = feasible and clear(values, errors)
     if done:
         return "binarized"
     if alpha >= MAX_ALPHA:

@@ -84,7 +84,8 @@ def _loss(plan: Plan, relaxation: Relaxation, controls: Controls, stage: int) ->
         eta=eta / relaxation.scale,
     )
     if controls.sides:
-        return relaxation.hold(loss, np.array(controls.sides))
+        margin = controls.shrinkage * schedule.widest_margin(plan)
+        return relaxation.hold(loss, np.array(controls.sides), margin)
     if controls.convexity is None:
         return loss
     loss = relaxation.graduate(loss, controls.convexity, controls.exponent)
@@ -108,10 +109,7 @@ def _train(plan: Plan, probe: Probe, loss: Loss, state: State) -> Floats:
         rng = plan.random(TRAINING, state.start, state.stage + 1)
         return spsa(probe, loss, theta, iterations, rng)
     if plan.optimizer == "trust-region":
-        values = np.array(state.values)
-        for iteration in range(iterations):
-            if iteration or not state.values:
-                values = probe.values(theta[None])[0]
-            theta = trust_region_step(probe, loss, theta, values)
+        for _ in range(iterations):
+            theta = trust_region_step(probe, loss, theta)
         return theta
     return scipy_minimize(probe, loss, theta, plan)
