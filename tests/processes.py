@@ -150,6 +150,7 @@ class Deployment:
         } | {"HOME": str(folder), "PBPCE_DATABASE_URL": database_url, "PBPCE_WORKER_TIMEOUT": "3"}
         if probes:
             self._environment["PYTHONPATH"] = str(Path(__file__).parent / "hooks")
+            self._environment["TEST_PID"] = str(os.getpid())
             self._environment["TEST_PROBES"] = str(self.probes.folder)
         self._environment |= variables
 

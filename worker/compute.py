@@ -3,7 +3,6 @@
 import gc
 import logging
 import sys
-from collections.abc import Sequence
 from multiprocessing.connection import Connection
 
 import numpy as np
@@ -21,6 +20,7 @@ from pbpce.problems.constraints import pose
 from pbpce.result import Result
 from pbpce.settings import Settings
 from pbpce.solver.plan import Plan
+from pbpce.solver.progress import progress
 from pbpce.solver.run import Run, prepare
 from pbpce.solver.state import State
 from pbpce.spec import ProblemSpec, SolverSpec, Spec
@@ -89,16 +89,8 @@ def _solve(work: Work, backend: Backend, link: Link, limits: Limits) -> Result:
         if (state := run.next_stage(history)) is None:
             return run.conclude(history)
         history.append(state)
-        link.send(Checkpoint.of(state, len(history), _progress(plan, history)))
+        link.send(Checkpoint.of(state, len(history), progress(plan, history)))
     raise JobCancelledError
-
-
-def _progress(plan: Plan, history: Sequence[State]) -> float:
-    """Finished starts, and a guess at the one under way; a little is kept for the readout."""
-    last = history[-1]
-    finished = sum(state.stop_reason is not None for state in history)
-    partial = 0 if last.stop_reason else max(last.binarization, last.stage / plan.max_stages)
-    return 0.95 * min((finished + 0.9 * partial) / plan.starts, 1)
 
 
 if __name__ == "__main__":

@@ -28,8 +28,6 @@ class Heartbeat(threading.Thread):
         self._backends: list[str] = []
         self._leaving = threading.Event()
         self._beaten_at = self._judge_from = monotonic()
-        workers.sweep(db)
-        self._beat()
 
     def announce(self, backends: list[str]) -> None:
         """Say what this worker can run on. DBOS must have been launched."""
@@ -44,6 +42,9 @@ class Heartbeat(threading.Thread):
             workers.leave(self._db, self._worker_id)
 
     def run(self) -> None:
+        with suppress(UnavailableError):
+            workers.sweep(self._db)
+            self._beat()
         while not self._leaving.wait(min(self._timeout / 5, 1)):
             try:
                 self._beat()

@@ -14,11 +14,11 @@ from dbos import DBOS, DBOSPortableJSONSerializer
 from pbpce import logs
 from pbpce.errors import PbpceError
 from pbpce.limits import Limits
-from pbpce.store import queues
+from pbpce.store import queues, schema
 from pbpce.store.database import APPLICATION, Database
 from pbpce.store.leases import Lease
 
-from .attempt import HANDOVER_GRACE, Attempt
+from .attempt import HANDOVER_GRACE, Attempt, patiently
 from .children import STOP_SIGNALS, Pool
 from .heartbeat import Heartbeat, pulse
 
@@ -63,6 +63,7 @@ class _Worker:
             logger.info("worker %s is warming up; a first start also compiles", self._id)
             backends = self._pools[queues.LOCAL].warm()
             served = sorted(queues.served(backends))
+            patiently(schema.check, self._db)  # it may have gone away during the warm-up
             queues.register(self._db, served)
             self._launch(served)
             self._heartbeat.announce(backends)

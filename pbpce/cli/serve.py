@@ -51,7 +51,7 @@ def serve(
         for number in (signal.SIGINT, signal.SIGTERM):
             # Uvicorn raises the signal again once it has stopped, and must find this harmless.
             signal.signal(number, lambda *_: setattr(server, "should_exit", True))
-        with listener, supervised_workers(db, workers):
+        with listener, supervised_workers(db, workers, server):
             server.config.load()
             name = f"[{host}]" if ":" in host else host
             say(f"pbpce is at http://{name}:{listener.getsockname()[1]}; Ctrl-C stops it")

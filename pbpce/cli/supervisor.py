@@ -9,6 +9,9 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from select import select
+from time import sleep
+
+from uvicorn import Server
 
 from pbpce.store import workers
 from pbpce.store.database import Database, new_id
@@ -23,35 +26,36 @@ _STOP_GRACE = 15
 
 
 @contextmanager
-def supervised_workers(db: Database, count: int) -> Iterator[None]:
-    """Keep that many workers for as long as the block lasts, then let them hand their jobs over."""
-    stopping = threading.Event()
-    keepers = [threading.Thread(target=_keep, args=(db, stopping)) for _ in range(count)]
+def supervised_workers(db: Database, count: int, server: Server) -> Iterator[None]:
+    """Keep that many workers until the server is told to exit, then let them hand jobs over."""
+    keepers = [threading.Thread(target=_keep, args=(db, server)) for _ in range(count)]
     for keeper in keepers:
         keeper.start()
     try:
         yield
     finally:
-        stopping.set()
+        server.should_exit = True
         for keeper in keepers:
             keeper.join()
 
 
-def _keep(db: Database, stopping: threading.Event) -> None:
+def _keep(db: Database, server: Server) -> None:
     # Workers inherit the mask, which holds these signals back until they can handle them.
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
     while True:
         worker_id = new_id()
-        exit_code = _run_worker(worker_id, db.settings.worker_timeout, stopping)
+        exit_code = _run_worker(worker_id, db.settings.worker_timeout, server)
         if exit_code != 0:
             with suppress(UnavailableError):  # its timeout will tell
                 workers.leave(db, worker_id)
-        if stopping.wait(_RESTART_PAUSE):
+        if not server.should_exit:
+            sleep(_RESTART_PAUSE)
+        if server.should_exit:
             return
         logger.warning("worker %s ended with code %d; starting another", worker_id, exit_code)
 
 
-def _run_worker(worker_id: str, timeout: float, stopping: threading.Event) -> int:
+def _run_worker(worker_id: str, timeout: float, server: Server) -> int:
     ours, theirs = socket.socketpair()
     with ours:
         with theirs:
@@ -59,7 +63,7 @@ def _run_worker(worker_id: str, timeout: float, stopping: threading.Event) -> in
             process = subprocess.Popen(
                 command, pass_fds=[theirs.fileno()], stdin=subprocess.DEVNULL
             )
-        if _stalls(ours, timeout, stopping):
+        if _stalls(ours, timeout, server):
             # Stopped inside a transaction, it would block every writer of a SQLite file.
             logger.warning("worker %s has stalled; killing it", worker_id)
         else:
@@ -70,11 +74,11 @@ def _run_worker(worker_id: str, timeout: float, stopping: threading.Event) -> in
         return process.wait()
 
 
-def _stalls(pulse: socket.socket, timeout: float, stopping: threading.Event) -> bool:
+def _stalls(pulse: socket.socket, timeout: float, server: Server) -> bool:
     """Listen until the worker falls silent (True), or until it ends or should end (False)."""
     # Counted in ticks rather than by the clock, so that a pause of the whole machine is no stall.
     patience = max(timeout, _START_GRACE)
-    while not stopping.is_set():
+    while not server.should_exit:
         if not select([pulse], [], [], _TICK)[0]:
             if (patience := patience - _TICK) <= 0:
                 return True

@@ -3,15 +3,18 @@
 It keeps the process on loopback, and fits a worker's child with the probes that ``Probes`` reads.
 """
 
+import gc
 import os
 import runpy
 import signal
 import sys
+import threading
 import time
 from functools import wraps
 from pathlib import Path
 
 runpy.run_path(str(Path(__file__).parents[1] / "loopback.py"))["refuse_other_hosts"]()
+gc.set_threshold(50_000)  # these processes mostly import, and collecting takes a fifth of that
 
 
 def fit_probes(folder):
@@ -45,5 +48,14 @@ def fit_probes(folder):
     run.prepare, run.Run.next_stage = traced_prepare, traced_next_stage
 
 
-if "pbpce.worker.compute" in sys.orig_argv and "TEST_PROBES" in os.environ:
+def end_with_the_test(test_pid):
+    """Leave nothing running if pytest itself is killed."""
+    while os.getppid() == test_pid:
+        time.sleep(1)
+    os.killpg(0, signal.SIGKILL)
+
+
+if os.getppid() == int(os.environ["TEST_PID"]) and os.getpgrp() == os.getpid():
+    threading.Thread(target=end_with_the_test, args=[os.getppid()], daemon=True).start()
+if "pbpce.worker.compute" in sys.orig_argv:
     fit_probes(Path(os.environ["TEST_PROBES"]))

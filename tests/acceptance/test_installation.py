@@ -1,0 +1,77 @@
+"""The package as users install it: away from the checkout, with nothing fetched."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+from tests.acceptance.jobs import small_job
+from tests.processes import Deployment
+
+ROOT = Path(__file__).parents[2]
+OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
+
+
+def run(*command, **options):
+    subprocess.run(command, check=True, **options)
+
+
+def pip(python, *arguments):
+    run(python, "-m", "pip", "--disable-pip-version-check", *arguments, *OFFLINE)
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A git repository of the sources as they are now, committed or not."""
+    folder = tmp_path_factory.mktemp("repository")
+    for name in ("pbpce", "service", "worker", "migrations"):
+        shutil.copytree(ROOT / name, folder / name)
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(ROOT / name, folder)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for arguments in (["init", "--quiet"], ["add", "."], ["commit", "--quiet", "--message=test"]):
+        run(*git, *arguments, cwd=folder, env=os.environ | {"GIT_CONFIG_GLOBAL": os.devnull})
+    return folder
+
+
+def built_wheel(repository, folder):
+    pip(sys.executable, "wheel", "--wheel-dir", folder, repository)
+    return next(folder.glob("*.whl"))
+
+
+def git_url(repository, _):
+    return f"git+{repository.as_uri()}"
+
+
+def lend_compiled_code(site):
+    """Spare a compilation. Numba takes a cached function whose source file looks the same."""
+    for index in (ROOT / "pbpce").rglob("*.nbi"):
+        cache = site / index.parent.relative_to(ROOT)
+        if not cache.exists():
+            shutil.copytree(index.parent, cache)
+            for source in cache.parent.glob("*.py"):
+                shutil.copystat(ROOT / source.relative_to(site), source)
+
+
+@pytest.mark.parametrize("source", [built_wheel, git_url])
+def test_an_installed_copy_migrates_and_runs_a_job(source, repository, tmp_path):
+    # A virtual environment that borrows our dependencies, but not the link to the checkout.
+    venv = tmp_path / "venv"
+    run(sys.executable, "-m", "venv", "--without-pip", venv)
+    site = Path(sysconfig.get_path("purelib", vars={"base": venv}))
+    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    python = venv / "bin" / "python"
+    pip(python, "install", "--ignore-installed", "--no-compile", source(repository, tmp_path))
+    lend_compiled_code(site)
+
+    with Deployment("", tmp_path, program=[venv / "bin" / "pbpce"], XDG_DATA_HOME="") as service:
+        serve = service.serve()
+
+        assert service.result(service.submit(small_job(1)))["feasible"]
+        assert service.http.get("/").status_code == 200
+        assert {process.cmdline()[0] for process in serve.descendants()} == {str(python)}
+    assert list(tmp_path.rglob("pbpce/pbpce.sqlite")), "the default database is in the user's home"
