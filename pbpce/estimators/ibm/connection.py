@@ -152,16 +152,17 @@ class Connection:
     def _once(self, action: Callable[[], T]) -> T:
         """Run ``action``, with any failure of the client's as a ``ServiceError``."""
         transport = self._transport
-        transport.fault = None
         try:
             return action()
         except JSONDecodeError:
-            raise ServiceError("the answer was not JSON") from None
+            raise ServiceError("the answer was not JSON", posted=True) from None
         except InvalidAccountError as error:
             raise self._sign_in_fault(error.__cause__ or error) from None
         except (QiskitError, RequestException) as error:
             message = self.scrub(str(getattr(error, "message", error)))
             raise transport.fault or ServiceError(message, status=400) from None
+        finally:
+            transport.fault = None
 
     def _sign_in_fault(self, cause: BaseException) -> ServiceError:
         """The client blames the key even when the identity service is down."""

@@ -4,6 +4,7 @@ Left alone it repeats a POST after a 5xx, which can leave six paid jobs behind, 
 silent server, and hides the HTTP status in the text of its errors.
 """
 
+import logging
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -108,6 +109,15 @@ class Service(QiskitRuntimeService):  # type: ignore[misc]
     def api(self) -> Any:
         """The routes of the instance that holds the device last looked up."""
         return self._active_api_client
+
+
+def _hide_instance(record: logging.LogRecord) -> bool:
+    """The client logs the instance's name in full when it cannot list the devices."""
+    record.msg, record.args = _CREDENTIALS.sub("***", record.getMessage()), None
+    return True
+
+
+logging.getLogger(QiskitRuntimeService.__module__).addFilter(_hide_instance)
 
 
 def _read_error(response: Response) -> tuple[int | None, str]:

@@ -1,4 +1,5 @@
 import json
+import logging
 import threading
 import traceback
 from functools import partial
@@ -81,7 +82,8 @@ def test_the_pause_that_a_429_asks_for_is_kept(ibm, new_job, monkeypatch):
     assert pauses[-3:] == [0.01, 0.02, 0.04]
 
 
-def test_a_passing_fault_on_every_route_changes_nothing(ibm, new_job):
+def test_a_passing_fault_on_every_route_changes_nothing(ibm, new_job, monkeypatch, caplog):
+    monkeypatch.setattr(logging.getLogger("qiskit_ibm_runtime"), "propagate", True)
     reads = ["backends", ".*/configuration", ".*/properties", ".*/status", "instances/usage"]
     reads += ["jobs", "jobs/job-0", ".*/metrics", "sessions/.*"]
     for request in ["POST /identity/token", "PATCH .*", *(f"GET /api/v1/{path}" for path in reads)]:
@@ -93,6 +95,7 @@ def test_a_passing_fault_on_every_route_changes_nothing(ibm, new_job):
     job.backend.close()
 
     assert all(fault.after < 0 for fault in ibm.faults)
+    assert "Invalid instance ***" in caplog.text
     assert (len(ibm.cloud.jobs), len(ibm.cloud.sessions), ibm.cloud.open_sessions) == (1, 1, [])
 
 
