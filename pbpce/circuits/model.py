@@ -1,6 +1,7 @@
 """A differentiable model of the circuit: the same ⟨Π⟩ as an exact Estimator, in microseconds."""
 
 from functools import lru_cache
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ class Model:
             qubits=qubits,
             masks=encoding.masks,
             basis_changes=_basis_changes(encoding.bases).astype(complex_),
-            walsh=_for_one_and_two(WALSH).astype(complex_),
+            walsh=_walsh().astype(complex_),
             states=_aligned(states, real),
             turns=np.empty((ansatz.num_parameters, 2)),
             unitaries=np.empty((len(blocks.widths), 4, 4), complex_),
@@ -55,11 +56,8 @@ class Model:
 
     def gradient(self, theta: ArrayLike, weights: ArrayLike) -> tuple[Floats, Floats]:
         """⟨Π⟩ of every variable, and the gradient of Σ weights·⟨Π⟩ in θ."""
-        return self.values(theta), self.pull_back(weights)
-
-    def pull_back(self, weights: ArrayLike) -> Floats:
-        """The gradient of Σ weights·⟨Π⟩. Call it at most once after each call of ``values``."""
-        return _pull_back(self.workspace, _vector("weights", weights, len(self.workspace.masks)))
+        checked = _vector("weights", weights, len(self.workspace.masks))
+        return self.values(theta), _pull_back(self.workspace, checked)
 
 
 @compiled
@@ -95,13 +93,18 @@ def _basis_changes(bases: str) -> NDArray[Any]:
     return np.array([[_for_one_and_two(u), _for_one_and_two(u.conj().T)] for u in changes])
 
 
+@lru_cache
+def _walsh() -> NDArray[Any]:
+    return _for_one_and_two(WALSH)
+
+
 def _for_one_and_two(matrix: NDArray[Any]) -> NDArray[Any]:
     return np.array([np.kron(np.eye(2), matrix), np.kron(matrix, matrix)])
 
 
 def _aligned(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
     """An array whose vectors never straddle two cache lines."""
-    size = int(np.prod(shape)) * dtype.itemsize
+    size = prod(shape) * dtype.itemsize
     memory = np.empty(size + VECTOR_BYTES, np.uint8)
     start = -memory.ctypes.data % VECTOR_BYTES
     return memory[start : start + size].view(dtype).reshape(shape)

@@ -1,6 +1,7 @@
 """The optimizers that work on any probe: SciPy's, SPSA, and a trust region."""
 
 from contextlib import suppress
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ class _OutOfEvaluationsError(Exception):
 def scipy_minimize(probe: Probe, loss: Loss, theta: Floats, plan: Plan) -> Floats:
     """The best point that the method evaluates."""
     trials: list[tuple[float, Floats]] = []
-    slopes = np.empty(0)
+    slopes, gradients = np.empty(0), count()
 
     def value(point: Floats) -> float:
         nonlocal slopes
@@ -40,6 +41,8 @@ def scipy_minimize(probe: Probe, loss: Loss, theta: Floats, plan: Plan) -> Float
         return result
 
     def gradient(point: Floats) -> Floats:
+        if next(gradients) > plan.max_iterations:
+            raise _OutOfEvaluationsError
         if not trials or not np.array_equal(point, trials[-1][1]):
             value(point)
         return probe.gradient(point, slopes)

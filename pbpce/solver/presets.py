@@ -38,7 +38,7 @@ def preset_defaults(spec: Spec, encoding: Encoding, gate_error: float) -> dict[s
 
 
 def signal_left(ansatz: Ansatz, gate_error: float) -> float:
-    """The share of ⟨Π⟩ that outlasts a circuit. Idling and one-qubit gates add half to its errors."""
+    """The share of ⟨Π⟩ that outlasts a circuit, whose other errors add half to its CZ gates'."""
     rotations = sum(len(gate.qubits) == 2 for gate in ansatz.gates)
     native_gates = rotations if ansatz.pattern == "canonical" else 2 * rotations
     return exp(-1.5 * gate_error * native_gates)

@@ -47,6 +47,8 @@ class EstimatorProbe:
     provider_jobs: list[str] = field(default_factory=list)
     provider_sessions: list[str] = field(default_factory=list)
     calls: int = 0
+    latest: tuple[Floats, Measurement] | None = None
+    """The last batch that was measured, with its first parameter set."""
 
     def measure(self, thetas: Floats, *, repeats: int = 1) -> Measurement:
         place, shots = (*self.place, self.calls), self.plan.shots
@@ -58,6 +60,7 @@ class EstimatorProbe:
         )
         measurement = self.backend.measure(self.transpiled, self.plan.encoding, request)
         self.calls += 1
+        self.latest = thetas[0].copy(), measurement
         self.usage += measurement.usage
         self.provider_jobs += measurement.provider_jobs
         sessions = [*self.provider_sessions, *measurement.provider_sessions]

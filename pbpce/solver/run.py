@@ -61,9 +61,9 @@ class Run:
         except CapReachedError:
             if not history:
                 raise
-            # The last measured θ is recorded again, with the stop and what the attempt cost.
-            last = history[-1]
-            state = last.model_copy(update={"stage": last.stage + 1, "stop_reason": "qpu_cap"})
+            # Nothing new was measured, so the last θ is recorded again to carry the stop.
+            stop = {"stage": history[-1].stage + 1, "stop_reason": "qpu_cap", "seconds": 0.0}
+            state = history[-1].model_copy(update=stop)
         bill = ("usage", "provider_jobs", "provider_sessions")
         return state.model_copy(update={name: getattr(estimator, name) for name in bill})
 
@@ -77,7 +77,9 @@ class Run:
         if self.plan.shots and stop != "qpu_cap":
             try:
                 values, errors = read_out(readout, np.array(best.theta))
-                best = best.model_copy(update={"values": list(values), "errors": list(errors)})
+                best = best.model_copy(
+                    update={"values": values.tolist(), "errors": errors.tolist()}
+                )
             except CapReachedError:
                 stop = "qpu_cap"
         usage = sum((state.usage for state in history), readout.usage)

@@ -6,9 +6,11 @@ import numpy as np
 
 from pbpce.arrays import Floats
 from pbpce.circuits.model import Model
+from pbpce.errors import CapReachedError
 from pbpce.problems.loss import Loss, loss_and_slopes
 from pbpce.problems.relaxation import Relaxation
 from pbpce.problems.scales import original_eta
+from pbpce.result import StopReason
 from pbpce.solver import lbfgs, schedule
 from pbpce.solver.noise import calibrate
 from pbpce.solver.optimizers import scipy_minimize, spsa, trust_region_step
@@ -47,8 +49,14 @@ def advance(
     loss = _loss(plan, relaxation, controls, stage)
 
     probe = _model(plan, controls) if plan.training == "assisted" or not estimator else estimator
-    theta = _train(plan, probe, loss, state)
-    measurement = (estimator or probe).measure(theta[None])
+    stop: StopReason | None = None
+    try:
+        theta = _train(plan, probe, loss, state)
+        measurement = (estimator or probe).measure(theta[None])
+    except CapReachedError:
+        if not (estimator and estimator.latest):
+            raise
+        (theta, measurement), stop = estimator.latest, "qpu_cap"  # what was paid for still counts
     values, errors = measurement.values[0], measurement.errors[0]
 
     selected = values < 0
@@ -67,9 +75,8 @@ def advance(
         binarization=schedule.binarization(controls.alpha, values),
         cut=problem.graph.cut(selected),
         feasible=feasible,
-        stop_reason=schedule.stop_reason(
-            plan, stage, controls.alpha, values, errors, feasible=feasible
-        ),
+        stop_reason=stop
+        or schedule.stop_reason(plan, stage, controls.alpha, values, errors, feasible=feasible),
         controls=following,
         seconds=time.perf_counter() - began,
     )

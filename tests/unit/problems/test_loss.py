@@ -1,0 +1,75 @@
+from math import atanh
+
+import numpy as np
+import pytest
+
+from pbpce.problems.loss import loss_and_slopes
+from pbpce.problems.relaxation import Relaxation
+from pbpce.problems.scales import beta_c, critical_convexity, original_eta
+from tests.sample_problems import KINDS, graph_of, path, posed, sample_problem
+
+# 0 --2-- 1 --3-- 2 --5-- 3, with weighted degrees 2, 5, 8 and 5.
+CHAIN = graph_of(4, [(0, 1), (1, 2), (2, 3)], [2, 3, 5])
+
+
+def loss_at(problem, spins, **weights):
+    loss = Relaxation(problem, normalized=False).loss(alpha=2, **weights)
+    return loss_and_slopes(loss, np.array([atanh(spin) / 2 for spin in spins]))[0]
+
+
+def test_the_papers_loss_by_hand():
+    spins = [0.5, -0.5, 0.8, 0]
+    cut = 2 * 1.25 / 2 + 3 * 1.4 / 2 + 5 / 2
+    penalty = 10 * (0.8 - (4 - 2 * 1)) ** 2
+    regularizer = 7 * ((0.25 + 0.25 + 0.64) / 4) ** 2
+    assert loss_at(posed(CHAIN, 1), spins, beta=0) == pytest.approx(cut)
+    assert loss_at(posed(CHAIN, 1), spins, beta=10) == pytest.approx(cut + penalty)
+    assert loss_at(posed(CHAIN, 1), spins, beta=0, eta=7) == pytest.approx(cut + regularizer)
+    assert loss_at(posed(CHAIN, objective="maxcut"), spins, beta=10) == pytest.approx(-cut)
+
+
+def test_a_range_is_free_inside_and_penalized_from_its_nearer_end():
+    problem = posed(CHAIN, (1, 2))  # Σt from 0 to 2
+
+    def penalty(spin):
+        return loss_at(problem, [spin] * 4, beta=1) - loss_at(problem, [spin] * 4, beta=0)
+
+    assert [penalty(spin) for spin in (-0.5, 0.25, 0.75)] == pytest.approx([4, 0, 1])
+
+
+@pytest.mark.parametrize(("budget", "expected"), [(1, 8), (2, 13), (3, 18)])
+def test_beta_c_sums_the_largest_weighted_degrees(budget, expected):
+    assert beta_c(posed(CHAIN, budget)) == expected
+
+
+def test_the_original_regularizer_follows_the_poljak_turzik_bound():
+    triangle = graph_of(3, [(0, 1), (1, 2), (0, 2)], [1, 2, 5])
+    assert original_eta(triangle) == pytest.approx((8 / 2 + 3 / 4) / 4)
+
+
+def test_the_critical_convexity_is_the_top_eigenvalue_at_constant_cost():
+    weights, ones = path(6).adjacency, np.ones(6)
+    projector = np.eye(6) - 1 / 6
+    expected = np.linalg.eigvalsh(projector @ weights.toarray() @ projector)[-1]
+    assert critical_convexity(weights, 0, ones, ones) == pytest.approx(expected)
+
+
+def test_graduation_leaves_the_loss_of_a_binary_answer_at_its_cut():
+    relaxation = Relaxation(posed(CHAIN, 2), normalized=True)
+    loss = relaxation.graduate(relaxation.loss(alpha=100, beta=1), convexity=0.3, exponent=1)
+    value, _ = loss_and_slopes(loss, np.array([-1.0, -1, 1, 1]))
+    assert value * relaxation.scale == pytest.approx(3)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("convexity", [0.7, -0.2])
+def test_slopes_equal_finite_differences(kind, convexity):
+    relaxation = Relaxation(sample_problem(kind, seed=0), normalized=True)
+    loss = relaxation.loss(alpha=4, beta=0.5, multiplier=0.3, eta=2)
+    loss = relaxation.graduate(loss, convexity, exponent=0.75)
+    values = np.random.default_rng(0).uniform(-1, 1, 12)
+    expected = [
+        (loss_and_slopes(loss, values + step)[0] - loss_and_slopes(loss, values - step)[0]) / 2e-6
+        for step in 1e-6 * np.eye(12)
+    ]
+    assert loss_and_slopes(loss, values)[1] == pytest.approx(expected, abs=1e-6)

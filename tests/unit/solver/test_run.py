@@ -1,0 +1,160 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pbpce.errors import CapReachedError
+from pbpce.estimators.simulated import AerBackend
+from pbpce.estimators.storage import from_qpy, to_qpy
+from pbpce.limits import Limits
+from pbpce.solver.estimate import estimate
+from pbpce.solver.run import Run, prepare
+from pbpce.solver.state import State
+from pbpce.validation import build_spec
+from tests.sample_problems import grid, posed
+
+PROBLEM = posed(grid(3, 6), 9)
+
+
+class Device(AerBackend):
+    """Aer, with a record of requests, a cap on their number, and a distortion of the values."""
+
+    def __init__(self, cap=np.inf, distort=lambda values: values):
+        super().__init__()
+        self.requests, self.cap, self.distort = [], cap, distort
+
+    def measure(self, transpiled, encoding, request):
+        if len(self.requests) >= self.cap:
+            raise CapReachedError("the cap is reached")
+        self.requests.append(request)
+        measurement = super().measure(transpiled, encoding, request)
+        return replace(measurement, values=self.distort(measurement.values))
+
+
+def spec_of(**options):
+    return build_spec(budget=9, seed=3, **options)
+
+
+def run_on(backend, **options):
+    return Run(PROBLEM, *prepare(PROBLEM, spec_of(**options), Limits(), backend), backend)
+
+
+def finish(run, history=()):
+    history = list(history)
+    while state := run.next_stage(history):
+        history.append(state)
+    return history, run.conclude(history)
+
+
+def timeless(history):
+    return [state.model_dump(exclude={"seconds"}) for state in history]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"restarts": 2},
+        {"preset": "paper", "shots": 500, "max_stages": 6},
+        {"training": "estimator", "optimizer": "spsa", "shots": 500, "max_stages": 5},
+    ],
+)
+def test_a_run_resumed_from_stored_checkpoints_repeats_bit_for_bit(options):
+    run = run_on(Device(), **options)
+    history, result = finish(run)
+
+    stored = [State.model_validate_json(state.model_dump_json()) for state in history[:3]]
+    circuit = from_qpy(to_qpy(run.transpiled), run.transpiled.size)
+    resumed = Run(PROBLEM, run.plan, circuit, Device())
+    resumed_history, resumed_result = finish(resumed, stored)
+
+    assert (timeless(resumed_history), resumed_result) == (timeless(history), result)
+    paid = sum(state.usage.estimator_jobs for state in stored)
+    keys = [request.key for request in run.backend.requests]
+    assert [request.key for request in resumed.backend.requests] == keys[paid:]
+    assert len(set(keys)) == len(keys)
+
+
+def test_the_circuits_answer_is_the_estimators_and_not_the_models():
+    _, honest = finish(run_on(Device(), restarts=1, alpha_rule="fixed"))
+    _, mirrored = finish(run_on(Device(distort=np.negative), restarts=1, alpha_rule="fixed"))
+    assert mirrored.circuit.values == [-value for value in honest.circuit.values]
+
+
+def test_screening_spends_shots_on_one_start_and_the_answer_is_a_fresh_readout():
+    device = Device()
+    history, result = finish(run_on(device, restarts=4, shots=4096))
+    assert len({state.start for state in history}) == 1
+    assert result.usage.estimator_jobs == len(device.requests) == len(history) + 1
+    assert result.circuit.values != history[-1].values
+    assert (result.circuit.cut, result.circuit.feasible) == (3, True)
+    assert 0 < min(result.circuit.standard_errors) <= max(result.circuit.standard_errors) <= 1 / 64
+
+
+def test_measured_shrinkage_and_offsets_are_fed_back():
+    offsets = np.random.default_rng(0).normal(0, 0.13, 18)
+    device = Device(distort=lambda values: 0.6 * values + offsets)
+    history, result = finish(run_on(device, shots=16384))
+    assert not history[0].feasible
+    assert history[0].controls.shrinkage == pytest.approx(0.6, abs=0.15)
+    assert np.corrcoef(history[0].controls.offsets, offsets)[0, 1] > 0.9
+    assert (result.circuit.cut, result.circuit.feasible) == (3, True)
+
+
+def test_doubtful_signs_get_more_shots():
+    device = Device(distort=lambda values: 0.05 * values)
+    _, result = finish(run_on(device, shots=1000))
+    assert [request.shots for request in device.requests[-2:]] == [1000, 2000]
+    assert max(result.circuit.standard_errors) <= 3000**-0.5
+
+
+def test_training_on_the_estimator_never_builds_the_model(monkeypatch):
+    monkeypatch.delattr("pbpce.solver.stage.Model")
+    _, result = finish(run_on(Device(), training="estimator", shots=4096))
+    assert (result.circuit.cut, result.circuit.feasible) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("cap", "options"),
+    [
+        pytest.param(3, {"preset": "paper"}, id="between stages"),
+        pytest.param(3, {"training": "estimator"}, id="within a stage"),
+        pytest.param(3, {"training": "estimator", "preset": "paper"}, id="within the first stage"),
+        pytest.param(1, {}, id="before the readout"),
+    ],
+)
+def test_at_the_cap_the_run_ends_with_the_best_that_it_measured(cap, options):
+    history, result = finish(run_on(Device(cap), shots=4096, **options))
+    assert (result.stop_reason, result.usage.estimator_jobs) == ("qpu_cap", cap)
+    assert result.circuit.values in [state.values for state in history]
+    assert result.feasible
+    assert "cap on QPU seconds" in result.notices[-1]
+
+
+def test_a_cap_that_allows_no_measurement_is_an_error():
+    with pytest.raises(CapReachedError):
+        finish(run_on(Device(cap=0), shots=100))
+
+
+def test_the_time_limit_ends_a_run_after_the_stage_under_way():
+    history, result = finish(run_on(Device(), max_seconds=1e-9))
+    assert (len(history), result.stop_reason, result.feasible) == (1, "max_seconds", True)
+
+
+@pytest.mark.parametrize("optimizer", ["lbfgs", "slsqp", "nelder-mead", "cobyla", "spsa"])
+def test_the_estimate_bounds_what_every_optimizer_uses(optimizer):
+    options = {"training": "estimator", "optimizer": optimizer, "shots": 200}
+    options |= {"max_iterations": 3, "max_stages": 2}
+    used = finish(run_on(Device(), **options))[1].usage
+    bound = estimate(PROBLEM, spec_of(**options), Limits())
+    assert used.shots <= bound.shots <= 3 * used.shots
+    assert used.estimator_jobs <= bound.estimator_jobs
+
+
+def test_the_estimate_prices_qpu_seconds_and_warns_of_the_cap():
+    limits = Limits(price_per_minute=60)
+    cheap = estimate(PROBLEM, spec_of(backend="ibm:fez"), limits)
+    assert cheap.shots == 3 * 4096 * (3 + 1 + 2)  # bases, shots, and stages with readouts
+    assert (cheap.cost, cheap.max_qpu_seconds, cheap.notices) == (cheap.qpu_seconds, 300, [])
+    dear = estimate(PROBLEM, spec_of(backend="ibm:fez", training="estimator"), limits)
+    assert "cap of 300" in dear.notices[0]
+    assert estimate(PROBLEM, spec_of(), limits).cost == 0
