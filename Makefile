@@ -11,7 +11,7 @@ demo: install  ## start the service, solve an example over HTTP, and stop
 	$(BIN)/python examples/demo.py
 
 test: install $(VENV)/.dev  ## the whole suite; PYTEST='-k name' narrows it
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(PYTEST)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import extending, njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy"}
 
 
 def compiled(function: Function) -> Function:
@@ -14,8 +16,7 @@ def compiled(function: Function) -> Function:
     Sums may be reordered, which lets them use vector instructions; the order is fixed at
     compilation, so results repeat bit for bit.
     """
-    options = {"fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy"}
-    return cast(Function, njit(cache=True, nogil=True, **options)(function))
+    return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
 
 
 def inner(function: Function) -> Function:
@@ -23,6 +24,10 @@ def inner(function: Function) -> Function:
 
     It needs neither a Python entry point nor reference counts, which saves compile and run time.
     """
-    options = {"fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy"}
     entry = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, njit(_nrt=False, **entry, **options)(function))
+    return cast(Function, njit(_nrt=False, **entry, **_OPTIONS)(function))
+
+
+def intrinsic(generator: Callable[..., Any]) -> Callable[..., Any]:
+    """Define a function for compiled code by the LLVM instructions that it stands for."""
+    return cast(Callable[..., Any], extending.intrinsic(generator))

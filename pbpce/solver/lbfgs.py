@@ -68,7 +68,7 @@ def _descend(
     value = _loss_at(space, loss, theta, shrinkage, offsets, scratch)
     backward(space, slopes, gradient)
     reach = FIRST_STEP / (loss.alpha * sqrt(_dot(gradient, gradient)) + 1e-300)
-    count = np.int64(0)
+    count = 0
 
     for iteration in range(iterations):
         _search_direction(memory, count, reach, gradient, direction)

@@ -4,12 +4,10 @@ import numpy as np
 
 from pbpce.arrays import Floats
 from pbpce.errors import CapReachedError
-from pbpce.solver.plan import READOUT_REPEATS
+from pbpce.solver.plan import LEAST_SHRINKAGE, READOUT_REPEATS
 from pbpce.solver.probes import EstimatorProbe
 from pbpce.solver.schedule import clear
 from pbpce.solver.state import Controls
-
-LEAST_SHRINKAGE = 0.05
 
 
 def calibrate(controls: Controls, exact: Floats, values: Floats, errors: Floats) -> Controls:

@@ -21,6 +21,8 @@ SPSA_DIRECTIONS = 4
 """Random directions in each batch of SPSA."""
 READOUT_REPEATS = (1, 2)
 """The rounds of the final readout, in multiples of a stage's shots."""
+LEAST_SHRINKAGE = 0.05
+"""A device that leaves less of ⟨Π⟩ than this is not corrected for in full."""
 
 # Building the strings and gates takes longer than a stage of a small graph does.
 _encoding = lru_cache(maxsize=16)(Encoding)
@@ -110,18 +112,18 @@ def make_plan(problem: Problem, spec: Spec, limits: Limits, *, gate_error: float
     encoding = choose_encoding(problem.graph.num_nodes, solver)
     _check_limits(spec, encoding, limits)
     defaults = preset_defaults(spec, encoding, gate_error)
-    for capped in ("layers", "restarts", "shots"):
-        if defaults[capped] is not None:
-            defaults[capped] = min(defaults[capped], getattr(limits, f"max_{capped}"))
-    defaults["max_stages"] = min(defaults["max_stages"], limits.max_stages)
+    for name in ("layers", "restarts", "shots", "max_stages"):
+        if defaults[name] is not None:
+            defaults[name] = min(
+                defaults[name], getattr(limits, "max_" + name.removeprefix("max_"))
+            )
 
-    chosen = {"max_seconds": limits.max_seconds} | defaults | solver.model_dump(exclude_none=True)
+    chosen = defaults | solver.model_dump(exclude_none=True)
+    chosen |= spec.backend.model_dump(include={"shots"}, exclude_none=True)
     chosen |= {"qubits": encoding.qubits, "order": encoding.order, "bases": encoding.bases}
-    if spec.backend.shots is not None:
-        chosen["shots"] = spec.backend.shots
-    signal = (
-        signal_left(Ansatz(encoding.qubits, 1, chosen["pattern"]), gate_error) ** chosen["layers"]
-    )
+    chosen.setdefault("max_seconds", limits.max_seconds)
+    layer = Ansatz(encoding.qubits, 1, chosen["pattern"])
+    signal = max(signal_left(layer, gate_error) ** chosen["layers"], LEAST_SHRINKAGE)
     return Plan(nodes=encoding.size, signal=signal, **chosen)
 
 

@@ -72,7 +72,7 @@ class EstimatorProbe:
 
     def gradient(self, theta: Floats, weights: Floats) -> Floats:
         _, jacobian = parameter_shift(self, theta)
-        return (jacobian * weights).sum(axis=1)
+        return np.asarray((jacobian * weights).sum(axis=1))
 
 
 @dataclass(frozen=True)

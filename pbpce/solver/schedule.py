@@ -121,11 +121,11 @@ def stop_reason(
     """Why this stage is its start's last, if it is."""
     if plan.alpha_rule == "fixed":
         return "fixed_alpha"
-    binary = np.abs(np.tanh(alpha * values)) >= plan.threshold
+    binary = bool((np.abs(np.tanh(alpha * values)) >= plan.threshold).all())
     if plan.preset == "paper":
-        done = binary.all()
+        done = binary
     elif plan.shots is None:
-        done = feasible and binary.all()
+        done = feasible and binary
     else:
         done = feasible and clear(values, errors)
     if done:
