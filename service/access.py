@@ -21,13 +21,17 @@ from .problem_details import problem, problem_for
 _MAKE_A_KEY = "make a key with `pbpce keys create NAME`"
 
 
+def find_callers(db: Database, secrets: set[str | None]) -> dict[str | None, Caller | None]:
+    return {secret: keys.authenticate(db, secret) for secret in secrets}
+
+
 class _ApiKey(HTTPBearer):
     """The dependency that finds the caller. As an ``HTTPBearer`` it shows in the OpenAPI schema."""
 
     async def __call__(self, request: Request) -> Caller:  # type: ignore[override]
         credentials = await super().__call__(request)
         secret = credentials.credentials if credentials else None
-        caller = await run_in_threadpool(keys.authenticate, request.app.state.db, secret)
+        caller: Caller | None = await request.app.state.callers.get(secret)
         if caller is None:
             fault = "the API key is unknown or revoked" if secret else "an API key is needed"
             detail = f"{fault}; send one as `Authorization: Bearer KEY`"

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from importlib.metadata import version
 
 from fastapi import Depends, FastAPI
@@ -11,9 +12,12 @@ from prometheus_client import CollectorRegistry
 
 from pbpce.limits import Limits
 from pbpce.settings import Settings
+from pbpce.store import polls
 from pbpce.store.database import Database
 
-from .access import LocalUntilKeyed, authenticate
+from .access import LocalUntilKeyed, authenticate, find_callers
+from .batching import Batcher
+from .dashboard import add_dashboard
 from .etags import ETags
 from .metrics import StoreCollector, request_durations
 from .openapi import Application
@@ -39,6 +43,8 @@ def create_app(settings: Settings | None = None, limits: Limits | None = None) -
         lifespan=_lifespan,
     )
     app.state.db, app.state.limits, app.state.registry = db, limits or Limits(), registry
+    app.state.callers = Batcher(partial(find_callers, db))
+    app.state.polls = Batcher(partial(polls.answer, db))
     answer_errors(app)
     for resource in (jobs, outputs, stream, graphs, capacity):
         app.include_router(
@@ -48,6 +54,7 @@ def create_app(settings: Settings | None = None, limits: Limits | None = None) -
             responses=refusals(401, 403, 422, 503),
         )
     app.include_router(health.router, responses=refusals(403, 503))
+    add_dashboard(app)
     return app
 
 

@@ -1,14 +1,16 @@
-"""The work on graphs that routes hand to ``offload``. Graphs come and go as their stored bytes."""
+"""The work on graphs that routes offload. It imports no SQL, so a child process starts quickly."""
 
 import codecs
 import hashlib
 from collections.abc import Hashable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from pydantic import BaseModel, Field
 
 from pbpce.graphs.export import export_partition
+from pbpce.graphs.graph import Graph
 from pbpce.graphs.reading import parse_graph
 from pbpce.graphs.storage import from_bytes, to_bytes
 from pbpce.graphs.summary import GraphSummary
@@ -18,34 +20,44 @@ from pbpce.result import Estimate
 from pbpce.solver.estimate import estimate
 from pbpce.solver.plan import make_plan, with_seed
 from pbpce.spec import Label, Spec
-from pbpce.store.commands import Submission
-from pbpce.store.graphs import NewGraph
 from pbpce.submission import JobRequest
 from pbpce.validation import parse_json, validated
+
+
+@dataclass(frozen=True)
+class PackedGraph:
+    """A graph as the store keeps it, which is cheap to hand to another process."""
+
+    summary: GraphSummary
+    data: bytes
+
+    @classmethod
+    def of(cls, graph: Graph) -> Self:
+        return cls(GraphSummary.of(graph), to_bytes(graph))
 
 
 class Drawing(BaseModel):
     """A graph's nodes, and as many of its edges as a picture can hold."""
 
     labels: list[Label] = Field(description="In node order, which is that of a stage's values.")
-    edges: list[tuple[int, int, float]] = Field(description="Two positions in labels, a weight.")
+    edges: list[list[int | float]] = Field(
+        description="Each is two positions in labels and a weight."
+    )
     total_edges: int = Field(description="Where edges has fewer, it is a uniform sample.")
 
 
-def read_file(data: bytes, filename: str | None = None, **options: Any) -> NewGraph:
-    graph = parse_graph(data, filename, **options)
-    return NewGraph(GraphSummary.of(graph), to_bytes(graph), filename)
+def read_file(data: bytes, **options: Any) -> PackedGraph:
+    return PackedGraph.of(parse_graph(data, **options))
 
 
-def read_job(body: bytes, limits: Limits) -> Submission:
-    """The job in a request's body, not yet checked against its graph."""
-    request = validated(JobRequest, parse_json(body.removeprefix(codecs.BOM_UTF8)))
-    _check_node_lists(request, limits)
-    source: str | NewGraph = request.graph_id or ""
-    if request.graph is not None:
-        graph = request.graph.to_graph(limits)
-        source = NewGraph(GraphSummary.of(graph), to_bytes(graph))
-    return Submission(source, request.spec, request.name, request.priority)
+def read_job(body: bytes, limits: Limits) -> tuple[JobRequest, PackedGraph | None]:
+    """The job in a request's body, and apart from it the inline graph, if it had one."""
+    document = parse_json(body.removeprefix(codecs.BOM_UTF8))
+    _check_node_lists(document, limits)
+    job = validated(JobRequest, document)
+    if job.graph is None:
+        return job, None
+    return job.model_copy(update={"graph": None}), PackedGraph.of(job.graph.to_graph(limits))
 
 
 def check_job(packed: bytes, spec: Spec, limits: Limits) -> Spec:
@@ -59,10 +71,10 @@ def estimate_job(packed: bytes, spec: Spec, limits: Limits) -> Estimate:
     return estimate(pose(from_bytes(packed), spec.problem), spec, limits)
 
 
-def fingerprint(packed: bytes, job: Submission) -> str:
+def fingerprint(packed: bytes, job: JobRequest) -> str:
     """The same for requests that mean the same, also where a file was uploaded anew for each."""
-    meaning = (job.name, job.priority, job.spec.model_dump_json(exclude_defaults=True))
-    return hashlib.sha256(packed + ascii(meaning).encode()).hexdigest()
+    options = job.model_dump_json(exclude={"graph_id"}, exclude_defaults=True)
+    return hashlib.sha256(packed + options.encode()).hexdigest()
 
 
 def draw(packed: bytes, max_edges: int) -> str:
@@ -79,11 +91,11 @@ def export(packed: bytes, selected: list[Hashable], format: str) -> bytes:
     return export_partition(from_bytes(packed), selected, format)
 
 
-def _check_node_lists(spec: Spec, limits: Limits) -> None:
-    """A spec is stored, and sent with every poll, so it may not outgrow the largest graph."""
-    problem = spec.problem
-    lists: dict[str, Any] = {"costs": problem.costs}
-    lists |= {f"pinned.{side}": labels for side, labels in problem.pinned}
-    for name, items in lists.items():
+def _check_node_lists(document: Any, limits: Limits) -> None:
+    """Refuse more costs or pins than any graph has nodes, before each is found fault with."""
+    for field in ("problem.costs", "problem.pinned.selected", "problem.pinned.unselected"):
+        items = document
+        for key in field.split("."):
+            items = items.get(key) if isinstance(items, dict) else None
         if isinstance(items, list | dict):
-            limits.check("max_nodes", len(items), field=f"problem.{name}")
+            limits.check("max_nodes", len(items), field=field)

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from prometheus_client import CollectorRegistry, Histogram, Metric
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
-from prometheus_client.utils import floatToGoString
 
 from pbpce.store import statistics
 from pbpce.store.database import Database
@@ -38,7 +37,7 @@ class StoreCollector(Collector):
         yield HistogramMetricFamily(
             "pbpce_stage_seconds",
             "How long stages took.",
-            buckets=[(floatToGoString(bound), count) for bound, count in now.stage_buckets.items()],
+            buckets=[(_bound(bound), count) for bound, count in now.stage_buckets.items()],
             sum_value=now.stage_seconds,
         )
 
@@ -48,3 +47,7 @@ def _gauge_by(label: str, name: str, meaning: str, values: Mapping[str, int]) ->
     for key, value in values.items():
         gauge.add_metric([key], value)
     return gauge
+
+
+def _bound(seconds: float) -> str:
+    return str(float(seconds)).replace("inf", "+Inf")

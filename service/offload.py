@@ -5,29 +5,35 @@ to a child process instead. Light work stays in a thread, and is spared the chil
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 from anyio import to_process, to_thread
 
-from pbpce.graphs.summary import GraphSummary
+from .graph_work import PackedGraph
 
 T = TypeVar("T")
 
 _LIGHT_BYTES = 256 * 2**10
 _LIGHT_EDGES = 20_000
 _LIGHT_NODES = 2_000
-_PACKED = (b"\x1f\x8b", b"PK")  # gzip and xlsx, whose length says little of what they hold
+_PACKED = (b"\x1f\x8b", b"BZh", b"PK")
+"""How gzip, bzip2 and xlsx begin. Their length says little of what they hold."""
 
 
-async def offload(work: Callable[[], T], *, heavy: bool) -> T:
-    """The value of ``work()``. If it is heavy, both it and its value must pickle."""
+async def on_body(work: Callable[..., T], body: bytes, **options: object) -> T:
+    """``work(body, **options)``, in a thread or a child process as the body's size suggests."""
+    heavy = len(body) > _LIGHT_BYTES or body.startswith(_PACKED)
+    return await _run(partial(work, body, **options), heavy=heavy)
+
+
+async def on_graph(work: Callable[..., T], graph: PackedGraph, *arguments: object) -> T:
+    """``work(graph.data, *arguments)``, likewise."""
+    heavy = graph.summary.edges > _LIGHT_EDGES or graph.summary.nodes > _LIGHT_NODES
+    return await _run(partial(work, graph.data, *arguments), heavy=heavy)
+
+
+async def _run(work: Callable[[], T], *, heavy: bool) -> T:
     if heavy:
         return await to_process.run_sync(work, cancellable=True)
     return await to_thread.run_sync(work)
-
-
-def is_heavy(material: bytes | GraphSummary) -> bool:
-    """Whether work on this body or stored graph could take more than a blink."""
-    if isinstance(material, bytes):
-        return len(material) > _LIGHT_BYTES or material.startswith(_PACKED)
-    return material.edges > _LIGHT_EDGES or material.nodes > _LIGHT_NODES

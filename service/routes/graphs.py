@@ -1,6 +1,5 @@
 """Graphs that are uploaded once and then named by their id."""
 
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
@@ -16,7 +15,7 @@ from .. import graph_work
 from ..access import Who
 from ..dependencies import Db, OperatorLimits, RawBody
 from ..intake import load_graph
-from ..offload import is_heavy, offload
+from ..offload import on_body, on_graph
 from ..openapi import FILE_BODY
 from ..problem_details import refusals
 
@@ -45,10 +44,9 @@ async def upload_graph(
     caller: Who,
     limits: OperatorLimits,
 ) -> StoredGraph:
-    options = upload.model_dump(exclude_none=True)
-    work = partial(graph_work.read_file, body, limits=limits, **options)
-    graph = await offload(work, heavy=is_heavy(body))
-    stored = await run_in_threadpool(graphs.add, db, caller, graph)
+    graph = await on_body(graph_work.read_file, body, limits=limits, **upload.model_dump())
+    new = graphs.NewGraph(graph.summary, graph.data, upload.filename)
+    stored = await run_in_threadpool(graphs.add, db, caller, new)
     response.headers["Location"] = f"{request.url.path}/{stored.id}"
     return stored
 
@@ -65,7 +63,8 @@ async def get_drawing(
 ) -> Response:
     """Every label, and the edges or a sample of them."""
     graph = await load_graph(db, caller, graph_id)
-    return Response(await graph.apply(graph_work.draw, max_edges), media_type="application/json")
+    drawing = await on_graph(graph_work.draw, graph, max_edges)
+    return Response(drawing, media_type="application/json")
 
 
 @router.delete("/{graph_id}", status_code=204, responses=refusals(404, 409))

@@ -1,6 +1,5 @@
 """Submitting jobs, finding them, and changing their course."""
 
-from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Request, Response
@@ -9,11 +8,14 @@ from fastapi.concurrency import run_in_threadpool
 from pbpce.jobs import Job, JobPage, Status
 from pbpce.result import Estimate
 from pbpce.store import commands, queries
+from pbpce.store.errors import NotFoundError
+from pbpce.store.graphs import NewGraph
 
 from .. import graph_work
 from ..access import Who
 from ..dependencies import Db, OperatorLimits
 from ..intake import PostedJob
+from ..offload import on_graph
 from ..openapi import JOB_BODY
 from ..problem_details import refusals
 
@@ -31,9 +33,12 @@ IdempotencyKey = Annotated[
 
 
 @router.get("/jobs/{job_id}", responses=refusals(404))
-async def get_job(job_id: str, db: Db, caller: Who) -> Job:
+async def get_job(job_id: str, request: Request, caller: Who) -> Job:
     """A job's status, progress and place in the queue. Pollers may send `If-None-Match`."""
-    return await run_in_threadpool(queries.job, db, caller, job_id)
+    job: Job | None = await request.app.state.polls.get((caller, job_id))
+    if job is None:
+        raise NotFoundError(f"there is no job {job_id!r}")
+    return job
 
 
 @router.post(
@@ -50,10 +55,12 @@ async def submit_job(
 ) -> Job:
     """Check a job and queue it. `Location` is where to poll."""
     asked, graph = posted
-    submission = replace(asked, spec=await graph.apply(graph_work.check_job, asked.spec, limits))
+    spec = await on_graph(graph_work.check_job, graph, asked.spec, limits)
+    idempotency = None
     if key:
-        fingerprint = await run_in_threadpool(graph_work.fingerprint, graph.data, asked)
-        submission = replace(submission, idempotency=commands.Idempotency(key, fingerprint))
+        idempotency = commands.Idempotency(key, graph_work.fingerprint(graph.data, asked))
+    source = asked.graph_id or NewGraph(graph.summary, graph.data)
+    submission = commands.Submission(source, spec, asked.name, asked.priority, idempotency)
     job = await run_in_threadpool(commands.submit, db, caller, submission, limits)
     request.scope["job_id"] = job.id  # for the request log
     response.headers["Location"] = f"{request.url.path}/{job.id}"
@@ -64,7 +71,7 @@ async def submit_job(
 async def estimate_job(posted: PostedJob, limits: OperatorLimits) -> Estimate:
     """The most that a job would use and cost. Nothing is stored or run."""
     job, graph = posted
-    return await graph.apply(graph_work.estimate_job, job.spec, limits)
+    return await on_graph(graph_work.estimate_job, graph, job.spec, limits)
 
 
 @router.get("/jobs")

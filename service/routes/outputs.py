@@ -14,6 +14,7 @@ from .. import graph_work
 from ..access import Who
 from ..dependencies import Db
 from ..intake import load_graph
+from ..offload import on_graph
 from ..openapi import download
 from ..problem_details import refusals
 
@@ -77,7 +78,7 @@ async def get_partition(
     result = await run_in_threadpool(queries.result, db, caller, job_id)
     job = await run_in_threadpool(queries.job, db, caller, job_id)
     graph = await load_graph(db, caller, job.graph_id)
-    partition = await graph.apply(graph_work.export, result.selected, format)
+    partition = await on_graph(graph_work.export, graph, result.selected, format)
     return _attachment(partition, f"partition-{job.id}{SUFFIXES[format]}", MEDIA_TYPES[format])
 
 
