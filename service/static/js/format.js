@@ -6,7 +6,7 @@ const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
 const hundredths = new Intl.NumberFormat("en", { maximumFractionDigits: 2 }).format;
 const precise = significant(5);
 const rounded = significant(3);
-const compact = significant(4, { notation: "compact" });
+const compact = significant(7, { notation: "compact" });
 const relative = new Intl.RelativeTimeFormat("en", { style: "short" });
 const currency = new Intl.NumberFormat("en", { style: "currency", currency: "USD" });
 

@@ -2,7 +2,7 @@
 
 import { ApiError } from "./api.js";
 
-const RETRY_MS = 2_000;
+export const RETRY_MS = 2_000;
 
 /**
  * Run `step` until `signal` aborts. It returns the milliseconds to rest, or nothing to end.

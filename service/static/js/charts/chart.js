@@ -50,9 +50,14 @@ export function valueAxis(colours, { format = tick, ...options } = {}) {
     space: 28,
     values: (_, ticks) => ticks.map((value) => (value === null ? "" : format(value))),
     size: (_, texts) => 12 + 6.5 * Math.max(3, ...(texts ?? []).map((text) => text.length)),
-    grid: { stroke: colours.line, width: 1 },
+    grid: { stroke: colours.line, width: 1, filter: labelledOnly },
     ...options,
   };
+}
+
+/** A logarithmic axis has more ticks than labels. */
+function labelledOnly(plot, ticks, index, ...rest) {
+  return plot.axes[index].filter(plot, ticks, index, ...rest);
 }
 
 function axis({ muted, font }) {

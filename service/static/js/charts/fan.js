@@ -12,12 +12,13 @@ function build(stages, colours) {
   const places = stages.map((_, index) => index);
   const alphas = (_, ticks) =>
     ticks.map((place) => (stages[place] ? brief(stages[place].alpha) : ""));
+  const label = stages.length > 1 ? "α at each stage" : "α of the one stage; nodes side by side";
   return {
     data: [places, places.map(() => 0)],
     series: [{}, { show: false }],
     scales: { x: stageScale(0, stages.length - 1), y: { range: [-1.06, 1.06] } },
     axes: [
-      stageAxis(colours, { values: alphas, space: 52, label: "α at each stage" }),
+      stageAxis(colours, { values: alphas, space: 52, label }),
       valueAxis(colours, { splits: [-1, -0.5, 0, 0.5, 1] }),
     ],
     padding: [4, 14, 0, 0],

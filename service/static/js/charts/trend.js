@@ -55,7 +55,7 @@ function build(measure, { starts, focus }, colours, readout) {
     ],
     scales: { x: stageScale(numbers[0], numbers.at(-1)), y: valueScale(measure, all) },
     axes: [
-      stageAxis(colours),
+      stageAxis(colours, { label: "stage" }),
       valueAxis(colours, measure.isShare ? { format: percent, splits: [0, 0.5, 1] } : {}),
     ],
     padding: [8, 6, 0, 0],

@@ -57,6 +57,7 @@ export function jobActions(onDone) {
     element,
     update(next) {
       job = next;
+      menu.firstChild.classList.toggle("primary", hasResult(job));
       for (const { element: each, when } of controls) {
         if (each === document.activeElement && !when(job)) element.focus();
         each.hidden = !when(job);
@@ -66,7 +67,7 @@ export function jobActions(onDone) {
 }
 
 function downloadMenu(items) {
-  const summary = h("summary.button.primary", icon("download"), "Download");
+  const summary = h("summary.button", icon("download"), "Download");
   const menu = h("details.menu", summary, h("div", { onclick: close, tabindex: -1 }, items));
 
   function close() {

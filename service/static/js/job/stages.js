@@ -2,10 +2,13 @@
 
 import { fanChart } from "../charts/fan.js";
 import { MEASURES, trendChart } from "../charts/trend.js";
-import { fill, h } from "../dom.js";
+import { fill, h, renderer } from "../dom.js";
 import { card } from "../widgets/card.js";
 import { legend } from "../widgets/legend.js";
 import { segmented } from "../widgets/segmented.js";
+
+const USUAL = "Each stage raises α and trains again, until every variable is near ±1";
+const SCREENED = "To save shots, the starts train on a model, and only the best one is measured";
 
 export function stagesCard(onPickStart, signal) {
   const picker = segmented("Start", (start) => onPickStart(Number(start)));
@@ -28,9 +31,13 @@ export function stagesCard(onPickStart, signal) {
     h("details.fold", h("summary", "As a table"), table),
   );
   const waiting = h("p.muted", "No stage has landed yet.");
+  const subtitle = h("span");
+  const showSubtitle = renderer(subtitle, String);
   let shown = [];
 
-  function update(stages, start, winner) {
+  function update({ solver, backend }, stages, start, winner) {
+    const isSampled = backend.name !== "aer" || backend.shots !== null;
+    showSubtitle(isSampled && solver.training === "assisted" ? SCREENED : USUAL);
     if ([stages, start, winner].every((value, index) => value === shown[index])) return;
     shown = [stages, start, winner];
     const byStart = Map.groupBy(stages, (stage) => stage.start);
@@ -49,17 +56,13 @@ export function stagesCard(onPickStart, signal) {
     fill(
       key,
       legend([
-        [
-          "focus",
-          `Start ${start + 1} by stage${start === winner ? ", which gave the circuit's answer" : ""}`,
-        ],
+        ["focus", start === winner ? `${name(start)} gave the circuit's answer` : name(start)],
         byStart.size > 1 && ["others", "Other starts"],
         focus.some(({ feasible }) => !feasible) && ["hollow", "A cut that misses the constraints"],
       ]),
     );
   }
 
-  const subtitle = "Each stage raises α and trains again, until every variable is near ±1";
   return {
     element: card({ title: "Stages", subtitle, tools: picker.element }, waiting, content),
     update,

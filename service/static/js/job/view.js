@@ -42,7 +42,7 @@ export function jobView(id, { signal }) {
     const stage = state.stages.findLast((each) => each.start === start);
     header.update(job, result);
     partition.update(job, result, stage);
-    stages.update(state.stages, start, result?.circuit.start);
+    stages.update(job.spec, state.stages, start, result?.circuit.start);
     showAnswer(job, result && withoutLists(result), stage && withoutLists(stage));
     showDetails(job, usageOf(state), result && withoutLists(result));
     showEvents(state.events);

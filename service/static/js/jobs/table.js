@@ -10,7 +10,7 @@ const COLUMNS = {
   Job: {
     facts: (job) => [job.id, jobTitle(job), job.nodes, job.edges],
     render: (id, title, nodes, edges) => [
-      h("a", { href: `#/jobs/${id}`, title }, title),
+      h("a", { href: `#/jobs/${id}` }, title),
       h("small", `${count(nodes, "node")}, ${count(edges, "edge")}`),
     ],
   },
@@ -63,16 +63,14 @@ function jobRow() {
 
 function progress(job) {
   if (job.status === "queued") {
-    const place = job.queue_position
-      ? `Position ${number(job.queue_position)} in the queue`
-      : "Waiting";
-    return [place, h("small", { title: job.waiting_reason }, job.waiting_reason)];
+    const place = job.queue_position ? `#${number(job.queue_position)} in the queue` : "Waiting";
+    return [place, h("small", job.waiting_reason)];
   }
   const stages = count(job.stages, "stage");
   if (ACTIVE.includes(job.status)) {
     return [progressBar(job), h("small", `${percent(job.progress)}, ${stages}`)];
   }
-  return [stages, job.error && h("small", { title: job.error }, job.error)];
+  return [stages, job.error && h("small", job.error)];
 }
 
 function cutSource(job) {

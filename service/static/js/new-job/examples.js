@@ -33,7 +33,7 @@ export function exampleButtons(onSource) {
     const onclick = () => onSource({ file: csvFile(settings.name, edges(generator())), settings });
     return h("button.example", { type: "button", onclick }, h("strong", settings.name), about);
   });
-  return h("div.examples", h("h3", "Or try an example"), buttons);
+  return h("div", h("h3", "Or try an example"), h("div.examples", buttons));
 }
 
 function microservices(random) {

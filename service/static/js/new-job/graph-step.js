@@ -74,7 +74,7 @@ export function graphStep(openapi, { onGraph, signal }) {
   function show(graph, from, signal) {
     chooser.hidden = true;
     change.hidden = false;
-    fill(outcome, summary(graph, signal), notices(graph.notices));
+    fill(outcome, summary(graph, signal), h("div.notices", notices(graph.notices)));
     onGraph(graph, from);
   }
 

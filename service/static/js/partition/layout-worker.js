@@ -7,20 +7,22 @@ import "../../vendor/d3/d3-force.min.js";
 import { distancesFrom, farthest, neighbourLists, sweeps } from "./traversal.js";
 
 const EDGE_LENGTH = 30;
-const REPORT_MS = 600;
+const REPORT_MS = 1_000;
 /** The gap between the two sides, as a share of the layout's radius. */
 const GAP = 0.3;
 
 onmessage = ({ data: { size, edges, selected } }) => {
   const nodes = firstGuess(neighbourLists(size, edges));
   const links = edges.map(([source, target]) => ({ source, target }));
+  // Nothing else holds a small component, which would drift off and shrink the picture.
+  const gravity = ({ component }) => (component < size / 10 ? 0.12 : 0.025);
   const simulation = d3
     .forceSimulation(nodes)
     .stop()
     .force("edges", d3.forceLink(links).distance(EDGE_LENGTH))
     .force("repulsion", d3.forceManyBody().strength(-60).theta(1.1))
-    .force("x", d3.forceX().strength(0.02))
-    .force("y", d3.forceY().strength(0.03));
+    .force("x", d3.forceX().strength(gravity))
+    .force("y", d3.forceY().strength(gravity));
   const ticks = size > 1_000 ? 60 : 200;
   settle(simulation, 0.8, ticks);
   if (selected) {
@@ -44,6 +46,7 @@ function firstGuess(neighbours) {
     const south = distancesFrom(farthest(north), neighbours);
     const [x, y] = spiral(placed, EDGE_LENGTH);
     for (const node of west.keys()) {
+      nodes[node].component = west.size;
       nodes[node].x =
         x + EDGE_LENGTH * (west.get(node) - east.get(node) + Math.cos(2.4 * node) / 2);
       nodes[node].y =

@@ -8,7 +8,7 @@ const MOST_STRETCH = 1.5;
 /** Returns a function that describes what lies at a point. `selected` may be null. */
 export function drawNetwork(context, { width, height, colours }, { graph, selected, positions }) {
   const size = graph.labels.length;
-  const radius = Math.max(1.2, Math.min(7, Math.sqrt((width * height) / size) / 9));
+  const radius = Math.max(0.9, Math.min(7, Math.sqrt((width * height) / size) / 9));
   const isLabelled = size <= MOST_LABELS && height > 300;
   const margin = isLabelled ? [44, 26] : [radius + 8, radius + 8];
   const points = fit(positions, [width, height], margin);
@@ -17,22 +17,18 @@ export function drawNetwork(context, { width, height, colours }, { graph, select
     return selected[node] ? colours.selected : colours.other;
   };
 
-  const isCut = ([a, b]) => selected && selected[a] !== selected[b];
-  const inner = graph.edges.filter((edge) => !isCut(edge));
-  const cut = graph.edges.filter(isCut);
-  const pen = { context, points, heavy: graph.heavy, thickness: Math.min(1.6, radius / 3) };
-  drawEdges(pen, inner, ([a]) => colourOf(a), fade(inner.length, 0.5));
-  drawEdges(pen, cut, () => colours.cut, fade(6 * cut.length, 0.85));
+  const pen = { context, points, heavy: graph.heavy, thickness: Math.min(1.4, radius / 4 + 0.2) };
+  const isCut = ([a, b]) => Boolean(selected) && selected[a] !== selected[b];
+  const { true: cut = [], false: inner = [] } = Object.groupBy(graph.edges, isCut);
+  for (const [colour, edges] of Map.groupBy(inner, ([a]) => colourOf(a))) {
+    drawEdges(pen, edges, colour, fade(inner.length, 0.55));
+  }
+  drawEdges(pen, cut, colours.cut, fade(20 * cut.length, 0.85));
 
-  context.strokeStyle = colours.surface;
-  context.lineWidth = radius / 4;
-  points.forEach(([x, y], node) => {
-    context.fillStyle = colourOf(node);
-    context.beginPath();
-    context.arc(x, y, radius, 0, 2 * Math.PI);
-    context.fill();
-    if (radius > 3) context.stroke();
-  });
+  Object.assign(context, { strokeStyle: colours.surface, lineWidth: radius / 4 });
+  for (const [colour, nodes] of Map.groupBy(points.keys(), colourOf)) {
+    drawNodes(pen, nodes, colour, radius);
+  }
   if (isLabelled) drawLabels(context, graph.labels, points, radius, colours);
 
   return (x, y) => {
@@ -60,21 +56,37 @@ function fit(positions, sides, margins) {
 
 /** The more edges there are, the fainter each one is. */
 function fade(edges, strongest) {
-  return Math.max(0.04, strongest * Math.min(1, (600 / edges) ** 0.35));
+  return Math.max(0.08, strongest * Math.min(1, (600 / edges) ** 0.3));
 }
 
-function drawEdges({ context, points, heavy, thickness }, edges, colourOf, opacity) {
-  context.globalAlpha = opacity;
-  for (const edge of edges) {
-    const [a, b, weight] = edge;
-    context.strokeStyle = colourOf(edge);
-    context.lineWidth = thickness * (0.4 + 0.8 * Math.min(1, Math.abs(weight) / heavy));
+/** Edges of one width share a path, since a stroke for each would stall a large graph's page. */
+function drawEdges({ context, points, heavy, thickness }, edges, colour, opacity) {
+  const grade = ([, , weight]) => Math.round(4 * Math.min(1, Math.abs(weight) / heavy));
+  Object.assign(context, { strokeStyle: colour, globalAlpha: opacity });
+  for (const [level, alike] of Map.groupBy(edges, grade)) {
+    context.lineWidth = thickness * (0.4 + 0.2 * level);
     context.beginPath();
-    context.moveTo(...points[a]);
-    context.lineTo(...points[b]);
+    for (const [a, b] of alike) {
+      context.moveTo(points[a][0], points[a][1]);
+      context.lineTo(points[b][0], points[b][1]);
+    }
     context.stroke();
   }
   context.globalAlpha = 1;
+}
+
+function drawNodes({ context, points }, nodes, colour, radius) {
+  context.fillStyle = colour;
+  for (const [x, y] of nodes.map((node) => points[node])) {
+    if (radius < 2) {
+      context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+      continue;
+    }
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    context.fill();
+    context.stroke();
+  }
 }
 
 /** Each label goes above, below or beside its node; or nowhere, if it would cover something. */

@@ -3,7 +3,7 @@
 import { get } from "../api.js";
 import { fill, h } from "../dom.js";
 import { count, sentence } from "../format.js";
-import { poll } from "../poll.js";
+import { RETRY_MS, poll } from "../poll.js";
 import { surface } from "../widgets/surface.js";
 import { drawMatrix } from "./matrix.js";
 import { drawNetwork } from "./network.js";
@@ -37,6 +37,7 @@ export function partitionPicture(signal) {
   function draw(frame) {
     if (!graph) return;
     const style = shown.style ?? stylesFor(graph.labels.length, graph.totalEdges)[0];
+    element.dataset.style = style;
     if (style === "network") layOut();
     canvas.width = frame.width * devicePixelRatio;
     canvas.height = frame.height * devicePixelRatio;
@@ -61,7 +62,14 @@ export function partitionPicture(signal) {
       layout.positions = data;
       redraw();
     };
+    // Its script is fetched too, and an outage may have kept it from loading.
+    worker.onerror = () => setTimeout(() => forget(worker), RETRY_MS);
     worker.postMessage({ size: graph.labels.length, edges: graph.edges, selected: shown.apart });
+  }
+
+  function forget(worker) {
+    if (layout?.worker === worker) layout = null;
+    redraw();
   }
 
   function point({ offsetX: x, offsetY: y }) {

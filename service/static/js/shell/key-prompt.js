@@ -12,6 +12,7 @@ export function watchKey(main, forgetButton) {
   });
   service.addEventListener("unauthorized", () => {
     if (main.hidden) return;
+    main.querySelector("dialog")?.close(); // Hidden but open, it would make the prompt inert.
     const prompt = keyPrompt(() => {
       prompt.remove();
       main.hidden = forgetButton.hidden = false;
