@@ -1,33 +1,22 @@
 """The most that a job would ask of its backend. Imports neither Qiskit nor Numba."""
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import NamedTuple
 
 from pbpce.estimators.cost import executions, job_seconds, qpu_cap, sets_in_a_job
 from pbpce.limits import Limits
 from pbpce.problems.problem import Problem
 from pbpce.result import Estimate, Usage
-from pbpce.solver.plan import GRADIENT_FREE, READOUT_REPEATS, SPSA_DIRECTIONS, Plan, make_plan
+from pbpce.solver.plan import GRADIENT_FREE, READOUT_ROUNDS, SPSA_DIRECTIONS, Plan, make_plan
 from pbpce.spec import BackendSpec, Spec
-
-
-class Batch(NamedTuple):
-    """One request to the Estimator."""
-
-    sets: int
-    shots: int
 
 
 def estimate(problem: Problem, spec: Spec, limits: Limits) -> Estimate:
     """Supposes that every start runs to its last stage, on a circuit at its full depth."""
     plan, backend = make_plan(problem, spec, limits), spec.backend
-    shots = plan.shots or 0
-    stage = _total(
-        {Batch(sets, shots): times for sets, times in _stage(plan).items()}, plan, backend
-    )
-    readout = Counter(Batch(1, repeats * shots) for repeats in READOUT_REPEATS if shots)
-    usage = stage * (plan.starts * plan.max_stages) + _total(readout, plan, backend)
+    batches = (_bill(sets, plan, backend) * times for sets, times in _batches(plan).items())
+    stage = sum(batches, Usage())
+    readout = _bill(1, plan, backend) * (READOUT_ROUNDS if plan.shots else 0)
+    usage = stage * (plan.starts * plan.max_stages) + readout
 
     cap = qpu_cap(backend, limits) if backend.provider == "ibm" else None
     notices = list(problem.notices)
@@ -56,8 +45,8 @@ def estimate(problem: Problem, spec: Spec, limits: Limits) -> Estimate:
     )
 
 
-def _stage(plan: Plan) -> Counter[int]:
-    """How often one stage may send a batch of each size."""
+def _batches(plan: Plan) -> Counter[int]:
+    """How often one stage may send a batch of each number of parameter sets."""
     sizes = Counter({1: 1})  # its measurement
     shifted = 2 * plan.ansatz.num_parameters + 1
     if plan.training == "assisted":
@@ -73,20 +62,16 @@ def _stage(plan: Plan) -> Counter[int]:
     return sizes
 
 
-def _total(batches: Mapping[Batch, int], plan: Plan, backend: BackendSpec) -> Usage:
-    return sum((_bill(batch, plan, backend) * times for batch, times in batches.items()), Usage())
-
-
-def _bill(batch: Batch, plan: Plan, backend: BackendSpec) -> Usage:
-    bases = len(plan.bases)
+def _bill(sets: int, plan: Plan, backend: BackendSpec) -> Usage:
+    bases, shots = len(plan.bases), plan.shots or 0
     if backend.provider == "aer":
-        circuits = bases * batch.sets
-        return Usage(estimator_jobs=1, circuits=circuits, shots=circuits * batch.shots)
-    most = sets_in_a_job(backend, bases, batch.shots) or 1
-    jobs = [bases * min(most, batch.sets - first) for first in range(0, batch.sets, most)]
+        circuits = bases * sets
+        return Usage(estimator_jobs=1, circuits=circuits, shots=circuits * shots)
+    most = sets_in_a_job(backend, bases, shots) or 1
+    jobs = [bases * min(most, sets - first) for first in range(0, sets, most)]
     return Usage(
         estimator_jobs=len(jobs),
         circuits=sum(jobs),
-        shots=sum(executions(backend, circuits, batch.shots) for circuits in jobs),
-        qpu_seconds=sum(job_seconds(backend, circuits, batch.shots) for circuits in jobs),
+        shots=sum(executions(backend, circuits, shots) for circuits in jobs),
+        qpu_seconds=sum(job_seconds(backend, circuits, shots) for circuits in jobs),
     )

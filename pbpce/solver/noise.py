@@ -4,7 +4,8 @@ import numpy as np
 
 from pbpce.arrays import Floats
 from pbpce.errors import CapReachedError
-from pbpce.solver.plan import LEAST_SHRINKAGE, READOUT_REPEATS
+from pbpce.estimators.interface import Measurement
+from pbpce.solver.plan import LEAST_SHRINKAGE, READOUT_ROUNDS
 from pbpce.solver.probes import EstimatorProbe
 from pbpce.solver.schedule import clear
 from pbpce.solver.state import Controls
@@ -29,17 +30,18 @@ def read_out(estimator: EstimatorProbe, theta: Floats) -> tuple[Floats, Floats]:
 
     The stage that stopped a run was picked for looking good, so its own values are biased.
     """
-    shots, total, variance = 0, np.zeros(1), np.zeros(1)
-    for repeats in READOUT_REPEATS:
+    rounds: list[Measurement] = []
+    while len(rounds) < READOUT_ROUNDS and not (rounds and clear(*_pooled(rounds))):
         try:
-            measurement = estimator.measure(theta[None], repeats=repeats)
+            rounds.append(estimator.measure(theta[None]))
         except CapReachedError:
-            if shots == 0:
+            if not rounds:
                 raise
             break
-        shots += repeats
-        total = total + repeats * measurement.values[0]
-        variance = variance + (repeats * measurement.errors[0]) ** 2
-        if clear(total, np.sqrt(variance)):
-            break
-    return total / shots, np.sqrt(variance) / shots
+    return _pooled(rounds)
+
+
+def _pooled(rounds: list[Measurement]) -> tuple[Floats, Floats]:
+    values = np.mean([each.values[0] for each in rounds], axis=0)
+    variances = np.mean([each.errors[0] ** 2 for each in rounds], axis=0)
+    return values, np.sqrt(variances / len(rounds))

@@ -19,8 +19,8 @@ from pbpce.spec import AlphaRule, Optimizer, Preset, Spec, Training
 GRADIENT_FREE = ("nelder-mead", "cobyla")
 SPSA_DIRECTIONS = 4
 """Random directions in each batch of SPSA."""
-READOUT_REPEATS = (1, 2)
-"""The rounds of the final readout, in multiples of a stage's shots."""
+READOUT_ROUNDS = 2
+"""The most jobs of the final readout, each with the shots of a stage."""
 LEAST_SHRINKAGE = 0.05
 """A device that leaves less of ⟨Π⟩ than this is not corrected for in full."""
 

@@ -27,8 +27,8 @@ def preset_defaults(spec: Spec, encoding: Encoding, gate_error: float) -> dict[s
             defaults |= {"optimizer": "trust-region", "convex_stages": 7, "max_stages": 20}
     as_tuned = solver.preset == "tuned" and solver.alpha_rule in (None, "geometric")
     defaults["widens"] = noisy and as_tuned and solver.training == "assisted"
-    if defaults["widens"]:
-        defaults["max_stages"] = 3
+    if noisy:  # every stage is paid for
+        defaults["max_stages"] = 3 if defaults["widens"] else min(defaults["max_stages"], 30)
     if solver.alpha_rule == "fixed":
         original_alpha = encoding.qubits ** (encoding.order // 2)
         defaults |= {"alpha0": original_alpha, "convexity": 0, "max_stages": 1}

@@ -50,12 +50,12 @@ class EstimatorProbe:
     latest: tuple[Floats, Measurement] | None = None
     """The last batch that was measured, with its first parameter set."""
 
-    def measure(self, thetas: Floats, *, repeats: int = 1) -> Measurement:
+    def measure(self, thetas: Floats) -> Measurement:
         place, shots = (*self.place, self.calls), self.plan.shots
         request = Request(
             key=".".join(map(str, place)),
             thetas=thetas,
-            shots=shots and shots * repeats,
+            shots=shots,
             seed=int(self.plan.random(*place).integers(2**31)) if shots else 0,
         )
         measurement = self.backend.measure(self.transpiled, self.plan.encoding, request)

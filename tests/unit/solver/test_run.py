@@ -102,9 +102,9 @@ def test_measured_shrinkage_and_offsets_are_fed_back():
 
 def test_doubtful_signs_get_more_shots():
     device = Device(distort=lambda values: 0.05 * values)
-    _, result = finish(run_on(device, shots=1000))
-    assert [request.shots for request in device.requests[-2:]] == [1000, 2000]
-    assert max(result.circuit.standard_errors) <= 3000**-0.5
+    history, result = finish(run_on(device, shots=1000))
+    assert len(device.requests) == len(history) + 2
+    assert max(result.circuit.standard_errors) <= 2000**-0.5
 
 
 def test_training_on_the_estimator_never_builds_the_model(monkeypatch):
@@ -153,7 +153,7 @@ def test_the_estimate_bounds_what_every_optimizer_uses(optimizer):
 def test_the_estimate_prices_qpu_seconds_and_warns_of_the_cap():
     limits = Limits(price_per_minute=60)
     cheap = estimate(PROBLEM, spec_of(backend="ibm:fez"), limits)
-    assert cheap.shots == 3 * 4096 * (3 + 1 + 2)  # bases, shots, and stages with readouts
+    assert cheap.shots == 3 * 4096 * (3 + 2)  # bases, shots, and stages with readouts
     assert (cheap.cost, cheap.max_qpu_seconds, cheap.notices) == (cheap.qpu_seconds, 300, [])
     dear = estimate(PROBLEM, spec_of(backend="ibm:fez", training="estimator"), limits)
     assert "cap of 300" in dear.notices[0]
