@@ -3,12 +3,15 @@ VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: install demo test lint bench clean
+.PHONY: install demo serve test lint bench clean
 
 install: $(VENV)/.installed $(VENV)/.compiled  ## build .venv
 
 demo: install  ## start the service, solve an example over HTTP, and stop
 	$(BIN)/python examples/demo.py
+
+serve: install  ## the API, the dashboard and a worker, on 127.0.0.1:8000
+	$(BIN)/pbpce serve
 
 test: install $(VENV)/.dev  ## the whole suite; PYTEST='-k name' narrows it
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST)
