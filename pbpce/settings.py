@@ -25,7 +25,7 @@ class Settings(BaseSettings):
         description="sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE.",
     )
     database_connections: int = Field(
-        10, gt=0, description="The most connections that one process holds."
+        10, ge=3, description="The most connections that one process holds."
     )
     worker_timeout: float = Field(
         15, gt=0, allow_inf_nan=False, description="Seconds of silence before a takeover."

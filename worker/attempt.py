@@ -34,7 +34,7 @@ logger = logging.getLogger(__name__)
 P = ParamSpec("P")
 T = TypeVar("T")
 
-COMMIT_INTERVAL = 0.05
+_COMMIT_INTERVAL = 0.1
 """Stages that end within this many seconds of a commit share the next one."""
 HANDOVER_GRACE = 10
 """Seconds that a hardware job gets to close its session when the worker stops."""
@@ -93,7 +93,7 @@ class Attempt:
 
     def _follow(self) -> Outcome:
         try:
-            while not isinstance(report := self._child.receive(COMMIT_INTERVAL), Outcome):
+            while not isinstance(report := self._child.receive(_COMMIT_INTERVAL), Outcome):
                 if report:
                     self._store(report)
                     self._heard_at = monotonic()
@@ -127,7 +127,7 @@ class Attempt:
         if self._uncommitted:
             patiently(self._lease.commit, self._uncommitted)
             self._uncommitted = []
-            self._commit_at = monotonic() + COMMIT_INTERVAL
+            self._commit_at = monotonic() + _COMMIT_INTERVAL
 
     def _steer(self) -> None:
         """Pass on a cancel or a shutdown, and notice a takeover or a hang."""

@@ -27,6 +27,7 @@ class Heartbeat(threading.Thread):
         self._timeout = db.settings.worker_timeout
         self._backends: list[str] = []
         self._leaving = threading.Event()
+        self._one_at_a_time = threading.Lock()
         self._beaten_at = self._judge_from = monotonic()
 
     def announce(self, backends: list[str]) -> None:
@@ -54,7 +55,8 @@ class Heartbeat(threading.Thread):
                 logger.warning("no heartbeat: %s", error)
 
     def _beat(self) -> None:
-        workers.beat(self._db, self._worker_id, self._backends)
+        with self._one_at_a_time:
+            workers.beat(self._db, self._worker_id, self._backends)
         now = monotonic()
         if now - self._beaten_at > self._timeout / 2:
             # What kept us silent may have silenced everyone. Let the others speak first.

@@ -6,13 +6,18 @@ from collections.abc import Mapping, Sequence
 
 import sqlalchemy as sa
 
-from pbpce.store.dialects import upsert
 from pbpce.store.tables import counters
 
 TAKEOVERS = "takeovers"
 QPU_SECONDS = "qpu_seconds"
 STAGE_SECONDS = "stage_seconds"
 STAGE_BUCKETS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1_000, math.inf)
+
+# As text, which both databases read alike: SQLAlchemy would compile its own upsert at each commit.
+_ADD = sa.text(
+    "INSERT INTO counters (name, value) VALUES (:name, :more) "
+    "ON CONFLICT (name) DO UPDATE SET value = counters.value + excluded.value"
+).bindparams(sa.bindparam("more", type_=sa.Double))
 
 
 def bucket(bound: float) -> str:
@@ -27,13 +32,7 @@ def of_stages(seconds: Sequence[float]) -> dict[str, float]:
 
 def add(connection: sa.Connection, amounts: Mapping[str, float]) -> None:
     """Call this last in a transaction: all workers share these rows, and wait for their locks."""
-    insert = upsert(connection, counters)
-    connection.execute(
-        insert.on_conflict_do_update(
-            index_elements=["name"], set_={"value": counters.c.value + insert.excluded.value}
-        ),
-        [{"name": name, "value": amounts[name]} for name in sorted(amounts)],
-    )
+    connection.execute(_ADD, [{"name": name, "more": amounts[name]} for name in sorted(amounts)])
 
 
 def read(connection: sa.Connection) -> dict[str, float]:

@@ -23,8 +23,11 @@ _CHANGE = (
     .where(jobs.c.id == sa.bindparam("job_id"))
     .values(version=jobs.c.version + 1, updated_at=NOW)
 )
+_RELEASE = _CHANGE.values(worker_id=None, lease=None)
+_START = _CHANGE.values(started_at=sa.func.coalesce(jobs.c.started_at, NOW))
+_FINISH = _RELEASE.values(finished_at=NOW)
+_REQUEUE = _RELEASE.values(run=jobs.c.run + 1, queued_at=NOW).returning(jobs)
 _LOG = events.insert().values(created_at=NOW)
-_RELEASED = {"worker_id": None, "lease": None}
 
 
 def submit(db: Database, connection: sa.Connection, job: sa.RowMapping) -> None:
@@ -33,14 +36,9 @@ def submit(db: Database, connection: sa.Connection, job: sa.RowMapping) -> None:
 
 
 def start(connection: sa.Connection, job: sa.RowMapping, worker_id: str, lease: str) -> None:
-    change(
-        connection,
-        job["id"],
-        status="running" if job["status"] == "queued" else job["status"],
-        worker_id=worker_id,
-        lease=lease,
-        started_at=job["started_at"] or NOW,
-    )
+    status = "running" if job["status"] == "queued" else job["status"]
+    holder = {"worker_id": worker_id, "lease": lease}
+    connection.execute(_START, {"job_id": job["id"], "status": status, **holder})
     after = f", after stage {job['stages']}" if job["stages"] else ""
     log(connection, job["id"], "started", f"started on worker {worker_id}{after}")
 
@@ -49,9 +47,7 @@ def finish(
     connection: sa.Connection, job: sa.RowMapping, status: Status, message: str, **values: object
 ) -> None:
     error = message if status == "failed" else None
-    change(
-        connection, job["id"], status=status, error=error, finished_at=NOW, **_RELEASED, **values
-    )
+    connection.execute(_FINISH, {"job_id": job["id"], "status": status, "error": error, **values})
     log(connection, job["id"], status, message)
 
 
@@ -85,7 +81,7 @@ def interrupt(
     else:
         rank = queues.rank(job["priority"], interrupted=True)
         status = "cancelling" if cancelling else "queued"
-        _requeue(db, connection, job, status=status, rank=rank, crashes=crashes, **_RELEASED)
+        _requeue(db, connection, job, status=status, rank=rank, crashes=crashes)
 
 
 def gave_up(crashes: int, why: str) -> str:
@@ -94,7 +90,7 @@ def gave_up(crashes: int, why: str) -> str:
 
 def change(connection: sa.Connection, job_id: str, **values: object) -> None:
     """Update a job's row, so that pollers see a new version."""
-    connection.execute(_CHANGE.values(values), {"job_id": job_id})
+    connection.execute(_CHANGE, {"job_id": job_id, **values})
 
 
 def log(connection: sa.Connection, job_id: str, kind: str, message: str) -> None:
@@ -102,10 +98,8 @@ def log(connection: sa.Connection, job_id: str, kind: str, message: str) -> None
 
 
 def _requeue(db: Database, connection: sa.Connection, job: sa.RowMapping, **values: object) -> None:
-    update = _CHANGE.values(run=job["run"] + 1, queued_at=NOW, **values).returning(jobs)
-    queues.enqueue(
-        db, connection, connection.execute(update, {"job_id": job["id"]}).mappings().one()
-    )
+    queued = connection.execute(_REQUEUE, {"job_id": job["id"], **values})
+    queues.enqueue(db, connection, queued.mappings().one())
 
 
 def _is_known_to_provider(connection: sa.Connection, job: sa.RowMapping) -> bool:
