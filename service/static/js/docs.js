@@ -7,6 +7,5 @@ document.documentElement.classList.toggle("dark-mode", isDark());
 SwaggerUIBundle({
   url: "openapi.json",
   dom_id: "#reference",
-  deepLinking: true,
   validatorUrl: null, // The default is another host.
 });

@@ -1,0 +1,103 @@
+import pickle
+import sys
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+
+import pbpce
+from pbpce.errors import PbpceError
+from pbpce.plot.style import CUT, OTHER, SELECTED
+from pbpce.result import Course, Reference, Result
+
+LABELS = [r"$\nonsense$", "price_$", ("a", 1), 7, "two\nlines", "f"]
+
+
+@pytest.fixture(scope="module")
+def result():
+    return pbpce.solve(nx.path_graph(LABELS), 2, seed=1, restarts=2)
+
+
+def panels(figure):
+    return {axes.get_label(): axes for axes in figure.axes}
+
+
+def texts(axes):
+    return [text.get_text() for text in axes.texts]
+
+
+def test_the_figure_is_saved_with_labels_as_plain_text(result, tmp_path):
+    figure = result.plot(tmp_path / "run.png")
+
+    assert (tmp_path / "run.png").read_bytes().startswith(b"\x89PNG")
+    assert texts(panels(figure)["partition"])[:5] == [*map(str, LABELS[:4]), "two lines"]
+    assert figure.canvas.manager is None  # pyplot does not know of it
+
+
+def test_the_charts_show_every_start_and_the_winners_variables():
+    stages = []
+    result = pbpce.solve(nx.cycle_graph(10), 5, seed=2, restarts=3, on_stage=stages.append)
+    drawn = panels(result.plot())
+    winner = [stage for stage in stages if stage.start == result.circuit.start]
+
+    for measure in ("alpha", "binarization", "loss", "cut"):
+        assert len(drawn[measure].lines) == 3
+        assert list(drawn[measure].lines[-1].get_ydata()) == [getattr(s, measure) for s in winner]
+    ends = [curve[-1, 1] for curve in drawn["fan"].collections[0].get_segments()]
+    assert ends == pytest.approx(np.tanh(result.alpha * np.array(result.circuit.values)))
+
+
+def test_each_cut_stands_under_its_own_name(result):
+    circuit = result.circuit.model_copy(update={"cut": 4, "feasible": False})
+    changes = {"circuit": circuit, "reference": Reference(annealing_cut=None, random_cut=1234.5)}
+
+    def rows(**more):
+        words = texts(panels(result.model_copy(update=changes | more).plot())["comparison"])
+        return {
+            name.partition(":")[0]: cut for name, cut in zip(words[::2], words[1::2], strict=True)
+        }
+
+    others = {"Circuit": "4 (infeasible)", "Annealing": "none feasible", "Chance": "1,234.5"}
+    assert rows() == others | {"Refined": "1"}
+    assert rows(refined=False) == others
+
+
+def test_a_dense_graph_is_a_matrix_sorted_by_side_even_after_one_stage():
+    result = pbpce.solve(nx.complete_graph(16), 4, seed=1, restarts=1, alpha_rule="fixed")
+    drawn = panels(result.plot())
+
+    colours = drawn["partition"].images[0].get_array()[..., :3]
+    assert tuple(colours[0, 3]) == to_rgb(SELECTED)
+    assert tuple(colours[3, 4]) == tuple(colours[15, 0]) == to_rgb(CUT)
+    assert tuple(colours[4, 15]) == to_rgb(OTHER)
+    assert len(drawn["fan"].collections[0].get_offsets()) == 16
+
+
+@pytest.mark.parametrize("graph", [nx.path_graph(2), nx.Graph({0: [1], 2: [3], 4: []})])
+def test_tiny_and_disconnected_graphs_are_laid_out(graph):
+    figure = pbpce.solve(graph, 1, seed=1, restarts=1).plot()
+    points = panels(figure)["partition"].collections[-1].get_offsets()
+    assert np.isfinite(points).all()
+    assert len(np.unique(points, axis=0)) == len(graph)
+
+
+def test_a_result_equals_its_json_which_cannot_be_plotted():
+    result = pbpce.solve(nx.path_graph(4), 2, seed=1, restarts=1)
+    loaded = Result.model_validate_json(result.model_dump_json())
+    assert loaded == result
+    with pytest.raises(PbpceError, match="no graph and no stages"):
+        loaded.plot()
+
+
+def test_a_pickle_keeps_the_course_but_not_a_way_to_fetch_it(result):
+    assert pickle.loads(pickle.dumps(result)).plot().axes
+    remote = result.with_course(lambda: Course(None, []))
+    with pytest.raises(PbpceError, match="no graph and no stages"):
+        pickle.loads(pickle.dumps(remote)).plot()
+
+
+def test_without_matplotlib_the_error_names_the_extra(result, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(PbpceError, match=r"\[plot\]"):
+        result.plot()
