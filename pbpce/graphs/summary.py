@@ -1,10 +1,11 @@
 """What was read, as ``pbpce inspect`` and the graph routes report it."""
 
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from pbpce.graphs.graph import Graph
+if TYPE_CHECKING:  # clients and workers read summaries, and need not load SciPy for it
+    from pbpce.graphs.graph import Graph
 
 
 class GraphSummary(BaseModel):
@@ -20,7 +21,7 @@ class GraphSummary(BaseModel):
     attributes: list[str] = Field(description="Numeric node attributes, which can serve as costs.")
 
     @classmethod
-    def of(cls, graph: Graph) -> Self:
+    def of(cls, graph: "Graph") -> Self:
         return cls(
             nodes=graph.num_nodes,
             edges=graph.num_edges,
