@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import log
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -109,6 +110,8 @@ class Relaxation:
             relative = self._degrees / (self._degrees.mean() or 1)
             shares = np.maximum(relative**exponent, LEAST_SHARE)
             size = critical_convexity(self._weights, self._mean_weight, shares, self._plain.costs)
+            # One dense cluster can set that size, and leave the rest of the graph frozen at zero.
+            size = min(size, self._degrees.sum() / shares.sum())
             self._critical[exponent] = max(size, 1) * shares
         return self._critical[exponent]
 
@@ -131,7 +134,8 @@ class Relaxation:
             shift=0.0,
             eta=0.0,
             alpha=1.0,
-            wall=WALL,
+            # So far out that all the variables together fall short of ±1 by less than one node.
+            wall=max(WALL, log(2 * len(costs)) / 2),
             tether=0.0,
             holds=problem.pins * self._stiffness,
         )

@@ -23,7 +23,7 @@ FIRST_BETA = 0.15
 BETA_GROWTH = 1.1
 LATE_BETA_GROWTH = 1.6
 """Once γ has run out, nothing is left to do but meet the budget."""
-CONCAVE_STEP = 0.1
+CONCAVE_STEP = 0.03
 EXPONENTS = (0.75, 1.0, 0.6, 0.9)
 """A convex first stage forgets its random angles, so the starts differ in their loss as well."""
 
@@ -107,9 +107,11 @@ def next_controls(
     if controls.convexity is not None:
         changes["convexity"] = convexity_at(plan, stage + 1)
     if plan.beta == "adaptive":
-        changes["multiplier"] = relaxation.next_multiplier(loss, spins)
+        # Late on, the signs count: thousands of t just short of ±1 can hide a whole node.
+        late = stage >= plan.convex_stages
+        changes["multiplier"] = relaxation.next_multiplier(loss, np.sign(spins) if late else spins)
         if relaxation.problem.excess(values < 0):
-            growth = BETA_GROWTH if stage < plan.convex_stages else LATE_BETA_GROWTH
+            growth = LATE_BETA_GROWTH if late else BETA_GROWTH
             least = relaxation.least_beta
             changes["beta"] = least + (controls.beta - least) * growth
     return controls.model_copy(update=changes)
