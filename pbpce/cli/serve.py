@@ -14,6 +14,8 @@ from pbpce.errors import PbpceError
 
 _REPLY_GRACE = 2
 """Seconds that open requests get at shutdown; an event stream never ends by itself."""
+_KEEP_ALIVE = 75
+"""Longer than clients and proxies keep a connection, so that none is closed under a request."""
 
 
 def serve(
@@ -45,6 +47,7 @@ def serve(
                 factory=True,
                 log_config=None,
                 access_log=False,
+                timeout_keep_alive=_KEEP_ALIVE,
                 timeout_graceful_shutdown=_REPLY_GRACE,
             )
         )
