@@ -110,7 +110,7 @@ def _choices(field: FieldInfo) -> str:
 def _read_spec(typed: dict[str, Any]) -> Spec:
     # Labels stay text: `pose` finds the label 7 by "7", and "007" must not turn into 7.
     pinned = {side: typed.pop(pin, []) for pin, side in _PINS.items()}
-    readers = {"budget": _budget, "costs": _costs}
+    readers: dict[str, Callable[[Any], Any]] = {"budget": _budget, "costs": _costs}
     options = {option: readers.get(option, _scalar)(text) for option, text in typed.items()}
     return build_spec(pinned=pinned, **options)
 
