@@ -98,7 +98,11 @@ def checkpoint(position):
 @contextmanager
 def listening(app):
     """The URL at which a thread serves ``app``. Requests wait in the backlog until it is up."""
-    server = uvicorn.Server(uvicorn.Config(app, log_config=None, timeout_graceful_shutdown=1))
+    # By default both ends drop an idle connection after five seconds, and race to it.
+    config = uvicorn.Config(
+        app, log_config=None, timeout_keep_alive=600, timeout_graceful_shutdown=1
+    )
+    server = uvicorn.Server(config)
     with socket.create_server(("127.0.0.1", 0)) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         thread = threading.Thread(target=server.run, args=([listener],))
