@@ -5,10 +5,11 @@ from typing import Any
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
-from pbpce.spec import Optimizer, Spec
+from pbpce.spec import Optimizer, Spec, Training
 
 TUNED_STAGES = 30
-PARAMETERS_PER_NODE = 2.0
+PARAMETERS_PER_NODE = {"assisted": 1.5, "estimator": 2.0}
+"""Training on the Estimator takes few steps, so it needs more room to take them in."""
 FEWEST_PARAMETERS_PER_NODE = 1.2
 LEAST_SIGNAL = 0.5
 """The share of ⟨Π⟩ that gate errors should leave."""
@@ -18,7 +19,11 @@ def preset_defaults(spec: Spec, encoding: Encoding, gate_error: float) -> dict[s
     """Values for the fields of ``Plan`` that the spec may leave open."""
     solver = spec.solver
     noisy = spec.backend.provider != "aer" or spec.backend.shots is not None
-    defaults = _paper(encoding) if solver.preset == "paper" else _tuned(encoding, gate_error)
+    defaults = (
+        _paper(encoding)
+        if solver.preset == "paper"
+        else _tuned(encoding, solver.training, gate_error)
+    )
     defaults["shots"] = _shots(encoding) if noisy else None
 
     if solver.training == "estimator":
@@ -64,15 +69,15 @@ def _paper(encoding: Encoding) -> dict[str, Any]:
     }
 
 
-def _tuned(encoding: Encoding, gate_error: float) -> dict[str, Any]:
+def _tuned(encoding: Encoding, training: Training, gate_error: float) -> dict[str, Any]:
     return {
         "pattern": "canonical",
-        "layers": _layers(encoding, gate_error),
+        "layers": _layers(encoding, training, gate_error),
         "restarts": 4 if encoding.size <= 5000 else 1,
         "optimizer": "lbfgs",
         "max_stages": TUNED_STAGES,
         "alpha_rule": "geometric",
-        "alpha0": 2 ** (encoding.qubits / 2),  # a random state's ⟨Π⟩ is about 1/α₀
+        "alpha0": 2 ** ((encoding.qubits - 1) / 2),  # a random state starts short of the plateau
         "alpha_growth": 1.15,
         "threshold": 0.9,
         "beta": "adaptive",
@@ -82,10 +87,10 @@ def _tuned(encoding: Encoding, gate_error: float) -> dict[str, Any]:
     }
 
 
-def _layers(encoding: Encoding, gate_error: float) -> int:
+def _layers(encoding: Encoding, training: Training, gate_error: float) -> int:
     """Enough parameters to set every sign, or as many as the device's errors leave signal for."""
     layers_per_parameter = encoding.size / Ansatz(encoding.qubits, 1).num_parameters
-    layers = max(ceil(PARAMETERS_PER_NODE * layers_per_parameter), 2)
+    layers = max(ceil(PARAMETERS_PER_NODE[training] * layers_per_parameter), 2)
     if gate_error == 0 or encoding.qubits == 1:
         return layers
     affordable = int(log(LEAST_SIGNAL) / log(signal_left(Ansatz(encoding.qubits, 1), gate_error)))

@@ -46,7 +46,7 @@ def test_a_single_basis_takes_more_qubits_and_more_qubits_take_shorter_strings()
 
 
 def test_a_noisy_device_gets_a_shallower_circuit_that_still_has_a_parameter_a_node():
-    ideal, good, poor = (plan_for(150, gate_error) for gate_error in (0, 0.003, 0.03))
+    ideal, good, poor = (plan_for(150, gate_error) for gate_error in (0, 0.0035, 0.03))
     assert ideal.layers > good.layers > poor.layers
     assert ideal.signal > good.signal > poor.signal
     assert poor.ansatz.num_parameters >= 150
