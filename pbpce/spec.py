@@ -15,7 +15,7 @@ Mode = Literal["session", "batch", "job"]
 
 Number = StrictInt | Annotated[float, Field(strict=True)]
 Count = Annotated[int, Field(ge=1, strict=True)]
-Amount = Number | Annotated[str, Field(pattern=r"^(half|[0-9]+(\.[0-9]+)?%)$")]
+Amount = Number | Annotated[str, Field(max_length=32, pattern=r"^(half|[0-9]+(\.[0-9]+)?%)$")]
 """A number of nodes or a cost; or a share of the total, as ``"30%"`` or ``"half"``."""
 
 

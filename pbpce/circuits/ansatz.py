@@ -25,14 +25,17 @@ class Ansatz:
 
     @cached_property
     def gates(self) -> tuple[Gate, ...]:
-        layer = self._canonical_layer if self.pattern == "canonical" else self._paper_layer
-        return tuple(gate for index in range(self.layers) for gate in layer(index))
+        return tuple(gate for index in range(self.layers) for gate in self._layer(index))
 
-    @property
+    @cached_property
     def num_parameters(self) -> int:
-        return len(self.gates)
+        """Counted on one layer, since an estimate may ask it of a circuit too large to build."""
+        return self.layers * sum(1 for _ in self._layer(0))
 
-    def _paper_layer(self, _index: int) -> Iterator[Gate]:
+    def _layer(self, index: int) -> Iterator[Gate]:
+        return self._canonical_layer(index) if self.pattern == "canonical" else self._paper_layer()
+
+    def _paper_layer(self) -> Iterator[Gate]:
         """The layer of the paper's authors, as their OpenQARP defines it."""
         for axis, parity in zip("XYZ", (0, 1, 0), strict=True):
             yield from self._rotations(axis)

@@ -68,10 +68,15 @@ def _bill(sets: int, plan: Plan, backend: BackendSpec) -> Usage:
         circuits = bases * sets
         return Usage(estimator_jobs=1, circuits=circuits, shots=circuits * shots)
     most = sets_in_a_job(backend, bases, shots) or 1
-    jobs = [bases * min(most, sets - first) for first in range(0, sets, most)]
+    full_jobs, rest = divmod(sets, most)
+    last_job = _job(bases * rest, shots, backend) if rest else Usage()
+    return _job(bases * most, shots, backend) * full_jobs + last_job
+
+
+def _job(circuits: int, shots: int, backend: BackendSpec) -> Usage:
     return Usage(
-        estimator_jobs=len(jobs),
-        circuits=sum(jobs),
-        shots=sum(executions(backend, circuits, shots) for circuits in jobs),
-        qpu_seconds=sum(job_seconds(backend, circuits, shots) for circuits in jobs),
+        estimator_jobs=1,
+        circuits=circuits,
+        shots=executions(backend, circuits, shots),
+        qpu_seconds=job_seconds(backend, circuits, shots),
     )
