@@ -17,8 +17,8 @@ from pbpce.estimators.aer import IdealSimulation
 from pbpce.estimators.primitive import ProbabilityEstimator
 
 ENCODING = Encoding(size=300, qubits=9, order=4)
-ANSATZES = (Ansatz(9, 2), Ansatz(9, 15))
-"""A shallow circuit, and one with two parameters a string."""
+ANSATZES = (Ansatz(9, 2), Ansatz(9, 11))
+"""A shallow circuit, and the one that a graph of 300 nodes gets."""
 
 
 def run(options: Options) -> dict[str, str]:
