@@ -6,18 +6,33 @@ import sys
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Self
 from urllib.parse import quote
 
+import numpy as np
+
 from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
 from pbpce.graphs.convert import as_graph
 from pbpce.graphs.export import ExportFormat
+from pbpce.graphs.graph import Graph
 from pbpce.graphs.inline import InlineGraph
 from pbpce.graphs.options import ReadOptions
-from pbpce.jobs import Event, EventPage, Job, JobPage, JobStage, StagePage, Status, StoredGraph
+from pbpce.jobs import (
+    MAX_DRAWN_EDGES,
+    Drawing,
+    Event,
+    EventPage,
+    Job,
+    JobPage,
+    JobStage,
+    StagePage,
+    Status,
+    StoredGraph,
+)
 from pbpce.limits import Limits
-from pbpce.result import Estimate, Result
+from pbpce.result import Course, Estimate, Result
 from pbpce.submission import JobRequest
 from pbpce.transport import ServiceError, Transport
 from pbpce.validation import Model, build_spec, validated
@@ -56,6 +71,7 @@ class Client:
         url = url or os.environ.get("PBPCE_URL") or DEFAULT_URL
         api_key = (api_key or os.environ.get("PBPCE_API_KEY", "")).strip()
         self._transport = Transport(url, api_key, timeout=timeout, retries=retries)
+        self._reopen = partial(Client, url, api_key, timeout=timeout, retries=retries)
 
     def __enter__(self) -> Self:
         return self
@@ -166,7 +182,8 @@ class Client:
 
     def result(self, job: Job | str) -> Result:
         """The result now, or a ``ServiceError`` with status 409 if there is none."""
-        return self._call(Result, "GET", _path(job, "/result"))
+        result = self._call(Result, "GET", _path(job, "/result"))
+        return result.with_course(partial(self._course, job))
 
     def stages(self, job: Job | str, *, after: int = 0) -> list[JobStage]:
         return self._call(StagePage, "GET", _path(job, "/stages"), params={"after": after}).items
@@ -192,6 +209,15 @@ class Client:
 
     def delete(self, job: Job | str) -> None:
         self._transport.send("DELETE", _path(job), done_before=404)
+
+    def _course(self, job: Job | str) -> Course:
+        """What ``Result.plot`` needs. By the time it is called, this client may be closed."""
+        with self._reopen() as client:
+            path = f"/v1/graphs/{client.job(job).graph_id}/drawing"
+            drawing = client._call(Drawing, "GET", path, params={"max_edges": MAX_DRAWN_EDGES})
+            edges = np.array(drawing.edges)
+            graph = Graph(tuple(drawing.labels), edges[:, :2].astype(np.int64), edges[:, 2])
+            return Course(graph, client.stages(job))
 
     def _job_body(self, graph: Any, options: dict[str, Any], **more: Any) -> str:
         reading = {key: options.pop(key) for key in ReadOptions.model_fields if key in options}

@@ -7,13 +7,15 @@ from pydantic import Field
 
 from pbpce.graphs.summary import GraphSummary
 from pbpce.result import CircuitSize, Record, Stage
-from pbpce.spec import Spec
+from pbpce.spec import Label, Spec
 
 Status = Literal["queued", "running", "cancelling", "succeeded", "failed", "cancelled"]
 ACTIVE: tuple[Status, ...] = ("queued", "running", "cancelling")
 
 MAX_PRIORITY = 1_000
 """Priorities run from minus this to this."""
+
+MAX_DRAWN_EDGES = 500_000
 
 
 class StoredGraph(GraphSummary):
@@ -22,6 +24,16 @@ class StoredGraph(GraphSummary):
     id: str
     filename: str | None
     created_at: datetime
+
+
+class Drawing(Record):
+    """A graph's nodes, and as many of its edges as a picture can hold."""
+
+    labels: list[Label] = Field(description="In node order, which is that of a stage's values.")
+    edges: list[list[int | float]] = Field(
+        description="Each is two positions in labels and a weight."
+    )
+    total_edges: int = Field(description="Where edges has fewer, it is a uniform sample.")
 
 
 class Job(Record):

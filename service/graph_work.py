@@ -7,19 +7,19 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from pydantic import BaseModel, Field
 
 from pbpce.graphs.export import export_partition
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.reading import parse_graph
 from pbpce.graphs.storage import from_bytes, to_bytes
 from pbpce.graphs.summary import GraphSummary
+from pbpce.jobs import Drawing
 from pbpce.limits import Limits
 from pbpce.problems.constraints import pose
 from pbpce.result import Estimate
 from pbpce.solver.estimate import estimate
 from pbpce.solver.plan import make_plan, with_seed
-from pbpce.spec import Label, Spec
+from pbpce.spec import Spec
 from pbpce.submission import JobRequest
 from pbpce.validation import parse_json, validated
 
@@ -34,16 +34,6 @@ class PackedGraph:
     @classmethod
     def of(cls, graph: Graph) -> Self:
         return cls(GraphSummary.of(graph), to_bytes(graph))
-
-
-class Drawing(BaseModel):
-    """A graph's nodes, and as many of its edges as a picture can hold."""
-
-    labels: list[Label] = Field(description="In node order, which is that of a stage's values.")
-    edges: list[list[int | float]] = Field(
-        description="Each is two positions in labels and a weight."
-    )
-    total_edges: int = Field(description="Where edges has fewer, it is a uniform sample.")
 
 
 def read_file(data: bytes, **options: Any) -> PackedGraph:

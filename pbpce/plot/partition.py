@@ -72,7 +72,8 @@ def _draw_network(axes: Axes, graph: Graph, selected: Bools, *, apart: bool) -> 
             )
         )
     area = np.clip(4_000 / graph.num_nodes, 8, 70)
-    axes.scatter(*points.T, s=area, c=_TONES[2 * selected], edgecolors="white", linewidths=0.5)
+    x, y = points.T
+    axes.scatter(x, y, s=area, c=_TONES[2 * selected], edgecolors="white", linewidths=0.5)
     axes.margins(0.06)
     if graph.num_nodes <= _MOST_LABELS:
         _draw_labels(axes, graph, points)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from pbpce.graphs.options import ReadOptions
 from pbpce.graphs.reading import FORMATS
-from pbpce.jobs import StoredGraph
+from pbpce.jobs import MAX_DRAWN_EDGES, Drawing, StoredGraph
 from pbpce.store import graphs
 
 from .. import graph_work
@@ -57,9 +57,12 @@ def get_graph(graph_id: str, db: Db, caller: Who) -> StoredGraph:
     return graphs.get(db, caller, graph_id)
 
 
-@router.get("/{graph_id}/drawing", response_model=graph_work.Drawing, responses=refusals(404))
+@router.get("/{graph_id}/drawing", response_model=Drawing, responses=refusals(404))
 async def get_drawing(
-    graph_id: str, db: Db, caller: Who, max_edges: Annotated[int, Query(ge=0, le=500_000)] = 50_000
+    graph_id: str,
+    db: Db,
+    caller: Who,
+    max_edges: Annotated[int, Query(ge=0, le=MAX_DRAWN_EDGES)] = 50_000,
 ) -> Response:
     """Every label, and the edges or a sample of them."""
     graph = await load_graph(db, caller, graph_id)

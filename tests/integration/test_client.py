@@ -178,3 +178,11 @@ def test_the_url_and_the_key_come_from_the_environment(request, monkeypatch):
         with pytest.raises(ServiceError) as failure:
             Client(api_key="wrong").job("any")
     assert failure.value.status == 401
+
+
+def test_a_result_is_plotted_even_after_its_client_has_closed(service):
+    with Client(service.url) as client:
+        result = client.result(service.finished())
+    panels = {axes.get_label(): axes for axes in result.plot().axes}
+    assert [label.get_text() for label in panels["partition"].texts] == ["a", "b", "c", "d"]
+    assert list(panels["alpha"].lines[-1].get_ydata()) == [1, 2, 3]
