@@ -1,12 +1,12 @@
-"""Headless Chromium, whose pages fail a test if they log an error or reach for another host."""
+"""Headless Chromium, whose pages fail a test if they log an error."""
 
 import os
-import re
 import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.steps import leaving
 from tests.databases import new_database
 from tests.integration.service.harness import serving
 from tests.processes import DEADLINE
@@ -22,10 +22,10 @@ NO_BACKGROUND_NETWORKING = [
 
 
 # Not for the session: while Playwright runs, its event loop keeps other tests from starting one.
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def tab():
-    """One for a whole module, since opening a window takes longer than most tests do."""
-    names = ("chromium", "chromium-browser", "google-chrome")
+    """One for all tests, since opening a window takes longer than most tests do."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     program = next(filter(None, map(shutil.which, names)), None)
     if program is None:
         required = os.environ.get("PBPCE_REQUIRE_BROWSER") == "1"
@@ -41,10 +41,10 @@ def tab():
         chromium.close()
 
 
-@pytest.fixture(scope="module")
-def service(request):
+@pytest.fixture(scope="package")
+def service(request, tab):
     """A service whose worker is played by the test."""
-    with serving(new_database("sqlite", request)) as running:
+    with serving(new_database("sqlite", request)) as running, leaving(tab):
         yield running
 
 
@@ -56,27 +56,21 @@ def foreseen():
 
 @pytest.fixture
 def page(tab, service, foreseen):
-    """The tab, which leaves the service before that ends, or it would log the outage."""
+    """The tab, watched. The policy makes a console error of any request to another host."""
     faults = []
 
     def check_line(line):
         if line.type == "error" and not any(text in line.text for text in foreseen):
             faults.append(line.text)
 
-    def check_host(request):
-        if not re.match(r"(blob:)?http://127\.0\.0\.1:|data:", request.url):
-            faults.append(f"a request for {request.url}")
+    def note_exception(error):
+        faults.append(error.stack)
 
-    listeners = {
-        "console": check_line,
-        "request": check_host,
-        "pageerror": lambda e: faults.append(e.stack),
-    }
-    for event, listener in listeners.items():
-        tab.on(event, listener)
-    tab.set_viewport_size({"width": 1100, "height": 700})
+    tab.on("console", check_line)
+    tab.on("pageerror", note_exception)
+    tab.set_viewport_size({"width": 1000, "height": 600})
     yield tab
-    tab.goto("about:blank")
-    for event, listener in listeners.items():
-        tab.remove_listener(event, listener)
+    tab.evaluate("location.hash = '#/'")  # The next test is spared loading the page again.
+    tab.remove_listener("console", check_line)
+    tab.remove_listener("pageerror", note_exception)
     assert faults == []

@@ -1,5 +1,7 @@
 """What a user does on a page, and what they see there."""
 
+from contextlib import contextmanager
+
 from playwright.sync_api import expect
 
 MARKUP = '<img src=x onerror="alert(1)">'
@@ -16,6 +18,13 @@ _HOLDS_COLOURS = """([canvas, colours]) => {
     const opaque = (colour) => new Uint32Array(Uint8Array.of(...colour, 255).buffer)[0];
     return colours.every((colour) => pixels.includes(opaque(colour)));
 }"""
+
+
+@contextmanager
+def leaving(page):
+    """Leaves a service before it ends, or the page would log the outage."""
+    yield
+    page.goto("about:blank")
 
 
 def drop(page, name, text):

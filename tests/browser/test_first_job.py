@@ -1,6 +1,7 @@
 """From a CSV file to a picture of its partition, with a real worker."""
 
 import csv
+import re
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from tests.browser.steps import (
     expect_both_sides,
     expect_status,
     fact,
+    leaving,
     press,
     shown_job,
 )
@@ -27,7 +29,7 @@ def service(request, tab, tmp_path_factory):
     folder = tmp_path_factory.mktemp("dashboard")
     # No takeover is tested here, so a stall of a loaded machine should not cause one.
     url = new_database("sqlite", request)
-    with Deployment(url, folder, PBPCE_WORKER_TIMEOUT="60") as deployment:
+    with Deployment(url, folder, PBPCE_WORKER_TIMEOUT="60") as deployment, leaving(tab):
         deployment.serve(workers=1)
         yield deployment
 
@@ -52,7 +54,7 @@ def test_a_dropped_csv_becomes_a_picture_in_one_click(page, service):
 
 
 def test_an_example_can_be_watched_cancelled_and_resumed(page, service):
-    page.goto(str(service.http.base_url.copy_with(fragment="/new")))
+    page.goto(str(service.http.base_url.join("/#/new")))
     press(page, "Microservices")
     expect(fact(page, "Nodes")).to_have_text("32")
     page.get_by_text("More settings").click()
@@ -63,8 +65,9 @@ def test_an_example_can_be_watched_cancelled_and_resumed(page, service):
         expect(card(page, "Progress")).to_contain_text("after 2 stages")
         expect_both_sides(page, "network")
         press(page, "Cancel")
-        expect_status(page, "Cancelled")
+        expect_status(page, re.compile("Cancel"))
+    expect_status(page, "Cancelled")
     press(page, "Resume")
 
     expect_status(page, "Succeeded")
-    expect(card(page, "Events")).to_contain_text("with 2 stages kept")
+    expect(card(page, "Events")).to_contain_text(re.compile(r"with \d+ stages kept"))

@@ -72,7 +72,7 @@ def test_names_and_labels_stay_as_they_were_given(page, service):
     labels = [MARKUP, 2**60 + 1, 2**60, "</script>"]
     edges = [labels[:2], labels[1:3], labels[2:]]
     job_id = service.finished(answer(labels[:2]), name=MARKUP, graph={"edges": edges})
-    page.goto(service.url)
+    page.goto(f"{service.url}/#/")
     page.get_by_role("link", name=MARKUP).click()
 
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)

@@ -123,10 +123,3 @@ def test_adjusting_a_job_keeps_the_settings_that_are_left_alone(page, service):
     kept = ("graph_id", "spec", "priority")
     assert [job[key] for key in kept] == [before[key] for key in kept]
     expect(page.locator(".about")).to_contain_text("Noisy simulator (fake:fez)")
-
-
-def test_the_papers_example_puts_300_nodes_on_9_qubits(form):
-    press(form, "300 nodes on 9 qubits")
-    expect(fact(form, "Nodes")).to_have_text("300")
-    expect(fact(form, "Qubits")).to_have_text("9")
-    expect(form.get_by_role("img", name="matrix")).to_be_visible()

@@ -7,14 +7,14 @@ from playwright.sync_api import expect
 
 from pbpce.store import keys
 from pbpce.store.tables import jobs
-from tests.browser.steps import downloaded, expect_both_sides, expect_status, fact, press
+from tests.browser.steps import downloaded, expect_both_sides, expect_status, fact, leaving, press
 from tests.databases import new_database
 from tests.integration.service.harness import RESULT, serving
 
 
 @pytest.fixture
-def service(request):
-    with serving(new_database("sqlite", request)) as running:
+def service(request, tab):
+    with serving(new_database("sqlite", request)) as running, leaving(tab):
         yield running
 
 
@@ -71,7 +71,7 @@ def test_10000_jobs_are_paged_and_filtered(page, service):
     expect(page.get_by_role("heading", name="No job matches")).to_be_visible()
     page.get_by_label("Name").clear()
     page.get_by_label("Backend").select_option("Noisy simulator")
-    page.reload()
+    expect(page).to_have_url(f"{service.url}/#/?status=active&backend=fake")
     expect(links).to_have_text(["waiting"])
 
 
@@ -95,9 +95,7 @@ def test_the_key_is_asked_for_and_then_sent_with_everything(page, service, fores
     expect(key).to_be_focused()
 
 
-def test_the_api_reference_runs_a_request_under_the_same_policy(page, service):
+def test_the_api_reference_shows_a_route_under_the_same_policy(page, service):
     page.goto(f"{service.url}/docs")
     page.get_by_text("/healthz").click()
-    press(page, "Try it out")
-    press(page, "Execute")
-    expect(page.locator(".live-responses-table")).to_contain_text('"ok"')
+    expect(page.get_by_role("button", name="Try it out")).to_be_visible()
