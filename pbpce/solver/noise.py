@@ -8,7 +8,7 @@ from pbpce.estimators.interface import Measurement
 from pbpce.solver.plan import LEAST_SHRINKAGE, READOUT_ROUNDS
 from pbpce.solver.probes import EstimatorProbe
 from pbpce.solver.schedule import clear
-from pbpce.solver.state import Controls
+from pbpce.solver.state import Controls, State
 
 
 def calibrate(controls: Controls, exact: Floats, values: Floats, errors: Floats) -> Controls:
@@ -25,20 +25,21 @@ def calibrate(controls: Controls, exact: Floats, values: Floats, errors: Floats)
     return controls.model_copy(update={"shrinkage": shrinkage, "offsets": offsets.tolist()})
 
 
-def read_out(estimator: EstimatorProbe, theta: Floats) -> tuple[Floats, Floats]:
-    """Fresh values and standard errors, from more shots while any sign is in doubt.
+def read_out(estimator: EstimatorProbe, state: State) -> State:
+    """The state with fresh values and standard errors, from more shots while any sign is in doubt.
 
     The stage that stopped a run was picked for looking good, so its own values are biased.
     """
     rounds: list[Measurement] = []
     while len(rounds) < READOUT_ROUNDS and not (rounds and clear(*_pooled(rounds))):
         try:
-            rounds.append(estimator.measure(theta[None]))
+            rounds.append(estimator.measure(np.array([state.theta])))
         except CapReachedError:
             if not rounds:
                 raise
             break
-    return _pooled(rounds)
+    values, errors = _pooled(rounds)
+    return state.model_copy(update={"values": values.tolist(), "errors": errors.tolist()})
 
 
 def _pooled(rounds: list[Measurement]) -> tuple[Floats, Floats]:

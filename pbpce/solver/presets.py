@@ -19,19 +19,16 @@ def preset_defaults(spec: Spec, encoding: Encoding, gate_error: float) -> dict[s
     """Values for the fields of ``Plan`` that the spec may leave open."""
     solver = spec.solver
     noisy = spec.backend.provider != "aer" or spec.backend.shots is not None
-    defaults = (
-        _paper(encoding)
-        if solver.preset == "paper"
-        else _tuned(encoding, solver.training, gate_error)
-    )
+    tuned = solver.preset == "tuned"
+    defaults = _tuned(encoding, solver.training, gate_error) if tuned else _paper(encoding)
     defaults["shots"] = _shots(encoding) if noisy else None
 
     if solver.training == "estimator":
         defaults["restarts"] = 1
-        if solver.preset == "tuned":
+        if tuned:
             defaults |= {"optimizer": "trust-region", "convex_stages": 7, "max_stages": 20}
-    as_tuned = solver.preset == "tuned" and solver.alpha_rule in (None, "geometric")
-    defaults["widens"] = noisy and as_tuned and solver.training == "assisted"
+    geometric = solver.alpha_rule in (None, "geometric")
+    defaults["widens"] = noisy and tuned and geometric and solver.training == "assisted"
     if noisy:  # every stage is paid for
         defaults["max_stages"] = 3 if defaults["widens"] else min(defaults["max_stages"], 30)
     if solver.alpha_rule == "fixed":

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from pbpce.errors import CapReachedError
 from pbpce.estimators.interface import Backend, Transpiled
 from pbpce.limits import Limits
@@ -76,10 +74,7 @@ class Run:
         readout = self._estimator(READOUT)
         if self.plan.shots and stop != "qpu_cap":
             try:
-                values, errors = read_out(readout, np.array(best.theta))
-                best = best.model_copy(
-                    update={"values": values.tolist(), "errors": errors.tolist()}
-                )
+                best = read_out(readout, best)
             except CapReachedError:
                 stop = "qpu_cap"
         usage = sum((state.usage for state in history), readout.usage)

@@ -17,7 +17,6 @@ MAX_ALPHA = 1e16
 """Past this, α⟨Π⟩ magnifies nothing but rounding."""
 DOUBT = 0.02
 """Signs are clear when fewer than this many of them are expected to be misread."""
-MARGIN = 1.5
 
 FIRST_BETA = 0.15
 BETA_GROWTH = 1.1
@@ -52,7 +51,7 @@ def alpha_cap(plan: Plan) -> float:
 
 def widest_margin(plan: Plan) -> float:
     """About the most that every |⟨Π⟩| can be at once, since the strings share one state."""
-    return MARGIN / sqrt(plan.nodes)
+    return 1.5 / sqrt(plan.nodes)
 
 
 def clear(values: Floats, errors: Floats) -> bool:
@@ -86,9 +85,8 @@ def first_controls(plan: Plan, relaxation: Relaxation, start: int) -> Controls:
         beta = FIRST_BETA / sqrt(plan.nodes) + relaxation.least_beta
         multiplier = relaxation.first_multiplier
     else:
-        beta = (
-            beta_c(relaxation.problem) if plan.beta == "beta_c" else plan.beta
-        ) / relaxation.scale
+        given = beta_c(relaxation.problem) if plan.beta == "beta_c" else plan.beta
+        beta = given / relaxation.scale
     return Controls(
         alpha=min(plan.alpha0, alpha_cap(plan)),
         beta=beta,
@@ -129,7 +127,9 @@ def stop_reason(
     elif plan.shots is None:
         done = feasible and binary
     else:
-        done = feasible and clear(values, errors)
+        # The cap on α may keep some |t| under M for good, so the end of the continuation will do.
+        formed = binary or plan.widens or stage >= plan.convex_stages
+        done = feasible and formed and clear(values, errors)
     if done:
         return "binarized"
     if alpha >= MAX_ALPHA:
