@@ -6,20 +6,21 @@ from statistics import median
 import numpy as np
 
 from benchmarks import paper_plots
-from benchmarks.paper_runs import PUBLISHED, Outcome, Pairs, fixed_runs, paired_runs
+from benchmarks.paper_runs import PUBLISHED, Outcome, Pairs, fixed_runs, paired_runs, scaled_runs
 from benchmarks.report import DOCS, Options, table
 from benchmarks.trials import mean
 
 RULES = ("algorithm-1", "large-scale")
-SMALL = (6, 14, 18, 20, 25)
-ALPHAS = (4, 8, 16, 32, 100, 300, 1000)
+SWEPT = (14, 18, 25)
+"""The sizes on which settings are varied."""
+ALPHAS = (4, 10, 30, 100, 1000)
 BETAS = (100, 1000, 10_000, "beta_c")
-ETAS = (0, 10, 100, 1000, 10_000, 100_000)
+ETAS = (0, 100, 1000, 10_000, 100_000)
 
 
 def run(options: Options) -> dict[str, str]:
     runs = 2 if options.quick else 48
-    cases = [*PUBLISHED, (18, "large-scale"), (50, "algorithm-1")]
+    cases = [*PUBLISHED, (14, "large-scale"), (18, "large-scale")]
     paired = {case: paired_runs(*case, runs) for case in cases}
     alphas = {
         (optimizer, nodes): [
@@ -27,12 +28,12 @@ def run(options: Options) -> dict[str, str]:
             for alpha in ALPHAS
         ]
         for optimizer in ("slsqp", "nelder-mead")
-        for nodes in SMALL
+        for nodes in SWEPT
     }
     betas = {
         alpha: [fixed_runs(18, runs, alpha0=alpha, beta=b) for b in BETAS] for alpha in (4, 8, 16)
     }
-    etas = {n: [fixed_runs(n, runs // 2, alpha0=16, eta=eta) for eta in ETAS] for n in SMALL[1:]}
+    etas = {n: [fixed_runs(n, runs // 2, alpha0=16, eta=eta) for eta in ETAS] for n in SWEPT}
     if not options.quick:
         images = DOCS / "images"
         paper_plots.success(paired, images / "paper-success.png")
@@ -41,6 +42,7 @@ def run(options: Options) -> dict[str, str]:
     return {
         "paper-success": _success_table(paired),
         "paper-budgets": _budget_table(paired),
+        "paper-scaled": _scaled_table(paired, max(runs // 3, 1)),
         "paper-cuts": _cut_table(paired),
         "paper-rules": _rule_table(paired),
         "paper-beta": table(
@@ -93,6 +95,16 @@ def _budget_table(paired: dict[tuple[int, str], Pairs]) -> str:
     return table(["Nodes", "Rule", "c ≤ n/8", "to n/4", "to 3n/8", "to n/2"], rows)
 
 
+def _scaled_table(paired: dict[tuple[int, str], Pairs], runs: int) -> str:
+    rows = []
+    for case in ((25, "algorithm-1"), (50, "large-scale"), (150, "large-scale")):
+        both = [pb for pb, _ in paired[case]], scaled_runs(case[0], runs)
+        gains = (mean((run.gain for run in side if run.feasible), ".2f") for side in both)
+        rows.append([case[0], *map(_success, both), f"{PUBLISHED[case].success[0]:.0%}", *gains])
+    headers = ["Nodes", "Success: as written", "Success: scaled", "Success: the paper"]
+    return table([*headers, "Gain: as written", "Gain: scaled"], rows)
+
+
 def _cut_table(paired: dict[tuple[int, str], Pairs]) -> str:
     rows = []
     for case, published in PUBLISHED.items():
@@ -114,7 +126,7 @@ def _cut_table(paired: dict[tuple[int, str], Pairs]) -> str:
 
 def _rule_table(paired: dict[tuple[int, str], Pairs]) -> str:
     rows = []
-    for nodes in (18, 25, 50):
+    for nodes in SWEPT:
         for rule in RULES:
             outcomes = [pb for pb, _ in paired[nodes, rule]]
             alphas = np.quantile([outcome.alpha for outcome in outcomes], [0, 0.5, 1])

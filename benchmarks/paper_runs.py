@@ -1,7 +1,9 @@
 """Single runs under the paper's settings, and the figures that the paper gives for them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from benchmarks.instances import complete_graph
 from benchmarks.trials import run_trial
@@ -50,10 +52,13 @@ Pairs = list[tuple[Outcome, Outcome]]
 """Runs of PB-PCE, each with its control: plain PCE from the same angles, at its final α."""
 
 
-def _solve(nodes: int, index: int, runs: int, **settings: Any) -> Outcome:
+def _solve(nodes: int, index: int, runs: int, *, scaled: bool = False, **settings: Any) -> Outcome:
     """Run ``index`` of ``runs``, which share out the paper's budgets, from 2 to n/2, evenly."""
     budget = 2 + (nodes // 2 - 1) * (2 * index + 1) // (2 * runs)
     graph = complete_graph(nodes)
+    if scaled:
+        beta_c = np.sort(graph.adjacency.sum(axis=1))[-budget:].sum()
+        graph = replace(graph, weights=graph.weights / beta_c)
     trial = run_trial(graph, budget, preset="paper", refine=False, seed=index, **settings)
     result, annealed = trial.result, trial.result.reference.annealing_cut
     return Outcome(
@@ -75,6 +80,11 @@ def paired_runs(nodes: int, rule: str, runs: int) -> Pairs:
         (outcome, _solve(nodes, index, runs, alpha_rule="fixed", alpha0=outcome.alpha))
         for index, outcome in enumerate(progressive)
     ]
+
+
+def scaled_runs(nodes: int, runs: int) -> list[Outcome]:
+    """PB-PCE with the weights, and so the whole loss, divided by β_c."""
+    return [_solve(nodes, index, runs, scaled=True) for index in range(runs)]
 
 
 def fixed_runs(nodes: int, runs: int, **settings: Any) -> list[Outcome]:
