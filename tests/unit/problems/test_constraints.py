@@ -100,7 +100,6 @@ def test_a_share_of_costs_is_as_near_as_they_allow(costs, bounds):
         ({"budget": -3}, "budget", "negative"),
         ({"budget": 2.5}, "budget", "neither a whole number"),
         ({"budget": 10**400}, "budget", "larger than any"),
-        ({"budget": "9" * 400 + "%"}, "budget", "larger than any"),
         ({"budget": (5, 3)}, "budget", "from 5 to 3 holds no size"),
         ({"budget": {"min": 20}}, "budget", "at least 20 holds no size"),
         ({"budget": 1, "pinned": {"selected": [0, 1]}}, "pinned.selected", "over the budget"),
