@@ -10,8 +10,8 @@ from benchmarks.instances import PublicGraph
 from benchmarks.trials import Trial, run_trial, timed
 from pbpce.arrays import Bools
 from pbpce.problems.problem import Problem
-from pbpce.solver.annealing import anneal
-from pbpce.solver.refinement import refine
+from pbpce.solver.classical.annealing import anneal
+from pbpce.solver.classical.refinement import refine
 from pbpce.spec import Objective
 
 CIRCUIT, REFINED = "Circuit", "Refined"

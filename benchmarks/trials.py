@@ -13,7 +13,7 @@ from pbpce.graphs.graph import Graph
 from pbpce.problems.constraints import pose
 from pbpce.problems.problem import Problem
 from pbpce.result import Result, Stage
-from pbpce.solver.annealing import anneal
+from pbpce.solver.classical.annealing import anneal
 from pbpce.validation import build_spec
 
 Value = TypeVar("Value")

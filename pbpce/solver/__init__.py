@@ -1,1 +1,1 @@
-"""Stages, α schedules, refinement and the annealing reference."""
+"""The plan, the stage function, its schedules and optimizers, and the result."""

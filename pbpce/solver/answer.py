@@ -10,9 +10,9 @@ from pbpce.arrays import Bools
 from pbpce.problems.chance import random_cut
 from pbpce.problems.problem import Problem
 from pbpce.result import CircuitAnswer, CircuitSize, Reference, Result, StopReason, Usage
-from pbpce.solver.annealing import anneal
+from pbpce.solver.classical.annealing import anneal
+from pbpce.solver.classical.refinement import refine
 from pbpce.solver.plan import Plan
-from pbpce.solver.refinement import refine
 from pbpce.solver.schedule import binarization
 from pbpce.solver.stage import ANNEALING, REFINING
 from pbpce.solver.state import State

@@ -83,7 +83,7 @@ def trust_region_step(probe: Probe, loss: Loss, theta: Floats) -> Floats:
     values, jacobian = parameter_shift(probe, theta)
 
     def expected(step: Floats) -> Floats:
-        return values + np.asarray((step[:, None] * jacobian).sum(axis=0))
+        return np.asarray(values + (step[:, None] * jacobian).sum(axis=0))
 
     def within(free: Floats) -> tuple[Floats, float]:
         """Map all of space smoothly onto the ball."""

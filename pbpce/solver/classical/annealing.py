@@ -12,9 +12,9 @@ import numpy as np
 from pbpce.arrays import Bools, Floats, Ints
 from pbpce.compiled import compiled, inner
 from pbpce.problems.problem import Problem
-from pbpce.solver.landscape import Landscape, allowance, landscape_of, spins_of
-from pbpce.solver.refinement import last_resort
-from pbpce.solver.tabu import tabu_search
+from pbpce.solver.classical.landscape import Landscape, allowance, landscape_of, spins_of
+from pbpce.solver.classical.refinement import last_resort
+from pbpce.solver.classical.tabu import tabu_search
 
 _RUNS = 6
 _HOT, _COLD = 1.3, 0.1

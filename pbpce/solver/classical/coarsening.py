@@ -4,7 +4,7 @@ import numpy as np
 
 from pbpce.arrays import Floats, Ints
 from pbpce.compiled import compiled
-from pbpce.solver.landscape import Landscape
+from pbpce.solver.classical.landscape import Landscape
 
 
 def coarsen(

@@ -14,9 +14,9 @@ import numpy as np
 from pbpce.arrays import Bools, Floats
 from pbpce.problems.problem import Problem
 from pbpce.problems.subset_sums import closest_selection
-from pbpce.solver.coarsening import coarsen
-from pbpce.solver.landscape import Landscape, allowance, landscape_of, spins_of
-from pbpce.solver.tabu import tabu_search
+from pbpce.solver.classical.coarsening import coarsen
+from pbpce.solver.classical.landscape import Landscape, allowance, landscape_of, spins_of
+from pbpce.solver.classical.tabu import tabu_search
 
 _COARSEST = 24
 """A level of this many nodes is searched well enough as it is."""

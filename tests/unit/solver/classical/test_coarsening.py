@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from pbpce.solver.coarsening import coarsen
-from pbpce.solver.landscape import landscape_of, spins_of
+from pbpce.solver.classical.coarsening import coarsen
+from pbpce.solver.classical.landscape import landscape_of, spins_of
 from tests.sample_problems import sample_problem
 
 

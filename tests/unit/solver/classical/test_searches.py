@@ -7,8 +7,8 @@ import pytest
 from numpy.random import default_rng
 
 from pbpce.graphs.reading import read_graph
-from pbpce.solver.annealing import anneal
-from pbpce.solver.refinement import refine
+from pbpce.solver.classical.annealing import anneal
+from pbpce.solver.classical.refinement import refine
 from tests.brute_force import optimum
 from tests.sample_problems import KINDS, graph_of, grid, path, posed, sample_problem, scattered
 

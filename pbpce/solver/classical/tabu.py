@@ -11,8 +11,8 @@ import numpy as np
 
 from pbpce.arrays import Bools, Floats, Ints
 from pbpce.compiled import compiled, inner
-from pbpce.solver.landscape import Landscape
-from pbpce.solver.offers import (
+from pbpce.solver.classical.landscape import Landscape
+from pbpce.solver.classical.offers import (
     JOIN,
     LEAVE,
     NOBODY,
