@@ -35,7 +35,7 @@ def preset_defaults(spec: Spec, encoding: Encoding, gate_error: float) -> dict[s
         original_alpha = encoding.qubits ** (encoding.order // 2)
         defaults |= {"alpha0": original_alpha, "convexity": 0, "max_stages": 1}
     optimizer = solver.optimizer or defaults["optimizer"]
-    defaults["max_iterations"] = _iterations(optimizer, spec)
+    defaults["max_iterations"] = _iterations(optimizer, spec, encoding.size)
     return defaults
 
 
@@ -99,7 +99,7 @@ def _shots(encoding: Encoding) -> int:
     return max(4096, 1 << (64 * encoding.size).bit_length())
 
 
-def _iterations(optimizer: Optimizer, spec: Spec) -> int:
+def _iterations(optimizer: Optimizer, spec: Spec, nodes: int) -> int:
     if optimizer == "trust-region":
         return 1 if spec.solver.training == "estimator" else 10
     if optimizer == "spsa":
@@ -108,4 +108,6 @@ def _iterations(optimizer: Optimizer, spec: Spec) -> int:
         return 300
     if spec.solver.preset == "paper":
         return 100  # SciPy's own default for SLSQP
-    return 600 if spec.solver.alpha_rule == "fixed" else 60
+    if spec.solver.alpha_rule == "fixed":
+        return 600  # its one stage has the work of all
+    return 30 if nodes <= 30 else 45 if nodes <= 300 else 60
