@@ -55,15 +55,15 @@ def run(options: Options) -> dict[str, str]:
 def _against_openqarp(nodes: int, seeds: int) -> list[object]:
     graph, budget = complete_graph(nodes), nodes // 3
     solve = partial(run_trial, graph, budget, restarts=1, threads=1)
-    solve(seed=seeds)  # A warm solve: this width's circuit has been built once.
-    ours = [solve(seed=seed) for seed in range(seeds)]
-    problem, gain = ours[0].problem, partial(ours[0].gain, reference=ours[0].best_known())
+    first = solve(seed=seeds)  # The rest are warm: this width's circuit has been built once.
+    problem, gain = first.problem, partial(first.gain, reference=first.best_known())
 
     rival = partial(peers.openqarp, problem, _plan(problem).encoding)
-    first = {way: timed(partial(rival, 0, analytic=way)) for way in (True, False)}
-    analytic = min(first, key=lambda way: first[way][1])
-    theirs = [first[analytic]]
-    theirs += [timed(partial(rival, seed, analytic=analytic)) for seed in range(1, seeds)]
+    analytic = min((True, False), key=lambda way: timed(partial(rival, seeds, analytic=way))[1])
+    ours, theirs = [], []
+    for seed in range(seeds):  # in turns, so that a slow spell of the machine meets both
+        ours += [solve(seed=seed) for _ in range(5)]
+        theirs.append(timed(partial(rival, seed, analytic=analytic)))
 
     our_time, their_time = median(t.seconds for t in ours), median(spent for _, spent in theirs)
     return [
@@ -84,13 +84,14 @@ def _against_qulacs(nodes: int) -> list[object]:
     rng = np.random.default_rng(0)
     theta, weights = rng.uniform(0, 2 * np.pi, plan.ansatz.num_parameters), rng.normal(size=nodes)
     rival = partial(peers.qulacs_gradient(plan.ansatz, plan.encoding, weights), theta)
-    (value, gradient), their_time = rival(), _best_time(rival)
-    row: list[object] = [plan.qubits, f"{len(theta):,}", f"{nodes:,}", duration(their_time)]
-    for precision in (np.float64, np.float32):
-        ours = partial(Model(plan.ansatz, plan.encoding, precision).gradient, theta, weights)
-        values, our_gradient = ours()
+    models = [Model(plan.ansatz, plan.encoding, each) for each in (np.float64, np.float32)]
+    ours = [partial(model.gradient, theta, weights) for model in models]
+    value, gradient = rival()
+    for values, our_gradient in (work() for work in ours):
         np.testing.assert_allclose([values @ weights, *our_gradient], [value, *gradient], atol=1e-3)
-        our_time = _best_time(ours)
+    their_time, *our_times = _best_times([rival, *ours])
+    row: list[object] = [plan.qubits, f"{len(theta):,}", f"{nodes:,}", duration(their_time)]
+    for our_time in our_times:
         row += [duration(our_time), f"{their_time / our_time:.0f}"]
     return row
 
@@ -111,7 +112,17 @@ def _plan(problem: Problem) -> Plan:
     return make_plan(problem, build_spec(budget=int(problem.low)), Limits())
 
 
-def _best_time(work: Callable[[], object]) -> float:
-    """Processor seconds a call, in the quickest of several batches of about 50 ms."""
-    calls = 1 + int(0.05 / timeit.timeit(work, number=1))
-    return min(timeit.repeat(work, timer=time.process_time, number=calls, repeat=7)) / calls
+def _best_times(works: list[Callable[[], object]]) -> list[float]:
+    """Processor seconds a call, in the quickest of several batches of about 50 ms.
+
+    The contenders take turns, so that a slow spell of the machine meets them all.
+    """
+    calls = [1 + int(0.05 / timeit.timeit(work, number=1)) for work in works]
+    rounds = [
+        [
+            timeit.timeit(work, timer=time.process_time, number=count) / count
+            for work, count in zip(works, calls, strict=True)
+        ]
+        for _ in range(11)
+    ]
+    return np.min(rounds, axis=0).tolist()

@@ -135,13 +135,13 @@ class _Experiment:
         bindings = pub.parameter_values
         in_order = bindings.data.get(self.parameters)
         thetas = bindings.as_array(self.parameters) if in_order is None else in_order
-        thetas = thetas.reshape(bindings.size, len(self.parameters))
+        thetas = thetas.reshape(math.prod(bindings.shape), len(self.parameters))
         shots = shots_for(pub.precision) if pub.precision else 0
         step = self.simulation.sets_at_once
         chunks = (thetas[first : first + step] for first in range(0, len(thetas), step))
         means = np.concatenate([self._means(chunk, shots, rng) for chunk in chunks])
-        sets = np.arange(bindings.size).reshape(bindings.shape)
-        strings = np.arange(self.source.size).reshape(self.source.shape)
+        sets = np.arange(len(thetas)).reshape(bindings.shape)
+        strings = np.arange(len(self.positions)).reshape(self.source.shape)
         means, scale = means[sets, strings], self.coefficients[strings]
         variances = np.maximum(1 - means**2, 0) / shots if shots else np.zeros_like(means)
         data = DataBin(evs=scale * means, stds=abs(scale) * np.sqrt(variances), shape=pub.shape)

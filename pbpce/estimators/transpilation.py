@@ -1,7 +1,7 @@
 """A job's one transpilation."""
 
 import threading
-from functools import cache
+from functools import cache, lru_cache
 
 from qiskit import QuantumCircuit
 from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
@@ -16,13 +16,13 @@ from pbpce.estimators.synthesis import build_device_circuit
 from pbpce.result import CircuitSize
 
 _AER_GATES = ("rx", "ry", "rz", "rxx", "ryy", "rzz")
+_logical_circuit = lru_cache(maxsize=4)(build_circuit)  # building it takes as long as transpiling
 _aer_lock = threading.Lock()  # passes keep their state on themselves
 
 
 def transpile_for_aer(ansatz: Ansatz) -> Transpiled:
-    circuit = build_circuit(ansatz)
     with _aer_lock:
-        circuit = _aer_passes().run(circuit)
+        circuit = _aer_passes().run(_logical_circuit(ansatz))
     return _described(circuit, "aer")
 
 
