@@ -7,6 +7,7 @@ import socket
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from time import sleep
 from typing import NoReturn
 
 from dbos import DBOS, DBOSPortableJSONSerializer
@@ -24,8 +25,7 @@ from .heartbeat import Heartbeat, pulse
 
 logger = logging.getLogger(__name__)
 
-_SLOT_FREE_AFTER = 0.005
-"""About how long DBOS takes to free a workflow's slot once the workflow has returned."""
+_LOOKOUT_INTERVAL = 0.015
 
 
 def run(db: Database, worker_id: str, supervisor: socket.socket | None = None) -> NoReturn:
@@ -55,6 +55,7 @@ class _Worker:
         self._limits = Limits()
         self._pools = {queues.LOCAL: Pool(), queues.HARDWARE: Pool()}
         self._attempts: set[threading.Event] = set()
+        self._idle = threading.Event()
         self._heartbeat = Heartbeat(db, worker_id)
         self._heartbeat.start()
 
@@ -67,7 +68,11 @@ class _Worker:
             queues.register(self._db, served)
             self._launch(served)
             self._heartbeat.announce(backends)
+            _in_background(self._look_out)
             logger.info("worker %s is ready for %s jobs", self._id, " and ".join(served))
+            if queues.HARDWARE in served:
+                # Ahead of need, since IBM bills a taken-over session while a child starts.
+                self._pools[queues.HARDWARE].warm()
 
     def finish(self) -> None:
         for ended in self._attempts.copy():
@@ -79,7 +84,6 @@ class _Worker:
         def run_job(job_id: str, run: int, queue: str) -> None:
             # One step: our tables hold the checkpoints, and an interrupted job is queued anew.
             DBOS.run_step({"name": "attempt"}, self._step, job_id, run, queue)
-            threading.Timer(_SLOT_FREE_AFTER, DBOS.wake_queue, [queue]).start()
 
         DBOS(
             config={
@@ -95,13 +99,24 @@ class _Worker:
             }
         )
         DBOS.listen_queues(served)
+        self._idle.set()
         DBOS.launch()
 
+    def _look_out(self) -> None:
+        """Wake DBOS for a local job. Its own polls cost more, and go on while we are busy."""
+        while self._idle.wait():
+            sleep(_LOOKOUT_INTERVAL)
+            if patiently(queues.has_local_jobs, self._db):
+                DBOS.wake_queue(queues.LOCAL)
+
     def _step(self, job_id: str, run: int, queue: str) -> None:
+        if queue == queues.LOCAL:
+            self._idle.clear()
         with logs.about_job(job_id), self._stopping_on_error():
             self._attempt(job_id, run, queue)
             if queue == queues.LOCAL and not self.stopping.is_set():
                 self._pools[queue].warm()  # take no job that would wait for a new child
+                self._idle.set()
         if self.stopping.is_set():
             # Keep the slot, or DBOS would hand us more. Others recover it once we have left.
             threading.Event().wait()

@@ -24,6 +24,7 @@ _HEAD = (
     .order_by(jobs.c.rank, jobs.c.queued_at, jobs.c.number)
     .limit(HORIZON)
 )
+_FIRST = _HEAD.limit(1)
 
 
 def queue_of(backend: str) -> str:
@@ -47,7 +48,7 @@ def workflow_id(job_id: str, run: int) -> str:
 def register(db: Database, names: Collection[str]) -> None:
     """Declare those queues and their limits, which then hold for all workers."""
     if LOCAL in names:
-        db.dbos.register_queue(LOCAL, worker_concurrency=1, polling_interval_sec=0.05)
+        db.dbos.register_queue(LOCAL, worker_concurrency=1, polling_interval_sec=0.5)
     if HARDWARE in names:
         db.dbos.register_queue(
             HARDWARE,
@@ -69,6 +70,11 @@ def enqueue(db: Database, connection: sa.Connection, job: sa.RowMapping) -> None
     if job["queue"] == HARDWARE:
         options["queue_partition_key"] = job["backend"].removeprefix("ibm:").removeprefix("ibm_")
     db.dbos.enqueue_in_transaction(connection, options, job["id"], job["run"], job["queue"])
+
+
+def has_local_jobs(db: Database) -> bool:
+    with db.read() as connection:
+        return connection.scalar(_FIRST, {"queue": LOCAL}) is not None
 
 
 def positions(connection: sa.Connection, queue: str) -> dict[int, int]:
