@@ -100,8 +100,8 @@ def _loss(plan: Plan, relaxation: Relaxation, controls: Controls, stage: int) ->
 
 
 def _model(plan: Plan, controls: Controls) -> ModelProbe:
-    """Single precision does for L-BFGS while α stays moderate, which the geometric rule keeps."""
-    single = plan.optimizer == "lbfgs" and plan.alpha_rule == "geometric"
+    """Single precision does for L-BFGS until α magnifies its rounding."""
+    single = plan.optimizer == "lbfgs" and controls.alpha < 1e4
     model = Model(plan.ansatz, plan.encoding, np.float32 if single else np.float64)
     offsets = np.array(controls.offsets) if controls.offsets else np.zeros(plan.nodes)
     return ModelProbe(model, controls.shrinkage, offsets)
