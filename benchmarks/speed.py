@@ -3,7 +3,9 @@
 import time
 import timeit
 from collections.abc import Callable
+from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from statistics import median
 
 import numpy as np
@@ -14,6 +16,7 @@ from benchmarks.instances import complete_graph, random_graph
 from benchmarks.report import Options, duration, table
 from benchmarks.trials import mean, run_trial, tally, timed, warm_up
 from pbpce.circuits.model import Model
+from pbpce.graphs.graph import Graph
 from pbpce.limits import Limits
 from pbpce.problems.constraints import pose
 from pbpce.problems.problem import Problem
@@ -24,6 +27,8 @@ from pbpce.validation import build_spec
 def run(options: Options) -> dict[str, str]:
     warm_up()
     quick = options.quick
+    with ProcessPoolExecutor(2, get_context("spawn"), initializer=warm_up) as processes:
+        cores = [_across_cores(n, processes) for n in ((150,) if quick else (150, 300, 1000))]
     return {
         "speed-openqarp": table(
             [
@@ -46,8 +51,15 @@ def run(options: Options) -> dict[str, str]:
             [_against_qulacs(nodes) for nodes in ((300,) if quick else (50, 300, 2000))],
         ),
         "speed-cores": table(
-            ["Nodes", "One core", "Two cores", "Times faster", "Same result"],
-            [_across_cores(nodes) for nodes in ((150,) if quick else (150, 300, 1000))],
+            [
+                "Nodes",
+                "One core",
+                "Two cores",
+                "Times faster",
+                "Same result",
+                "The machine's limit",
+            ],
+            cores,
         ),
     }
 
@@ -96,16 +108,27 @@ def _against_qulacs(nodes: int) -> list[object]:
     return row
 
 
-def _across_cores(nodes: int) -> list[object]:
-    solve = partial(pbpce.solve, random_graph(nodes), "half", seed=0, restarts=4)
-    results, seconds = [], {1: [], 2: []}
-    for threads in (2, 1, 2, 1) if nodes > 300 else (2, 1) * 3:
-        result, spent = timed(partial(solve, threads=threads), time.perf_counter)
-        results.append(result)
-        seconds[threads].append(spent)
-    one, two = min(seconds[1]), min(seconds[2])
-    same = all(result == results[0] for result in results)
-    return [f"{nodes:,}", duration(one), duration(two), f"{one / two:.2f}", "yes" if same else "no"]
+def _across_cores(nodes: int, processes: Executor) -> list[object]:
+    """Two processes that share nothing show the most that this machine's second core can give."""
+    solve = partial(_bisect, random_graph(nodes))
+    ways = (
+        lambda: [solve(1)],
+        lambda: [solve(2)],
+        lambda: list(processes.map(solve, (1, 1))),
+    )
+    rounds = [
+        [timed(way, time.perf_counter) for way in ways] for _ in range(2 if nodes > 300 else 9)
+    ]
+    one, two, apart = np.min([[spent for _, spent in each] for each in rounds], axis=0)
+    same = len({result for each in rounds for results, _ in each for result in results}) == 1
+    return [
+        *(f"{nodes:,}", duration(one), duration(two), f"{one / two:.2f}"),
+        *("yes" if same else "no", f"{2 * one / apart:.2f}"),
+    ]
+
+
+def _bisect(graph: Graph, threads: int) -> str:
+    return pbpce.solve(graph, "half", seed=0, restarts=4, threads=threads).model_dump_json()
 
 
 def _plan(problem: Problem) -> Plan:

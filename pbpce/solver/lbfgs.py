@@ -19,7 +19,7 @@ MAX_BACKTRACKS = 12
 SUFFICIENT_DECREASE = 1e-4
 FIRST_STEP = 0.3
 """The length of the first step, times α: about how far it moves α⟨Π⟩."""
-TOLERANCE = 1e-6
+TOLERANCE = 5e-5
 """A stage has converged once an iteration gains less than this."""
 
 
