@@ -1,9 +1,9 @@
-FROM python:3.12-slim AS build
+FROM python:3.11-slim AS build
 RUN python -m venv /opt/pbpce
 COPY . /src
-RUN /opt/pbpce/bin/pip install --no-cache-dir /src
+RUN /opt/pbpce/bin/pip install --no-cache-dir --constraint /src/constraints.txt /src
 
-FROM python:3.12-slim
+FROM python:3.11-slim
 RUN useradd --uid 10001 --create-home pbpce
 COPY --from=build /opt/pbpce /opt/pbpce
 ENV PATH=/opt/pbpce/bin:$PATH \

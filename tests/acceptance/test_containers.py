@@ -35,7 +35,7 @@ def test_the_build_context_holds_all_that_the_package_is_made_of():
 
     let_in = re.findall("^!(.+)", (ROOT / ".dockerignore").read_text(), re.MULTILINE)
 
-    assert set(let_in) == needed | {"pyproject.toml", "LICENSE"}
+    assert set(let_in) == needed | {"pyproject.toml", "constraints.txt", "LICENSE"}
 
 
 @pytest.mark.parametrize("name", SERVICES)
