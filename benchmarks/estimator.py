@@ -1,15 +1,12 @@
 """Our Estimator against Aer's own ``EstimatorV2``, on the same PUB."""
 
-import time
-import timeit
-from collections.abc import Callable
-
 import numpy as np
 from qiskit.primitives import BaseEstimatorV2, BindingsArray, ObservablesArray
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit_aer.primitives import EstimatorV2
 
 from benchmarks.report import Options, duration, table
+from benchmarks.trials import median_times
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.circuits.qiskit_circuit import build_circuit
@@ -26,7 +23,7 @@ def run(options: Options) -> dict[str, str]:
         *("Gates", "Parameter sets", "Aer's EstimatorV2", "Ours, first call", "Times faster"),
         *("Ours, later calls", "Times faster", "Largest difference"),
     ]
-    sizes, repeats = ((1, 8), 2) if options.quick else ((1, 128), 5)
+    sizes, repeats = ((1, 8), 2) if options.quick else ((1, 128), 11)
     rows = [_compare(ansatz, sets, repeats) for ansatz in ANSATZES for sets in sizes]
     return {"estimator": table(headers, rows)}
 
@@ -48,15 +45,15 @@ def _compare(ansatz: Ansatz, sets: int, repeats: int) -> list[object]:
     aers = EstimatorV2(options={"backend_options": {"max_parallel_threads": 1}})
     ours = ProbabilityEstimator(IdealSimulation)
     difference = abs(values(ours) - values(aers)).max()
-    theirs = _fastest(lambda: values(aers), repeats)
-    first = _fastest(lambda: values(ProbabilityEstimator(IdealSimulation)), repeats)
-    later = _fastest(lambda: values(ours), repeats)
+    theirs, first, later = median_times(
+        [
+            lambda: values(aers),
+            lambda: values(ProbabilityEstimator(IdealSimulation)),
+            lambda: values(ours),
+        ],
+        repeats,
+    )
     return [
         *(ansatz.num_parameters, sets, duration(theirs), duration(first), f"{theirs / first:.1f}"),
         *(duration(later), f"{theirs / later:.1f}", f"{difference:.0e}"),
     ]
-
-
-def _fastest(action: Callable[[], object], repeats: int) -> float:
-    """In CPU seconds."""
-    return min(timeit.repeat(action, timer=time.process_time, number=1, repeat=repeats))

@@ -1,8 +1,6 @@
 """Speed as ratios in one run: against OpenQARP, against Qulacs, and across two cores."""
 
 import time
-import timeit
-from collections.abc import Callable
 from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -14,7 +12,7 @@ import pbpce
 from benchmarks import peers
 from benchmarks.instances import complete_graph, random_graph
 from benchmarks.report import Options, duration, table
-from benchmarks.trials import mean, run_trial, tally, timed, warm_up
+from benchmarks.trials import mean, median_times, run_trial, tally, timed, warm_up
 from pbpce.circuits.model import Model
 from pbpce.graphs.graph import Graph
 from pbpce.limits import Limits
@@ -101,7 +99,7 @@ def _against_qulacs(nodes: int) -> list[object]:
     value, gradient = rival()
     for values, our_gradient in (work() for work in ours):
         np.testing.assert_allclose([values @ weights, *our_gradient], [value, *gradient], atol=1e-3)
-    their_time, *our_times = _best_times([rival, *ours])
+    their_time, *our_times = median_times([rival, *ours])
     row: list[object] = [plan.qubits, f"{len(theta):,}", f"{nodes:,}", duration(their_time)]
     for our_time in our_times:
         row += [duration(our_time), f"{their_time / our_time:.0f}"]
@@ -133,19 +131,3 @@ def _bisect(graph: Graph, threads: int) -> str:
 
 def _plan(problem: Problem) -> Plan:
     return make_plan(problem, build_spec(budget=int(problem.low)), Limits())
-
-
-def _best_times(works: list[Callable[[], object]]) -> list[float]:
-    """Processor seconds a call, in the quickest of several batches of about 50 ms.
-
-    The contenders take turns, so that a slow spell of the machine meets them all.
-    """
-    calls = [1 + int(0.05 / timeit.timeit(work, number=1)) for work in works]
-    rounds = [
-        [
-            timeit.timeit(work, timer=time.process_time, number=count) / count
-            for work, count in zip(works, calls, strict=True)
-        ]
-        for _ in range(11)
-    ]
-    return np.min(rounds, axis=0).tolist()

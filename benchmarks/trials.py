@@ -1,6 +1,7 @@
 """One solve with everything that tables say of it, and the clocks that time it."""
 
 import time
+import timeit
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -84,3 +85,19 @@ def mean(values: Iterable[float], form: str) -> str:
 def tally(outcomes: Iterable[bool]) -> str:
     listed = list(outcomes)
     return f"{sum(listed)} of {len(listed)}"
+
+
+def median_times(works: list[Callable[[], object]], batches: int = 11) -> list[float]:
+    """Processor seconds a call, at the median of several batches of 50 ms or more.
+
+    The contenders take turns, so that a slow spell of the machine meets them all.
+    """
+    calls = [1 + int(0.05 / timeit.timeit(work, number=1)) for work in works]
+    rounds = [
+        [
+            timeit.timeit(work, timer=time.process_time, number=count) / count
+            for work, count in zip(works, calls, strict=True)
+        ]
+        for _ in range(batches)
+    ]
+    return np.median(rounds, axis=0).tolist()

@@ -13,13 +13,13 @@ from math import pi, prod
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import PTM
 from qiskit.transpiler import Target
 from qiskit_aer.noise.device import basic_device_gate_errors
 
 from pbpce.arrays import Floats
-from pbpce.estimators.aer import IdealSimulation, Operation, operations
+from pbpce.estimators.aer import IdealSimulation
+from pbpce.estimators.pairs import Operation, on_pair, operations, runs_on_pairs, standard_gate
 from pbpce.estimators.primitive import Simulation
 
 DENSITY_MATRIX_QUBITS = 11
@@ -92,8 +92,7 @@ class DensityMatrixSimulation:
     ) -> None:
         self._noise, self._qubits = noise, qubits
         self._width = max(len(qubits), 2)
-        runs = _runs_on_pairs(list(operations(circuit, qubits)), self._width)
-        self._blocks = [self._fuse(low, run) for low, run in runs]
+        self._blocks = [self._fuse(low, run) for low, run in runs_on_pairs(circuit, qubits)]
         self._readouts = [[noise.readout(qubit, basis) for qubit in qubits] for basis in bases]
         self.sets_at_once: int = max(1, 2**16 // 4**self._width)
 
@@ -110,7 +109,7 @@ class DensityMatrixSimulation:
         columns, parts = [], [np.eye(16)]
         for gate in run:
             if gate.column is None:
-                parts[-1] = self._transfer(gate, tuple(gate.angles), low) @ parts[-1]
+                parts[-1] = self._transfer(gate, gate.angles, low) @ parts[-1]
             else:
                 zero, quarter, half = (self._transfer(gate, (a,), low) for a in (0, pi / 2, pi))
                 constant = (zero + half) / 2
@@ -121,12 +120,7 @@ class DensityMatrixSimulation:
     def _transfer(self, gate: Operation, angles: tuple[float, ...], low: int) -> Floats:
         """A gate and its error, on the pair."""
         error = self._noise.error(gate.name, tuple(self._qubits[qubit] for qubit in gate.qubits))
-        matrix = error @ _ideal(gate.name, angles)
-        if len(gate.qubits) == 1:
-            matrix = np.multiply.outer(np.eye(4), matrix).swapaxes(1, 2)
-        if gate.qubits[0] != low:
-            matrix = matrix.reshape(4, 4, 4, 4).transpose(1, 0, 3, 2)
-        return matrix.reshape(16, 16)
+        return on_pair(error @ _ideal(gate.name, angles), len(gate.qubits), gate.qubits[0] != low)
 
 
 class WhiteNoiseSimulation:
@@ -156,23 +150,7 @@ class WhiteNoiseSimulation:
 
 @cache
 def _ideal(name: str, angles: tuple[float, ...]) -> Floats:
-    return np.array(PTM(get_standard_gate_name_mapping()[name].base_class(*angles)).data.real)
-
-
-def _runs_on_pairs(gates: list[Operation], width: int) -> list[tuple[int, list[Operation]]]:
-    """Group the gates into runs on a qubit and the next, keeping every qubit's order."""
-    runs: list[tuple[int, list[Operation]]] = []
-    latest: dict[int, list[Operation]] = {}
-    early: dict[int, list[Operation]] = {qubit: [] for qubit in range(width)}
-    for gate in gates:
-        low, high = min(gate.qubits), max(gate.qubits)
-        if high - low > 1:
-            raise ValueError(f"{gate.name} joins qubits that are not neighbours in the line")
-        if low != high and (low not in latest or latest[low] is not latest.get(high)):
-            latest[low] = latest[high] = early.pop(low, []) + early.pop(high, [])
-            runs.append((low, latest[low]))
-        (latest if low in latest else early)[low].append(gate)
-    return runs + [(min(qubit, width - 2), run) for qubit, run in early.items()]
+    return np.array(PTM(standard_gate(name, angles)).data.real)
 
 
 def _on_each_qubit(matrices: list[Floats], vectors: Floats) -> Floats:

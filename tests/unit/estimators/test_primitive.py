@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
+from qiskit.circuit.library import U1Gate
 from qiskit.primitives import BaseEstimatorV2
-from qiskit.quantum_info import SparsePauliOp
+from qiskit.quantum_info import Pauli, SparsePauliOp, Statevector
 from qiskit_aer.primitives import EstimatorV2
 from scipy.linalg import hadamard
 
@@ -31,7 +32,7 @@ def bell():
         (Ansatz(4, 2), Encoding(17, 4, 2), (3,)),
         (Ansatz(5, 1, "paper"), Encoding(30, 5, 3), ()),
         (Ansatz(5, 2), Encoding(10, 5, 2, "Z"), (2,)),
-        (Ansatz(11, 1), Encoding(20, 11, 5), (9,)),  # fused gates, and more than one chunk
+        (Ansatz(11, 1), Encoding(20, 11, 5), (9,)),  # more than one chunk
     ],
 )
 def test_exact_values_equal_those_of_aers_own_estimator(ansatz, encoding, sets):
@@ -86,6 +87,33 @@ def test_a_parameter_expression_is_refused():
     circuit.rx(2 * Parameter("a"), 0)
     with pytest.raises(ValueError, match="a number or one parameter"):
         estimate((circuit, "Z", [0.1]))
+
+
+def test_a_parameter_on_a_gate_that_is_no_rotation_is_refused():
+    circuit = QuantumCircuit(2)
+    circuit.crx(Parameter("a"), 0, 1)
+    with pytest.raises(ValueError, match="crx has a parameter"):
+        estimate((circuit, "ZZ", [0.1]))
+
+
+@pytest.mark.parametrize("width", [1, 2, 4])
+def test_fused_gates_keep_their_order_and_direction(width):
+    circuit = QuantumCircuit(width)
+    for qubit in range(width):
+        circuit.sx(qubit)
+        circuit.append(U1Gate(Parameter(f"a{qubit}")), [qubit])
+        circuit.ry(0.4 + qubit, qubit)
+    for qubit in range(width - 1):
+        circuit.cx(qubit + 1, qubit)
+        circuit.t(qubit)
+        circuit.ecr(qubit, qubit + 1)
+    angles = np.linspace(0.3, 2, width)
+    labels = [(letter * count).rjust(width, "I") for letter in "XYZ" for count in (1, width)]
+    state = Statevector(circuit.assign_parameters(angles))
+
+    values = estimate((circuit, labels, angles)).data.evs
+
+    assert values == pytest.approx([state.expectation_value(Pauli(label)) for label in labels])
 
 
 def test_a_shot_count_survives_the_trip_through_a_precision():

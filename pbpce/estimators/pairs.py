@@ -1,0 +1,76 @@
+"""A circuit on a line of qubits, regrouped as runs of gates on a pair, ready to be fused."""
+
+from collections.abc import Iterator, Sequence
+from math import isqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate, Parameter, ParameterExpression
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
+
+class Operation(NamedTuple):
+    """A gate on the qubits in use. Its angle is the parameter in ``column``, if it has one."""
+
+    name: str
+    qubits: list[int]
+    angles: tuple[float, ...]
+    column: int | None
+
+
+class Run(NamedTuple):
+    """Gates that touch only the qubits ``low`` and ``low + 1``."""
+
+    low: int
+    gates: list[Operation]
+
+
+def operations(circuit: QuantumCircuit, qubits: Sequence[int]) -> Iterator[Operation]:
+    """The circuit's gates, with ``qubits`` renumbered from 0."""
+    places = {circuit.qubits[qubit]: place for place, qubit in enumerate(qubits)}
+    columns = {parameter: column for column, parameter in enumerate(circuit.parameters)}
+    for instruction in circuit.data:
+        name, angles = instruction.name, instruction.params
+        targets = [places[qubit] for qubit in instruction.qubits]
+        if len(angles) == 1 and isinstance(angles[0], Parameter):
+            yield Operation(name, targets, (), columns[angles[0]])
+        elif any(isinstance(angle, ParameterExpression) for angle in angles):
+            raise ValueError(f"{name}{angles}: a gate's angle must be a number or one parameter")
+        elif name != "barrier":
+            yield Operation(name, targets, tuple(angles), None)
+
+
+def runs_on_pairs(circuit: QuantumCircuit, qubits: Sequence[int]) -> list[Run]:
+    """Keeps the order of the gates on every qubit. A lone qubit gets an idle partner."""
+    width = max(len(qubits), 2)
+    runs: list[Run] = []
+    latest: dict[int, list[Operation]] = {}
+    early: dict[int, list[Operation]] = {qubit: [] for qubit in range(width)}
+    for gate in operations(circuit, qubits):
+        low, high = min(gate.qubits), max(gate.qubits)
+        if high - low > 1:
+            raise ValueError(f"{gate.name} joins qubits that are not neighbours in the line")
+        if low != high and (low not in latest or latest[low] is not latest.get(high)):
+            latest[low] = latest[high] = early.pop(low, []) + early.pop(high, [])
+            runs.append(Run(low, latest[low]))
+        (latest if low in latest else early)[low].append(gate)
+    return runs + [Run(min(qubit, width - 2), gates) for qubit, gates in early.items()]
+
+
+def standard_gate(name: str, angles: tuple[float, ...]) -> Gate:
+    return get_standard_gate_name_mapping()[name].base_class(*angles)
+
+
+def on_pair(matrix: NDArray[Any], width: int, flipped: bool) -> NDArray[Any]:
+    """The unitary or transfer matrix of a gate on ``width`` qubits, as that of a whole pair.
+
+    ``flipped`` says that the gate's first qubit is the pair's upper one.
+    """
+    side = len(matrix) if width == 1 else isqrt(len(matrix))
+    if width == 1:
+        matrix = np.multiply.outer(np.eye(side), matrix).swapaxes(1, 2)
+    if flipped:
+        matrix = matrix.reshape(side, side, side, side).transpose(1, 0, 3, 2)
+    return matrix.reshape(side**2, side**2)
