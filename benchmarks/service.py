@@ -165,7 +165,9 @@ def _submit_batch(service: Deployment, count: int) -> list[str]:
 
 
 def _drain(service: Deployment) -> None:
-    wait_for(lambda: not unfinished(service), "the queue to empty", pause=0.5)
+    """Takes as long as it needs to, and fails only if the queue stalls."""
+    while left := unfinished(service):
+        wait_for(lambda: unfinished(service) < left, "a job to end", pause=0.5)
 
 
 def _requester(service: Deployment) -> Callable[..., bytes]:

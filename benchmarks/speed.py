@@ -69,12 +69,13 @@ def _against_openqarp(nodes: int, seeds: int) -> list[object]:
     problem, gain = first.problem, partial(first.gain, reference=first.best_known())
 
     rival = partial(peers.openqarp, problem, _plan(problem).encoding)
-    analytic = min((True, False), key=lambda way: timed(partial(rival, seeds, analytic=way))[1])
-    ours, theirs = [], []
+    ours, ways = [], {True: [], False: []}
     for seed in range(seeds):  # in turns, so that a slow spell of the machine meets both
-        ours += [solve(seed=seed) for _ in range(5)]
-        theirs.append(timed(partial(rival, seed, analytic=analytic)))
+        for analytic, runs in ways.items():
+            ours += [solve(seed=seed) for _ in range(5)]
+            runs.append(timed(partial(rival, seed, analytic=analytic)))
 
+    theirs = min(ways.values(), key=lambda runs: median(spent for _, spent in runs))
     our_time, their_time = median(t.seconds for t in ours), median(spent for _, spent in theirs)
     return [
         nodes,
