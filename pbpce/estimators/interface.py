@@ -47,6 +47,8 @@ class Request:
 class Measurement:
     """⟨Π⟩ and its standard error: a row for each parameter set, a column for each string."""
 
+    thetas: Floats
+    """The angles that were measured: those asked for, or those first sent under the same key."""
     values: Floats
     errors: Floats
     usage: Usage

@@ -40,7 +40,9 @@ class SimulatedBackend(ABC):
         usage = Usage(
             estimator_jobs=1, circuits=circuits, shots=circuits * result.metadata["shots"]
         )
-        return Measurement(result.data.evs.T.copy(), result.data.stds.T.copy(), usage)
+        return Measurement(
+            request.thetas, result.data.evs.T.copy(), result.data.stds.T.copy(), usage
+        )
 
     def close(self) -> float:
         return 0.0

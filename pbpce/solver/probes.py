@@ -47,20 +47,19 @@ class EstimatorProbe:
     provider_jobs: list[str] = field(default_factory=list)
     provider_sessions: list[str] = field(default_factory=list)
     calls: int = 0
-    latest: tuple[Floats, Measurement] | None = None
-    """The last batch that was measured, with its first parameter set."""
+    latest: Measurement | None = None
 
     def measure(self, thetas: Floats) -> Measurement:
         place, shots = (*self.place, self.calls), self.plan.shots
         request = Request(
             key=".".join(map(str, place)),
-            thetas=thetas,
+            thetas=thetas.copy(),  # an optimizer may go on to change its own
             shots=shots,
             seed=int(self.plan.random(*place).integers(2**31)) if shots else 0,
         )
         measurement = self.backend.measure(self.transpiled, self.plan.encoding, request)
         self.calls += 1
-        self.latest = thetas[0].copy(), measurement
+        self.latest = measurement
         self.usage += measurement.usage
         self.provider_jobs += measurement.provider_jobs
         sessions = [*self.provider_sessions, *measurement.provider_sessions]
@@ -93,4 +92,4 @@ class ModelProbe:
     def measure(self, thetas: Floats) -> Measurement:
         """Stand in for the Estimator while starts are screened."""
         values = self.values(thetas)
-        return Measurement(values, np.zeros_like(values), Usage())
+        return Measurement(thetas, values, np.zeros_like(values), Usage())

@@ -53,7 +53,9 @@ class Run:
         state = self._pending(history, start)
         if state is None:
             return None
-        estimator = self._estimator(MEASURING, state.start, state.stage + 1)
+        # Another processor's screening may pick another start, and must find what was paid for.
+        lane = 0 if self.plan.screens else state.start
+        estimator = self._estimator(MEASURING, lane, state.stage + 1)
         try:
             state = advance(self.plan, self.relaxation, state, estimator)
         except CapReachedError:

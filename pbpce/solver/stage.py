@@ -51,13 +51,13 @@ def advance(
     probe = _model(plan, controls) if plan.training == "assisted" or not estimator else estimator
     stop: StopReason | None = None
     try:
-        theta = _train(plan, probe, loss, state)
-        measurement = (estimator or probe).measure(theta[None])
+        trained = _train(plan, probe, loss, state)
+        measurement = (estimator or probe).measure(trained[None])
     except CapReachedError:
         if not (estimator and estimator.latest):
             raise
-        (theta, measurement), stop = estimator.latest, "qpu_cap"  # what was paid for still counts
-    values, errors = measurement.values[0], measurement.errors[0]
+        measurement, stop = estimator.latest, "qpu_cap"  # what was paid for still counts
+    theta, values, errors = measurement.thetas[0], measurement.values[0], measurement.errors[0]
 
     selected = values < 0
     feasible = problem.feasible(selected)

@@ -14,7 +14,7 @@ from pbpce.estimators.cost import CIRCUIT_SECONDS, MAX_EXECUTIONS, qpu_cap, sets
 from pbpce.estimators.ibm.connection import Connection
 from pbpce.estimators.ibm.jobs import Jobs
 from pbpce.estimators.ibm.ledger import Ledger, Submission
-from pbpce.estimators.ibm.program import Program, bases_in_use, unpack
+from pbpce.estimators.ibm.program import Program, bases_in_use, pack, unpack
 from pbpce.estimators.ibm.sessions import Sessions
 from pbpce.estimators.ibm.settings import IbmSettings
 from pbpce.estimators.interface import Journal, Measurement, Request, Transpiled
@@ -100,18 +100,20 @@ class IbmBackend:
             duration = max(transpiled.circuit.estimate_duration(target), CIRCUIT_SECONDS)
             rest = getattr(device, "default_rep_delay", None) or repetition_delay(device.name)
             self._shot_seconds[transpiled] = duration + rest
+        name = _digest(request)
+        thetas = unpack(self._ledger.pin(name, pack(request.thetas)))
         return [
             Program(
-                name=f"{_digest(request)}-{first // step}",
+                name=f"{name}-{first // step}",
                 spec=self._spec,
                 device=device,
                 transpiled=transpiled,
                 encoding=encoding,
-                thetas=request.thetas[first : first + step],
+                thetas=thetas[first : first + step],
                 shots=shots,
                 shot_seconds=self._shot_seconds[transpiled],
             )
-            for first in range(0, len(request.thetas), step)
+            for first in range(0, len(thetas), step)
         ]
 
     def _measurement(self, programs: list[Program], done: list[Submission]) -> Measurement:
@@ -125,11 +127,11 @@ class IbmBackend:
         )
         jobs = tuple(entry.id for entry in done if entry.id)
         sessions = tuple(dict.fromkeys(entry.session for entry in done if entry.session))
-        return Measurement(values, errors, usage, jobs, sessions)
+        thetas = np.concatenate([program.thetas for program in programs])
+        return Measurement(thetas, values, errors, usage, jobs, sessions)
 
 
 def _digest(request: Request) -> str:
-    """With the angles in it, a paid result is never taken for that of other angles."""
-    head = f"{request.key} {request.shots} ".encode()
-    angles = np.ascontiguousarray(request.thetas, dtype="<f8").tobytes()
-    return hashlib.sha256(head + angles).hexdigest()[:16]
+    """A measurement's name, short enough for one of IBM's tags."""
+    identity = f"{request.key} {request.shots} {len(request.thetas)}"
+    return hashlib.sha256(identity.encode()).hexdigest()[:16]

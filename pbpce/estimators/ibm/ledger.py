@@ -68,6 +68,13 @@ class Submission(Entry):
     settled: bool = False
 
 
+class Angles(Entry):
+    """The parameter sets of one measurement, as a NumPy file in base 64."""
+
+    kind = "angles"
+    data: str
+
+
 class Readings(Entry):
     """A finished submission's values and errors, as a NumPy file in base 64."""
 
@@ -92,10 +99,21 @@ class Ledger:
         self.sessions = SessionEntry.read_all(records)
         self.submissions = Submission.read_all(records)
         self.readings = Readings.read_all(records)
+        self._angles = Angles.read_all(records)
         self._charges = Charge.read_all(records)
 
     def save(self, entry: Entry) -> None:
         self._journal.remember(f"ibm/{entry.kind}/{entry.name}", entry.model_dump(mode="json"))
+
+    def pin(self, measurement: str, angles: str) -> str:
+        """The angles that this measurement was first given.
+
+        Another processor or release trains to other angles, and would pay to measure them too.
+        """
+        if measurement not in self._angles:
+            self._angles[measurement] = Angles(name=measurement, data=angles)
+            self.save(self._angles[measurement])
+        return self._angles[measurement].data
 
     @property
     def total(self) -> float:

@@ -81,9 +81,9 @@ def bases_in_use(encoding: Encoding) -> int:
     return min(len(encoding.bases), encoding.size)
 
 
-def pack(readings: Floats) -> str:
+def pack(array: Floats) -> str:
     buffer = io.BytesIO()
-    np.save(buffer, readings, allow_pickle=False)
+    np.save(buffer, array, allow_pickle=False)
     return base64.b64encode(buffer.getvalue()).decode()
 
 

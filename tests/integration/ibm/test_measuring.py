@@ -152,8 +152,18 @@ def test_the_stand_in_would_fail_such_a_circuit(new_job, monkeypatch):
         job.measure()
 
 
-def test_the_same_key_with_other_angles_is_another_measurement(new_job):
+def test_the_same_key_with_other_angles_gives_the_paid_measurement_with_its_own(ibm, new_job):
     job = new_job()
     first, second = job.measure(0, key="same"), job.start().measure(1, key="same")
-    assert not np.array_equal(first.values, second.values)
-    assert job.is_right(second, 1)
+
+    assert len(ibm.cloud.jobs) == 1
+    assert np.array_equal(second.thetas, first.thetas)
+    assert job.is_right(second, 0)
+
+
+def test_the_same_key_with_more_sets_is_another_measurement(ibm, new_job):
+    job = new_job()
+    job.measure(0, key="same")
+
+    assert job.is_right(job.start().measure(1, sets=2, key="same"), 1)
+    assert len(ibm.cloud.jobs) == 2

@@ -5,6 +5,11 @@ from itertools import count
 import numpy as np
 import pytest
 
+from pbpce.graphs.convert import as_graph
+from pbpce.problems.constraints import pose
+from pbpce.solver.run import Run, prepare
+from pbpce.validation import build_spec
+
 
 class Crash(BaseException):
     pass
@@ -58,6 +63,27 @@ def test_finished_measurements_are_replayed_and_the_session_goes_on(ibm, new_job
     assert (again.usage, again.provider_jobs) == (before.usage, before.provider_jobs)
     assert later.provider_sessions == before.provider_sessions
     assert ibm.requests.count("GET /api/v1/jobs/job-0/results") == 1
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"training": "estimator", "optimizer": "spsa", "max_iterations": 2}],
+    ids=["assisted", "estimator"],
+)
+def test_a_successor_that_trains_to_other_angles_takes_the_paid_stage(ibm, new_job, options):
+    """Other seeds stand for other processors, whose rounding leads training elsewhere."""
+    job = new_job(shots=400)
+    spec = build_spec(budget=3, seed=0, layers=1, backend="ibm:standin", shots=400, **options)
+    problem = pose(as_graph([(node, (node + 1) % 6) for node in range(6)]), spec.problem)
+    plan, transpiled = prepare(problem, spec, job.limits, job.backend)
+    first = Run(problem, plan, transpiled, job.backend).next_stage([])
+    paid = len(ibm.cloud.jobs)
+
+    for seed in (1, 2, 3):
+        other = plan.model_copy(update={"seed": seed})
+        again = Run(problem, other, transpiled, job.start().backend).next_stage([])
+        assert (again.theta, again.values) == (first.theta, first.values)
+    assert len(ibm.cloud.jobs) == paid
 
 
 def test_a_handover_closes_the_session_and_leaves_the_job_to_the_successor(ibm, new_job):
