@@ -39,7 +39,7 @@ $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.installed
 	touch $@
 
 # Numba checks only a function's own file for changes, not the files of those that it calls.
-$(VENV)/.compiled: $(VENV)/.installed $(shell grep -rlE --include='*.py' 'numba|pbpce.compiled' pbpce)
+$(VENV)/.compiled: $(VENV)/.installed $(shell grep -rlE --include='*.py' 'numba|pbpce.numerics.compiled' pbpce)
 	find pbpce -name '*.nb[ic]' -delete
 	@echo 'Compiling the solver, once'
 	$(BIN)/python -c 'import pbpce; pbpce.solve("examples/racks.csv", "half", seed=0)'

@@ -12,7 +12,7 @@ import psutil
 from benchmarks.deployments import Server, bisection, job_body, servers, unfinished
 from benchmarks.instances import random_graph
 from benchmarks.report import Options, duration, table
-from pbpce.library import solve_spec
+from pbpce.library.solving import solve_spec
 from pbpce.result import Stage
 from tests.processes import Deployment, wait_for
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.instances import PublicGraph
 from benchmarks.trials import Trial, run_trial, timed
-from pbpce.arrays import Bools
+from pbpce.numerics.arrays import Bools
 from pbpce.problems.problem import Problem
 from pbpce.solver.classical.annealing import anneal
 from pbpce.solver.classical.refinement import refine

@@ -6,10 +6,10 @@ from typing import Any
 from benchmarks.instances import FAMILIES
 from benchmarks.report import Options, table
 from benchmarks.trials import Trial, mean, run_trial, tally
-from pbpce.estimators.cost import job_seconds
+from pbpce.estimators.devices.prices import job_seconds
 from pbpce.limits import Limits
 from pbpce.solver.estimate import estimate
-from pbpce.validation import build_spec
+from pbpce.wire.validation import build_spec
 
 BACKEND = "fake:fez"
 

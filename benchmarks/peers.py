@@ -10,9 +10,9 @@ import networkx as nx
 import numpy as np
 
 from benchmarks.report import SkippedError
-from pbpce.arrays import Bools, Floats
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
+from pbpce.numerics.arrays import Bools, Floats
 from pbpce.problems.problem import Problem
 
 TRIES = 4

@@ -14,7 +14,7 @@ import psutil
 from benchmarks.deployments import Server, bisection, job_body, servers, unfinished
 from benchmarks.instances import complete_graph
 from benchmarks.report import Options, duration, table
-from pbpce.library import solve_spec
+from pbpce.library.solving import solve_spec
 from pbpce.store.database import new_id
 from pbpce.store.tables import jobs
 from tests.databases import migrated

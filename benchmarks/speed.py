@@ -19,7 +19,7 @@ from pbpce.limits import Limits
 from pbpce.problems.constraints import pose
 from pbpce.problems.problem import Problem
 from pbpce.solver.plan import Plan, make_plan
-from pbpce.validation import build_spec
+from pbpce.wire.validation import build_spec
 
 
 def run(options: Options) -> dict[str, str]:

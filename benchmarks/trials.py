@@ -15,7 +15,7 @@ from pbpce.problems.constraints import pose
 from pbpce.problems.problem import Problem
 from pbpce.result import Result, Stage
 from pbpce.solver.classical.annealing import anneal
-from pbpce.validation import build_spec
+from pbpce.wire.validation import build_spec
 
 Value = TypeVar("Value")
 

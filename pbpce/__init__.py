@@ -1,6 +1,7 @@
 """Budget-constrained graph cuts by Progressive-Binarization Pauli Correlation Encoding."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pbpce.errors import BackendError, InvalidInputError, PbpceError
@@ -9,7 +10,7 @@ if TYPE_CHECKING:
     from pbpce.client import Client
     from pbpce.graphs.graph import Graph
     from pbpce.graphs.reading import read_graph
-    from pbpce.library import solve
+    from pbpce.library.solving import solve
     from pbpce.result import Result, Stage
 
 __all__ = [
@@ -24,6 +25,11 @@ __all__ = [
     "solve",
 ]
 
+# A wheel has service/, worker/ and migrations/ inside the package. A checkout has them beside it.
+_CHECKOUT = Path(__file__).parents[1]
+if not Path(__file__).with_name("migrations").is_dir():
+    __path__.append(str(_CHECKOUT))
+
 # Loaded on first use, so that the CLI and the API process start without Qiskit and Numba.
 _HOMES = {
     "Client": "pbpce.client",
@@ -31,7 +37,7 @@ _HOMES = {
     "Result": "pbpce.result",
     "Stage": "pbpce.result",
     "read_graph": "pbpce.graphs.reading",
-    "solve": "pbpce.library",
+    "solve": "pbpce.library.solving",
 }
 
 

@@ -33,9 +33,9 @@ from pbpce.jobs import (
 )
 from pbpce.limits import Limits
 from pbpce.result import Course, Estimate, Result
-from pbpce.submission import JobRequest
-from pbpce.transport import ServiceError, Transport
-from pbpce.validation import Model, build_spec, validated
+from pbpce.wire.submission import JobRequest
+from pbpce.wire.transport import ServiceError, Transport
+from pbpce.wire.validation import Model, build_spec, validated
 
 __all__ = ["Client", "JobFailedError", "ServiceError", "WaitTimeoutError"]
 

@@ -10,7 +10,7 @@ from fastapi.security import HTTPBearer
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from pbpce.settings import Settings
+from pbpce.operations.settings import Settings
 from pbpce.store import keys
 from pbpce.store.database import Database
 from pbpce.store.errors import UnavailableError

@@ -11,7 +11,7 @@ from fastapi.middleware.cors import CORSMiddleware
 from prometheus_client import CollectorRegistry
 
 from pbpce.limits import Limits
-from pbpce.settings import Settings
+from pbpce.operations.settings import Settings
 from pbpce.store import polls
 from pbpce.store.database import Database
 

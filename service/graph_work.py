@@ -20,8 +20,8 @@ from pbpce.result import Estimate
 from pbpce.solver.estimate import estimate
 from pbpce.solver.plan import make_plan, with_seed
 from pbpce.spec import Spec
-from pbpce.submission import JobRequest
-from pbpce.validation import parse_json, validated
+from pbpce.wire.submission import JobRequest
+from pbpce.wire.validation import parse_json, validated
 
 
 @dataclass(frozen=True)

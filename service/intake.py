@@ -8,7 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from pbpce.store import graphs
 from pbpce.store.database import Database
 from pbpce.store.keys import Caller
-from pbpce.submission import JobRequest
+from pbpce.wire.submission import JobRequest
 
 from .access import Who
 from .dependencies import Db, OperatorLimits, RawBody

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
-from pbpce.submission import JobRequest
+from pbpce.wire.submission import JobRequest
 
 from .problem_details import ProblemDetails
 

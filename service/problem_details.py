@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from pbpce.errors import InvalidInputError
 from pbpce.store import errors
-from pbpce.validation import explain
+from pbpce.wire.validation import explain
 
 logger = logging.getLogger(__name__)
 

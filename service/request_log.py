@@ -8,7 +8,7 @@ from urllib.parse import quote
 from prometheus_client import Histogram
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from pbpce.logs import about_job
+from pbpce.operations.logs import about_job
 
 logger = logging.getLogger(__name__)
 

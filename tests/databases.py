@@ -15,7 +15,7 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from pbpce.settings import Settings
+from pbpce.operations.settings import Settings
 from pbpce.store import schema
 from pbpce.store.database import Database
 

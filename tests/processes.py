@@ -149,7 +149,8 @@ class Deployment:
             if not name.startswith(("PBPCE_", "QISKIT_IBM_"))
         } | {"HOME": str(folder), "PBPCE_DATABASE_URL": database_url, "PBPCE_WORKER_TIMEOUT": "3"}
         if probes:
-            self._environment["PYTHONPATH"] = str(Path(__file__).parent / "hooks")
+            paths = [str(Path(__file__).parent / "hooks"), os.environ.get("PYTHONPATH")]
+            self._environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
             self._environment["TEST_PID"] = str(os.getpid())
             self._environment["TEST_PROBES"] = str(self.probes.folder)
         self._environment |= variables

@@ -3,8 +3,8 @@
 import socket
 import sys
 
-from pbpce import logs
-from pbpce.settings import Settings
+from pbpce.operations import logs
+from pbpce.operations.settings import Settings
 from pbpce.store.database import Database
 
 from .main import run

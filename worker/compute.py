@@ -7,18 +7,18 @@ from multiprocessing.connection import Connection
 
 import numpy as np
 
-from pbpce import logs
 from pbpce.errors import JobCancelledError, PbpceError
 from pbpce.estimators.backends import available_backends, open_backend
+from pbpce.estimators.devices.storage import from_qpy, to_qasm, to_qpy
 from pbpce.estimators.interface import Backend
-from pbpce.estimators.storage import from_qpy, to_qasm, to_qpy
 from pbpce.graphs.convert import as_graph
 from pbpce.graphs.storage import from_bytes
-from pbpce.library import solve_spec
+from pbpce.library.solving import solve_spec
 from pbpce.limits import Limits
+from pbpce.operations import logs
+from pbpce.operations.settings import Settings
 from pbpce.problems.constraints import pose
 from pbpce.result import Result
-from pbpce.settings import Settings
 from pbpce.solver.plan import Plan
 from pbpce.solver.progress import progress
 from pbpce.solver.run import Run, prepare

@@ -9,7 +9,7 @@ from time import monotonic
 
 from dbos import DBOS
 
-from pbpce import logs
+from pbpce.operations import logs
 from pbpce.store import workers
 from pbpce.store.database import Database
 from pbpce.store.errors import UnavailableError

@@ -12,9 +12,9 @@ from typing import NoReturn
 
 from dbos import DBOS, DBOSPortableJSONSerializer
 
-from pbpce import logs
 from pbpce.errors import PbpceError
 from pbpce.limits import Limits
+from pbpce.operations import logs
 from pbpce.store import queues, schema
 from pbpce.store.database import APPLICATION, Database
 from pbpce.store.leases import Lease

@@ -8,11 +8,11 @@ the adjoint method starts from the single costate λ = Oψ.
 from math import cos, sin
 from typing import NamedTuple
 
-from pbpce.arrays import Floats, Ints
 from pbpce.circuits.blocks import Matrix, State, apply_block, reduce_commutator
 from pbpce.circuits.fusion import Blocks
 from pbpce.circuits.rotations import differentiate_gates, multiply_gates
-from pbpce.compiled import inner
+from pbpce.numerics.arrays import Floats, Ints
+from pbpce.numerics.compiled import inner
 
 # The places in Workspace.states. A sweep goes to and fro between a state and its spare.
 PSI, PSI_SPARE, COSTATE, COSTATE_SPARE, WORK, WORK_SPARE, IN_BASIS = range(7)

@@ -18,7 +18,7 @@ from pbpce.circuits.simd import (
     store_interleaved,
     zeros,
 )
-from pbpce.compiled import inner
+from pbpce.numerics.compiled import inner
 
 State = NDArray[Any]
 """Amplitudes in the layout of ``simd``, in single or double precision."""

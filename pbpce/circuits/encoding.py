@@ -7,7 +7,7 @@ from math import ceil, comb
 
 import numpy as np
 
-from pbpce.arrays import Ints
+from pbpce.numerics.arrays import Ints
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbpce.arrays import Ints
 from pbpce.circuits.ansatz import Gate
+from pbpce.numerics.arrays import Ints
 
 
 class Blocks(NamedTuple):

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from pbpce.arrays import Floats
 from pbpce.circuits.adjoint import IN_BASIS, Workspace, backward, forward
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.circuits.fusion import Blocks, fuse
 from pbpce.circuits.simd import VECTOR_BYTES
-from pbpce.compiled import compiled
+from pbpce.numerics.arrays import Floats
+from pbpce.numerics.compiled import compiled
 
 WALSH = np.array([[1, 1], [1, -1]])
 BASIS_CHANGES = {

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pbpce.arrays import Floats
 from pbpce.circuits.blocks import Matrix
 from pbpce.circuits.fusion import Blocks
-from pbpce.compiled import inner
+from pbpce.numerics.arrays import Floats
+from pbpce.numerics.compiled import inner
 
 _ONE_QUBIT = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 _PAULIS = np.array([np.kron(high, low) for high in _ONE_QUBIT for low in _ONE_QUBIT])

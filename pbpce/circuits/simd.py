@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
-from pbpce.compiled import intrinsic
+from pbpce.numerics.compiled import intrinsic
 
 VECTOR_BYTES = 64
 

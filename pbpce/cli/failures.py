@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from pbpce.cli.flags import in_terms_of_flags
 from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
-from pbpce.validation import explain
+from pbpce.wire.validation import explain
 
 
 class ExitCode(IntEnum):
@@ -30,7 +30,7 @@ _BY_HTTP_STATUS = {
 
 def diagnose(error: Exception) -> tuple[str, ExitCode]:
     """A line for the user, and the code to exit with."""
-    from pbpce.transport import ServiceError  # It loads httpx, which --help should not.
+    from pbpce.wire.transport import ServiceError  # It loads httpx, which --help should not.
 
     match error:
         case typer.TyperException():

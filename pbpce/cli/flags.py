@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.options import ReadOptions
 from pbpce.spec import Pins, Spec
-from pbpce.validation import SPEC_OPTIONS, build_spec, parse_json, validated
+from pbpce.wire.validation import SPEC_OPTIONS, build_spec, parse_json, validated
 
 GraphFile = Annotated[Path, typer.Argument(help="A graph file.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]

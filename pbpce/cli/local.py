@@ -119,7 +119,9 @@ def _solve_with_progress(graph: "Graph", spec: Spec) -> Result:
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with progress_bar() as show:
-            from pbpce.library import solve_spec  # The slowest import, so the bar comes first.
+            from pbpce.library.solving import (
+                solve_spec,  # The slowest import, so the bar comes first.
+            )
 
             return solve_spec(graph, spec, on_stage=on_stage)
     finally:

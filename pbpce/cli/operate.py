@@ -21,9 +21,9 @@ _SECONDS = {"s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
 @contextmanager
 def open_database(*, migrating: bool = True) -> Iterator["Database"]:
     """The database that the environment names, with logging set up as it says."""
-    from pbpce import logs
     from pbpce.limits import Limits
-    from pbpce.settings import Settings
+    from pbpce.operations import logs
+    from pbpce.operations.settings import Settings
     from pbpce.store import schema
     from pbpce.store.database import Database
 

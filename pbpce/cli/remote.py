@@ -12,7 +12,7 @@ from pbpce.cli.progress import describe_stage, progress_bar
 from pbpce.cli.saving import OutputFile, OutputFormat, plan_export
 from pbpce.graphs.options import ReadOptions
 from pbpce.spec import Spec
-from pbpce.validation import flat_options
+from pbpce.wire.validation import flat_options
 
 if TYPE_CHECKING:
     from pbpce.client import Client

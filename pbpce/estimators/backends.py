@@ -1,6 +1,6 @@
 """From a backend's name to the backend. Qiskit is loaded only once one is opened."""
 
-from pbpce.estimators.catalogue import FAKE_DEVICES
+from pbpce.estimators.devices.catalogue import FAKE_DEVICES
 from pbpce.estimators.ibm.settings import has_credentials
 from pbpce.estimators.interface import Backend, Journal
 from pbpce.limits import Limits
@@ -10,11 +10,11 @@ from pbpce.spec import BackendSpec
 def open_backend(spec: BackendSpec, limits: Limits, journal: Journal) -> Backend:
     """The backend that ``spec`` names. Opening it spends nothing."""
     if spec.provider == "aer":
-        from pbpce.estimators.simulated import AerBackend
+        from pbpce.estimators.simulation.simulated import AerBackend
 
         return AerBackend()
     if spec.provider == "fake":
-        from pbpce.estimators.fake import FakeBackend
+        from pbpce.estimators.simulation.fake import FakeBackend
 
         return FakeBackend(spec, journal)
     from pbpce.estimators.ibm.backend import IbmBackend

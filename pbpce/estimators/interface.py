@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
-from pbpce.arrays import Floats
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
+from pbpce.numerics.arrays import Floats
 from pbpce.result import CircuitSize, Usage
 
 if TYPE_CHECKING:

@@ -6,12 +6,12 @@ from typing import get_args
 
 import numpy as np
 
-from pbpce.arrays import Floats, Ints
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.messages import count, show
 from pbpce.graphs.options import Duplicates
 from pbpce.limits import Limits
+from pbpce.numerics.arrays import Floats, Ints
 
 MAX_WEIGHT = 1e150
 """Sums and squares of weights up to this size stay finite."""

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from pbpce.arrays import Floats
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft, build, number_nodes
 from pbpce.graphs.formats.context import UNWEIGHTED
@@ -21,6 +20,7 @@ from pbpce.graphs.messages import show
 from pbpce.graphs.options import Duplicates
 from pbpce.graphs.reading import read_graph
 from pbpce.limits import Limits
+from pbpce.numerics.arrays import Floats
 
 
 def as_graph(

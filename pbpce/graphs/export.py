@@ -12,10 +12,10 @@ from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
-from pbpce.arrays import Bools
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.messages import show
+from pbpce.numerics.arrays import Bools
 
 ExportFormat = Literal["json", "csv", "metis", "graphml"]
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from pbpce.arrays import Bools, Floats, Ints
+from pbpce.numerics.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

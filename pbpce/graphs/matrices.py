@@ -4,8 +4,8 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from pbpce.arrays import Floats, Ints
 from pbpce.graphs.builder import Draft
+from pbpce.numerics.arrays import Floats, Ints
 
 
 def matrix_draft(labels: Sequence[Hashable], pairs: Ints, weights: Floats) -> Draft:

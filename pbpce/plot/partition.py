@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from scipy.sparse.csgraph import reverse_cuthill_mckee, shortest_path
 
-from pbpce.arrays import Bools, Floats
 from pbpce.graphs.graph import Graph
+from pbpce.numerics.arrays import Bools, Floats
 from pbpce.plot.style import CUT, FAINT, INK, MUTED, OTHER, SELECTED, set_title, set_xlabel
 from pbpce.result import Result
 

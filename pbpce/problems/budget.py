@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbpce.arrays import Floats, Ints
 from pbpce.errors import InvalidInputError
+from pbpce.numerics.arrays import Floats, Ints
 from pbpce.problems.problem import ROUNDING, SELECTED, UNSELECTED
 from pbpce.problems.subset_sums import closest_selection, extreme_costs, tighten
 from pbpce.spec import Amount, BudgetRange, Objective

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import expit, gammaln, logsumexp, softmax
 
-from pbpce.arrays import Bools, Floats, Ints
+from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.problems.problem import FREE, ROUNDING, SELECTED, UNSELECTED, Problem
 from pbpce.problems.subset_sums import common_step
 

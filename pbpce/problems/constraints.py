@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pbpce.arrays import Floats, Ints
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.graph import Graph
+from pbpce.numerics.arrays import Floats, Ints
 from pbpce.problems.budget import cost_bounds, size_bounds
 from pbpce.problems.problem import FREE, SELECTED, UNSELECTED, Problem
 from pbpce.spec import Pins, ProblemSpec

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pbpce.arrays import Floats
-from pbpce.compiled import compiled, inner
+from pbpce.numerics.arrays import Floats
+from pbpce.numerics.compiled import compiled, inner
 
 
 class Loss(NamedTuple):

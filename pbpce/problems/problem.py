@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pbpce.arrays import Bools, Floats, Ints
 from pbpce.graphs.graph import Graph
+from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.spec import Objective
 
 SELECTED, FREE, UNSELECTED = -1, 0, 1

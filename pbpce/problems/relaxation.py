@@ -7,7 +7,7 @@ from math import log
 import numpy as np
 from scipy.sparse import csr_array
 
-from pbpce.arrays import Floats
+from pbpce.numerics.arrays import Floats
 from pbpce.problems.loss import Loss
 from pbpce.problems.problem import Problem
 from pbpce.problems.scales import critical_convexity, spread, weighted_degrees

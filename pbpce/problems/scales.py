@@ -7,8 +7,8 @@ from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from pbpce.arrays import Floats
 from pbpce.graphs.graph import Graph
+from pbpce.numerics.arrays import Floats
 from pbpce.problems.problem import Problem
 
 LANCZOS_STEPS = 120

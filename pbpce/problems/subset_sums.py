@@ -8,7 +8,7 @@ from math import ceil, floor
 
 import numpy as np
 
-from pbpce.arrays import Bools, Floats, Ints
+from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.problems.problem import FREE, ROUNDING, SELECTED, UNSELECTED
 
 ENUMERATED = 16

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pbpce.arrays import Bools
+from pbpce.numerics.arrays import Bools
 from pbpce.problems.chance import random_cut
 from pbpce.problems.problem import Problem
 from pbpce.result import CircuitAnswer, CircuitSize, Reference, Result, StopReason, Usage

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from pbpce.estimators.cost import executions, job_seconds, qpu_cap, sets_in_a_job
+from pbpce.estimators.devices.prices import executions, job_seconds, qpu_cap, sets_in_a_job
 from pbpce.limits import Limits
 from pbpce.problems.problem import Problem
 from pbpce.result import Estimate, Usage

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbpce.arrays import Floats
 from pbpce.circuits.adjoint import Workspace, backward, forward
-from pbpce.compiled import compiled, inner
+from pbpce.numerics.arrays import Floats
+from pbpce.numerics.compiled import compiled, inner
 from pbpce.problems.loss import Loss, evaluate
 
 MEMORY = 10

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pbpce.arrays import Floats
 from pbpce.errors import CapReachedError
 from pbpce.estimators.interface import Measurement
+from pbpce.numerics.arrays import Floats
 from pbpce.solver.plan import LEAST_SHRINKAGE, READOUT_ROUNDS
 from pbpce.solver.probes import EstimatorProbe
 from pbpce.solver.schedule import clear

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
-from pbpce.arrays import Floats
+from pbpce.numerics.arrays import Floats
 from pbpce.problems.loss import Loss, loss_and_slopes
 from pbpce.solver.plan import GRADIENT_FREE, SPSA_DIRECTIONS, Plan
 from pbpce.solver.probes import Probe, parameter_shift

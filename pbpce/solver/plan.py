@@ -8,7 +8,7 @@ import numpy as np
 
 from pbpce.circuits.ansatz import Ansatz, Pattern
 from pbpce.circuits.encoding import Encoding
-from pbpce.estimators.catalogue import check_backend
+from pbpce.estimators.devices.catalogue import check_backend
 from pbpce.limits import Limits
 from pbpce.problems.problem import Problem
 from pbpce.result import Record

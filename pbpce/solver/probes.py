@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from pbpce.arrays import Floats
 from pbpce.circuits.model import Model
 from pbpce.estimators.interface import Backend, Measurement, Request, Transpiled
+from pbpce.numerics.arrays import Floats
 from pbpce.result import Usage
 from pbpce.solver.plan import Plan
 

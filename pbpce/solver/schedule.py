@@ -5,7 +5,7 @@ from math import atanh, sqrt
 import numpy as np
 from scipy.special import ndtr
 
-from pbpce.arrays import Floats
+from pbpce.numerics.arrays import Floats
 from pbpce.problems.loss import Loss
 from pbpce.problems.relaxation import Relaxation
 from pbpce.problems.scales import beta_c

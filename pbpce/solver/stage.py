@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 
-from pbpce.arrays import Floats
 from pbpce.circuits.model import Model
 from pbpce.errors import CapReachedError
+from pbpce.numerics.arrays import Floats
 from pbpce.problems.loss import Loss, loss_and_slopes
 from pbpce.problems.relaxation import Relaxation
 from pbpce.problems.scales import original_eta

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pbpce.arrays import Bools
+from pbpce.numerics.arrays import Bools
 from pbpce.result import Record, Stage
 
 

@@ -8,7 +8,7 @@ import math
 import sqlalchemy as sa
 
 from pbpce.jobs import ACTIVE
-from pbpce.settings import Settings
+from pbpce.operations.settings import Settings
 from pbpce.store.dialects import NOW
 from pbpce.store.errors import ForbiddenError, ThrottledError
 from pbpce.store.tables import api_keys, jobs

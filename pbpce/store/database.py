@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from dbos import DBOSClient, DBOSPortableJSONSerializer
 
 from pbpce.errors import InvalidInputError
-from pbpce.settings import Settings
+from pbpce.operations.settings import Settings
 from pbpce.store.errors import UnavailableError
 
 APPLICATION = "pbpce"

@@ -5,7 +5,7 @@ from collections import Counter
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from pbpce.estimators.catalogue import FAKE_DEVICES
+from pbpce.estimators.devices.catalogue import FAKE_DEVICES
 from pbpce.jobs import Overview, WorkerPage
 from pbpce.store import statistics, workers
 

@@ -2,7 +2,7 @@
 
 import networkx as nx
 
-from pbpce.library import solve
+from pbpce.library.solving import solve
 
 GRAPH = nx.connected_watts_strogatz_graph(20, 4, 0.3, seed=1)
 BUDGET = 8

@@ -5,8 +5,8 @@ from qiskit.transpiler import PassManager, StagedPassManager
 from scipy.sparse import csr_array
 
 import pbpce
-from pbpce.library import solve_spec
-from pbpce.validation import build_spec
+from pbpce.library.solving import solve_spec
+from pbpce.wire.validation import build_spec
 from tests.brute_force import optimum
 from tests.sample_problems import KINDS, grid, posed, sample_problem, scattered
 
@@ -25,7 +25,7 @@ def test_small_graphs_agree_with_brute_force_at_any_budget(nodes):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_circuit_itself_solves_every_kind_of_problem(kind, monkeypatch):
     problem = sample_problem(kind, seed=1)
-    monkeypatch.setattr("pbpce.library.pose", lambda *_: problem)
+    monkeypatch.setattr("pbpce.library.solving.pose", lambda *_: problem)
     result = solve_spec(problem.graph, build_spec(seed=0))
     chance, best = result.reference.random_cut, optimum(problem)
     assert result.circuit.feasible

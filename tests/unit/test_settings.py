@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from pbpce import logs
 from pbpce.limits import Limits
-from pbpce.settings import Settings
+from pbpce.operations import logs
+from pbpce.operations.settings import Settings
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "operations.md").read_text(encoding="utf-8")
 

@@ -2,7 +2,7 @@ import pytest
 
 from pbpce.errors import InvalidInputError
 from pbpce.spec import Spec
-from pbpce.validation import build_spec, parse_json, validated
+from pbpce.wire.validation import build_spec, parse_json, validated
 
 
 @pytest.mark.parametrize(

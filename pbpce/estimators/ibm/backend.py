@@ -9,8 +9,10 @@ from qiskit.transpiler import Target
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import InvalidInputError, JobCancelledError
-from pbpce.estimators.catalogue import repetition_delay
-from pbpce.estimators.cost import CIRCUIT_SECONDS, MAX_EXECUTIONS, qpu_cap, sets_in_a_job
+from pbpce.estimators.devices.catalogue import repetition_delay
+from pbpce.estimators.devices.line import Line, best_line
+from pbpce.estimators.devices.prices import CIRCUIT_SECONDS, MAX_EXECUTIONS, qpu_cap, sets_in_a_job
+from pbpce.estimators.devices.transpilation import check_isa, transpile_for_device
 from pbpce.estimators.ibm.connection import Connection
 from pbpce.estimators.ibm.jobs import Jobs
 from pbpce.estimators.ibm.ledger import Ledger, Submission
@@ -18,8 +20,6 @@ from pbpce.estimators.ibm.program import Program, bases_in_use, pack, unpack
 from pbpce.estimators.ibm.sessions import Sessions
 from pbpce.estimators.ibm.settings import IbmSettings
 from pbpce.estimators.interface import Journal, Measurement, Request, Transpiled
-from pbpce.estimators.line import Line, best_line
-from pbpce.estimators.transpilation import check_isa, transpile_for_device
 from pbpce.limits import Limits
 from pbpce.result import Usage
 from pbpce.spec import BackendSpec

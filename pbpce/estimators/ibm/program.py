@@ -9,11 +9,11 @@ import numpy as np
 from qiskit.primitives import PrimitiveResult
 from qiskit_ibm_runtime import Estimator, IBMBackend, Session
 
-from pbpce.arrays import Floats
 from pbpce.circuits.encoding import Encoding
-from pbpce.estimators.cost import job_seconds
+from pbpce.estimators.devices.observables import observables_for
+from pbpce.estimators.devices.prices import job_seconds
 from pbpce.estimators.interface import Transpiled
-from pbpce.estimators.observables import observables_for
+from pbpce.numerics.arrays import Floats
 from pbpce.spec import BackendSpec, Mode
 
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pbpce.arrays import Floats
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.formats.context import UNWEIGHTED
 from pbpce.graphs.formats.numbers import to_number
 from pbpce.graphs.messages import count, show, show_some
+from pbpce.numerics.arrays import Floats
 
 Attributes = Mapping[str, object]
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pbpce.arrays import Ints
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
 from pbpce.graphs.formats.context import Context
@@ -14,6 +13,7 @@ from pbpce.graphs.formats.numbered import NumberedEdges, check_claim, wrong_coun
 from pbpce.graphs.formats.numbers import parse_count, parse_weight
 from pbpce.graphs.matrices import matrix_draft
 from pbpce.graphs.messages import count, show
+from pbpce.numerics.arrays import Ints
 
 _COMMENTS = "%#"
 _MOST_NODE_WEIGHTS = 100

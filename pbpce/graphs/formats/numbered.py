@@ -4,11 +4,11 @@ from array import array
 
 import numpy as np
 
-from pbpce.arrays import Floats, Ints
 from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.graphs.formats.numbers import parse_count, parse_weight
 from pbpce.graphs.messages import count, show
 from pbpce.limits import Limits
+from pbpce.numerics.arrays import Floats, Ints
 
 
 def check_claim(limits: Limits, line: int, nodes: int, edges: int = 0) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pbpce.arrays import Floats
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import MAX_WEIGHT
 from pbpce.graphs.messages import show
+from pbpce.numerics.arrays import Floats
 
 
 class StoredNumber(str):

@@ -9,8 +9,8 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from pbpce.arrays import Bools, Floats, Ints
-from pbpce.compiled import compiled, inner
+from pbpce.numerics.arrays import Bools, Floats, Ints
+from pbpce.numerics.compiled import compiled, inner
 from pbpce.problems.problem import Problem
 from pbpce.solver.classical.landscape import Landscape, allowance, landscape_of, spins_of
 from pbpce.solver.classical.refinement import last_resort

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pbpce.arrays import Floats, Ints
-from pbpce.compiled import compiled
+from pbpce.numerics.arrays import Floats, Ints
+from pbpce.numerics.compiled import compiled
 from pbpce.solver.classical.landscape import Landscape
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbpce.arrays import Bools, Floats, Ints
+from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.problems.problem import FREE, SELECTED, UNSELECTED, Problem
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from pbpce.arrays import Floats, Ints
-from pbpce.compiled import inner
+from pbpce.numerics.arrays import Floats, Ints
+from pbpce.numerics.compiled import inner
 
 JOIN, LEAVE = cast(int, np.int64(2)), cast(int, np.int64(3))
 """The entries that head the two halves. Numba would compile once more for each plain integer."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbpce.arrays import Bools, Floats
+from pbpce.numerics.arrays import Bools, Floats
 from pbpce.problems.problem import Problem
 from pbpce.problems.subset_sums import closest_selection
 from pbpce.solver.classical.coarsening import coarsen

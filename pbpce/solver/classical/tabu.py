@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbpce.arrays import Bools, Floats, Ints
-from pbpce.compiled import compiled, inner
+from pbpce.numerics.arrays import Bools, Floats, Ints
+from pbpce.numerics.compiled import compiled, inner
 from pbpce.solver.classical.landscape import Landscape
 from pbpce.solver.classical.offers import (
     JOIN,

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from pbpce import library
 from pbpce.errors import BackendError
-from pbpce.validation import SPEC_OPTIONS, build_spec
+from pbpce.library import solving as library
+from pbpce.wire.validation import SPEC_OPTIONS, build_spec
 from tests.integration.service.harness import RESULT
 
 HELP_AND_HEAVY_IMPORTS = """

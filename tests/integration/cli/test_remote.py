@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from pbpce import transport
 from pbpce.store import keys
+from pbpce.wire import transport
 from tests.databases import free_port, new_database
 from tests.integration.service.harness import RESULT, serving
 

@@ -1,7 +1,7 @@
 import pytest
 
 from pbpce.errors import BackendError, CapReachedError
-from pbpce.estimators import cost
+from pbpce.estimators.devices import prices as cost
 from pbpce.limits import Limits
 
 JOB_SECONDS = 2 + 1200 * 0.00035

@@ -4,8 +4,8 @@ import pytest
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import BackendError, InvalidInputError
-from pbpce.estimators import cost
-from pbpce.estimators.storage import from_qpy, to_qpy
+from pbpce.estimators.devices import prices as cost
+from pbpce.estimators.devices.storage import from_qpy, to_qpy
 from tests.standin.devices import executions
 
 

@@ -8,7 +8,7 @@ import pytest
 from pbpce.graphs.convert import as_graph
 from pbpce.problems.constraints import pose
 from pbpce.solver.run import Run, prepare
-from pbpce.validation import build_spec
+from pbpce.wire.validation import build_spec
 
 
 class Crash(BaseException):

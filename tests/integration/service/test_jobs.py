@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from pbpce import logs
+from pbpce.operations import logs
 from tests.integration.service.harness import CSV, EDGES, JOB, refusal
 
 

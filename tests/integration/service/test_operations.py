@@ -4,8 +4,8 @@ import sys
 import httpx
 from prometheus_client.parser import text_string_to_metric_families
 
+from pbpce.operations.settings import Settings
 from pbpce.service.app import create_app
-from pbpce.settings import Settings
 from pbpce.store import queries, workers
 from tests.databases import free_port
 from tests.integration.service.harness import listening, refusal, serving
@@ -14,7 +14,7 @@ EVERY_KIND_OF_WORK = """
 import sys
 from pbpce.limits import Limits
 from pbpce.service import app, graph_work
-from pbpce.validation import build_spec
+from pbpce.wire.validation import build_spec
 
 app.create_app().openapi()
 packed = graph_work.read_file(b"a,b\\nb,c\\nc,d\\n", filename="g.csv").data

@@ -1,6 +1,6 @@
 import pytest
 
-from pbpce.settings import Settings
+from pbpce.operations.settings import Settings
 from pbpce.store import tables
 from pbpce.store.database import Database
 from tests.databases import KINDS, migrated, new_database

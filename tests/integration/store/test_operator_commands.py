@@ -4,8 +4,8 @@ import socket
 
 import pytest
 
-from pbpce import logs
 from pbpce.cli.main import main
+from pbpce.operations import logs
 from pbpce.store import commands, keys, workers
 from pbpce.store.keys import ANYONE
 from tests.integration.store.samples import submit

@@ -5,7 +5,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from pbpce.errors import InvalidInputError
-from pbpce.settings import Settings
+from pbpce.operations.settings import Settings
 from pbpce.store import schema, tables
 from pbpce.store.database import Database
 from pbpce.store.errors import SchemaError, UnavailableError

@@ -7,7 +7,7 @@ import pytest
 from qiskit_ibm_runtime import fake_provider
 
 from pbpce.errors import InvalidInputError
-from pbpce.estimators.catalogue import FAKE_DEVICES, check_backend, repetition_delay
+from pbpce.estimators.devices.catalogue import FAKE_DEVICES, check_backend, repetition_delay
 from pbpce.spec import BackendSpec
 
 
@@ -41,7 +41,7 @@ def test_an_unknown_or_small_fake_is_refused(name, message):
 
 def test_backends_can_be_listed_checked_and_priced_without_qiskit():
     script = (
-        "import sys, pbpce.estimators.cost, pbpce.estimators.backends as backends;"
+        "import sys, pbpce.estimators.devices.prices, pbpce.estimators.backends as backends;"
         "print(backends.available_backends()[0], {'qiskit', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "aer set()\n"

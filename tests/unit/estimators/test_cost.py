@@ -1,6 +1,12 @@
 import pytest
 
-from pbpce.estimators.cost import MAX_SETS, executions, job_seconds, qpu_cap, sets_in_a_job
+from pbpce.estimators.devices.prices import (
+    MAX_SETS,
+    executions,
+    job_seconds,
+    qpu_cap,
+    sets_in_a_job,
+)
 from pbpce.limits import Limits
 from pbpce.spec import BackendSpec
 

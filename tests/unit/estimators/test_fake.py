@@ -9,9 +9,9 @@ from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import InvalidInputError
-from pbpce.estimators import noise
 from pbpce.estimators.backends import open_backend
 from pbpce.estimators.interface import MemoryJournal, Request
+from pbpce.estimators.simulation import noise
 from pbpce.limits import Limits
 from pbpce.spec import BackendSpec
 

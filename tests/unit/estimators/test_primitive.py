@@ -11,8 +11,8 @@ from scipy.linalg import hadamard
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.circuits.qiskit_circuit import build_circuit
-from pbpce.estimators.aer import IdealSimulation
-from pbpce.estimators.primitive import ProbabilityEstimator, shots_for, walsh_hadamard
+from pbpce.estimators.simulation.aer import IdealSimulation
+from pbpce.estimators.simulation.primitive import ProbabilityEstimator, shots_for, walsh_hadamard
 
 
 def estimate(pub, **options):

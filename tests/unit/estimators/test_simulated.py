@@ -10,8 +10,8 @@ from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.circuits.qiskit_circuit import build_circuit
 from pbpce.estimators.backends import open_backend
+from pbpce.estimators.devices.storage import from_qpy, to_qasm, to_qpy
 from pbpce.estimators.interface import MemoryJournal, Request
-from pbpce.estimators.storage import from_qpy, to_qasm, to_qpy
 from pbpce.limits import Limits
 from pbpce.result import Usage
 from pbpce.spec import BackendSpec

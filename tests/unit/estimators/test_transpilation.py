@@ -12,9 +12,9 @@ from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.qiskit_circuit import build_circuit
 from pbpce.errors import BackendError, InvalidInputError
-from pbpce.estimators.line import best_line
-from pbpce.estimators.synthesis import build_device_circuit
-from pbpce.estimators.transpilation import check_isa, transpile_for_device
+from pbpce.estimators.devices.line import best_line
+from pbpce.estimators.devices.synthesis import build_device_circuit
+from pbpce.estimators.devices.transpilation import check_isa, transpile_for_device
 
 
 def chain(gate_errors, readout_errors):

@@ -1,6 +1,6 @@
 from pbpce.limits import Limits
 from pbpce.solver.plan import make_plan
-from pbpce.validation import build_spec
+from pbpce.wire.validation import build_spec
 from tests.sample_problems import path, posed
 
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from pbpce.errors import CapReachedError
-from pbpce.estimators.simulated import AerBackend
-from pbpce.estimators.storage import from_qpy, to_qpy
+from pbpce.estimators.devices.storage import from_qpy, to_qpy
+from pbpce.estimators.simulation.simulated import AerBackend
 from pbpce.limits import Limits
 from pbpce.solver.estimate import estimate
 from pbpce.solver.run import Run, prepare
 from pbpce.solver.state import State
-from pbpce.validation import build_spec
+from pbpce.wire.validation import build_spec
 from tests.sample_problems import grid, posed
 
 PROBLEM = posed(grid(3, 6), 9)

@@ -7,9 +7,9 @@ from math import cos, pi, sin
 import numpy as np
 from numpy.typing import NDArray
 
-from pbpce.arrays import Floats, Ints
-from pbpce.compiled import compiled, inner
-from pbpce.estimators.pairs import Run, on_pair, standard_gate
+from pbpce.estimators.simulation.pairs import Run, on_pair, standard_gate
+from pbpce.numerics.arrays import Floats, Ints
+from pbpce.numerics.compiled import compiled, inner
 
 Unitaries = NDArray[np.complex128]
 

@@ -7,11 +7,11 @@ from qiskit.primitives.containers.estimator_pub import EstimatorPub
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
-from pbpce.estimators.aer import IdealSimulation
+from pbpce.estimators.devices.observables import observables_for
+from pbpce.estimators.devices.transpilation import transpile_for_aer
 from pbpce.estimators.interface import Measurement, Request, Transpiled
-from pbpce.estimators.observables import observables_for
-from pbpce.estimators.primitive import ProbabilityEstimator, Simulator
-from pbpce.estimators.transpilation import transpile_for_aer
+from pbpce.estimators.simulation.aer import IdealSimulation
+from pbpce.estimators.simulation.primitive import ProbabilityEstimator, Simulator
 from pbpce.result import Usage
 
 

@@ -15,10 +15,10 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.backends.aer_compiler import generate_aer_config
 from qiskit_aer.backends.controller_wrappers import AerCircuit
 
-from pbpce.arrays import Floats
 from pbpce.errors import BackendError
-from pbpce.estimators.pairs import runs_on_pairs
-from pbpce.estimators.unitaries import FusedRuns, Unitaries
+from pbpce.estimators.simulation.pairs import runs_on_pairs
+from pbpce.estimators.simulation.unitaries import FusedRuns, Unitaries
+from pbpce.numerics.arrays import Floats
 
 _TURNS = {
     basis: [reduce(np.kron, [gate.to_matrix()] * width) for width in (1, 2, 3)]

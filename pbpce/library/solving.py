@@ -18,7 +18,7 @@ from pbpce.solver.plan import with_seed
 from pbpce.solver.run import Run, prepare
 from pbpce.solver.state import State
 from pbpce.spec import Spec
-from pbpce.validation import build_spec
+from pbpce.wire.validation import build_spec
 
 OnStage = Callable[[Stage], None]
 

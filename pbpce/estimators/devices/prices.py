@@ -5,7 +5,7 @@ The estimate that a user sees and the check before each submission both come fro
 
 from math import ceil
 
-from pbpce.estimators.catalogue import repetition_delay
+from pbpce.estimators.devices.catalogue import repetition_delay
 from pbpce.limits import Limits
 from pbpce.spec import BackendSpec
 

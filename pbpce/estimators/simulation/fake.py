@@ -7,12 +7,12 @@ from qiskit.transpiler import Target
 from qiskit_ibm_runtime import fake_provider
 
 from pbpce.circuits.ansatz import Ansatz
-from pbpce.estimators.catalogue import check_backend
+from pbpce.estimators.devices.catalogue import check_backend
+from pbpce.estimators.devices.line import Line, best_line
+from pbpce.estimators.devices.transpilation import transpile_for_device
 from pbpce.estimators.interface import Journal, Transpiled
-from pbpce.estimators.line import Line, best_line
-from pbpce.estimators.noise import DENSITY_MATRIX_QUBITS, DeviceNoise
-from pbpce.estimators.simulated import SimulatedBackend
-from pbpce.estimators.transpilation import transpile_for_device
+from pbpce.estimators.simulation.noise import DENSITY_MATRIX_QUBITS, DeviceNoise
+from pbpce.estimators.simulation.simulated import SimulatedBackend
 from pbpce.spec import BackendSpec
 
 

@@ -9,10 +9,10 @@ from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.qiskit_circuit import build_circuit
 from pbpce.errors import BackendError
+from pbpce.estimators.devices.line import Line
+from pbpce.estimators.devices.synthesis import build_device_circuit
 from pbpce.estimators.interface import Transpiled
-from pbpce.estimators.line import Line
-from pbpce.estimators.primitive import qubits_in_use
-from pbpce.estimators.synthesis import build_device_circuit
+from pbpce.estimators.simulation.primitive import qubits_in_use
 from pbpce.result import CircuitSize
 
 _AER_GATES = ("rx", "ry", "rz", "rxx", "ryy", "rzz")

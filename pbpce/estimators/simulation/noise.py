@@ -17,10 +17,16 @@ from qiskit.quantum_info import PTM
 from qiskit.transpiler import Target
 from qiskit_aer.noise.device import basic_device_gate_errors
 
-from pbpce.arrays import Floats
-from pbpce.estimators.aer import IdealSimulation
-from pbpce.estimators.pairs import Operation, on_pair, operations, runs_on_pairs, standard_gate
-from pbpce.estimators.primitive import Simulation
+from pbpce.estimators.simulation.aer import IdealSimulation
+from pbpce.estimators.simulation.pairs import (
+    Operation,
+    on_pair,
+    operations,
+    runs_on_pairs,
+    standard_gate,
+)
+from pbpce.estimators.simulation.primitive import Simulation
+from pbpce.numerics.arrays import Floats
 
 DENSITY_MATRIX_QUBITS = 11
 """The widest circuit whose noise is simulated gate by gate."""

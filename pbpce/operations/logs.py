@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import UTC, datetime
 
-from pbpce.settings import Settings
+from pbpce.operations.settings import Settings
 
 _job_id: ContextVar[str | None] = ContextVar("job_id", default=None)
 

@@ -20,7 +20,7 @@ from qiskit.primitives import (
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.providers import JobStatus
 
-from pbpce.arrays import Floats, Ints
+from pbpce.numerics.arrays import Floats, Ints
 
 
 class Simulation(Protocol):

@@ -1,0 +1,1 @@
+"""IBM's devices: their names, their best qubits, transpiling for them, and prices."""

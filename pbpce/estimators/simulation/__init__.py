@@ -1,0 +1,1 @@
+"""The backends that run in this process: Aer, and fake devices."""

@@ -1,0 +1,1 @@
+"""Solving in this process, with no server."""

@@ -1,0 +1,1 @@
+"""Array types, and how hot loops are compiled."""

@@ -1,0 +1,1 @@
+"""How a process of the service is set up: its settings and its logs."""
