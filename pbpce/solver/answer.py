@@ -12,9 +12,9 @@ from pbpce.problems.problem import Problem
 from pbpce.result import CircuitAnswer, CircuitSize, Reference, Result, StopReason, Usage
 from pbpce.solver.classical.annealing import anneal
 from pbpce.solver.classical.refinement import refine
+from pbpce.solver.continuation.paper import binarization
 from pbpce.solver.plan import Plan
-from pbpce.solver.schedule import binarization
-from pbpce.solver.stage import ANNEALING, REFINING
+from pbpce.solver.settings import Place
 from pbpce.solver.state import State
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
@@ -39,10 +39,10 @@ def assemble(
 ) -> Result:
     """``candidates`` holds each start's answer, with the circuit's best first."""
     graph, best = problem.graph, candidates[0]
-    searches: list[Callable[[], Bools]] = [partial(anneal, problem, plan.random(ANNEALING))]
+    searches: list[Callable[[], Bools]] = [partial(anneal, problem, plan.random(Place.ANNEALING))]
     if plan.refine:
         searches += [
-            partial(refine, problem, state.selected, plan.random(REFINING, state.start))
+            partial(refine, problem, state.selected, plan.random(Place.REFINING, state.start))
             for state in candidates
         ]
     annealed, *refined = mapper(lambda search: search(), searches)

@@ -1,19 +1,18 @@
 """The most that a job would ask of its backend. Imports neither Qiskit nor Numba."""
 
-from collections import Counter
-
 from pbpce.estimators.devices.prices import executions, job_seconds, qpu_cap, sets_in_a_job
 from pbpce.limits import Limits
 from pbpce.problems.problem import Problem
 from pbpce.result import Estimate, Usage
-from pbpce.solver.plan import GRADIENT_FREE, READOUT_ROUNDS, SPSA_DIRECTIONS, Plan, make_plan
+from pbpce.solver.plan import Plan, make_plan
+from pbpce.solver.readout import READOUT_ROUNDS
 from pbpce.spec import BackendSpec, Spec
 
 
 def estimate(problem: Problem, spec: Spec, limits: Limits) -> Estimate:
     """Supposes that every start runs to its last stage, on a circuit at its full depth."""
     plan, backend = make_plan(problem, spec, limits), spec.backend
-    batches = (_bill(sets, plan, backend) * times for sets, times in _batches(plan).items())
+    batches = (_bill(sets, plan, backend) * times for sets, times in plan.trainer.batches().items())
     stage = sum(batches, Usage())
     readout = _bill(1, plan, backend) * (READOUT_ROUNDS if plan.shots else 0)
     usage = stage * (plan.starts * plan.max_stages) + readout
@@ -43,23 +42,6 @@ def estimate(problem: Problem, spec: Spec, limits: Limits) -> Estimate:
         notices=notices,
         **usage.model_dump(),
     )
-
-
-def _batches(plan: Plan) -> Counter[int]:
-    """How often one stage may send a batch of each number of parameter sets."""
-    sizes = Counter({1: 1})  # its measurement
-    shifted = 2 * plan.ansatz.num_parameters + 1
-    if plan.training == "assisted":
-        return sizes
-    if plan.optimizer == "spsa":
-        sizes[2 * SPSA_DIRECTIONS] += plan.max_iterations
-    elif plan.optimizer == "trust-region":
-        sizes[shifted] += plan.max_iterations
-    else:
-        sizes[1] += plan.max_evaluations
-        if plan.optimizer not in GRADIENT_FREE:
-            sizes[shifted] += plan.max_iterations + 1
-    return sizes
 
 
 def _bill(sets: int, plan: Plan, backend: BackendSpec) -> Usage:

@@ -1,98 +1,52 @@
 """From what a user asked for to every setting of the run. Imports neither Qiskit nor Numba."""
 
 import secrets
-from functools import lru_cache
-from typing import Literal
+from math import ceil, exp, log
 
-import numpy as np
-
-from pbpce.circuits.ansatz import Ansatz, Pattern
+from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.estimators.devices.catalogue import check_backend
 from pbpce.limits import Limits
 from pbpce.problems.problem import Problem
-from pbpce.result import Record
-from pbpce.solver.presets import preset_defaults, signal_left
+from pbpce.solver.continuation.interface import Continuation
+from pbpce.solver.continuation.paper import Paper
+from pbpce.solver.continuation.tuned import Tuned
+from pbpce.solver.margins import LEAST_SHRINKAGE
+from pbpce.solver.settings import Settings
+from pbpce.solver.training.interface import Trainer
+from pbpce.solver.training.measured import Measured
+from pbpce.solver.training.modelled import Modelled
+from pbpce.solver.training.screened import Screened
 from pbpce.solver.width import choose_encoding
-from pbpce.spec import AlphaRule, Optimizer, Preset, Spec, Training
+from pbpce.spec import Spec, Training
 
-GRADIENT_FREE = ("nelder-mead", "cobyla")
-SPSA_DIRECTIONS = 4
-"""Random directions in each batch of SPSA."""
-READOUT_ROUNDS = 2
-"""The most jobs of the final readout, each with the shots of a stage."""
-LEAST_SHRINKAGE = 0.05
-"""A device that leaves less of ⟨Π⟩ than this is not corrected for in full."""
+CONTINUATIONS: dict[str, type[Continuation]] = {"paper": Paper, "tuned": Tuned}
 
-# Building the strings and gates takes longer than a stage of a small graph does.
-_encoding = lru_cache(maxsize=16)(Encoding)
-_ansatz = lru_cache(maxsize=16)(Ansatz)
+PARAMETERS_PER_NODE = {"assisted": 1.5, "estimator": 2.0}
+"""Training on the Estimator takes few steps, so it needs more room to take them in."""
+FEWEST_PARAMETERS_PER_NODE = 1.2
+LEAST_SIGNAL = 0.5
+"""The share of ⟨Π⟩ that gate errors should leave."""
 
 
-class Plan(Record):
-    """A run's settings, none left open. See ``SolverSpec`` for what they mean.
+class Plan(Settings):
+    """The settings, and the continuation and training that they pick.
 
     A job stores its plan, so that it resumes the same way under a release with other defaults.
     """
 
-    nodes: int
-    qubits: int
-    order: int
-    bases: str
-    layers: int
-    pattern: Pattern
-    shots: int | None
-    signal: float
-    """The share of ⟨Π⟩ that the device's errors are expected to leave."""
-    widens: bool
-    """Whether the stages on the Estimator take up the signs that screening found."""
-
-    preset: Preset
-    seed: int
-    restarts: int
-    training: Training
-    refine: bool
-    optimizer: Optimizer
-    max_iterations: int
-    max_stages: int
-    max_seconds: float
-
-    alpha_rule: AlphaRule
-    alpha0: float
-    alpha_growth: float
-    threshold: float
-    beta: float | Literal["beta_c", "adaptive"]
-    eta: float | Literal["original"]
-    convexity: float
-    convex_stages: int
-    """The stages over which γ falls to zero."""
+    @property
+    def continuation(self) -> type[Continuation]:
+        return CONTINUATIONS[self.preset]
 
     @property
-    def encoding(self) -> Encoding:
-        return _encoding(self.nodes, self.qubits, self.order, self.bases)
-
-    @property
-    def ansatz(self) -> Ansatz:
-        return _ansatz(self.qubits, self.layers, self.pattern)
-
-    @property
-    def screens(self) -> bool:
-        """Whether the model picks one start, as it does where measurements are paid in shots."""
-        return self.shots is not None and self.training == "assisted"
+    def trainer(self) -> Trainer:
+        return _trainer(self.training, self.shots)(self)
 
     @property
     def starts(self) -> int:
         """How many starts reach the Estimator."""
-        return 1 if self.screens else self.restarts
-
-    @property
-    def max_evaluations(self) -> int:
-        """How many loss values a SciPy optimizer may ask for in a stage."""
-        return 3 * self.max_iterations
-
-    def random(self, *place: int) -> np.random.Generator:
-        """The generator for one place in the run, whatever was drawn before it."""
-        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=place))
+        return 1 if self.trainer.screens else self.restarts
 
 
 def with_seed(spec: Spec) -> Spec:
@@ -111,20 +65,54 @@ def make_plan(problem: Problem, spec: Spec, limits: Limits, *, gate_error: float
     solver = with_seed(spec).solver
     encoding = choose_encoding(problem.graph.num_nodes, solver)
     _check_limits(spec, encoding, limits)
-    defaults = preset_defaults(spec, encoding, gate_error)
+    asked = solver.model_dump(exclude_none=True)
+    asked |= spec.backend.model_dump(include={"shots"}, exclude_none=True)
+
+    defaults = CONTINUATIONS[solver.preset].defaults(problem, encoding)
+    noisy = spec.backend.provider != "aer" or spec.backend.shots is not None
+    defaults["shots"] = max(4096, 1 << (64 * encoding.size).bit_length()) if noisy else None
+    if solver.preset == "tuned":
+        defaults["layers"] = _layers(encoding, solver.training, gate_error)
+        if solver.alpha_rule == "fixed":
+            defaults["max_iterations"] = 600  # its one stage has the work of all
+    defaults |= _trainer(solver.training, defaults["shots"]).adjust(defaults, asked)
+    if solver.alpha_rule == "fixed":
+        original_alpha = encoding.qubits ** (encoding.order // 2)
+        defaults |= {"alpha0": original_alpha, "convexity": 0, "max_stages": 1}
     for name in ("layers", "restarts", "shots", "max_stages"):
         if defaults[name] is not None:
             defaults[name] = min(
                 defaults[name], getattr(limits, "max_" + name.removeprefix("max_"))
             )
 
-    chosen = defaults | solver.model_dump(exclude_none=True)
-    chosen |= spec.backend.model_dump(include={"shots"}, exclude_none=True)
+    chosen = {"max_seconds": limits.max_seconds} | defaults | asked
     chosen |= {"qubits": encoding.qubits, "order": encoding.order, "bases": encoding.bases}
-    chosen.setdefault("max_seconds", limits.max_seconds)
     layer = Ansatz(encoding.qubits, 1, chosen["pattern"])
-    signal = max(signal_left(layer, gate_error) ** chosen["layers"], LEAST_SHRINKAGE)
+    signal = max(_signal_left(layer, gate_error) ** chosen["layers"], LEAST_SHRINKAGE)
     return Plan(nodes=encoding.size, signal=signal, **chosen)
+
+
+def _trainer(training: Training, shots: int | None) -> type[Trainer]:
+    if training == "estimator":
+        return Measured
+    return Screened if shots else Modelled
+
+
+def _signal_left(ansatz: Ansatz, gate_error: float) -> float:
+    """The share of ⟨Π⟩ that outlasts a circuit, whose other errors add half to its CZ gates'."""
+    rotations = sum(len(gate.qubits) == 2 for gate in ansatz.gates)
+    native_gates = rotations if ansatz.pattern == "canonical" else 2 * rotations
+    return exp(-1.5 * gate_error * native_gates)
+
+
+def _layers(encoding: Encoding, training: Training, gate_error: float) -> int:
+    """Enough parameters to set every sign, or as many as the device's errors leave signal for."""
+    layers_per_parameter = encoding.size / Ansatz(encoding.qubits, 1).num_parameters
+    layers = max(ceil(PARAMETERS_PER_NODE[training] * layers_per_parameter), 2)
+    if gate_error == 0 or encoding.qubits == 1:
+        return layers
+    affordable = int(log(LEAST_SIGNAL) / log(_signal_left(Ansatz(encoding.qubits, 1), gate_error)))
+    return min(layers, max(affordable, ceil(FEWEST_PARAMETERS_PER_NODE * layers_per_parameter)))
 
 
 def _check_limits(spec: Spec, encoding: Encoding, limits: Limits) -> None:

@@ -11,12 +11,14 @@ from pbpce.problems.problem import Problem
 from pbpce.problems.relaxation import Relaxation
 from pbpce.result import Result, StopReason, Usage
 from pbpce.solver.answer import Mapper, assemble
-from pbpce.solver.noise import read_out
+from pbpce.solver.continuation.interface import Continuation
 from pbpce.solver.plan import Plan, make_plan
-from pbpce.solver.probes import EstimatorProbe
-from pbpce.solver.screening import screen
-from pbpce.solver.stage import MEASURING, READOUT, advance, first_state
+from pbpce.solver.readout import read_out
+from pbpce.solver.settings import Place
+from pbpce.solver.stage import advance
 from pbpce.solver.state import State
+from pbpce.solver.training.probes import EstimatorProbe
+from pbpce.solver.training.workbench import Workbench
 from pbpce.spec import Spec
 
 COMPLETE = ("binarized", "fixed_alpha", "max_alpha")
@@ -42,8 +44,9 @@ class Run:
     backend: Backend
 
     @cached_property
-    def relaxation(self) -> Relaxation:
-        return Relaxation(self.problem, normalized=self.plan.preset == "tuned")
+    def continuation(self) -> Continuation:
+        kind = self.plan.continuation
+        return kind(self.plan, Relaxation(self.problem, normalized=kind.normalized))
 
     def next_stage(self, history: Sequence[State], start: int | None = None) -> State | None:
         """Run the stage that follows ``history``, or return None if none is left.
@@ -54,10 +57,10 @@ class Run:
         if state is None:
             return None
         # Another processor's screening may pick another start, and must find what was paid for.
-        lane = 0 if self.plan.screens else state.start
-        estimator = self._estimator(MEASURING, lane, state.stage + 1)
+        lane = 0 if self.plan.trainer.screens else state.start
+        estimator = self._estimator(Place.MEASURING, lane, state.stage + 1)
         try:
-            state = advance(self.plan, self.relaxation, state, estimator)
+            state = advance(self.continuation, self.plan.trainer, self._bench(estimator), state)
         except CapReachedError:
             if not history:
                 raise
@@ -73,7 +76,7 @@ class Run:
         candidates = [self._answer_of([s for s in history if s.start == start]) for start in starts]
         best = min(candidates, key=lambda state: self.problem.rank(state.selected))
         stop = self._early_stop(history) or self._latest(history)[best.start].stop_reason
-        readout = self._estimator(READOUT)
+        readout = self._estimator(Place.READOUT)
         if self.plan.shots and stop != "qpu_cap":
             try:
                 best = read_out(readout, best)
@@ -98,15 +101,15 @@ class Run:
         """The state to go on from."""
         if self._early_stop(history):
             return None
-        latest = self._latest(history)
-        if self.plan.screens:
-            state = history[-1] if history else screen(self.plan, self.relaxation)
-            return None if state.stop_reason else state
-        for index in range(self.plan.restarts) if start is None else [start]:
-            if index not in latest:
-                return first_state(self.plan, self.relaxation, index)
-            if latest[index].stop_reason is None:
-                return latest[index]
+        trainer = self.plan.trainer
+        # A start's lane is its number, unless screening has left only one.
+        latest = list(self._latest(history).values())
+        lanes = {0 if trainer.screens else state.start: state for state in latest}
+        for lane in range(self.plan.starts) if start is None else [start]:
+            if lane not in lanes:
+                return trainer.begin(self.continuation, self._bench(None), lane)
+            if lanes[lane].stop_reason is None:
+                return lanes[lane]
         return None
 
     def _early_stop(self, history: Sequence[State]) -> StopReason | None:
@@ -122,6 +125,9 @@ class Run:
         if stages[-1].stop_reason in COMPLETE:
             return stages[-1]
         return min(reversed(stages), key=lambda state: self.problem.rank(state.selected))
+
+    def _bench(self, estimator: EstimatorProbe | None) -> Workbench:
+        return Workbench(self.plan, self.continuation.relaxation, estimator)
 
     def _estimator(self, *place: int) -> EstimatorProbe:
         return EstimatorProbe(self.backend, self.transpiled, self.plan, place)

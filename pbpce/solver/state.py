@@ -1,26 +1,22 @@
 """The checkpoint: all that one stage hands to the next."""
 
+from typing import Any
+
 import numpy as np
+from pydantic import model_validator
 
 from pbpce.numerics.arrays import Bools
 from pbpce.result import Record, Stage
+from pbpce.solver.continuation.interface import Controls
 
 
-class Controls(Record):
-    """What a stage trains at."""
+class Correction(Record):
+    """A device reads about ``shrinkage``·⟨Π⟩ + ``offsets``, by its measurements so far."""
 
-    alpha: float
-    beta: float
-    multiplier: float = 0
-    convexity: float | None = None
-    """γ, or None for the paper's loss, which has no such term."""
-    exponent: float = 1
-    """γ is shared among the nodes by their degree to this power."""
     shrinkage: float = 1
     offsets: list[float] = []
-    """The device reads about ``shrinkage``·⟨Π⟩ + ``offsets``, by its measurements so far."""
     sides: list[float] = []
-    """The signs that screening found, which the stages on a device hold and widen."""
+    """The signs that screening found, which the stages on the device hold and widen."""
 
 
 class State(Stage):
@@ -29,7 +25,17 @@ class State(Stage):
     errors: list[float] = []
     """The standard errors of ``values``; empty where those are exact."""
     controls: Controls
-    """For the next stage."""
+    """What the continuation wants of the next stage."""
+    correction: Correction = Correction()
+    """What screened training has learnt of the device."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _find_correction(cls, stored: Any) -> Any:
+        """Release 0.1 kept the correction among the controls."""
+        if isinstance(stored, dict) and isinstance(stored.get("controls"), dict):
+            return {"correction": stored["controls"]} | stored
+        return stored
 
     @property
     def selected(self) -> Bools:

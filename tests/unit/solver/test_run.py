@@ -95,8 +95,8 @@ def test_measured_shrinkage_and_offsets_are_fed_back():
     device = Device(distort=lambda values: 0.6 * values + offsets)
     history, result = finish(run_on(device, shots=16384))
     assert not history[0].feasible
-    assert history[0].controls.shrinkage == pytest.approx(0.6, abs=0.15)
-    assert np.corrcoef(history[0].controls.offsets, offsets)[0, 1] > 0.9
+    assert history[0].correction.shrinkage == pytest.approx(0.6, abs=0.15)
+    assert np.corrcoef(history[0].correction.offsets, offsets)[0, 1] > 0.9
     assert (result.circuit.cut, result.circuit.feasible) == (3, True)
 
 
@@ -108,7 +108,7 @@ def test_doubtful_signs_get_more_shots():
 
 
 def test_training_on_the_estimator_never_builds_the_model(monkeypatch):
-    monkeypatch.delattr("pbpce.solver.stage.Model")
+    monkeypatch.delattr("pbpce.solver.training.workbench.Model")
     _, result = finish(run_on(Device(), training="estimator", shots=4096))
     assert (result.circuit.cut, result.circuit.feasible) == (3, True)
 

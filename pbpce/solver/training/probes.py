@@ -1,15 +1,18 @@
-"""Where an optimizer's correlators come from: the Estimator, or the model."""
+"""Where an optimizer's correlators come from: any probe, and the Estimator as one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
-from pbpce.circuits.model import Model
 from pbpce.estimators.interface import Backend, Measurement, Request, Transpiled
 from pbpce.numerics.arrays import Floats
 from pbpce.result import Usage
-from pbpce.solver.plan import Plan
+from pbpce.solver.settings import Settings
+
+Objective = Callable[[Floats], tuple[float, Floats]]
+"""From the correlators to the loss, and its slope in each."""
 
 
 class Probe(Protocol):
@@ -41,7 +44,7 @@ class EstimatorProbe:
 
     backend: Backend
     transpiled: Transpiled
-    plan: Plan
+    settings: Settings
     place: tuple[int, ...]
     usage: Usage = field(default_factory=Usage)
     provider_jobs: list[str] = field(default_factory=list)
@@ -50,14 +53,14 @@ class EstimatorProbe:
     latest: Measurement | None = None
 
     def measure(self, thetas: Floats) -> Measurement:
-        place, shots = (*self.place, self.calls), self.plan.shots
+        place, shots = (*self.place, self.calls), self.settings.shots
         request = Request(
             key=".".join(map(str, place)),
             thetas=thetas.copy(),  # an optimizer may go on to change its own
             shots=shots,
-            seed=int(self.plan.random(*place).integers(2**31)) if shots else 0,
+            seed=int(self.settings.random(*place).integers(2**31)) if shots else 0,
         )
-        measurement = self.backend.measure(self.transpiled, self.plan.encoding, request)
+        measurement = self.backend.measure(self.transpiled, self.settings.encoding, request)
         self.calls += 1
         self.latest = measurement
         self.usage += measurement.usage
@@ -72,24 +75,3 @@ class EstimatorProbe:
     def gradient(self, theta: Floats, weights: Floats) -> Floats:
         _, jacobian = parameter_shift(self, theta)
         return np.asarray((jacobian * weights).sum(axis=1))
-
-
-@dataclass(frozen=True)
-class ModelProbe:
-    """The model, corrected to read as the device does."""
-
-    model: Model
-    shrinkage: float
-    offsets: Floats
-
-    def values(self, thetas: Floats) -> Floats:
-        exact = np.array([self.model.values(theta) for theta in thetas])
-        return self.shrinkage * exact + self.offsets
-
-    def gradient(self, theta: Floats, weights: Floats) -> Floats:
-        return self.model.gradient(theta, self.shrinkage * weights)[1]
-
-    def measure(self, thetas: Floats) -> Measurement:
-        """Stand in for the Estimator while starts are screened."""
-        values = self.values(thetas)
-        return Measurement(thetas, values, np.zeros_like(values), Usage())

@@ -1,28 +1,16 @@
-"""Reading a noisy device: what it does to the model's values, and when a sign is certain."""
+"""The final readout of a run with shots."""
 
 import numpy as np
 
 from pbpce.errors import CapReachedError
 from pbpce.estimators.interface import Measurement
 from pbpce.numerics.arrays import Floats
-from pbpce.solver.plan import LEAST_SHRINKAGE, READOUT_ROUNDS
-from pbpce.solver.probes import EstimatorProbe
-from pbpce.solver.schedule import clear
-from pbpce.solver.state import Controls, State
+from pbpce.solver.margins import clear
+from pbpce.solver.state import State
+from pbpce.solver.training.probes import EstimatorProbe
 
-
-def calibrate(controls: Controls, exact: Floats, values: Floats, errors: Floats) -> Controls:
-    """Fit measured ``values`` as shrinkage·``exact`` + offsets.
-
-    Depolarizing errors shrink all strings alike, and coherent errors shift each one. Only the
-    share of the surprise that shot noise cannot explain goes into the offsets.
-    """
-    shrinkage = max(float((exact * values).sum() / ((exact**2).sum() or 1)), LEAST_SHRINKAGE)
-    offsets = np.array(controls.offsets or 0.0)
-    surprise = values - shrinkage * exact - offsets
-    real = max(1 - (errors**2).mean() / ((surprise**2).mean() or 1), 0)
-    offsets = offsets + real * surprise
-    return controls.model_copy(update={"shrinkage": shrinkage, "offsets": offsets.tolist()})
+READOUT_ROUNDS = 2
+"""The most jobs of the readout, each with the shots of a stage."""
 
 
 def read_out(estimator: EstimatorProbe, state: State) -> State:

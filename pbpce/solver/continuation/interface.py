@@ -1,0 +1,65 @@
+"""What the stage function asks of a continuation."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
+
+from pbpce.circuits.encoding import Encoding
+from pbpce.numerics.arrays import Floats
+from pbpce.problems.problem import Problem
+from pbpce.result import Record
+from pbpce.solver.settings import Settings
+
+if TYPE_CHECKING:
+    from pbpce.problems.loss import Loss
+    from pbpce.problems.relaxation import Relaxation
+
+
+class Controls(Record):
+    """What a stage trains at."""
+
+    alpha: float
+    beta: float
+    multiplier: float = 0
+    convexity: float | None = None
+    """γ, or None for the paper's loss, which has no such term."""
+    exponent: float = 1
+    """γ is shared among the nodes by their degree to this power."""
+
+
+class Reading(NamedTuple):
+    """What a stage measured."""
+
+    stage: int
+    alpha: float
+    values: Floats
+    errors: Floats
+    feasible: bool
+    formed: bool = False
+    """Whether the signs are the outcome of a whole continuation that ran before."""
+
+
+@dataclass(frozen=True)
+class Continuation(Protocol):
+    """Keeps no progress: each answer follows from the arguments."""
+
+    settings: Settings
+    relaxation: "Relaxation"
+
+    normalized: ClassVar[bool]
+    """Whether the relaxation should bring the loss to order 1."""
+
+    @staticmethod
+    def defaults(problem: Problem, encoding: Encoding) -> dict[str, Any]:
+        """The preset's settings, for exact values and a register with that encoding."""
+
+    def first(self, start: int) -> Controls:
+        """The controls of a start's first stage."""
+
+    def loss(self, controls: Controls, stage: int) -> "Loss":
+        """What a stage minimizes."""
+
+    def following(self, controls: Controls, loss: "Loss", stage: int, values: Floats) -> Controls:
+        """The controls for the stage after ``stage``, from the ``values`` that it trained to."""
+
+    def done(self, reading: Reading) -> bool:
+        """Whether the start has its answer."""

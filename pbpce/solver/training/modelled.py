@@ -1,0 +1,56 @@
+"""Training on the model: every stage of every start is measured, as exact values are free."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pbpce.numerics.arrays import Floats
+from pbpce.solver.continuation.interface import Continuation
+from pbpce.solver.settings import Place, Settings
+from pbpce.solver.stage import first_state
+from pbpce.solver.state import State
+from pbpce.solver.training.interface import Step, Trainer
+from pbpce.solver.training.optimizers import OPTIMIZERS
+
+if TYPE_CHECKING:
+    from pbpce.problems.loss import Loss
+    from pbpce.solver.training.workbench import ModelProbe, Workbench
+
+ITERATIONS = {"trust-region": 10, "spsa": 200, "nelder-mead": 300, "cobyla": 300}
+"""In a stage, for the optimizers that the presets' own figures do not suit."""
+
+
+@dataclass(frozen=True)
+class Modelled(Trainer):
+    @staticmethod
+    def adjust(preset: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
+        optimizer = asked.get("optimizer", preset["optimizer"])
+        return {"max_iterations": ITERATIONS.get(optimizer, preset["max_iterations"])}
+
+    def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
+        return first_state(continuation, start)
+
+    def step(self, bench: "Workbench", loss: "Loss", state: State) -> Step:
+        model, theta = train_on_model(self.settings, bench, loss, state)
+        return Step(loss, (bench.estimator or model).measure(theta[None]))
+
+    def batches(self) -> Counter[int]:
+        return Counter({1: 1})
+
+
+def train_on_model(
+    settings: Settings, bench: "Workbench", loss: "Loss", state: State
+) -> tuple["ModelProbe", Floats]:
+    """The model, as ``state`` corrects it, and the θ that minimizes ``loss`` on it."""
+    theta, iterations = np.array(state.theta), settings.max_iterations
+    compiled = settings.optimizer == "lbfgs"
+    # Single precision does for L-BFGS until α magnifies its rounding.
+    model = bench.model(state.correction, single=compiled and state.controls.alpha < 1e4)
+    if compiled:
+        return model, model.descend(loss, theta, iterations)
+    rng = settings.random(Place.TRAINING, state.start, state.stage + 1)
+    minimize = OPTIMIZERS[settings.optimizer].minimize
+    return model, minimize(model, bench.objective(loss), theta, iterations, rng)
