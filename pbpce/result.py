@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, model_validator
 
 from pbpce.errors import PbpceError
-from pbpce.spec import Objective
+from pbpce.spec import Mode, Objective, Training
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,42 +27,76 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True)
 
 
+class _Valued(Record):
+    """A record of an answer. Those of release 0.1 have only a cut, which is their value."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _value_from_cut(cls, stored: Any) -> Any:
+        if not isinstance(stored, dict):
+            return stored
+        cuts = (name for name in cls.model_fields if name.endswith("cut") and name in stored)
+        return {name.replace("cut", "value"): stored[name] for name in cuts} | stored
+
+
 class Usage(Record):
-    """What was asked of the Estimator."""
+    """What was asked of the Estimator. A circuit across many chains counts once."""
 
     estimator_jobs: int = 0
     circuits: int = 0
     shots: int = 0
     qpu_seconds: float = 0
+    resource_units: float | None = Field(None, description="IBM's own units, where it gives them.")
 
     def __add__(self, other: Self) -> "Usage":
-        return Usage(**{name: value + getattr(other, name) for name, value in self})
+        ours, theirs = ({name: v for name, v in each if v is not None} for each in (self, other))
+        return Usage(**{name: ours.get(name, 0) + theirs.get(name, 0) for name in ours | theirs})
 
     def __mul__(self, times: int) -> "Usage":
-        return Usage(**{name: value * times for name, value in self})
+        return Usage(**{name: value * times for name, value in self if value is not None})
 
 
 class CircuitSize(Record):
-    """The transpiled circuit, as it runs."""
+    """The transpiled circuit, as it runs: one copy of the ansatz on each chain."""
 
     backend: str = Field(description="The backend it was transpiled for, with the device named.")
-    physical_qubits: list[int] = Field(description="The device's qubit for each of the ansatz's.")
+    physical_qubits: list[int] = Field(description="The qubits of all chains, end to end.")
+    chains: list[list[int]] = Field([], description="The physical qubits of each chain, in order.")
     depth: int
     two_qubit_gates: int
     parameters: int
 
+    @model_validator(mode="before")
+    @classmethod
+    def _one_chain(cls, stored: Any) -> Any:
+        known = isinstance(stored, dict) and "physical_qubits" in stored
+        return {"chains": [stored["physical_qubits"]]} | stored if known else stored
 
-class Stage(Record):
-    """One α-stage of one start, as the Estimator measured it."""
+
+class Violation(Record):
+    """A row that an answer misses."""
+
+    name: str
+    sum: float
+    min: float | None
+    max: float | None
+
+
+class Stage(_Valued):
+    """One α-stage of one start."""
 
     start: int
     stage: int = Field(description="Counts from 0 in each start.")
+    source: Literal["estimator", "model"] = Field(
+        "estimator", description="What gave the values. The model's stages are listed on request."
+    )
     alpha: float = Field(description="The α that this stage trained at.")
-    theta: list[float]
-    values: list[float] = Field(description="⟨Π⟩ of each node, in node order.")
+    theta: list[float] = Field(description="The angles, register by register.")
+    values: list[float] = Field(description="⟨Π⟩ of each variable, in order.")
     loss: float
-    binarization: float = Field(description="The share of nodes with |tanh(α⟨Π⟩)| over 0.9.")
-    cut: float = Field(description="The cut of the plain signs.")
+    binarization: float = Field(description="The share of variables with |tanh(α⟨Π⟩)| over 0.9.")
+    value: float = Field(description="The objective at the plain signs.")
+    cut: float | None = Field(description="The same as value for a graph; null for a program.")
     feasible: bool
     stop_reason: StopReason | None = Field(None, description="Set on a start's last stage.")
     seconds: float = 0
@@ -71,24 +105,38 @@ class Stage(Record):
     provider_sessions: list[str] = Field([], description="IBM's session ids.")
 
 
-class CircuitAnswer(Record):
+class Answer(_Valued):
+    """A choice of nodes or variables, and how good it is."""
+
+    selected: list[Any] = Field(description="The labels on the budgeted side, or at 1.")
+    value: float = Field(description="The objective, in the user's own sense and units.")
+    cut: float | None = Field(description="The same as value for a graph; null for a program.")
+    feasible: bool
+    violations: list[Violation] = Field([], description="The rows that it misses.")
+    parts: list[list[Any]] | None = Field(None, description="The labels in each of k parts.")
+
+
+class CircuitAnswer(Answer):
     """The plain signs of the Estimator's values, with no repair."""
 
-    selected: list[Any]
-    cut: float
-    feasible: bool
     binarization: float
     margin: float = Field(description="The smallest |⟨Π⟩|.")
     start: int = Field(description="The start that gave it.")
-    values: list[float] = Field(description="⟨Π⟩ of each node, in node order; negative selects.")
+    stage: int | None = Field(None, description="The stage of that start whose θ gave it.")
+    values: list[float] = Field(description="⟨Π⟩ of each variable, in order; negative selects.")
     standard_errors: list[float]
+    ideal_values: list[float] | None = Field(
+        None, description="What the model gives at the same θ, if a model trained for a device."
+    )
 
 
-class Reference(Record):
-    """Classical yardsticks. They never feed the answer."""
+class Reference(_Valued):
+    """Classical yardsticks. They never feed the answer. The cuts are null for a program."""
 
-    annealing_cut: float | None = Field(description="None if annealing found nothing feasible.")
-    random_cut: float = Field(description="The mean cut of all feasible partitions.")
+    annealing_value: float | None = Field(description="None if annealing found nothing feasible.")
+    random_value: float | None = Field(description="The mean over feasible choices, if known.")
+    annealing_cut: float | None
+    random_cut: float | None
 
 
 class Course(NamedTuple):
@@ -109,24 +157,24 @@ class _Attachment:
         return _Attachment, (None if callable(self.course) else self.course,)
 
 
-class Result(Record):
+class Result(Answer):
     """The answer, with what the circuit gave and the classical reference kept apart."""
 
-    selected: list[Any] = Field(description="The labels on the budgeted side.")
-    cut: float
-    feasible: bool
     cost: float = Field(description="The selected side's total cost; its size without costs.")
-    objective: Objective
+    objective: Objective | Literal["min", "max"]
     refined: bool = Field(description="Whether classical local search followed the circuit.")
     circuit: CircuitAnswer
     reference: Reference
-    qubits: int
+    registers: int = Field(1, description="Separate circuits, which share no entanglement.")
+    qubits: int = Field(description="All that carry variables: registers times their width.")
     stages: int = Field(description="Stages run, over all starts.")
     alpha: float
     stop_reason: StopReason
     seed: int
     usage: Usage
     transpiled: CircuitSize
+    theta: list[float] = Field([], description="The angles that gave circuit, by register.")
+    settings: dict[str, Any] = Field({}, description="Every setting, as it was used.")
     notices: list[str] = []
 
     _attachment: _Attachment = PrivateAttr(_Attachment())
@@ -155,11 +203,28 @@ class Result(Record):
         return figure
 
 
+class Price(Usage):
+    """What a job uses, and what that costs."""
+
+    cost: float = Field(description="US dollars; for fake devices, what the real one would cost.")
+
+
+class Alternative(Record):
+    """The same job with another training, or in another mode."""
+
+    training: Training
+    mode: Mode
+    likely_cost: float
+    cost: float = Field(description="In the worst case.")
+
+
 class Estimate(Record):
-    """The most that a job would use, worked out before anything runs."""
+    """The most that a job would use, and what it is likely to, worked out before anything runs."""
 
     backend: str
-    qubits: int
+    registers: int = 1
+    qubits: int = Field(description="Over all registers.")
+    chains: int = 1
     layers: int
     parameters: int
     estimator_jobs: int
@@ -167,6 +232,9 @@ class Estimate(Record):
     shots: int
     qpu_seconds: float
     cost: float = Field(description="US dollars; for fake devices, what the real one would cost.")
+    likely: Price | None = Field(None, description="What a typical run of this job uses.")
+    likely_cost: float | None = Field(None, description="The cost of that typical run.")
+    alternatives: list[Alternative] = Field([], description="On a device, the other ways to run.")
     price_per_minute: float
     max_qpu_seconds: float | None = Field(description="The cap that a hardware job would get.")
     notices: list[str] = []

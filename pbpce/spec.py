@@ -1,13 +1,15 @@
 """What a user may ask for. Each option is declared here once, for REST, CLI and library."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StrictInt, StrictStr
+from pydantic import BaseModel, ConfigDict, Field, StrictInt, StrictStr, field_validator
 
 Label = StrictInt | StrictStr
 Objective = Literal["mincut", "maxcut"]
 Preset = Literal["tuned", "paper"]
-Training = Literal["assisted", "estimator"]
+Training = Literal["assisted", "estimator", "none"]
 AlphaRule = Literal["geometric", "algorithm-1", "large-scale", "fixed"]
 Optimizer = Literal["lbfgs", "slsqp", "nelder-mead", "cobyla", "trust-region", "spsa"]
 EncodingName = Literal["three-basis", "single-basis"]
@@ -23,6 +25,29 @@ class Options(BaseModel):
     """A group of options: immutable, finite, and with no unknown keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _from_numpy(cls, value: Any) -> Any:
+        return _plain(value, depth=2)
+
+
+def _plain(value: Any, depth: int) -> Any:
+    """NumPy's numbers and arrays as Python's own, which alone tell a count from a share."""
+    if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
+        return value.tolist()
+    if depth and type(value) in (list, tuple):
+        return type(value)(_plain(item, depth - 1) for item in value)
+    if depth and isinstance(value, Mapping):
+        return {_plain(key, 0): _plain(item, depth - 1) for key, item in value.items()}
+    return value
+
+
+def _amount(text: str) -> int | float | str:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text.strip()
 
 
 class BudgetRange(Options):
@@ -46,7 +71,7 @@ class ProblemSpec(Options):
     budget: Amount | BudgetRange | tuple[Amount, Amount] | None = Field(
         None,
         description="The size of the selected side: a count, a share (0.3, '30%' or 'half') or a "
-        "range. With costs, a number is the most that the side may cost. Optional for maxcut.",
+        "range, such as '10..20'. With costs, a number is the most that the side may cost. Optional for maxcut.",
     )
     costs: str | list[Number] | dict[Any, Number] | None = Field(
         None,
@@ -54,6 +79,17 @@ class ProblemSpec(Options):
         "mapping from labels.",
     )
     pinned: Pins = Pins()
+    parts: int | None = Field(
+        None, ge=2, le=64, strict=True, description="Cut into this many parts of equal size."
+    )
+
+    @field_validator("budget", mode="before")
+    @classmethod
+    def _from_dots(cls, budget: Any) -> Any:
+        if not isinstance(budget, str) or ".." not in budget:
+            return budget
+        ends = zip(("min", "max"), budget.split("..", 1), strict=True)
+        return {end: _amount(text) for end, text in ends if text.strip()}
 
 
 class SolverSpec(Options):
@@ -65,7 +101,9 @@ class SolverSpec(Options):
     )
     restarts: Count | None = Field(None, description="Independent starts; the best one wins.")
     training: Training = Field(
-        "assisted", description="Optimize on the compiled model, or on the Estimator alone."
+        "assisted",
+        description="Optimize on the compiled model, or on the Estimator alone; 'none' only "
+        "measures the initial run's circuit.",
     )
     refine: bool = Field(True, description="Improve the circuit's answer by local search.")
     alpha_rule: AlphaRule | None = Field(
@@ -90,7 +128,12 @@ class SolverSpec(Options):
     encoding: EncodingName = Field(
         "three-basis", description="X, Y and Z strings, or Z strings alone on more qubits."
     )
-    qubits: Annotated[Count, Field(le=1000)] | None = Field(None, description="Circuit width.")
+    registers: Count | Literal["auto"] | None = Field(
+        None, description="How many small circuits share the variables, or 'auto'."
+    )
+    qubits: Annotated[Count, Field(le=1000)] | None = Field(
+        None, description="The width of one register."
+    )
     order: Annotated[Count, Field(le=1000)] | None = Field(
         None, description="k: the qubits in each Pauli string."
     )
@@ -101,7 +144,7 @@ class SolverSpec(Options):
     )
     max_stages: Count | None = Field(None, description="Stages in a start.")
     max_seconds: float | None = Field(
-        None, gt=0, description="End with the best answer so far once stages have taken this long."
+        None, gt=0, description="End with the best answer so far once the solve has taken this long."
     )
 
 
@@ -122,6 +165,15 @@ class BackendSpec(Options):
     twirling: bool = Field(False, description="Twirl two-qubit gates.")
     max_qpu_seconds: float | None = Field(
         None, gt=0, description="The most QPU time that the job may spend."
+    )
+    chains: Count | None = Field(
+        None, description="The most chains of qubits to use side by side; 1 turns that off."
+    )
+    coherent_error: float = Field(
+        0,
+        ge=0,
+        le=1,
+        description="Fake devices only: the spread, in radians, of each gate's over-rotation.",
     )
 
     @property

@@ -40,7 +40,7 @@ def estimate(problem: Problem, spec: Spec, limits: Limits) -> Estimate:
         price_per_minute=limits.price_per_minute,
         max_qpu_seconds=cap,
         notices=notices,
-        **usage.model_dump(),
+        **usage.model_dump(exclude={"resource_units"}),
     )
 
 
