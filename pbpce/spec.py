@@ -26,6 +26,10 @@ class Options(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
+
+class _Section(Options):
+    """Options that may come straight from a NumPy computation."""
+
     @field_validator("*", mode="before")
     @classmethod
     def _from_numpy(cls, value: Any) -> Any:
@@ -50,21 +54,21 @@ def _amount(text: str) -> int | float | str:
     return text.strip()
 
 
-class BudgetRange(Options):
+class BudgetRange(_Section):
     """Inclusive bounds on the selected side. Either may be left out."""
 
     min: Amount | None = None
     max: Amount | None = None
 
 
-class Pins(Options):
+class Pins(_Section):
     """Nodes whose side is given."""
 
     selected: list[Any] = Field([], description="Labels that must be selected.")
     unselected: list[Any] = Field([], description="Labels that must not be.")
 
 
-class ProblemSpec(Options):
+class ProblemSpec(_Section):
     """What to optimize, and under which constraints."""
 
     objective: Objective = Field("mincut", description="Make the cut lightest or heaviest.")
@@ -92,7 +96,7 @@ class ProblemSpec(Options):
         return {end: _amount(text) for end, text in ends if text.strip()}
 
 
-class SolverSpec(Options):
+class SolverSpec(_Section):
     """How to solve. Whatever is left out comes from the preset and the size of the graph."""
 
     preset: Preset = Field("tuned", description="Our tuned settings, or the paper's.")
@@ -144,11 +148,13 @@ class SolverSpec(Options):
     )
     max_stages: Count | None = Field(None, description="Stages in a start.")
     max_seconds: float | None = Field(
-        None, gt=0, description="End with the best answer so far once the solve has taken this long."
+        None,
+        gt=0,
+        description="End with the best answer so far once the solve has taken this long.",
     )
 
 
-class BackendSpec(Options):
+class BackendSpec(_Section):
     """Where the circuit runs."""
 
     name: str = Field(

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from pbpce.errors import InvalidInputError
@@ -50,3 +51,19 @@ def test_a_long_value_is_shortened():
 def test_json_that_cannot_be_stored_is_refused(text):
     with pytest.raises(InvalidInputError, match="not valid JSON"):
         parse_json(text)
+
+
+def test_numpys_numbers_are_read_as_pythons_own():
+    one = np.int64(1)
+    given = build_spec(budget=one, seed=one, layers=one, shots=np.uint16(9), costs=np.arange(3))
+    assert given == build_spec(budget=1, seed=1, layers=1, shots=9, costs=[0, 1, 2])
+    assert type(given.problem.budget) is int
+    assert [type(end) for end in build_spec(budget=(one, one + 1)).problem.budget] == [int, int]
+
+
+@pytest.mark.parametrize(
+    ("text", "ends"), [("10..20", (10, 20)), ("..0.5", (None, 0.5)), ("30%..", ("30%", None))]
+)
+def test_a_range_may_be_written_with_dots(text, ends):
+    budget = build_spec(budget=text).problem.budget
+    assert (budget.min, budget.max) == ends
