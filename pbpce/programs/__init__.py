@@ -1,0 +1,1 @@
+"""Binary programs: the type, its files, and the objects of other packages."""
