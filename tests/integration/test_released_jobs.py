@@ -1,0 +1,58 @@
+"""Jobs that a release left half-finished, in every mode, go on from their checkpoints."""
+
+import shutil
+from itertools import product
+from pathlib import Path
+
+import pytest
+
+from pbpce.estimators.backends import open_backend
+from pbpce.estimators.devices.storage import from_qpy
+from pbpce.estimators.interface import MemoryJournal
+from pbpce.graphs.storage import from_bytes
+from pbpce.limits import Limits
+from pbpce.problems.constraints import pose
+from pbpce.solver.plan import Plan
+from pbpce.solver.run import Run
+from pbpce.solver.state import State
+from pbpce.store import queries, workers
+from pbpce.store.keys import ANYONE
+from pbpce.store.leases import Lease
+from pbpce.store.work import Checkpoint
+from tests.databases import migrated
+
+DATABASES = sorted((Path(__file__).parents[1] / "fixtures").glob("every-mode-*.sqlite"))
+MODES = product(("tuned", "paper"), ("assisted", "estimator"), ("exact", "shots", "fake"))
+
+
+@pytest.fixture(scope="module", params=DATABASES, ids=lambda path: path.stem)
+def db(request, tmp_path_factory):
+    copy = shutil.copy(request.param, tmp_path_factory.mktemp("released"))
+    with migrated(f"sqlite:///{copy}") as database:
+        workers.beat(database, "successor", ["aer"])
+        yield database
+
+
+@pytest.mark.parametrize("mode", map(" ".join, MODES))
+def test_a_half_finished_job_is_finished(db, mode):
+    (job,) = queries.page(db, ANYONE, name=mode).items
+    lease = Lease(db, job.id)
+    assert lease.claim(1, "successor")
+    work = lease.load()
+    run = Run(
+        pose(from_bytes(work.graph), work.spec.problem),
+        Plan.model_validate_json(work.prepared.plan),
+        from_qpy(work.prepared.qpy, work.prepared.size),
+        open_backend(work.spec.backend, Limits(), MemoryJournal()),
+    )
+    history = [State.model_validate_json(state) for state in work.states]
+    while state := run.next_stage(history):
+        history.append(state)
+        lease.commit([Checkpoint.of(state, len(history), 0.5)])
+    lease.succeed(run.conclude(history))
+
+    result = queries.result(db, ANYONE, job.id)
+    first, second, *_ = queries.stages(db, ANYONE, job.id).items
+    assert (result.feasible, result.value, len(result.selected)) == (True, result.cut, 4)
+    assert (first.value, second.stage, second.alpha) == (first.cut, 1, history[0].controls.alpha)
+    assert bool(history[0].correction.sides) == (mode.startswith("tuned as") and "ex" not in mode)

@@ -1,0 +1,38 @@
+"""What a released program may import stays where it was."""
+
+import pkgutil
+from importlib import import_module
+
+import pytest
+
+import pbpce
+
+RELEASED = {
+    "pbpce": "BackendError Client Graph InvalidInputError PbpceError Result Stage read_graph solve",
+    "pbpce.errors": "PbpceError InvalidInputError LimitExceededError BackendError CapReachedError "
+    "JobCancelledError",
+    "pbpce.client": "Client",
+    "pbpce.spec": "Spec ProblemSpec SolverSpec BackendSpec BudgetRange Pins Label Objective Preset "
+    "Training AlphaRule Optimizer EncodingName Mode Amount",
+    "pbpce.result": "Result Stage Usage CircuitSize CircuitAnswer Reference Estimate Course "
+    "StopReason",
+    "pbpce.jobs": "Job JobPage JobStage StagePage Event EventPage StoredGraph Drawing Worker "
+    "WorkerPage Overview Status",
+    "pbpce.limits": "Limits",
+}
+
+
+@pytest.mark.parametrize("module", RELEASED)
+def test_released_names_import_from_where_they_did(module):
+    home = import_module(module)
+    assert [name for name in RELEASED[module].split() if not hasattr(home, name)] == []
+
+
+def test_every_exported_name_loads():
+    assert set(RELEASED["pbpce"].split()) <= set(pbpce.__all__)
+    assert all(getattr(pbpce, name) for name in pbpce.__all__)
+
+
+def test_only_public_modules_lie_loose_in_the_root():
+    loose = {each.name for each in pkgutil.iter_modules(pbpce.__path__[:1]) if not each.ispkg}
+    assert {f"pbpce.{name}" for name in loose - {"__main__"}} == set(RELEASED) - {"pbpce"}
