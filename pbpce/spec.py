@@ -75,7 +75,8 @@ class ProblemSpec(_Section):
     budget: Amount | BudgetRange | tuple[Amount, Amount] | None = Field(
         None,
         description="The size of the selected side: a count, a share (0.3, '30%' or 'half') or a "
-        "range, such as '10..20'. With costs, a number is the most that the side may cost. Optional for maxcut.",
+        "range, such as '10..20'. With costs, a number is the most that the side may cost. "
+        "Optional for maxcut.",
     )
     costs: str | list[Number] | dict[Any, Number] | None = Field(
         None,
@@ -150,7 +151,7 @@ class SolverSpec(_Section):
     max_seconds: float | None = Field(
         None,
         gt=0,
-        description="End with the best answer so far once the solve has taken this long.",
+        description="End with the best answer so far once a solve has taken this long.",
     )
 
 

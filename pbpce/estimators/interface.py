@@ -2,13 +2,14 @@
 
 import logging
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
+from pbpce.estimators.devices.calibration import Calibration
 from pbpce.numerics.arrays import Floats
 from pbpce.result import CircuitSize, Usage
 
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
 logger = logging.getLogger(__name__)
+
+Chains = Sequence[Sequence[int]]
+"""The physical qubits of each chain, in order."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +37,12 @@ class Transpiled:
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """One Estimator job: every string of the encoding, at each row of ``thetas``."""
+    """One Estimator job: every string on every chain, at each row of ``thetas``."""
 
     key: str
     """Unique in the job and the same after a crash, so that paid work can be found again."""
     thetas: Floats
+    """A row for each execution of the chip, with the angles of one chain after another."""
     shots: int | None
     """For each row and basis. None asks for exact values, which only Aer has."""
     seed: int
@@ -60,10 +65,11 @@ class Measurement:
 class Backend(Protocol):
     """Somewhere to run a circuit. Nothing is spent before the first ``measure``."""
 
-    def gate_error(self, qubits: int) -> float:
-        """The mean error of a two-qubit gate on the best line of that many qubits."""
+    def calibration(self, qubits: int) -> Calibration | None:
+        """The errors of a device with at least that many qubits; None for a simulator."""
 
-    def transpile(self, ansatz: Ansatz) -> Transpiled: ...
+    def transpile(self, ansatz: Ansatz, chains: Chains) -> Transpiled:
+        """One circuit, with a copy of the ansatz on each chain. A simulator is given none."""
 
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
         """May raise ``CapReachedError``, ``JobCancelledError`` or ``BackendError``."""

@@ -9,13 +9,21 @@ from math import pi
 
 from qiskit.circuit import Parameter, ParameterVector, QuantumCircuit
 
-from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.ansatz import Ansatz, Gate
 
 
-def build_device_circuit(ansatz: Ansatz) -> QuantumCircuit:
-    """The same unitary as ``build_circuit`` gives, up to a global phase."""
-    circuit = QuantumCircuit(ansatz.qubits, name="brickwork")
-    gates = zip(ansatz.gates, ParameterVector("theta", ansatz.num_parameters), strict=True)
+def build_device_circuit(ansatz: Ansatz, copies: int = 1) -> QuantumCircuit:
+    """The same unitary as ``build_circuit`` gives, up to a global phase.
+
+    Copies lie side by side, each with qubits and angles of its own.
+    """
+    circuit = QuantumCircuit(copies * ansatz.qubits, name="brickwork")
+    placed = [
+        Gate(axis, tuple(copy * ansatz.qubits + qubit for qubit in qubits))
+        for copy in range(copies)
+        for axis, qubits in ansatz.gates
+    ]
+    gates = zip(placed, ParameterVector("theta", len(placed)), strict=True)
     for qubits, group in groupby(gates, key=lambda pair: pair[0].qubits):
         rotations = [(gate.axis, angle) for gate, angle in group]
         if len(qubits) == 2 and [axis for axis, _ in rotations] == ["X", "Y", "Z"]:

@@ -9,10 +9,9 @@ from qiskit.transpiler import PassManager, Target, generate_preset_pass_manager
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.qiskit_circuit import build_circuit
 from pbpce.errors import BackendError
-from pbpce.estimators.devices.line import Line
+from pbpce.estimators.devices.observables import qubits_in_use
 from pbpce.estimators.devices.synthesis import build_device_circuit
-from pbpce.estimators.interface import Transpiled
-from pbpce.estimators.simulation.primitive import qubits_in_use
+from pbpce.estimators.interface import Chains, Transpiled
 from pbpce.result import CircuitSize
 
 _AER_GATES = ("rx", "ry", "rz", "rxx", "ryy", "rzz")
@@ -23,16 +22,20 @@ _aer_lock = threading.Lock()  # passes keep their state on themselves
 def transpile_for_aer(ansatz: Ansatz) -> Transpiled:
     with _aer_lock:
         circuit = _aer_passes().run(_logical_circuit(ansatz))
-    return _described(circuit, "aer")
+    return described(circuit, "aer")
 
 
-def transpile_for_device(ansatz: Ansatz, target: Target, line: Line, backend: str) -> Transpiled:
-    """In the device's own gates, along ``line``. The ansatz is a chain, so it needs no swaps."""
-    logical = build_device_circuit(ansatz)
+def transpile_for_device(
+    ansatz: Ansatz, target: Target, chains: Chains, backend: str
+) -> Transpiled:
+    """A copy of the ansatz on each chain, in the device's own gates. A chain needs no swaps."""
+    if hasattr(chains, "qubits"):  # a Line
+        chains = [chains.qubits]
+    logical = build_device_circuit(ansatz, copies=len(chains))
     circuit = generate_preset_pass_manager(
         optimization_level=1,  # higher levels fold the parameters into expressions
         target=target,
-        initial_layout=list(line.qubits),
+        initial_layout=[qubit for chain in chains for qubit in chain],
         routing_method="none",
         seed_transpiler=0,
     ).run(logical)
@@ -40,7 +43,7 @@ def transpile_for_device(ansatz: Ansatz, target: Target, line: Line, backend: st
     if list(circuit.parameters) != list(logical.parameters):
         raise BackendError(f"transpiling for {backend} changed the order of the parameters")
     check_isa(circuit, target, backend)
-    return _described(circuit, backend)
+    return described(circuit, backend, len(chains))
 
 
 def check_isa(circuit: QuantumCircuit, target: Target, backend: str) -> None:
@@ -60,10 +63,13 @@ def _aer_passes() -> PassManager:
     return generate_preset_pass_manager(optimization_level=0, basis_gates=list(_AER_GATES))
 
 
-def _described(circuit: QuantumCircuit, backend: str) -> Transpiled:
+def described(circuit: QuantumCircuit, backend: str, copies: int = 1) -> Transpiled:
+    qubits = qubits_in_use(circuit)
+    width = len(qubits) // copies
     size = CircuitSize(
         backend=backend,
-        physical_qubits=qubits_in_use(circuit),
+        physical_qubits=qubits,
+        chains=[qubits[first : first + width] for first in range(0, len(qubits), width)],
         depth=circuit.depth(),
         two_qubit_gates=circuit.num_nonlocal_gates(),
         parameters=circuit.num_parameters,

@@ -16,7 +16,7 @@ from qiskit_aer.backends.aer_compiler import generate_aer_config
 from qiskit_aer.backends.controller_wrappers import AerCircuit
 
 from pbpce.errors import BackendError
-from pbpce.estimators.simulation.pairs import runs_on_pairs
+from pbpce.estimators.simulation.pairs import Operation, runs_on_pairs
 from pbpce.estimators.simulation.unitaries import FusedRuns, Unitaries
 from pbpce.numerics.arrays import Floats
 
@@ -30,9 +30,9 @@ _TURNS = {
 class IdealSimulation(AerSimulator):  # type: ignore[misc]
     """An ``AerSimulator`` on one thread, which holds one circuit and turns it through the bases."""
 
-    def __init__(self, circuit: QuantumCircuit, qubits: Sequence[int], bases: str) -> None:
+    def __init__(self, gates: Sequence[Operation], qubits: Sequence[int], bases: str) -> None:
         super().__init__(method="statevector", shots=1, max_parallel_threads=1, fusion_enable=False)
-        runs = runs_on_pairs(circuit, qubits)
+        runs = runs_on_pairs(gates, len(qubits))
         self._bases = bases
         self._qubits = list(range(len(qubits)))
         self._pairs = [[run.low, run.low + 1] for run in runs]

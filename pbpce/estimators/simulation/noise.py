@@ -12,7 +12,6 @@ from functools import cache, reduce
 from math import pi, prod
 
 import numpy as np
-from qiskit import QuantumCircuit
 from qiskit.quantum_info import PTM
 from qiskit.transpiler import Target
 from qiskit_aer.noise.device import basic_device_gate_errors
@@ -21,7 +20,6 @@ from pbpce.estimators.simulation.aer import IdealSimulation
 from pbpce.estimators.simulation.pairs import (
     Operation,
     on_pair,
-    operations,
     runs_on_pairs,
     standard_gate,
 )
@@ -34,19 +32,21 @@ DENSITY_MATRIX_QUBITS = 11
 _GROUND = np.array([1.0, 0, 0, 1])
 _OUTCOMES = np.array([[1, 0, 0, 1], [1, 0, 0, -1]]) / 2
 _TURN_TO_Z = {"X": "h", "Y": "sx"}
+_ROTATIONS = dict(sx="rx", x="rx", u2="ry", u3="ry", cz="rzz", cx="rzx", ecr="rzx")  # noqa: C408
+"""What drives each physical gate. An ``rz`` is only a change of frame, and has no error."""
 
 
 class DeviceNoise:
     """The errors of one device, worked out for each gate when it is first needed."""
 
-    def __init__(self, target: Target) -> None:
-        self.target = target
+    def __init__(self, target: Target, coherent_error: float = 0) -> None:
+        self.target, self._coherent_error = target, coherent_error
         self.error = cache(self._error)
 
-    def simulate(self, circuit: QuantumCircuit, qubits: Sequence[int], bases: str) -> Simulation:
+    def simulate(self, gates: Sequence[Operation], qubits: Sequence[int], bases: str) -> Simulation:
         if len(qubits) <= DENSITY_MATRIX_QUBITS:
-            return DensityMatrixSimulation(self, circuit, qubits, bases)
-        return WhiteNoiseSimulation(self, circuit, qubits, bases)
+            return DensityMatrixSimulation(self, gates, qubits, bases)
+        return WhiteNoiseSimulation(self, gates, qubits, bases)
 
     def confusion(self, qubit: int) -> Floats:
         """The chance of reading the row's bit from the column's."""
@@ -63,12 +63,22 @@ class DeviceNoise:
 
     def _error(self, name: str, qubits: tuple[int, ...]) -> Floats:
         """The transfer matrix of the noise that follows a gate."""
+        return self._incoherent(name, qubits) @ self._over_rotation(name, qubits)
+
+    def _incoherent(self, name: str, qubits: tuple[int, ...]) -> Floats:
         alone = Target(qubit_properties=[self.target.qubit_properties[q] for q in qubits])
         properties = {tuple(range(len(qubits))): self.target[name][qubits]}
         alone.add_instruction(self.target.operation_from_name(name), properties)
         for _, _, error in basic_device_gate_errors(target=alone):
             return np.array(PTM(error.to_quantumchannel()).data.real)
         return np.eye(4 ** len(qubits))
+
+    def _over_rotation(self, name: str, qubits: tuple[int, ...]) -> Floats:
+        """A gate turns too far or too little, by an angle that is its own and never changes."""
+        if not self._coherent_error or name not in _ROTATIONS:
+            return np.eye(4 ** len(qubits))
+        rng = np.random.default_rng([self.target.num_qubits, *name.encode(), *sorted(qubits)])
+        return _ideal(_ROTATIONS[name], (rng.normal(0, self._coherent_error),))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,11 +104,11 @@ class DensityMatrixSimulation:
     """Every error where it happens."""
 
     def __init__(
-        self, noise: DeviceNoise, circuit: QuantumCircuit, qubits: Sequence[int], bases: str
+        self, noise: DeviceNoise, gates: Sequence[Operation], qubits: Sequence[int], bases: str
     ) -> None:
         self._noise, self._qubits = noise, qubits
         self._width = max(len(qubits), 2)
-        self._blocks = [self._fuse(low, run) for low, run in runs_on_pairs(circuit, qubits)]
+        self._blocks = [self._fuse(low, run) for low, run in runs_on_pairs(gates, len(qubits))]
         self._readouts = [[noise.readout(qubit, basis) for qubit in qubits] for basis in bases]
         self.sets_at_once: int = max(1, 2**16 // 4**self._width)
 
@@ -137,13 +147,12 @@ class WhiteNoiseSimulation:
     """
 
     def __init__(
-        self, noise: DeviceNoise, circuit: QuantumCircuit, qubits: Sequence[int], bases: str
+        self, noise: DeviceNoise, gates: Sequence[Operation], qubits: Sequence[int], bases: str
     ) -> None:
-        self._ideal = IdealSimulation(circuit, qubits, bases)
+        self._ideal = IdealSimulation(gates, qubits, bases)
         self.sets_at_once = self._ideal.sets_at_once
         errors = (
-            noise.error(gate.name, tuple(qubits[qubit] for qubit in gate.qubits))
-            for gate in operations(circuit, qubits)
+            noise.error(gate.name, tuple(qubits[qubit] for qubit in gate.qubits)) for gate in gates
         )
         self._fidelity = prod(float(error.trace()) / len(error) for error in errors)
         self._confusions = [noise.confusion(qubit) for qubit in qubits]

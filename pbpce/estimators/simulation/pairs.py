@@ -12,7 +12,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 
 
 class Operation(NamedTuple):
-    """A gate on the qubits in use. Its angle is the parameter in ``column``, if it has one."""
+    """A gate. Its angle is the parameter in ``column``, if it has one."""
 
     name: str
     qubits: list[int]
@@ -27,9 +27,8 @@ class Run(NamedTuple):
     gates: list[Operation]
 
 
-def operations(circuit: QuantumCircuit, qubits: Sequence[int]) -> Iterator[Operation]:
-    """The circuit's gates, with ``qubits`` renumbered from 0."""
-    places = {circuit.qubits[qubit]: place for place, qubit in enumerate(qubits)}
+def operations(circuit: QuantumCircuit) -> Iterator[Operation]:
+    places = {qubit: place for place, qubit in enumerate(circuit.qubits)}
     columns = {parameter: column for column, parameter in enumerate(circuit.parameters)}
     for instruction in circuit.data:
         name, angles = instruction.name, instruction.params
@@ -42,13 +41,13 @@ def operations(circuit: QuantumCircuit, qubits: Sequence[int]) -> Iterator[Opera
             yield Operation(name, targets, tuple(angles), None)
 
 
-def runs_on_pairs(circuit: QuantumCircuit, qubits: Sequence[int]) -> list[Run]:
+def runs_on_pairs(gates: Sequence[Operation], qubits: int) -> list[Run]:
     """Keeps the order of the gates on every qubit. A lone qubit gets an idle partner."""
-    width = max(len(qubits), 2)
+    width = max(qubits, 2)
     runs: list[Run] = []
     latest: dict[int, list[Operation]] = {}
     early: dict[int, list[Operation]] = {qubit: [] for qubit in range(width)}
-    for gate in operations(circuit, qubits):
+    for gate in gates:
         low, high = min(gate.qubits), max(gate.qubits)
         if high - low > 1:
             raise ValueError(f"{gate.name} joins qubits that are not neighbours in the line")
@@ -56,7 +55,7 @@ def runs_on_pairs(circuit: QuantumCircuit, qubits: Sequence[int]) -> list[Run]:
             latest[low] = latest[high] = early.pop(low, []) + early.pop(high, [])
             runs.append(Run(low, latest[low]))
         (latest if low in latest else early)[low].append(gate)
-    return runs + [Run(min(qubit, width - 2), gates) for qubit, gates in early.items()]
+    return runs + [Run(min(qubit, width - 2), rest) for qubit, rest in early.items()]
 
 
 def standard_gate(name: str, angles: tuple[float, ...]) -> Gate:

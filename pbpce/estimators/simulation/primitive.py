@@ -4,7 +4,8 @@ import math
 import uuid
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from itertools import pairwise
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -20,6 +21,8 @@ from qiskit.primitives import (
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.providers import JobStatus
 
+from pbpce.estimators.devices.observables import qubits_in_use
+from pbpce.estimators.simulation.pairs import Operation, operations
 from pbpce.numerics.arrays import Floats, Ints
 
 
@@ -33,8 +36,14 @@ class Simulation(Protocol):
         """The chance of each outcome, indexed by parameter set, basis and outcome."""
 
 
-Simulator = Callable[[QuantumCircuit, Sequence[int], str], Simulation]
-"""Takes a circuit, its qubits in use (lowest outcome bit first) and the bases to read."""
+Simulator = Callable[[Sequence[Operation], Sequence[int], str], Simulation]
+"""Takes gates on qubits 0, 1, ..., the physical qubits that those are, and the bases to read."""
+
+
+class _String(NamedTuple):
+    basis: str
+    qubits: list[int]
+    coefficient: float
 
 
 class ProbabilityEstimator(BaseEstimatorV2):  # type: ignore[misc]
@@ -99,37 +108,65 @@ class FinishedJob(BasePrimitiveJob):  # type: ignore[misc]
 
 
 @dataclass(frozen=True, eq=False)
+class _Part:
+    """Qubits that share no gate and no string with the others, and so are simulated alone."""
+
+    simulation: Simulation
+    strings: list[int]
+    """The observables that lie on it."""
+    positions: Ints
+    """Where each stands among the correlators of all bases, laid end to end."""
+
+    def means(self, thetas: Floats, shots: int, rng: np.random.Generator | None) -> Floats:
+        step, chunks = self.simulation.sets_at_once, []
+        for first in range(0, len(thetas), step):
+            chances = self.simulation.probabilities(thetas[first : first + step])
+            if shots and rng:
+                counts = rng.multinomial(shots, chances / chances.sum(axis=-1, keepdims=True))
+                correlators = walsh_hadamard(counts.astype(np.float64)) / shots
+            else:
+                correlators = walsh_hadamard(chances)
+            chunks.append(correlators.reshape(len(chances), -1)[:, self.positions])
+        return np.concatenate(chunks)
+
+
+@dataclass(frozen=True, eq=False)
 class _Experiment:
     """A circuit and its observables, with everything that does not depend on the angles."""
 
     circuit: QuantumCircuit
     source: ObservablesArray
     parameters: tuple[str, ...]
-    simulation: Simulation
+    parts: list[_Part]
     bases: str
-    positions: Ints
-    """Where each observable stands among the correlators of all bases, laid end to end."""
     coefficients: Floats
 
     @classmethod
     def prepare(cls, pub: EstimatorPub, simulator: Simulator) -> "_Experiment":
-        circuit = pub.circuit
-        qubits = qubits_in_use(circuit)
-        bits = {qubit: 1 << place for place, qubit in enumerate(qubits)}
+        in_use, gates = qubits_in_use(pub.circuit), list(operations(pub.circuit))
         strings = [
-            _read_string(observable.to_sparse_list(), bits)
+            _read_string(observable.to_sparse_list(), set(in_use))
             for observable in pub.observables.sparse_observables_array().flat
         ]
-        bases = "".join(sorted({basis for basis, _, _ in strings}))
-        return cls(
-            circuit=circuit,
-            source=pub.observables,
-            parameters=tuple(parameter.name for parameter in circuit.parameters),
-            simulation=simulator(circuit, qubits, bases),
-            bases=bases,
-            positions=np.array([bases.index(b) << len(qubits) | mask for b, mask, _ in strings]),
-            coefficients=np.array([coefficient for _, _, coefficient in strings]),
-        )
+        bases = "".join(sorted({string.basis for string in strings}))
+        parts = []
+        for qubits in _connected(in_use, [*gates, *strings]):
+            places = {qubit: place for place, qubit in enumerate(qubits)}
+            own_gates = [
+                Operation(name, [places[qubit] for qubit in targets], angles, column)
+                for name, targets, angles, column in gates
+                if targets[0] in places
+            ]
+            positions = {
+                index: bases.index(basis) << len(qubits) | sum(1 << places[q] for q in support)
+                for index, (basis, support, _) in enumerate(strings)
+                if (support or in_use)[0] in places
+            }
+            simulation = simulator(own_gates, qubits, bases)
+            parts.append(_Part(simulation, list(positions), np.fromiter(positions.values(), int)))
+        parameters = tuple(parameter.name for parameter in pub.circuit.parameters)
+        coefficients = np.array([string.coefficient for string in strings])
+        return cls(pub.circuit, pub.observables, parameters, parts, bases, coefficients)
 
     def run(self, pub: EstimatorPub, rng: np.random.Generator | None) -> PubResult:
         bindings = pub.parameter_values
@@ -137,32 +174,27 @@ class _Experiment:
         thetas = bindings.as_array(self.parameters) if in_order is None else in_order
         thetas = thetas.reshape(math.prod(bindings.shape), len(self.parameters))
         shots = shots_for(pub.precision) if pub.precision else 0
-        step = self.simulation.sets_at_once
-        chunks = (thetas[first : first + step] for first in range(0, len(thetas), step))
-        means = np.concatenate([self._means(chunk, shots, rng) for chunk in chunks])
+        means = np.empty((len(thetas), len(self.coefficients)))
+        for part in self.parts:
+            means[:, part.strings] = part.means(thetas, shots, rng)
         sets = np.arange(len(thetas)).reshape(bindings.shape)
-        strings = np.arange(len(self.positions)).reshape(self.source.shape)
+        strings = np.arange(len(self.coefficients)).reshape(self.source.shape)
         means, scale = means[sets, strings], self.coefficients[strings]
         variances = np.maximum(1 - means**2, 0) / shots if shots else np.zeros_like(means)
         data = DataBin(evs=scale * means, stds=abs(scale) * np.sqrt(variances), shape=pub.shape)
         metadata = {"target_precision": pub.precision or 0.0, "shots": shots, "bases": self.bases}
         return PubResult(data, metadata)
 
-    def _means(self, thetas: Floats, shots: int, rng: np.random.Generator | None) -> Floats:
-        chances = self.simulation.probabilities(thetas)
-        if shots and rng:
-            counts = rng.multinomial(shots, chances / chances.sum(axis=-1, keepdims=True))
-            correlators = walsh_hadamard(counts.astype(np.float64)) / shots
-        else:
-            correlators = walsh_hadamard(chances)
-        return correlators.reshape(len(thetas), -1)[:, self.positions]
 
-
-def qubits_in_use(circuit: QuantumCircuit) -> list[int]:
-    """Where the qubits of the circuit before transpilation went."""
-    return list(
-        circuit.layout.final_index_layout() if circuit.layout else range(circuit.num_qubits)
-    )
+def _connected(qubits: list[int], ties: Iterable[Operation | _String]) -> list[list[int]]:
+    """The qubits, in their order, cut wherever no gate and no string reaches across."""
+    places = {qubit: place for place, qubit in enumerate(qubits)}
+    bridged = set[int]()
+    for support in {tuple(tie.qubits) for tie in ties if len(tie.qubits) > 1}:
+        span = [places[qubit] for qubit in support]
+        bridged.update(range(min(span) + 1, max(span) + 1))
+    cuts = [place for place in range(len(qubits) + 1) if place not in bridged]
+    return [qubits[first:stop] for first, stop in pairwise(cuts)]
 
 
 def shots_for(precision: float) -> int:
@@ -178,15 +210,12 @@ def walsh_hadamard(chances: Floats) -> Floats:
     return chances
 
 
-def _read_string(
-    terms: list[tuple[str, list[int], complex]], bits: dict[int, int]
-) -> tuple[str, int, float]:
-    """An observable's basis, bit mask and coefficient."""
+def _read_string(terms: list[tuple[str, list[int], complex]], in_use: set[int]) -> _String:
     if len(terms) == 1:
         letters, qubits, coefficient = terms[0]
         basis = letters[:1] or "Z"
-        if basis in "XYZ" and not letters.strip(basis) and bits.keys() >= set(qubits):
-            return basis, sum(bits[qubit] for qubit in qubits), coefficient.real
+        if basis in "XYZ" and not letters.strip(basis) and in_use >= set(qubits):
+            return _String(basis, qubits, coefficient.real)
     raise ValueError(
         f"cannot measure {terms}: give one string of all X, all Y or all Z on the qubits in use"
     )

@@ -7,9 +7,10 @@ from qiskit.primitives.containers.estimator_pub import EstimatorPub
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
+from pbpce.estimators.devices.calibration import Calibration
 from pbpce.estimators.devices.observables import observables_for
 from pbpce.estimators.devices.transpilation import transpile_for_aer
-from pbpce.estimators.interface import Measurement, Request, Transpiled
+from pbpce.estimators.interface import Chains, Measurement, Request, Transpiled
 from pbpce.estimators.simulation.aer import IdealSimulation
 from pbpce.estimators.simulation.primitive import ProbabilityEstimator, Simulator
 from pbpce.result import Usage
@@ -22,10 +23,10 @@ class SimulatedBackend(ABC):
         self.estimator = ProbabilityEstimator(simulator)
 
     @abstractmethod
-    def gate_error(self, qubits: int) -> float: ...
+    def calibration(self, qubits: int) -> Calibration | None: ...
 
     @abstractmethod
-    def transpile(self, ansatz: Ansatz) -> Transpiled: ...
+    def transpile(self, ansatz: Ansatz, chains: Chains = ()) -> Transpiled: ...
 
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
         pub = EstimatorPub(
@@ -60,5 +61,8 @@ class AerBackend(SimulatedBackend):
     def gate_error(self, qubits: int) -> float:
         return 0.0
 
-    def transpile(self, ansatz: Ansatz) -> Transpiled:
+    def calibration(self, qubits: int) -> None:
+        return None
+
+    def transpile(self, ansatz: Ansatz, chains: Chains = ()) -> Transpiled:
         return transpile_for_aer(ansatz)
