@@ -1,1 +1,1 @@
-"""Cut problems: their constraints, exact values and relaxed losses."""
+"""One quadratic form with bounded rows: how cuts and programs pose it, and its relaxed loss."""

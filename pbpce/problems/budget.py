@@ -8,11 +8,12 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.numerics.arrays import Floats, Ints
-from pbpce.problems.problem import ROUNDING, SELECTED, UNSELECTED
+from pbpce.problems.problem import SELECTED, UNSELECTED
+from pbpce.problems.rows import ROUNDING
 from pbpce.problems.subset_sums import closest_selection, extreme_costs, tighten
 from pbpce.spec import Amount, BudgetRange, Objective
 
-Budget = Amount | BudgetRange | tuple[Amount, Amount] | None
+Asked = Amount | BudgetRange | tuple[Amount, Amount] | None
 
 _SHARE_SLACK = 0.005
 """The part of the total cost by which a side may miss a share that it could have met."""
@@ -24,7 +25,7 @@ class Bounds(NamedTuple):
     notices: tuple[str, ...] = ()
 
 
-def size_bounds(budget: Budget, pins: Ints) -> Bounds:
+def size_bounds(budget: Asked, pins: Ints) -> Bounds:
     """The least and most nodes on the selected side."""
     nodes = len(pins)
     if isinstance(budget, str | int | float):
@@ -42,7 +43,7 @@ def size_bounds(budget: Budget, pins: Ints) -> Bounds:
     return _within_reach(budget, low, high, np.ones(nodes), pins)
 
 
-def cost_bounds(budget: Budget, costs: Floats, pins: Ints, objective: Objective) -> Bounds:
+def cost_bounds(budget: Asked, costs: Floats, pins: Ints, objective: Objective) -> Bounds:
     """The least and most that the selected side may cost."""
     total = float(costs.sum())
     if isinstance(budget, str):
@@ -102,7 +103,7 @@ def _near_share(share: str, costs: Floats, pins: Ints) -> Bounds:
     return Bounds(low, high, (notice,))
 
 
-def _within_reach(budget: Budget, low: float, high: float, costs: Floats, pins: Ints) -> Bounds:
+def _within_reach(budget: Asked, low: float, high: float, costs: Floats, pins: Ints) -> Bounds:
     _check_pins(budget, low, high, costs, pins)
     if (tight := tighten(costs, pins, low, high)) is not None:
         return Bounds(*tight)
@@ -113,7 +114,7 @@ def _within_reach(budget: Budget, low: float, high: float, costs: Floats, pins: 
     )
 
 
-def _check_pins(budget: Budget, low: float, high: float, costs: Floats, pins: Ints) -> None:
+def _check_pins(budget: Asked, low: float, high: float, costs: Floats, pins: Ints) -> None:
     tolerance = ROUNDING * costs.sum()
     taken, available = costs[pins == SELECTED].sum(), costs[pins != UNSELECTED].sum()
     if taken > high + tolerance:
@@ -165,7 +166,7 @@ def _value(amount: Amount) -> Fraction:
     return Fraction(str(number)) / (100 if isinstance(amount, str) else 1)
 
 
-def _spell(budget: Budget) -> str:
+def _spell(budget: Asked) -> str:
     if isinstance(budget, str | int | float):
         return str(budget)
     least, most = _ends(budget)

@@ -8,7 +8,8 @@ from scipy.optimize import brentq
 from scipy.special import expit, gammaln, logsumexp, softmax
 
 from pbpce.numerics.arrays import Bools, Floats, Ints
-from pbpce.problems.problem import FREE, ROUNDING, SELECTED, UNSELECTED, Problem
+from pbpce.problems.problem import FREE, SELECTED, UNSELECTED, Problem
+from pbpce.problems.rows import ROUNDING
 from pbpce.problems.subset_sums import common_step
 
 _MAX_LISTED = 2**21

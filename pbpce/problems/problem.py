@@ -1,62 +1,121 @@
-"""A cut problem in exact terms: what is feasible, and what is better."""
+"""A problem in exact terms: what is feasible, and what is better."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 
 from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools, Floats, Ints
+from pbpce.problems.form import Form
+from pbpce.problems.rows import Budget, Rows
+from pbpce.result import Violation
 from pbpce.spec import Objective
 
-SELECTED, FREE, UNSELECTED = -1, 0, 1
-"""Spins: the paper's chosen nodes have z = −1."""
+if TYPE_CHECKING:
+    from pbpce.programs.program import Program
 
-ROUNDING = 1e-12
-"""The relative error that a sum of costs is allowed."""
+SELECTED, FREE, UNSELECTED = -1, 0, 1
+"""Spins: the paper's chosen nodes, and variables at 1, have z = −1."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Select nodes with a total cost from ``low`` to ``high``, leaving neither side empty."""
+    """Minimize or maximize a quadratic form of 0/1 variables, within bounded rows and pins."""
 
-    graph: Graph
-    objective: Objective
-    costs: Floats
-    """Never negative; all 1 where the budget counts nodes."""
-    low: float
-    high: float
+    subject: "Graph | Program"
+    """What was posed. It is here for its notices and pictures; solving needs only the rest."""
+    labels: tuple[Hashable, ...]
+    objective: Objective | Literal["min", "max"]
+    form: Form
+    rows: Rows
     pins: Ints
-    """Each node's given spin: −1 selected, +1 unselected, 0 free."""
+    """Each variable's given spin: −1 selected, +1 unselected, 0 free."""
     notices: tuple[str, ...] = ()
+    budget: Budget | None = None
+    """Set for a cut in two, whose only row it is, and which may leave neither side empty."""
+
+    @classmethod
+    def of_cut(
+        cls,
+        graph: Graph,
+        objective: Objective,
+        budget: Budget,
+        pins: Ints,
+        notices: tuple[str, ...] = (),
+    ) -> Self:
+        form = Form(graph.edges, graph.weights, np.zeros(graph.num_nodes))
+        return cls(graph, graph.labels, objective, form, budget.rows(), pins, notices, budget)
+
+    @property
+    def size(self) -> int:
+        return len(self.labels)
 
     @property
     def sense(self) -> int:
-        """The factor that turns the cut into something to minimize."""
-        return 1 if self.objective == "mincut" else -1
+        """The factor that turns the value into something to minimize."""
+        return 1 if self.objective.startswith("min") else -1
+
+    def value(self, selected: Bools) -> float:
+        """The objective, in the user's own sense and units."""
+        return self.form.value(selected)
+
+    def cost(self, selected: Bools) -> float:
+        """What the selected side costs under a budget; without one, how many are selected."""
+        return float((self.budget.costs[selected] if self.budget else selected).sum())
+
+    def labels_of(self, selected: Bools) -> list[Hashable]:
+        return [self.labels[variable] for variable in np.flatnonzero(selected)]
+
+    def violations(self, selected: Bools) -> list[Violation]:
+        """The rows that are missed. A broken pin counts as a row of one variable."""
+        pinned = [
+            Violation(name=f"pin on {self.labels[variable]}", sum=held, min=1 - held, max=1 - held)
+            for variable in np.flatnonzero(self._broken_pins(selected))
+            for held in [int(selected[variable])]
+        ]
+        return self.rows.violations(selected) + pinned
+
+    def feasible(self, selected: Bools) -> bool:
+        one_sided = self.budget is not None and (selected.all() or not selected.any())
+        return not (
+            one_sided or self._broken_pins(selected).any() or self.rows.excess(selected).any()
+        )
+
+    def rank(self, selected: Bools) -> tuple[bool, float, float]:
+        """A sort key: feasible first, then nearest to the rows, then the best value."""
+        feasible = self.feasible(selected)
+        miss = 0 if feasible else (np.abs(self.rows.excess(selected)) / self.rows.units).sum()
+        return not feasible, float(miss), self.sense * self.value(selected)
+
+    def _broken_pins(self, selected: Bools) -> Bools:
+        return np.asarray(self.pins == np.where(selected, UNSELECTED, SELECTED))
+
+    # Kept until their callers use ``form``, ``rows`` and ``budget``.
+
+    @property
+    def graph(self) -> Graph:
+        assert isinstance(self.subject, Graph)
+        return self.subject
+
+    @property
+    def costs(self) -> Floats:
+        assert self.budget
+        return self.budget.costs
+
+    @property
+    def low(self) -> float:
+        return float(self.rows.low[0])
+
+    @property
+    def high(self) -> float:
+        return float(self.rows.high[0])
 
     @property
     def tolerance(self) -> float:
-        """How far rounding may carry a sum of costs past a bound."""
-        return ROUNDING * float(self.costs.sum())
-
-    def cost(self, selected: Bools) -> float:
-        return float(self.costs[selected].sum())
+        assert self.budget
+        return self.budget.tolerance
 
     def excess(self, selected: Bools) -> float:
-        """How far the selected side's cost is over (positive) or under (negative) the budget."""
-        cost = self.cost(selected)
-        excess = cost - min(max(cost, self.low), self.high)
-        return excess if abs(excess) > self.tolerance else 0.0
-
-    def feasible(self, selected: Bools) -> bool:
-        pins_kept = np.all(self.pins * np.where(selected, SELECTED, UNSELECTED) >= 0)
-        two_sides = selected.any() and not selected.all()
-        return bool(pins_kept and two_sides and self.excess(selected) == 0)
-
-    def rank(self, selected: Bools) -> tuple[bool, float, float]:
-        """A sort key: feasible first, then nearest to the budget, then the best cut."""
-        return (
-            not self.feasible(selected),
-            abs(self.excess(selected)),
-            self.sense * self.graph.cut(selected),
-        )
+        return float(self.rows.excess(selected)[0])

@@ -9,7 +9,8 @@ from math import ceil, floor
 import numpy as np
 
 from pbpce.numerics.arrays import Bools, Floats, Ints
-from pbpce.problems.problem import FREE, ROUNDING, SELECTED, UNSELECTED
+from pbpce.problems.problem import FREE, SELECTED, UNSELECTED
+from pbpce.problems.rows import ROUNDING
 
 ENUMERATED = 16
 
@@ -25,10 +26,16 @@ def extreme_costs(costs: Floats, pins: Ints) -> tuple[float, float]:
 
 def tighten(costs: Floats, pins: Ints, low: float, high: float) -> tuple[float, float] | None:
     """Narrower bounds that admit the same selections, or None if plainly there are none."""
-    tolerance = ROUNDING * float(costs.sum())
-    taken, free = float(costs[pins == SELECTED].sum()), np.sort(costs[pins == FREE])
     least, most = extreme_costs(costs, pins)
-    low, high = max(low, least), min(high, most)
+    taken, tolerance = float(costs[pins == SELECTED].sum()), ROUNDING * float(costs.sum())
+    return sums_within(taken, costs[pins == FREE], max(low, least), min(high, most), tolerance)
+
+
+def sums_within(
+    taken: float, free: Floats, low: float, high: float, tolerance: float
+) -> tuple[float, float] | None:
+    """Bounds on the sums of ``taken`` and any of ``free`` from ``low`` to ``high``, if any are."""
+    free = np.sort(free)
     if low > high + tolerance:
         return None
     if len(free) <= ENUMERATED:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pbpce.problems.chance import random_cut
+from pbpce.problems.rows import Budget
 from tests.brute_force import feasible_partitions
 from tests.sample_problems import KINDS, path, posed, sample_problem, scattered
 
@@ -46,5 +47,6 @@ def test_with_many_costs_it_is_close_to_sampling(budget, dearest):
 def test_nearly_equal_costs_give_nearly_the_count_formula(unit):
     counted = posed(path(500), 50)
     costs = unit * (1 + 1e-5 * np.random.default_rng(0).random(500))
-    costed = replace(counted, costs=costs, low=49.99 * unit, high=50.01 * unit)
+    costed = replace(counted, budget=(budget := Budget(costs, 49.99 * unit, 50.01 * unit)))
+    costed = replace(costed, rows=budget.rows())
     assert random_cut(costed) == pytest.approx(random_cut(counted), rel=1e-3)

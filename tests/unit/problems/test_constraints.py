@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from pbpce.errors import InvalidInputError
 from pbpce.problems.problem import Problem
+from pbpce.problems.rows import Budget
 from tests.brute_force import feasible_partitions
 from tests.sample_problems import graph_of, path, posed
 
@@ -152,7 +153,9 @@ def test_a_graph_without_edges_is_refused():
 def test_posing_neither_adds_nor_loses_a_partition(costs, low, width, pin):
     graph, pins = path(len(costs)), np.array([pin] + [0] * (len(costs) - 1))
     expected, _ = feasible_partitions(
-        Problem(graph, "mincut", np.array(costs, dtype=float), low, low + width, pins)
+        Problem.of_cut(
+            graph, "mincut", Budget(np.array(costs, dtype=float), low, low + width), pins
+        )
     )
     pinned = {"selected": [0] * (pin < 0), "unselected": [0] * (pin > 0)}
     if len(expected):

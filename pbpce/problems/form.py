@@ -1,0 +1,50 @@
+"""A quadratic function of 0/1 variables, written as a cut plus a linear part."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from pbpce.numerics.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """constant + Σ linear_i x_i + Σ weights_ij [x_i ≠ x_j], over distinct ``pairs`` i < j."""
+
+    pairs: Ints
+    weights: Floats
+    linear: Floats
+    constant: float = 0.0
+
+    @property
+    def size(self) -> int:
+        return len(self.linear)
+
+    @cached_property
+    def adjacency(self) -> csr_array:
+        """The symmetric matrix of the weights."""
+        places = np.concatenate([self.pairs, self.pairs[:, ::-1]]).T
+        return coo_array((np.tile(self.weights, 2), tuple(places)), (self.size,) * 2).tocsr()
+
+    def value(self, selected: Bools) -> float:
+        apart = selected[self.pairs[:, 0]] != selected[self.pairs[:, 1]]
+        return float(self.constant + self.linear[selected].sum() + self.weights[apart].sum())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Polynomial(Form):
+    """Values come from the terms as they were given, so that no rounding is added to them."""
+
+    given: Floats
+
+    def value(self, selected: Bools) -> float:
+        both = selected[self.pairs].all(axis=1)
+        return float(self.constant + self.given[selected].sum() - 2 * self.weights[both].sum())
+
+
+def polynomial(constant: float, linear: Floats, pairs: Ints, products: Floats) -> Form:
+    """constant + Σ linear_i x_i + Σ products_ij x_i x_j, by 2 x_i x_j = x_i + x_j − [x_i ≠ x_j]."""
+    halves = np.bincount(pairs.ravel(), np.repeat(products / 2, 2), len(linear))
+    return _Polynomial(pairs, -products / 2, linear + halves, constant, given=linear)
