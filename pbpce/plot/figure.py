@@ -1,13 +1,16 @@
 """One figure of a whole run: the partition, the cuts side by side, and the stages."""
 
+from collections.abc import Sequence
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from pbpce.graphs.graph import Graph
 from pbpce.plot.partition import draw_partition
 from pbpce.plot.stages import MEASURES, draw_fan, draw_trend
 from pbpce.plot.style import ACCENT, FAINT, GOOD, INK, MUTED, number, plain_axes, set_title
-from pbpce.result import Course, Result
+from pbpce.plot.views import ResultView, StageView
 
 _PANELS = [
     ["partition", "comparison", "comparison"],
@@ -16,8 +19,9 @@ _PANELS = [
 ]
 
 
-def draw_run(result: Result, course: Course) -> Figure:
+def draw_run(result: ResultView, course: tuple[Graph, Sequence[StageView]]) -> Figure:
     """The figure is none of pyplot's, so it needs no display and no closing."""
+    graph, stages = course
     layout = ConstrainedLayoutEngine(w_pad=0.16, h_pad=0.12)
     figure = Figure(figsize=(13, 9), dpi=120, layout=layout, facecolor="white")
     panels = figure.subplot_mosaic(
@@ -30,11 +34,11 @@ def draw_run(result: Result, course: Course) -> Figure:
         plain_axes(axes)
 
     starts = {
-        start: [stage for stage in course.stages if stage.start == start]
-        for start in {stage.start for stage in course.stages}
+        start: [stage for stage in stages if stage.start == start]
+        for start in {stage.start for stage in stages}
     }
     winner = starts.pop(result.circuit.start)
-    draw_partition(panels["partition"], course.graph, result)
+    draw_partition(panels["partition"], graph, result)
     _draw_comparison(panels["comparison"], result)
     draw_fan(panels["fan"], winner)
     for measure in MEASURES:
@@ -42,7 +46,7 @@ def draw_run(result: Result, course: Course) -> Figure:
     return figure
 
 
-def _headline(result: Result) -> str:
+def _headline(result: ResultView) -> str:
     objective = {"mincut": "Minimum cut", "maxcut": "Maximum cut"}[result.objective]
     backend = result.transpiled.backend
     parts = [
@@ -54,13 +58,13 @@ def _headline(result: Result) -> str:
     return "  ·  ".join(parts)
 
 
-def _draw_comparison(axes: Axes, result: Result) -> None:
+def _draw_comparison(axes: Axes, result: ResultView) -> None:
     circuit, reference = result.circuit, result.reference
     rows = [
-        ("Circuit: its signs, with no repair", circuit.cut, circuit.feasible, ACCENT),
-        ("Refined: then classical local search", result.cut, result.feasible, GOOD),
-        ("Annealing: classical reference", reference.annealing_cut, True, MUTED),
-        ("Chance: mean of feasible partitions", reference.random_cut, True, FAINT),
+        ("Circuit: its signs, with no repair", circuit.value, circuit.feasible, ACCENT),
+        ("Refined: then classical local search", result.value, result.feasible, GOOD),
+        ("Annealing: classical reference", reference.annealing_value, True, MUTED),
+        ("Chance: mean of feasible partitions", reference.random_value, True, FAINT),
     ]
     if not result.refined:
         del rows[1]

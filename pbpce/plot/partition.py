@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee, shortest_path
 from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools, Floats
 from pbpce.plot.style import CUT, FAINT, INK, MUTED, OTHER, SELECTED, set_title, set_xlabel
-from pbpce.result import Result
+from pbpce.plot.views import ResultView
 
 _MOST_NETWORK_NODES = 1_000
 _MOST_EDGES_PER_NODE = 12
@@ -23,7 +23,7 @@ _TONES = to_rgba_array([OTHER, CUT, SELECTED])
 """An edge's colour, by how many of its ends are selected."""
 
 
-def draw_partition(axes: Axes, graph: Graph, result: Result) -> None:
+def draw_partition(axes: Axes, graph: Graph, result: ResultView) -> None:
     chosen = set(result.selected)
     selected = np.array([label in chosen for label in graph.labels])
     nodes, edges = graph.num_nodes, graph.num_edges

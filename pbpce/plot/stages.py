@@ -8,13 +8,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from pbpce.plot.style import ACCENT, FAINT, LINE, OTHER, SELECTED, set_title, set_xlabel
-from pbpce.result import Stage
+from pbpce.plot.views import StageView
 
 MEASURES = {"alpha": "α", "binarization": "Binarization", "loss": "Loss", "cut": "Circuit's cut"}
 _MOST_TICKS = 10
 
 
-def draw_fan(axes: Axes, stages: Sequence[Stage]) -> None:
+def draw_fan(axes: Axes, stages: Sequence[StageView]) -> None:
     """Every variable's tanh(α⟨Π⟩) through one start, as in the paper's appendix."""
     variables = np.array([np.tanh(stage.alpha * np.array(stage.values)) for stage in stages]).T
     colours = np.where(variables[:, -1] < 0, SELECTED, OTHER).tolist()
@@ -36,11 +36,11 @@ def draw_fan(axes: Axes, stages: Sequence[Stage]) -> None:
 
 
 def draw_trend(
-    axes: Axes, measure: str, winner: Sequence[Stage], others: Sequence[Sequence[Stage]]
+    axes: Axes, measure: str, winner: Sequence[StageView], others: Sequence[Sequence[StageView]]
 ) -> None:
     """A grey line for each other start, under the winner's. An infeasible cut's dot is hollow."""
 
-    def points(stages: Sequence[Stage]) -> tuple[list[int], list[float]]:
+    def points(stages: Sequence[StageView]) -> tuple[list[int], list[float]]:
         return [stage.stage + 1 for stage in stages], [getattr(stage, measure) for stage in stages]
 
     for stages in others:

@@ -49,7 +49,7 @@ def test_the_charts_show_every_start_and_the_winners_variables():
 
 
 def test_each_cut_stands_under_its_own_name(result):
-    circuit = result.circuit.model_copy(update={"cut": 4, "feasible": False})
+    circuit = result.circuit.model_copy(update={"value": 4, "feasible": False})
     changes = {"circuit": circuit, "reference": Reference(annealing_cut=None, random_cut=1234.5)}
 
     def rows(**more):

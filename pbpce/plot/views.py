@@ -1,0 +1,59 @@
+"""What the pictures read of a run.
+
+A result draws itself, so it imports this package, which in turn knows it only by these shapes.
+Each is a frozen dataclass as well, which tells the type checker that its fields are only read.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+
+@dataclass(frozen=True)
+class StageView(Protocol):
+    start: int
+    stage: int
+    source: str
+    alpha: float
+    values: Sequence[float]
+    loss: float
+    binarization: float
+    value: float
+    feasible: bool
+
+
+@dataclass(frozen=True)
+class AnswerView(Protocol):
+    selected: Sequence[Any]
+    parts: Sequence[Sequence[Any]] | None
+    value: float
+    feasible: bool
+
+
+@dataclass(frozen=True)
+class CircuitView(AnswerView, Protocol):
+    start: int
+    values: Sequence[float]
+
+
+@dataclass(frozen=True)
+class ReferenceView(Protocol):
+    annealing_value: float | None
+    random_value: float | None
+
+
+@dataclass(frozen=True)
+class DeviceView(Protocol):
+    backend: str
+
+
+@dataclass(frozen=True)
+class ResultView(AnswerView, Protocol):
+    objective: str
+    refined: bool
+    circuit: CircuitView
+    reference: ReferenceView
+    transpiled: DeviceView
+    registers: int
+    qubits: int
+    seed: int
