@@ -38,16 +38,19 @@ class Fault:
 
 
 class StandIn:
-    """``with StandIn() as ibm``: a process with ``ibm.environment`` then talks to it alone."""
+    """``with StandIn() as ibm``: a process with ``ibm.environment`` then talks to it alone.
 
-    def __init__(self):
+    ``host`` is the address to listen on, for a test that makes network namespaces of its own.
+    """
+
+    def __init__(self, host="127.0.0.1"):
         self.cloud = Cloud()
         self.faults = []
         self.requests = []
         self.lock = threading.RLock()
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._server = ThreadingHTTPServer((host, 0), _Handler)
         self._server.standin = self
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        self.url = f"http://{host}:{self._server.server_port}"
 
     def __enter__(self):
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()

@@ -2,6 +2,7 @@
 
 import hashlib
 import threading
+from statistics import fmean
 
 import numpy as np
 from qiskit.transpiler import Target
@@ -9,8 +10,9 @@ from qiskit.transpiler import Target
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import InvalidInputError, JobCancelledError
+from pbpce.estimators.devices.calibration import Calibration, of_target
 from pbpce.estimators.devices.catalogue import repetition_delay
-from pbpce.estimators.devices.line import Line, best_line
+from pbpce.estimators.devices.chains import Load, best_chain
 from pbpce.estimators.devices.prices import CIRCUIT_SECONDS, MAX_EXECUTIONS, qpu_cap, sets_in_a_job
 from pbpce.estimators.devices.transpilation import check_isa, transpile_for_device
 from pbpce.estimators.ibm.connection import Connection
@@ -19,7 +21,7 @@ from pbpce.estimators.ibm.ledger import Ledger, Submission
 from pbpce.estimators.ibm.program import Program, bases_in_use, pack, unpack
 from pbpce.estimators.ibm.sessions import Sessions
 from pbpce.estimators.ibm.settings import IbmSettings
-from pbpce.estimators.interface import Journal, Measurement, Request, Transpiled
+from pbpce.estimators.interface import Chains, Journal, Measurement, Request, Transpiled
 from pbpce.limits import Limits
 from pbpce.result import Usage
 from pbpce.spec import BackendSpec
@@ -35,17 +37,24 @@ class IbmBackend:
         self._sessions = Sessions(self._connection, self._ledger, journal)
         cap = qpu_cap(spec, limits)
         self._jobs = Jobs(self._connection, self._sessions, self._ledger, journal, cap)
+        self._calibration: Calibration | None = None
         self._shot_seconds: dict[Transpiled, float] = {}
         self._one_at_a_time = threading.Lock()
 
     def gate_error(self, qubits: int) -> float:
-        return self._line(qubits).gate_error
+        return fmean(self.calibration(qubits).gates.values())
 
-    def transpile(self, ansatz: Ansatz) -> Transpiled:
-        line = self._line(ansatz.qubits)
+    def calibration(self, qubits: int) -> Calibration:
+        if self._calibration is None:
+            self._calibration = of_target(self._target(qubits), self._name)
+        return self._calibration
+
+    def transpile(self, ansatz: Ansatz, chains: Chains = ()) -> Transpiled:
+        load = Load(ansatz.qubits, 3 * ansatz.layers, 2)
+        chains = chains or [best_chain(self.calibration(ansatz.qubits), load).qubits]
         if self._spec.mode != "session":
             self._journal.log("mode", f"Using {self._spec.mode} mode, as asked.")
-        return transpile_for_device(ansatz, self._target(ansatz.qubits), line, self._name)
+        return transpile_for_device(ansatz, self._target(ansatz.qubits), chains, self._name)
 
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
         with self._one_at_a_time:
@@ -78,9 +87,6 @@ class IbmBackend:
     def _target(self, qubits: int) -> Target:
         device = self._connection.device(qubits)
         return self._connection.patiently("read the device's calibration", lambda: device.target)
-
-    def _line(self, qubits: int) -> Line:
-        return best_line(self._target(qubits), qubits, self._name)
 
     def _programs(
         self, transpiled: Transpiled, encoding: Encoding, request: Request

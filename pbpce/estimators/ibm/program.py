@@ -13,7 +13,7 @@ from pbpce.circuits.encoding import Encoding
 from pbpce.estimators.devices.observables import observables_for
 from pbpce.estimators.devices.prices import job_seconds
 from pbpce.estimators.interface import Transpiled
-from pbpce.numerics.arrays import Floats
+from pbpce.numerics.arrays import Floats, Ints
 from pbpce.spec import BackendSpec, Mode
 
 
@@ -61,7 +61,7 @@ class Program:
 
     def read(self, result: PrimitiveResult) -> Floats:
         """Values and standard errors, stacked, each with a row for a set."""
-        values, errors = np.empty((2, len(self.thetas), self.encoding.size))
+        values, errors = np.empty((2, len(self.thetas), sum(map(len, self._bases))))
         for rows, pub in zip(self._bases, result, strict=True):
             values[:, rows], errors[:, rows] = pub.data.evs.T, pub.data.stds.T
         # An extrapolation can fail, and few randomizations can show no scatter at all.
@@ -72,9 +72,11 @@ class Program:
         )
 
     @property
-    def _bases(self) -> list[slice]:
-        step = len(self.encoding.bases)
-        return [slice(first, None, step) for first in range(bases_in_use(self.encoding))]
+    def _bases(self) -> list[Ints]:
+        """For each basis, its strings' places among those of all chains."""
+        basis = np.arange(self.encoding.size) % len(self.encoding.bases)
+        basis = np.tile(basis, len(self.transpiled.size.chains))
+        return [np.flatnonzero(basis == each) for each in range(bases_in_use(self.encoding))]
 
 
 def bases_in_use(encoding: Encoding) -> int:
