@@ -1,99 +1,22 @@
-"""Classical local search from the circuit's answer.
+"""Classical local search from the circuit's answer."""
 
-Each round starts from the best partition so far, and is kept unless it ends worse. Most rounds
-are V-cycles: neighbours on the same side are merged, level upon level, and a tabu search runs at
-each level on the way back down. Merged nodes let it shift whole regions of a mesh, which single
-moves cannot. The other rounds are one long search on the graph itself, which suits graphs with
-no regions, and is all that there is for MaxCut with positive weights.
-"""
-
-from typing import NamedTuple
+from math import inf
 
 import numpy as np
 
-from pbpce.numerics.arrays import Bools, Floats
+from pbpce.numerics.arrays import Bools
 from pbpce.problems.problem import Problem
-from pbpce.problems.subset_sums import closest_selection
-from pbpce.solver.classical.coarsening import coarsen
-from pbpce.solver.classical.landscape import Landscape, allowance, landscape_of, spins_of
-from pbpce.solver.classical.tabu import tabu_search
-
-_COARSEST = 24
-"""A level of this many nodes is searched well enough as it is."""
-_LONG_SHARE = 0.1
-"""The share of rounds that are one long search, where V-cycles are possible too."""
-_MAX_SLACK = 8
-"""A coarse level may miss the budget by the cost of up to this many of its nodes."""
+from pbpce.solver.classical.alarm import alarm
+from pbpce.solver.classical.cuts.refinement import refine_cut
 
 
-class _Round(NamedTuple):
-    spins: Floats
-    cut: float
-    """Infinite if the spins are infeasible."""
-    work: float
-
-
-def refine(problem: Problem, selected: Bools, rng: np.random.Generator) -> Bools:
-    """Repair ``selected`` if it is infeasible, then improve it within the budget.
+def refine(
+    problem: Problem, selected: Bools, rng: np.random.Generator, *, deadline: float = inf
+) -> Bools:
+    """Repair ``selected`` if it is infeasible, then improve it within the rows.
 
     The answer never ranks below ``selected``. It is infeasible only if nothing feasible was found.
+    At ``deadline``, a ``time.monotonic()`` value, the search ends with its best so far.
     """
-    land = landscape_of(problem)
-    best = _search(land, spins_of(problem, selected), 2 * land.size, rng)
-    work = best.work
-    while work < allowance(land):
-        latest = _round(land, best.spins, rng)
-        work += latest.work
-        best = min(latest, best, key=lambda outcome: outcome.cut)
-    if best.cut == np.inf:
-        return min(selected, last_resort(problem, land, rng), key=problem.rank)
-    return min(selected, best.spins < 0, key=problem.rank)
-
-
-def last_resort(problem: Problem, land: Landscape, rng: np.random.Generator) -> Bools:
-    """For a budget too narrow to stumble into: meet it first, and only then mind the cut."""
-    closest = closest_selection(problem.costs, problem.pins, (problem.low + problem.high) / 2)
-    searched = _search(land, spins_of(problem, closest), 4 * land.size, rng)
-    return min(closest, searched.spins < 0, key=problem.rank)
-
-
-def _round(land: Landscape, spins: Floats, rng: np.random.Generator) -> _Round:
-    if rng.random() > _LONG_SHARE:
-        coarse = _search_coarser(land, spins, _MAX_SLACK * rng.random(), rng)
-        if coarse is not None:
-            return _search(land, coarse.spins, _level_moves(land), rng, coarse.work)
-    return _search(land, spins, min(30 * land.size, allowance(land) / 3 / _move_work(land)), rng)
-
-
-def _search_coarser(
-    land: Landscape, spins: Floats, slack: float, rng: np.random.Generator
-) -> _Round | None:
-    """``spins`` as searches on all coarser levels leave them, or None if there is no such level."""
-    if land.size <= _COARSEST or land.weights.max(initial=0) <= 0:
-        return None
-    coarse, spins, places = coarsen(land, spins, rng)
-    if coarse.size > 0.9 * land.size:
-        return None
-    spins, _, work = _search_coarser(coarse, spins, slack, rng) or (spins, np.inf, 0)
-    margin = slack * coarse.costs.mean()
-    loose = coarse._replace(low=coarse.low - margin, high=coarse.high + margin)
-    searched = _search(loose, spins, _level_moves(coarse), rng, work)
-    return searched._replace(spins=searched.spins[places])
-
-
-def _search(
-    land: Landscape, spins: Floats, moves: float, rng: np.random.Generator, work: float = 0
-) -> _Round:
-    """One tabu search, with its work added to ``work``."""
-    spins, cut = tabu_search(land, spins, int(moves), rng)
-    setting_up = 2_500 + land.size * (8 + land.degree)
-    return _Round(spins, cut, work + setting_up + moves * _move_work(land))
-
-
-def _level_moves(land: Landscape) -> int:
-    """On a large level, only nodes near the cut are worth moving."""
-    return min(4 * land.size, 500 + land.size // 8)
-
-
-def _move_work(land: Landscape) -> float:
-    return 12 + land.degree
+    with alarm(deadline) as bell:
+        return min(selected, refine_cut(problem, selected, rng, bell), key=problem.rank)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from pbpce.solver.classical.coarsening import coarsen
-from pbpce.solver.classical.landscape import landscape_of, spins_of
+from pbpce.solver.classical.cuts.coarsening import coarsen
+from pbpce.solver.classical.cuts.landscape import landscape_of, spins_of
 from tests.sample_problems import sample_problem
 
 
@@ -15,7 +15,7 @@ def cut_and_cost(land, spins):
 def test_coarsening_keeps_the_partition_the_pins_and_every_cut():
     rng = np.random.default_rng(0)
     problem = sample_problem("cost range", 0, nodes=60)
-    land, spins = landscape_of(problem), spins_of(problem, rng.random(60) < 0.5)
+    land, spins = landscape_of(problem, np.array([False])), spins_of(problem, rng.random(60) < 0.5)
 
     coarse, coarse_spins, places = coarsen(land, spins, rng)
 

@@ -1,20 +1,22 @@
 """What refinement and annealing both promise, and then what each does."""
 
-from dataclasses import replace
+import time
 
 import numpy as np
 import pytest
 from numpy.random import default_rng
 
 from pbpce.graphs.reading import read_graph
+from pbpce.problems.problem import Problem
+from pbpce.problems.rows import Budget
 from pbpce.solver.classical.annealing import anneal
 from pbpce.solver.classical.refinement import refine
 from tests.brute_force import optimum
 from tests.sample_problems import KINDS, graph_of, grid, path, posed, sample_problem, scattered
 
 
-def refine_from_noise(problem, rng):
-    return refine(problem, rng.random(problem.graph.num_nodes) < 0.5, rng)
+def refine_from_noise(problem, rng, **options):
+    return refine(problem, rng.random(problem.size) < 0.5, rng, **options)
 
 
 @pytest.fixture(params=[refine_from_noise, anneal])
@@ -24,7 +26,7 @@ def search(request):
 
 def feasible_cut(problem, selected):
     assert problem.feasible(selected)
-    return problem.graph.cut(selected)
+    return problem.value(selected)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -81,7 +83,7 @@ def test_a_budget_that_one_subset_meets_is_met(search):
 
 
 def test_an_impossible_budget_gives_a_near_miss(search):
-    problem = replace(posed(path(30), 10), low=10.25, high=10.3)
+    problem = Problem.of_cut(path(30), "mincut", Budget(np.ones(30), 10.25, 10.3), np.zeros(30))
     assert search(problem, default_rng(0)).sum() == 10
 
 
@@ -102,7 +104,7 @@ def test_refinement_repairs_a_one_sided_start(everything):
 def test_refinement_turns_a_cut_along_a_mesh_into_one_across_it():
     problem = posed(grid(12, 40), "half")
     along = np.arange(480) < 240
-    assert problem.graph.cut(along) == 40
+    assert problem.value(along) == 40
     assert feasible_cut(problem, refine(problem, along, default_rng(0))) == 12
 
 
@@ -111,3 +113,15 @@ def test_annealing_is_within_one_percent_on_public_random_graphs(public_data, fi
     entry = public_data("graphs")[file]
     problem = posed(read_graph(entry["path"]), entry["budget"])
     assert feasible_cut(problem, anneal(problem, default_rng(0))) <= 1.01 * entry["reference_cut"]
+
+
+def test_a_distant_deadline_changes_nothing(search):
+    problem = sample_problem("count", 0, nodes=80)
+    timed = search(problem, default_rng(1), deadline=time.monotonic() + 3600)
+    assert np.array_equal(timed, search(problem, default_rng(1)))
+
+
+def test_a_deadline_that_has_passed_leaves_time_only_for_repair(search):
+    problem = posed(grid(30, 30), "half")
+    hurried = feasible_cut(problem, search(problem, default_rng(0), deadline=0))
+    assert hurried > 2 * feasible_cut(problem, search(problem, default_rng(0)))

@@ -11,8 +11,8 @@ import numpy as np
 
 from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.numerics.compiled import compiled, inner
-from pbpce.solver.classical.landscape import Landscape
-from pbpce.solver.classical.offers import (
+from pbpce.solver.classical.cuts.landscape import Landscape
+from pbpce.solver.classical.cuts.offers import (
     JOIN,
     LEAVE,
     NOBODY,
@@ -57,7 +57,8 @@ def tabu_search(
 ) -> tuple[Floats, float]:
     """The best feasible spins on the way from ``spins``, and their cut in the landscape's units.
 
-    If nothing on the way was feasible, they are the last spins and the cut is infinite.
+    If nothing on the way was feasible, they are the last spins and the cut is infinite. The bell
+    ends the search, but leaves it one move a node to get inside the budget.
     """
     pace = _draw_pace(land.size, moves, rng)
     walk = _Walk(
@@ -97,7 +98,7 @@ def _search(land: Landscape, walk: _Walk, offers: Offers, pace: _Pace, dice: Flo
         inside = land.low <= total <= land.high
         if inside and 0 < count < size and cut <= best:
             best, kept = cut, made
-        if step == pace.moves:
+        if step == pace.moves or (land.bell[0] and (best < np.inf or step > size)):
             break
         rested = walk.alarms[step]
         if rested != NOBODY:

@@ -4,7 +4,7 @@ import numpy as np
 
 from pbpce.numerics.arrays import Floats, Ints
 from pbpce.numerics.compiled import compiled
-from pbpce.solver.classical.landscape import Landscape
+from pbpce.solver.classical.cuts.landscape import Landscape
 
 
 def coarsen(

@@ -1,4 +1,4 @@
-"""A problem as the compiled searches take it: flat arrays, and a cut that is always minimized."""
+"""A cut as the compiled searches take it: flat arrays, and a cut that is always minimized."""
 
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ class Landscape(NamedTuple):
     low: float
     high: float
     """The budget, widened by the problem's tolerance."""
+    bell: Bools
+    """Rings at the deadline."""
 
     @property
     def size(self) -> int:
@@ -32,23 +34,29 @@ class Landscape(NamedTuple):
         return len(self.neighbours) / self.size
 
 
-def landscape_of(problem: Problem) -> Landscape:
-    """The problem in units of its own weights and costs, so that no search depends on theirs."""
-    adjacency = problem.graph.adjacency
-    magnitudes = np.abs(problem.graph.weights[problem.graph.weights != 0])
-    weight_unit = float(np.median(magnitudes)) if magnitudes.size else 1.0
-    cost_unit = float(problem.costs.mean())
+def landscape_of(problem: Problem, bell: Bools) -> Landscape:
+    """The cut in units of its own weights and costs, so that no search depends on theirs."""
+    budget, adjacency = problem.budget, problem.form.adjacency
+    assert budget, "only a cut in two has a landscape"
+    cost_unit = float(budget.costs.mean())
     # Half of the tolerance is kept back for the rounding of a search's running total.
-    margin = problem.tolerance / 2
+    margin = budget.tolerance / 2
     return Landscape(
         starts=adjacency.indptr.astype(np.int64),
         neighbours=adjacency.indices.astype(np.int64),
-        weights=adjacency.data / (problem.sense * weight_unit),
-        costs=problem.costs / cost_unit,
+        weights=adjacency.data / (problem.sense * typical(problem.form.weights)),
+        costs=budget.costs / cost_unit,
         movable=problem.pins == FREE,
-        low=(problem.low - margin) / cost_unit,
-        high=(problem.high + margin) / cost_unit,
+        low=(budget.low - margin) / cost_unit,
+        high=(budget.high + margin) / cost_unit,
+        bell=bell,
     )
+
+
+def typical(weights: Floats) -> float:
+    """The median size of those that are not zero."""
+    sizes = np.abs(weights[weights != 0])
+    return float(np.median(sizes)) if sizes.size else 1.0
 
 
 def spins_of(problem: Problem, selected: Bools) -> Floats:
