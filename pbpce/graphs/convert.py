@@ -12,13 +12,13 @@ from scipy.sparse import issparse
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft, build, number_nodes
-from pbpce.graphs.formats.context import UNWEIGHTED
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.inline import InlineGraph
 from pbpce.graphs.matrices import dense_draft, matrix_draft
 from pbpce.graphs.messages import show
 from pbpce.graphs.options import Duplicates
 from pbpce.graphs.reading import read_graph
+from pbpce.graphs.rules.context import UNWEIGHTED
 from pbpce.limits import Limits
 from pbpce.numerics.arrays import Floats
 

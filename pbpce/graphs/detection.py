@@ -7,12 +7,14 @@ from itertools import islice
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats import adjacency, edge_dicts, edge_table, metis, rudy
-from pbpce.graphs.formats.context import Context
-from pbpce.graphs.formats.headings import named_header
+from pbpce.graphs.formats import edge_dicts, edge_table, metis, rudy
+from pbpce.graphs.formats.delimited import text_table
 from pbpce.graphs.formats.lines import fields_of
-from pbpce.graphs.formats.numbers import is_count
-from pbpce.graphs.formats.table import Table, text_table
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.numbers import is_count
+from pbpce.graphs.tables import matrix
+from pbpce.graphs.tables.headings import named_header
+from pbpce.graphs.tables.table import Table
 
 _HEAD = 2**20
 _XML_PROLOG = r"(?:<\?.*?\?>\s*+|<!--.*?-->\s*+|<!DOCTYPE\s++)*+"
@@ -77,9 +79,9 @@ def detect(text: str, suffix: str, context: Context) -> tuple[str, Draft | None]
 
 def is_matrix(table: Table, named: str | None = None) -> bool:
     """Whether a table is an adjacency matrix rather than a list of edges."""
-    if named_header(table) is not None or not adjacency.fits(table):
+    if named_header(table) is not None or not matrix.fits(table):
         return False
-    if not adjacency.could_be_edges(table):
+    if not matrix.could_be_edges(table):
         return True
     if named not in ("edge-list", "adjacency-matrix"):
         raise _ambiguous(["adjacency-matrix", "edge-list"])
@@ -117,7 +119,7 @@ def _detect_counted(text: str, named: str | None, context: Context) -> tuple[str
     opens_with_size = _opens_with_size(header, body)
     if named in _COUNTED and (opens_with_size or not regular):
         raise faults[named]
-    if regular or not opens_with_size or named == "edge-list" or adjacency.fits(text_table(text)):
+    if regular or not opens_with_size or named == "edge-list" or matrix.fits(text_table(text)):
         return None
     triples = len(header) == 2 and 2 * sum(len(fields) == 3 for fields in body) > len(body)
     format = "rudy" if triples else "metis"

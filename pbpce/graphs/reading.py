@@ -12,7 +12,6 @@ from pbpce.graphs.builder import Draft, build
 from pbpce.graphs.decoding import decode
 from pbpce.graphs.detection import detect, is_matrix
 from pbpce.graphs.formats import (
-    adjacency,
     dimacs,
     edge_table,
     gexf,
@@ -25,10 +24,12 @@ from pbpce.graphs.formats import (
     rudy,
     workbook,
 )
-from pbpce.graphs.formats.context import UNWEIGHTED, Context
+from pbpce.graphs.formats.delimited import text_table
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.messages import show
 from pbpce.graphs.options import Duplicates
+from pbpce.graphs.rules.context import UNWEIGHTED, Context
+from pbpce.graphs.tables import edges, matrix
 from pbpce.graphs.unpacking import read_within_limit, unpack
 from pbpce.limits import Limits
 
@@ -36,7 +37,7 @@ _READERS: dict[str, Callable[[str, Context], Draft]] = {
     "edge-list": edge_table.read,
     "snap": edge_table.read,
     "edge-csv": edge_table.read,
-    "adjacency-matrix": adjacency.read,
+    "adjacency-matrix": lambda text, context: matrix.read_table(text_table(text), context),
     "metis": metis.read,
     "rudy": rudy.read,
     "dimacs": dimacs.read,
@@ -143,8 +144,8 @@ def _read_workbook(data: bytes, format: str | None, context: Context) -> Draft:
     table = workbook.workbook_table(data, context.limits)
     if format == "adjacency-matrix" or (format in (None, "xlsx") and is_matrix(table)):
         _check_weight_name("adjacency-matrix", context)
-        return adjacency.read_table(table, context)
-    return edge_table.read_table(table, context)
+        return matrix.read_table(table, context)
+    return edges.read_table(table, context)
 
 
 def _check_weight_name(format: str, context: Context) -> None:

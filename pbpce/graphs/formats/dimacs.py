@@ -4,11 +4,11 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.lines import fields_of
 from pbpce.graphs.formats.numbered import NumberedEdges, check_claim, wrong_count
-from pbpce.graphs.formats.numbers import parse_count, parse_weight
 from pbpce.graphs.messages import count, show
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.numbers import parse_count, parse_weight
 
 
 def read(text: str, context: Context) -> Draft:

@@ -6,11 +6,11 @@ from itertools import islice
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.lines import lines_of
-from pbpce.graphs.formats.names import with_table_labels
 from pbpce.graphs.formats.records import Records
 from pbpce.graphs.messages import count, show
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.names import with_table_labels
 
 _DICT = re.compile(r"""([ \t,;|])(\{(?:\}|\s*['"].*))""")
 _ITEM = re.compile(

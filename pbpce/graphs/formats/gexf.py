@@ -2,10 +2,10 @@
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.records import Records
 from pbpce.graphs.formats.xml_stream import Element, elements
 from pbpce.graphs.messages import show
+from pbpce.graphs.rules.context import Context
 
 
 def read(text: str, context: Context) -> Draft:

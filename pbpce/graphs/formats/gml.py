@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.records import Records
 from pbpce.graphs.messages import show
+from pbpce.graphs.rules.context import Context
 
 _ITEM = re.compile(
     r"""(?:\s++|\#[^\n]*+)*+

@@ -4,10 +4,10 @@ import re
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats.context import Context
-from pbpce.graphs.formats.names import Labelling, named_labels, typed
 from pbpce.graphs.formats.records import Records
 from pbpce.graphs.formats.xml_stream import Element, elements
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.names import Labelling, named_labels, typed
 
 _GENERATED_ID = re.compile(r"n\d+(::n\d+)*")
 

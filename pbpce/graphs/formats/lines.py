@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from pbpce.errors import InvalidInputError
-
-Row = tuple[int, list[str]]
-"""A line's number and its fields."""
+from pbpce.graphs.tables.table import Row
 
 _BLOCK = 2**16
 _LONGEST = 2**22

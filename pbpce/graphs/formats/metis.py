@@ -7,12 +7,13 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats.context import Context
-from pbpce.graphs.formats.lines import Row, fields_of
+from pbpce.graphs.formats.lines import fields_of
 from pbpce.graphs.formats.numbered import NumberedEdges, check_claim, wrong_count
-from pbpce.graphs.formats.numbers import parse_count, parse_weight
 from pbpce.graphs.matrices import matrix_draft
 from pbpce.graphs.messages import count, show
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.numbers import parse_count, parse_weight
+from pbpce.graphs.tables.table import Row
 from pbpce.numerics.arrays import Ints
 
 _COMMENTS = "%#"

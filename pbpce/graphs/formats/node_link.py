@@ -9,10 +9,10 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft, number_nodes, undeclared_notices
-from pbpce.graphs.formats.attributes import EdgeWeights, NodeAttributes
-from pbpce.graphs.formats.context import Context
-from pbpce.graphs.formats.names import clean
 from pbpce.graphs.messages import show
+from pbpce.graphs.rules.attributes import EdgeWeights, NodeAttributes
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.names import clean
 
 _END_KEYS = (("source", "target"), ("from", "to"), ("Source", "Target"), ("src", "dst"))
 _ID_KEYS = ("id", "Id", "key")

@@ -5,8 +5,8 @@ from array import array
 import numpy as np
 
 from pbpce.errors import InvalidInputError, LimitExceededError
-from pbpce.graphs.formats.numbers import parse_count, parse_weight
 from pbpce.graphs.messages import count, show
+from pbpce.graphs.rules.numbers import parse_count, parse_weight
 from pbpce.limits import Limits
 from pbpce.numerics.arrays import Floats, Ints
 

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats.context import Context
-from pbpce.graphs.formats.lines import Row, lines_of
-from pbpce.graphs.formats.names import named_labels
+from pbpce.graphs.formats.lines import lines_of
 from pbpce.graphs.formats.numbered import NumberedEdges, check_claim, wrong_count
-from pbpce.graphs.formats.numbers import parse_count, parse_weight
 from pbpce.graphs.matrices import matrix_draft
 from pbpce.graphs.messages import show
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.names import named_labels
+from pbpce.graphs.rules.numbers import parse_count, parse_weight
+from pbpce.graphs.tables.table import Row
 
 _FIELD = re.compile(r'"(.*?)"(?!\S)|(\S+)')
 _DRAWING_OPTIONS = {"w", "c", "p", "s", "a", "ap", "l", "lp", "lr", "lphi", "lc", "la", "fos"}

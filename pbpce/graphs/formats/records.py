@@ -7,10 +7,10 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats.attributes import Attributes, EdgeWeights, NodeAttributes
-from pbpce.graphs.formats.context import Context
-from pbpce.graphs.formats.names import Labelling, Positions, named_labels
 from pbpce.graphs.messages import show
+from pbpce.graphs.rules.attributes import Attributes, EdgeWeights, NodeAttributes
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.names import Labelling, Positions, named_labels
 
 
 class Records:

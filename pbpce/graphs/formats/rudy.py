@@ -4,11 +4,11 @@ import re
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats.context import Context
 from pbpce.graphs.formats.lines import fields_of
 from pbpce.graphs.formats.numbered import NumberedEdges, check_claim, wrong_count
-from pbpce.graphs.formats.numbers import parse_count
 from pbpce.graphs.messages import show
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.numbers import parse_count
 
 
 def read(text: str, context: Context) -> Draft:

@@ -11,11 +11,10 @@ from functools import partial
 from typing import Any
 
 from pbpce.errors import InvalidInputError, LimitExceededError
-from pbpce.graphs.formats.headings import named_header
-from pbpce.graphs.formats.lines import Row
-from pbpce.graphs.formats.numbers import StoredNumber
-from pbpce.graphs.formats.table import Table, cell, filled, trimmed
 from pbpce.graphs.messages import show, show_some
+from pbpce.graphs.rules.numbers import StoredNumber
+from pbpce.graphs.tables.headings import named_header
+from pbpce.graphs.tables.table import Row, Table, cell, filled, trimmed
 from pbpce.graphs.unpacking import check_size
 from pbpce.limits import Limits
 

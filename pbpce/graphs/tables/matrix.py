@@ -8,13 +8,13 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats import columns
-from pbpce.graphs.formats.context import Context
-from pbpce.graphs.formats.names import clean, with_table_labels
-from pbpce.graphs.formats.numbers import is_number, parse_column, to_number
-from pbpce.graphs.formats.table import Table, filled, text_table, trimmed
 from pbpce.graphs.matrices import matrix_draft
 from pbpce.graphs.messages import count, show
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.names import clean, with_table_labels
+from pbpce.graphs.rules.numbers import is_number, parse_column, to_number
+from pbpce.graphs.tables import columns
+from pbpce.graphs.tables.table import Table, filled, trimmed
 
 _NO_EDGE = {"", "0", "0.0", "-", "–", "—"}
 
@@ -30,10 +30,6 @@ class _Layout:
     @property
     def first_row(self) -> int:
         return self.titles + (self.header is not None)
-
-
-def read(text: str, context: Context) -> Draft:
-    return read_table(text_table(text), context)
 
 
 def fits(table: Table) -> bool:

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.formats import columns
-from pbpce.graphs.formats.context import UNWEIGHTED
-from pbpce.graphs.formats.headings import names_nodes, rows_above
-from pbpce.graphs.formats.lines import Row
-from pbpce.graphs.formats.numbers import is_count, is_number
-from pbpce.graphs.formats.table import Table, cell, trimmed, usual_width
 from pbpce.graphs.messages import count, show, show_some
+from pbpce.graphs.rules.context import UNWEIGHTED
+from pbpce.graphs.rules.numbers import is_count, is_number
+from pbpce.graphs.tables import columns
+from pbpce.graphs.tables.headings import names_nodes, rows_above
+from pbpce.graphs.tables.table import Row, Table, cell, trimmed, usual_width
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,9 @@
 
 from itertools import islice
 
-from pbpce.graphs.formats import columns
-from pbpce.graphs.formats.lines import Row
-from pbpce.graphs.formats.numbers import is_number
-from pbpce.graphs.formats.table import Table, cell, filled, usual_width
+from pbpce.graphs.rules.numbers import is_number
+from pbpce.graphs.tables import columns
+from pbpce.graphs.tables.table import Row, Table, cell, filled, usual_width
 
 _LONGEST_TITLE = 30
 _SEARCHED_ROWS = 20_000

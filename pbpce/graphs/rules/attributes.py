@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.formats.context import UNWEIGHTED
-from pbpce.graphs.formats.numbers import to_number
 from pbpce.graphs.messages import count, show, show_some
+from pbpce.graphs.rules.context import UNWEIGHTED
+from pbpce.graphs.rules.numbers import to_number
 from pbpce.numerics.arrays import Floats
 
 Attributes = Mapping[str, object]

@@ -2,7 +2,7 @@
 
 import re
 
-from pbpce.graphs.formats.numbers import is_number
+from pbpce.graphs.rules.numbers import is_number
 
 _SOURCE_WORDS = {"source", "from", "src", "origin", "sender", "caller", "parent"}
 _TARGET_WORDS = {

@@ -1,0 +1,1 @@
+"""Graphs from the objects that programs hold. No library that makes them is imported."""

@@ -1,0 +1,1 @@
+"""What holds for every way in: how names, numbers and attributes are understood."""

@@ -1,0 +1,1 @@
+"""What a table means, from a file or a DataFrame: its shape, header, ends and weights."""
