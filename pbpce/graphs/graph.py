@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
+from pbpce.graphs.summary import Columns
 from pbpce.numerics.arrays import Bools, Floats, Ints
 
 
@@ -22,6 +23,10 @@ class Graph:
     format: str | None = None
     notices: tuple[str, ...] = ()
     """What reading changed or assumed, such as dropped self-loops."""
+    columns: Columns | None = None
+    """Which of a table's columns, or of the edges' attributes, were taken for what."""
+    first_edges: tuple[tuple[Hashable, Hashable, float], ...] = ()
+    """A file's first few edges, in its own order, by which a person can check the reading."""
 
     @property
     def num_nodes(self) -> int:
@@ -42,8 +47,8 @@ class Graph:
         shape = (self.num_nodes, self.num_nodes)
         return coo_array((np.tile(self.weights, 2), (rows, columns)), shape=shape).tocsr()
 
-    def cut(self, selected: Bools) -> float:
-        """The total weight of the edges with exactly one end selected."""
+    def cut(self, selected: Bools | Ints) -> float:
+        """The total weight of the edges whose ends lie on different sides or parts."""
         crossing = selected[self.edges[:, 0]] != selected[self.edges[:, 1]]
         return float(self.weights[crossing].sum())
 

@@ -16,6 +16,10 @@ def show(value: object) -> str:
         text = repr(value)
     except (ValueError, RecursionError):  # thousands of digits, or of nested lists
         return "a huge value"
+    return shortened(text)
+
+
+def shortened(text: str) -> str:
     return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…"
 
 

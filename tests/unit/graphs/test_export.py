@@ -6,7 +6,7 @@ import pytest
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.convert import as_graph
-from pbpce.graphs.export import export_partition
+from pbpce.graphs.export import export_partition, file_suffix
 from pbpce.graphs.inline import InlineGraph
 
 GRAPH = InlineGraph(
@@ -57,3 +57,25 @@ def test_graphml_keeps_apart_labels_that_xml_cannot():
 def test_unknown_nodes_and_formats_are_refused(selected, format, cause):
     with pytest.raises(InvalidInputError, match=cause):
         export_partition(GRAPH, selected, format)
+
+
+PARTS = [["Zoë, Z"], ["a & <b>"], [-7]]
+
+
+def test_parts_are_numbered_from_zero_in_every_format():
+    assert json.loads(export_partition(GRAPH, PARTS, "json")) == {"parts": PARTS, "cut": 6.5}
+    assert export_partition(GRAPH, PARTS, "metis") == b"1\n2\n0\n"
+    assert export_partition(GRAPH, PARTS, "csv").decode().startswith("\ufeffnode,part\r\na & <b>,1")
+    exported = nx.parse_graphml(export_partition(GRAPH, PARTS, "graphml"))
+    assert dict(exported.nodes(data="part")) == {"a & <b>": 1, "-7": 2, "Zoë, Z": 0}
+    assert file_suffix("metis", len(PARTS)) == ".part.3"
+
+
+@pytest.mark.parametrize("parts", [PARTS[1:], [*PARTS, [-7]]])
+def test_parts_must_hold_each_node_once(parts):
+    with pytest.raises(InvalidInputError, match="exactly one part"):
+        export_partition(GRAPH, parts, "csv")
+
+
+def test_tuples_are_labels_and_not_parts():
+    assert export_partition(as_graph(nx.grid_2d_graph(1, 2)), [(0, 1)], "metis") == b"0\n1\n"
