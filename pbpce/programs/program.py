@@ -2,17 +2,22 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Self
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, triu
 
+from pbpce.errors import InvalidInputError
+from pbpce.graphs.messages import show
+from pbpce.limits import Limits
 from pbpce.numerics.arrays import Bools, Floats, Ints
+from pbpce.programs.checks import check_numbers, distinct_names
+from pbpce.programs.columns import binary_only
+from pbpce.programs.draft import Draft, Sense
+from pbpce.programs.qubo import qubo_draft
 
-Sense = Literal["min", "max"]
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Program:
     """Minimize or maximize ``constant + linear·x + Σ products[k] x[i] x[j]`` over x in {0, 1}ⁿ,
     where ``i, j = pairs[k]``, subject to ``low ≤ matrix·x ≤ high``.
@@ -37,6 +42,52 @@ class Program:
     notices: tuple[str, ...] = ()
     """What reading changed or assumed, such as a slack column that became a row's range."""
 
+    @classmethod
+    def from_qubo(cls, qubo: Any, *, sense: Sense = "min", constant: float = 0) -> Self:
+        """The program whose objective is ``constant + xᵀQx``, with no rows.
+
+        ``qubo`` is a square matrix (NumPy, SciPy, pandas or nested lists), or a dict such as
+        ``{("a", "a"): -1, ("a", "b"): 2}``. Every entry counts once, in either triangle.
+        """
+        return cls.from_draft(qubo_draft(qubo, sense, constant), "qubo")
+
+    @classmethod
+    def from_draft(cls, draft: Draft, format: str) -> Self:
+        """Sum repeated terms, with x² = x, so that the order of listing leaves no trace."""
+        if draft.sense not in ("min", "max"):
+            raise InvalidInputError(
+                f"the sense is {show(draft.sense)}; use 'min' or 'max'", field="sense"
+            )
+        check_numbers(draft)
+        draft, pins = binary_only(draft)
+        if not draft.labels:
+            raise InvalidInputError(
+                "the program has no 0/1 variables; give at least one", field="program"
+            )
+        upper = _canonical(triu(draft.quadratic + draft.quadratic.T, k=1)).tocoo()
+        row_names, renaming = distinct_names(draft.rows.names)
+        return cls(
+            labels=tuple(draft.labels),
+            sense=draft.sense,
+            constant=float(draft.constant),
+            linear=draft.linear + draft.quadratic.diagonal(),
+            pairs=np.column_stack([upper.row, upper.col]).astype(np.int64),
+            products=upper.data,
+            matrix=_canonical(draft.rows.matrix),
+            low=draft.rows.low,
+            high=draft.rows.high,
+            row_names=row_names,
+            pins=pins,
+            format=format,
+            notices=(*draft.notices, *renaming),
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"Program(sense={self.sense!r}, variables={self.num_variables}, "
+            f"products={len(self.products)}, constraints={self.num_constraints})"
+        )
+
     @property
     def num_variables(self) -> int:
         return len(self.labels)
@@ -56,3 +107,16 @@ class Program:
 
     def labels_of(self, selected: Bools) -> list[Hashable]:
         return [self.labels[variable] for variable in np.flatnonzero(selected)]
+
+    def check_size(self, limits: Limits) -> None:
+        """Variables are held to the limit on nodes; terms and rows to that on edges."""
+        limits.check("max_nodes", self.num_variables, field="program")
+        limits.check("max_edges", len(self.products) + self.matrix.nnz, field="program")
+        limits.check("max_edges", self.num_constraints, field="program")
+
+
+def _canonical(matrix: Any) -> csr_array:
+    result = csr_array(matrix, dtype=np.float64, copy=True)
+    result.sum_duplicates()
+    result.eliminate_zeros()
+    return result

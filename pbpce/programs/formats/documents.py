@@ -1,0 +1,85 @@
+"""JSON files: a program as a job holds it, a whole job, or dimod's ``to_serializable``."""
+
+import json
+from typing import Any
+
+from pydantic import BaseModel, Field, ValidationError
+
+from pbpce.errors import InvalidInputError
+from pbpce.programs.draft import Draft, Listing, from_spins
+from pbpce.programs.inline import InlineProgram, is_label
+
+_KEYS = {*InlineProgram.model_fields, "program", "linear_biases"}
+_GRAPH_KEYS = {"nodes", "edges", "links", "graph", "elements"}
+
+
+class _Bqm(BaseModel):
+    variable_labels: list[Any]
+    variable_type: str = Field(pattern="^(BINARY|SPIN)$")
+    offset: float
+    linear_biases: list[float] = Field(fail_fast=True)
+    quadratic_biases: list[float] = Field(fail_fast=True)
+    quadratic_head: list[int] = Field(fail_fast=True)
+    quadratic_tail: list[int] = Field(fail_fast=True)
+
+
+def load(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InvalidInputError(
+            f"the JSON is broken at column {error.colno}: {error.msg} "
+            "(JSON allows no comments, single quotes or trailing commas)",
+            line=error.lineno,
+        ) from error
+    except (ValueError, RecursionError) as error:
+        raise InvalidInputError("the JSON is nested too deeply, or has a huge number") from error
+
+
+def holds_program(document: Any) -> bool:
+    """Whether a parsed document is meant as a program, and not as a graph."""
+    return (
+        isinstance(document, dict) and bool(_KEYS & {*document}) and not _GRAPH_KEYS & {*document}
+    )
+
+
+def read(document: Any) -> tuple[str, Draft]:
+    """The format's name, and the program."""
+    if not isinstance(document, dict):
+        raise InvalidInputError(
+            'a program in JSON is an object, such as {"linear": [["a", 1]]}', field="program"
+        )
+    try:
+        if "linear_biases" in document:
+            return "dimod-json", _from_bqm(_Bqm.model_validate(document))
+        draft = InlineProgram.model_validate(document.get("program", document)).draft()
+    except ValidationError as error:
+        fault = error.errors()[0]
+        field = ".".join(map(str, ["program", *fault["loc"]]))
+        message = fault["msg"].removeprefix("Value error, ")
+        raise InvalidInputError(f"{field}: {message}", field=field) from error
+    return "json", draft
+
+
+def _from_bqm(bqm: _Bqm) -> Draft:
+    # dimod writes a tuple as a list, which can be no label.
+    labels = [label if is_label(label) else _spelled(label) for label in bqm.variable_labels]
+    ends = bqm.quadratic_head + bqm.quadratic_tail
+    if not (
+        len(set(labels)) == len(labels) == len(bqm.linear_biases)
+        and len(bqm.quadratic_head) == len(bqm.quadratic_tail) == len(bqm.quadratic_biases)
+        and all(0 <= end < len(labels) for end in ends)
+    ):
+        raise InvalidInputError(
+            "the BQM's lists of labels, biases, heads and tails do not match; export it again"
+        )
+    listing = Listing()
+    listing.add_linear(zip(labels, bqm.linear_biases, strict=True))
+    products = zip(bqm.quadratic_head, bqm.quadratic_tail, bqm.quadratic_biases, strict=True)
+    listing.add_products((labels[head], labels[tail], bias) for head, tail, bias in products)
+    draft = listing.draft("min", bqm.offset)
+    return from_spins(draft, 1) if bqm.variable_type == "SPIN" else draft
+
+
+def _spelled(label: Any) -> str:
+    return repr(tuple(label) if isinstance(label, list) else label)
