@@ -47,18 +47,21 @@ api_keys = sa.Table(
     _required("rested_at", sa.Double, default=0),  # when its whole submission rate is back
     _required("created_at", sa.Double),
     sa.Column("revoked_at", sa.Double),
+    _required("uploads_rested_at", sa.Double, server_default="0"),
+    _required("estimates_rested_at", sa.Double, server_default="0"),
 )
 
 graphs = sa.Table(
     "graphs",
     metadata,
     _required("id", Text, primary_key=True),
-    _required("owner", Text),
+    _required("owner", Text, index=True),
     sa.Column("filename", Text),
     _required("inline", sa.Boolean),  # came inside a job, and goes with the last job that uses it
     _required("created_at", sa.Double),
     _required("summary", Text),
     _required("data", sa.LargeBinary),
+    _required("kind", Text, server_default="graph"),  # or "program"
 )
 
 jobs = sa.Table(
@@ -102,12 +105,46 @@ jobs = sa.Table(
     _required("updated_at", sa.Double),
     _required("version", sa.Integer, default=0),
     _required("spec", Text),
+    sa.Column("constraints", sa.Integer),  # null for a graph
+    sa.Column("value", sa.Double),
+    sa.Column("circuit_value", sa.Double),
+    sa.Column("circuit_feasible", sa.Boolean),
+    sa.Column("initial_job", Text),
+    sa.Column("study_id", Text, index=True),
     sa.UniqueConstraint("owner", "idempotency_key"),
     sa.Index(None, "status", "number"),
     sa.Index(None, "backend", "number"),
     sa.Index(None, "owner", "number"),
     sa.Index(None, "owner", "status", "number"),
     sa.Index(None, "status", "queue", "rank", "queued_at", "number"),
+)
+
+studies = sa.Table(
+    "studies",
+    metadata,
+    _required("number", Serial, primary_key=True),
+    _required("id", Text, unique=True),
+    _required("owner", Text),
+    sa.Column("idempotency_key", Text),
+    sa.Column("fingerprint", Text),
+    sa.Column("name", Text),
+    _required("vary", Text),
+    _required("control", sa.Boolean),
+    sa.Column("qpu_cap", sa.Double),  # null unless it runs on hardware
+    _required("price_per_minute", sa.Double),
+    _required("created_at", sa.Double),
+    sa.UniqueConstraint("owner", "idempotency_key"),
+)
+
+study_rows = sa.Table(
+    "study_rows",
+    metadata,
+    _job_id(primary_key=True),
+    _required("position", sa.Integer),
+    _required("settings", Text),
+    sa.Column("control_of", Text),  # the job whose final α this one takes
+    sa.Column("own_cap", sa.Double),  # as asked for; the job's qpu_cap is its share of the study's
+    sa.Column("figures", Text),  # taken from the result once, so that a poll reads no results
 )
 
 circuits = sa.Table(
@@ -125,6 +162,7 @@ stages = sa.Table(
     _job_id(primary_key=True),
     _required("position", sa.Integer, primary_key=True),
     _required("state", Text),  # JSON as text, which no database rounds or reorders
+    sa.Column("theta", Text),  # cut out of the state, so that a reader can leave it unread
 )
 
 results = sa.Table("results", metadata, _job_id(primary_key=True), _required("result", Text))
