@@ -9,17 +9,28 @@ from pbpce.errors import LimitExceededError
 class Limits(BaseSettings):
     """The operator's limits. Each is read from ``PBPCE_`` and its name in capitals."""
 
-    model_config = SettingsConfigDict(env_prefix="PBPCE_", frozen=True)
+    model_config = SettingsConfigDict(env_prefix="PBPCE_", env_ignore_empty=True, frozen=True)
 
-    max_nodes: int = Field(20_000, gt=0, description="Nodes in a graph.")
-    max_edges: int = Field(2_000_000, gt=0, description="Edges in a graph.")
+    max_nodes: int = Field(20_000, gt=0, description="Nodes in a graph, or variables in a program.")
+    max_edges: int = Field(
+        2_000_000,
+        gt=0,
+        description="Edges in a graph, or a program's products, row entries or rows.",
+    )
     max_body_bytes: int = Field(64 * 2**20, gt=0, description="Bytes in a body or unpacked file.")
-    max_qubits: int = Field(20, gt=0, description="Qubits that are simulated.")
+    max_spec_bytes: int = Field(
+        4 * 2**20, gt=0, description="Bytes of a stored job's options, with its costs and pins."
+    )
+    max_qubits: int = Field(20, gt=0, description="Qubits in one register.")
     max_layers: int = Field(1_000, gt=0, description="Layers of the ansatz.")
     max_stages: int = Field(500, gt=0, description="Stages in one start.")
     max_restarts: int = Field(64, gt=0, description="Starts in one job.")
+    max_study_jobs: int = Field(1_000, gt=0, description="Jobs in one study, controls included.")
+    max_solver_bytes: int = Field(
+        8 * 2**30, gt=0, description="Memory that one start's training may need."
+    )
     max_shots: int = Field(1_000_000, gt=0, description="Shots for one circuit.")
-    max_seconds: float = Field(86_400, gt=0, description="Seconds that a job's stages may take.")
+    max_seconds: float = Field(86_400, gt=0, description="Seconds that a solve may take.")
     max_qpu_seconds: float = Field(
         3_600, gt=0, description="The highest QPU cap a job may ask for."
     )
@@ -28,11 +39,13 @@ class Limits(BaseSettings):
     )
     price_per_minute: float = Field(96, ge=0, description="US dollars for a QPU minute.")
 
-    def check(self, limit: str, value: float, *, field: str | None = None) -> None:
+    def check(
+        self, limit: str, value: float, *, field: str | None = None, unit: str | None = None
+    ) -> None:
         """Refuse ``value`` if it is over the limit of that name, such as ``"max_nodes"``."""
         allowed = getattr(self, limit)
         if value > allowed:
-            unit = limit.removeprefix("max_").replace("_", " ")
+            unit = unit or limit.removeprefix("max_").replace("_", " ")
             raise LimitExceededError(
                 f"{value:,} {unit} is over the limit of {allowed:,}; "
                 f"ask for less, or raise PBPCE_{limit.upper()}",

@@ -1,6 +1,5 @@
 """The work on graphs that routes offload. It imports no SQL, so a child process starts quickly."""
 
-import codecs
 import hashlib
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -20,8 +19,9 @@ from pbpce.result import Estimate
 from pbpce.solver.estimate import estimate
 from pbpce.solver.plan import make_plan, with_seed
 from pbpce.spec import Spec
+from pbpce.wire.bounds import check_node_lists, fit_to_keep, parse_body
 from pbpce.wire.submission import JobRequest
-from pbpce.wire.validation import parse_json, validated
+from pbpce.wire.validation import validated
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ def read_file(data: bytes, **options: Any) -> PackedGraph:
 
 def read_job(body: bytes, limits: Limits) -> tuple[JobRequest, PackedGraph | None]:
     """The job in a request's body, and apart from it the inline graph, if it had one."""
-    document = parse_json(body.removeprefix(codecs.BOM_UTF8))
-    _check_node_lists(document, limits)
+    document = parse_body(body, limits)
+    check_node_lists(document, limits)
     job = validated(JobRequest, document)
     if job.graph is None:
         return job, None
@@ -52,7 +52,7 @@ def read_job(body: bytes, limits: Limits) -> tuple[JobRequest, PackedGraph | Non
 
 def check_job(packed: bytes, spec: Spec, limits: Limits) -> Spec:
     """The spec with its seed drawn, unless a worker would have to refuse it."""
-    spec = with_seed(spec)
+    spec = with_seed(fit_to_keep(spec, limits))
     make_plan(pose(from_bytes(packed), spec.problem), spec, limits)
     return spec
 
@@ -79,13 +79,3 @@ def draw(packed: bytes, max_edges: int) -> str:
 
 def export(packed: bytes, selected: list[Hashable], format: str) -> bytes:
     return export_partition(from_bytes(packed), selected, format)
-
-
-def _check_node_lists(document: Any, limits: Limits) -> None:
-    """Refuse more costs or pins than any graph has nodes, before each is found fault with."""
-    for field in ("problem.costs", "problem.pinned.selected", "problem.pinned.unselected"):
-        items = document
-        for key in field.split("."):
-            items = items.get(key) if isinstance(items, dict) else None
-        if isinstance(items, list | dict):
-            limits.check("max_nodes", len(items), field=field)

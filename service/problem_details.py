@@ -21,14 +21,14 @@ MEDIA_TYPE = "application/problem+json"
 _MAX_DETAIL = 2_000
 _MEANINGS = {
     401: "The API key is missing, unknown or revoked.",
-    403: "The Host or Origin is foreign, or the key may not spend that much QPU time.",
+    403: "The Host or Origin is foreign, or the key may not have so much time, room or priority.",
     404: "There is no such thing, or it is another key's.",
     409: "The request does not fit the present state of things.",
     413: "The body is over the limit.",
     415: "The body is a form.",
     422: "A value cannot be used; `field` or `line` says which.",
     429: "The key is over a cap; `Retry-After` says how long to wait.",
-    503: "The database is out of reach.",
+    503: "The database is out of reach, or takes no writes.",
 }
 
 

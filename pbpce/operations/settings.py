@@ -6,6 +6,8 @@ from platformdirs import user_data_path
 from pydantic import Field, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from pbpce.jobs import MAX_PRIORITY
+
 Names = Annotated[tuple[str, ...], NoDecode]
 """A list that the environment gives with commas."""
 
@@ -26,6 +28,9 @@ class Settings(BaseSettings):
     )
     database_connections: int = Field(
         10, ge=3, description="The most connections that one process holds."
+    )
+    database_timeout: float = Field(
+        10, gt=0, le=86_400, description="Seconds that PostgreSQL may leave a query unanswered."
     )
     worker_timeout: float = Field(
         15, gt=0, allow_inf_nan=False, description="Seconds of silence before a takeover."
@@ -49,6 +54,18 @@ class Settings(BaseSettings):
     max_active_jobs: int = Field(100, gt=0, description="Unfinished jobs that a key may have.")
     submissions_per_minute: int = Field(
         300, gt=0, description="Jobs that a key may submit or resume in a minute."
+    )
+    uploads_per_minute: int | None = Field(
+        None, gt=0, description="Files that a key may upload in a minute."
+    )
+    estimates_per_minute: int | None = Field(
+        None, gt=0, description="Estimates that a key may ask for in a minute."
+    )
+    max_stored_bytes: int | None = Field(
+        None, gt=0, description="Bytes of graphs and programs that a key may keep."
+    )
+    max_priority: int = Field(
+        MAX_PRIORITY, ge=0, le=MAX_PRIORITY, description="The highest priority, but for admins."
     )
     log_format: Literal["auto", "json", "text"] = Field(
         "auto", description="auto is text on a terminal and JSON lines elsewhere."

@@ -12,7 +12,7 @@ class ConflictError(PbpceError):
 
 
 class ForbiddenError(PbpceError):
-    """The caller may not spend that much QPU time."""
+    """The caller may not have that much QPU time, room or priority."""
 
 
 class ThrottledError(PbpceError):
@@ -24,7 +24,7 @@ class ThrottledError(PbpceError):
 
 
 class UnavailableError(PbpceError):
-    """The database is out of reach or too busy, for now."""
+    """The database is out of reach, too busy or refusing writes, for now."""
 
 
 class SchemaError(PbpceError):

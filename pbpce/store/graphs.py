@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from pbpce.graphs.summary import GraphSummary
 from pbpce.jobs import StoredGraph
+from pbpce.store import quotas
 from pbpce.store.database import Database, new_id
 from pbpce.store.dialects import NOW
 from pbpce.store.errors import ConflictError, NotFoundError
@@ -25,6 +26,7 @@ class NewGraph:
 
 def add(db: Database, caller: Caller, graph: NewGraph) -> StoredGraph:
     with db.write() as connection:
+        quotas.check_room(connection, db.settings, caller, len(graph.data))
         return find(connection, caller, insert(connection, caller, graph, inline=False))
 
 

@@ -1,23 +1,32 @@
 """What an owner can read of a job."""
 
 import json
+from bisect import bisect
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any, Literal
 
 import sqlalchemy as sa
 
 from pbpce.errors import InvalidInputError
-from pbpce.jobs import ACTIVE, Event, EventPage, Job, JobPage, JobStage, StagePage, Status
+from pbpce.jobs import Event, EventPage, Job, JobPage, JobStage, StagePage, Status
 from pbpce.result import CircuitSize, Result
 from pbpce.spec import Spec
-from pbpce.store import queues, tables, workers
+from pbpce.store import tables, waiting
 from pbpce.store.database import Database
 from pbpce.store.errors import ConflictError, NotFoundError
 from pbpce.store.keys import Caller
 from pbpce.store.tables import jobs
 
 _BY_ID = jobs.select().where(jobs.c.id == sa.bindparam("id"))
+_BY_NUMBERS = (
+    jobs.select()
+    .where(jobs.c.number.in_(sa.bindparam("numbers", expanding=True)))
+    .order_by(jobs.c.number.desc())
+)
 _LARGEST_ID = 2**63 - 1
+_PAGE_BYTES = 8 * 2**20
+"""A page ends early once its jobs' costs and pins have come to this much."""
 
 
 def job(db: Database, caller: Caller, job_id: str) -> Job:
@@ -36,7 +45,8 @@ def page(
     limit: int = 50,
 ) -> JobPage:
     """Jobs with any of those statuses, on that backend or provider, whose names hold ``name``."""
-    query = jobs.select().where(caller.sees(jobs)).order_by(jobs.c.number.desc()).limit(limit + 1)
+    query = sa.select(jobs.c.number, sa.func.length(jobs.c.spec)).where(caller.sees(jobs))
+    query = query.order_by(jobs.c.number.desc()).limit(limit + 1)
     if status:
         query = query.where(jobs.c.status.in_(status))
     if backend in ("fake", "ibm"):
@@ -48,9 +58,12 @@ def page(
     if cursor:
         query = query.where(jobs.c.number < _parse_cursor(cursor))
     with db.read() as connection:
-        rows = connection.execute(query).mappings().all()
-        next_cursor = str(rows[limit - 1]["number"]) if len(rows) > limit else None
-        return JobPage(items=describe(connection, rows[:limit]), next_cursor=next_cursor)
+        sizes = dict(connection.execute(query).all())
+        count = min(bisect(list(accumulate(sizes.values())), _PAGE_BYTES) + 1, limit)
+        numbers = list(sizes)[:count]
+        rows = connection.execute(_BY_NUMBERS, {"numbers": numbers}).mappings().all()
+        next_cursor = str(numbers[-1]) if len(sizes) > count else None
+        return JobPage(items=describe(connection, rows), next_cursor=next_cursor)
 
 
 def stages(
@@ -119,39 +132,18 @@ def current(connection: sa.Connection, caller: Caller, job_id: str) -> Job:
 
 def describe(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> list[Job]:
     """The jobs of these rows, each with its place in the queue and its reason to wait."""
-    waiting = [row for row in rows if row["status"] in ACTIVE and row["lease"] is None]
-    fleet = workers.live_backends(connection) if waiting else []
-    places: dict[int, int] = {}
-    for queue in {row["queue"] for row in waiting}:
-        places |= queues.positions(connection, queue)
-    reasons = {row["id"]: _why_it_waits(row, places.get(row["number"]), fleet) for row in waiting}
-    return [_record(row, places.get(row["number"]), reasons.get(row["id"])) for row in rows]
+    waits = waiting.explain(connection, rows)
+    return [_record(row, waits[row["id"]]) for row in rows]
 
 
-def _record(row: sa.RowMapping, place: int | None, reason: str | None) -> Job:
+def _record(row: sa.RowMapping, wait: waiting.Wait) -> Job:
     derived = {
         "spec": Spec.model_validate_json(row["spec"]),
         "transpiled": row["transpiled"] and CircuitSize.model_validate_json(row["transpiled"]),
-        "queue_position": place if row["status"] == "queued" else None,
-        "waiting_reason": reason,
+        "queue_position": wait.position,
+        "waiting_reason": wait.reason,
     }
     return Job.model_validate(dict(row.items()) | derived)
-
-
-def _why_it_waits(row: sa.RowMapping, place: int | None, fleet: list[list[str]]) -> str:
-    if not fleet:
-        return "no worker is running; start one with `pbpce worker`"
-    if not any(row["queue"] in queues.served(backends) for backends in fleet):
-        if not all(fleet):
-            return "a worker is starting"
-        return f"no live worker can run on {row['backend']}; start one that has IBM credentials"
-    if row["status"] == "cancelling":
-        return "waiting for a worker to end the job's work at IBM"
-    if place is None:
-        return f"more than {queues.HORIZON} jobs are in the queue"
-    if row["queue"] == queues.HARDWARE:
-        return f"waiting for its turn on {row['backend']}"
-    return "waiting for a free worker"
 
 
 def _output(db: Database, caller: Caller, job_id: str, column: sa.Column[Any], what: str) -> Any:

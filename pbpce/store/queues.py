@@ -11,6 +11,8 @@ from pbpce.store.tables import jobs
 
 LOCAL = "local"
 HARDWARE = "ibm"
+HELD = "held"
+"""No queue of DBOS's: a study's job that waits for its run, or for its share of the QPU cap."""
 WORKFLOW = "run_job"
 WORKFLOW_VERSION = "1"
 """Set by hand: DBOS's default, a hash of the code, would strand queued jobs at each upgrade."""

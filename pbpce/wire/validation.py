@@ -3,6 +3,8 @@
 import difflib
 import reprlib
 from collections.abc import Mapping, Sequence
+from functools import cache
+from itertools import islice
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -39,6 +41,7 @@ _SHAPES = {
     "dict_type": "an object",
     "model_type": "an object",
 }
+_MOST_FAULTS = 100
 _BRIEF = reprlib.Repr()
 _BRIEF.maxlevel, _BRIEF.maxstring = 2, 60
 
@@ -46,7 +49,7 @@ _BRIEF.maxlevel, _BRIEF.maxstring = 2, 60
 def validated(model: type[Model], data: Any) -> Model:
     """``data`` as a ``model``, or an ``InvalidInputError`` that names the first bad field."""
     try:
-        return model.model_validate(data)
+        return model.model_validate(_pared(model, data))
     except ValidationError as error:
         raise explain(error.errors(include_url=False), data, model) from None
 
@@ -108,13 +111,37 @@ def explain(
     return InvalidInputError(message, field=field or None)
 
 
+def _pared(model: type[BaseModel], data: Any) -> Any:
+    """``data`` with only the first of its unknown keys, since each complaint takes a kilobyte."""
+    if isinstance(data, list):
+        return [_pared(model, item) if isinstance(item, dict) else item for item in data]
+    if not isinstance(data, dict):
+        return data
+    if len(data) > _MOST_FAULTS and model.model_config.get("extra") == "forbid":
+        known = {key: data[key] for key in model.model_fields if key in data}
+        data = dict(islice(data.items(), _MOST_FAULTS)) | known
+    inner = _inner_models(model).items()
+    return data | {key: _pared(kind, data[key]) for key, kind in inner if key in data}
+
+
+@cache
+def _inner_models(model: type[BaseModel]) -> dict[str, type[BaseModel]]:
+    """The model in each field that holds one, alone, in a union or in a list."""
+    return {
+        name: kind
+        for name, field in model.model_fields.items()
+        for kind in (field.annotation, *get_args(field.annotation))
+        if isinstance(kind, type) and issubclass(kind, BaseModel)
+    }
+
+
 def _first_fault(errors: Sequence[ErrorDetails], data: Any) -> tuple[Path, list[ErrorDetails]]:
     """The first bad value's path, and every complaint about it.
 
     Of a union's members, the one whose error lies deepest had the right shape, so it is heard.
     """
     # A misspelt key is reported as unknown, rather than the key that was meant as missing.
-    ranked = sorted(errors[:100], key=lambda error: error["type"] == "missing")
+    ranked = sorted(errors[:_MOST_FAULTS], key=lambda error: error["type"] == "missing")
     located = [(_path(error, data), error) for error in ranked]
     root = located[0][0]
     deepest = max((path for path, _ in located if path[: len(root)] == root), key=len)
@@ -137,13 +164,10 @@ def _path(error: ErrorDetails, data: Any) -> Path:
 
 def _fields_at(model: type[BaseModel] | None, path: Path) -> Mapping[str, FieldInfo]:
     """The fields of the model that lies at ``path``; none where no model does."""
-    fields = model.model_fields if model else {}
-    if not path:
-        return fields
-    field = fields.get(str(path[0]))
-    members = (field.annotation, *get_args(field.annotation)) if field else ()
-    models = (kind for kind in members if isinstance(kind, type) and issubclass(kind, BaseModel))
-    return _fields_at(next(models, None), path[1:])
+    for part in path:
+        if model and isinstance(part, str):  # a number is a place in a list of models
+            model = _inner_models(model).get(part)
+    return model.model_fields if model else {}
 
 
 def _mend(complaints: list[ErrorDetails], description: str | None) -> str:

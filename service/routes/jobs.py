@@ -18,6 +18,7 @@ from ..intake import PostedJob
 from ..offload import on_graph
 from ..openapi import JOB_BODY
 from ..problem_details import refusals
+from ..rates import rated
 
 router = APIRouter(tags=["jobs"])
 
@@ -67,7 +68,12 @@ async def submit_job(
     return job
 
 
-@router.post("/estimates", responses=refusals(404, 413, 415), openapi_extra=JOB_BODY)
+@router.post(
+    "/estimates",
+    dependencies=[rated("estimates")],
+    responses=refusals(404, 413, 415, 429),
+    openapi_extra=JOB_BODY,
+)
 async def estimate_job(posted: PostedJob, limits: OperatorLimits) -> Estimate:
     """The most that a job would use and cost. Nothing is stored or run."""
     job, graph = posted
