@@ -30,9 +30,9 @@ def of_stages(seconds: Sequence[float]) -> dict[str, float]:
     return {STAGE_SECONDS: sum(seconds), **Counter(map(bucket, bounds))}
 
 
-def add(connection: sa.Connection, amounts: Mapping[str, float]) -> None:
-    """Call this last in a transaction: all workers share these rows, and wait for their locks."""
-    connection.execute(_ADD, [{"name": name, "more": amounts[name]} for name in sorted(amounts)])
+def increases(amounts: Mapping[str, float]) -> list[sa.TextClause]:
+    """Statements for ``commit_with``, since all workers share these rows."""
+    return [_ADD.bindparams(name=name, more=float(amounts[name])) for name in sorted(amounts)]
 
 
 def read(connection: sa.Connection) -> dict[str, float]:

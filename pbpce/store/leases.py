@@ -13,9 +13,9 @@ import sqlalchemy as sa
 
 from pbpce.result import CircuitSize, Result
 from pbpce.spec import Spec
-from pbpce.store import counters, tables, transitions
+from pbpce.store import checkpoints, counters, tables, transitions
 from pbpce.store.database import Database, new_id
-from pbpce.store.dialects import upsert
+from pbpce.store.dialects import commit_with, upsert
 from pbpce.store.errors import LeaseLostError
 from pbpce.store.tables import jobs
 from pbpce.store.work import Checkpoint, Prepared, Work
@@ -56,8 +56,7 @@ class Lease:
             return _standing(job)
 
     def load(self) -> Work:
-        graphs, stages, journal = tables.graphs, tables.stages, tables.journal
-        states = sa.select(stages.c.state).where(stages.c.job_id == self.job_id)
+        graphs, journal = tables.graphs, tables.journal
         records = sa.select(journal.c.key, journal.c.record).where(journal.c.job_id == self.job_id)
         with self.db.read() as connection:
             job = self._find(connection, _HELD)
@@ -67,7 +66,7 @@ class Lease:
                 spec=Spec.model_validate_json(job["spec"]),
                 graph=connection.execute(graph).scalar_one(),
                 prepared=_prepared(connection, job),
-                states=list(connection.scalars(states.order_by(stages.c.position))),
+                states=list(checkpoints.states(connection, self.job_id).values()),
                 journal=dict(connection.execute(records.order_by(journal.c.position)).all()),
             )
 
@@ -89,15 +88,12 @@ class Lease:
             )
             transitions.log(connection, self.job_id, "transpiled", message)
 
-    def commit(self, checkpoints: Sequence[Checkpoint]) -> None:
+    def commit(self, stages: Sequence[Checkpoint]) -> None:
         with self._fenced() as (connection, job):
-            new = [each for each in checkpoints if each.position > job["stages"]]
+            new = [each for each in stages if each.position > job["stages"]]
             if not new:
                 return
-            connection.execute(
-                tables.stages.insert(),
-                [{"job_id": self.job_id, "position": c.position, "state": c.state} for c in new],
-            )
+            checkpoints.insert(connection, self.job_id, new)
             last = new[-1]
             transitions.change(
                 connection,
@@ -110,7 +106,8 @@ class Lease:
                 feasible=last.feasible,
                 crashes=0,
             )
-            counters.add(connection, counters.of_stages([each.seconds for each in new]))
+            totals = counters.of_stages([each.seconds for each in new])
+            commit_with(connection, counters.increases(totals))
 
     def remember(self, key: str, record: Mapping[str, Any]) -> None:
         with self._fenced() as (connection, job):
@@ -129,8 +126,8 @@ class Lease:
                 return
             transitions.change(connection, self.job_id, qpu_seconds=total)
             charge = keys.update().values(qpu_seconds=keys.c.qpu_seconds + more)
-            connection.execute(charge.where(keys.c.id == job["owner"]))
-            counters.add(connection, {counters.QPU_SECONDS: more})
+            totals = counters.increases({counters.QPU_SECONDS: more})
+            commit_with(connection, [charge.where(keys.c.id == job["owner"]), *totals])
 
     def log(self, kind: str, message: str) -> None:
         with self._fenced() as (connection, _):

@@ -12,7 +12,7 @@ from pbpce.errors import InvalidInputError
 from pbpce.jobs import Event, EventPage, Job, JobPage, JobStage, StagePage, Status
 from pbpce.result import CircuitSize, Result
 from pbpce.spec import Spec
-from pbpce.store import tables, waiting
+from pbpce.store import checkpoints, tables, waiting
 from pbpce.store.database import Database
 from pbpce.store.errors import ConflictError, NotFoundError
 from pbpce.store.keys import Caller
@@ -77,20 +77,12 @@ def stages(
     values: bool = True,
 ) -> StagePage:
     """The stages past position ``after``. An array that is not wanted comes back empty."""
-    table = tables.stages
-    blanks: dict[str, list[float]] = {
-        name: [] for name, wanted in [("theta", theta), ("values", values)] if not wanted
-    }
+    blanks: dict[str, list[float]] = {} if values else {"values": []}
     with db.read() as connection:
-        committed = find(connection, caller, job_id)["stages"]
-        rows = connection.execute(
-            sa.select(table.c.position, table.c.state)
-            .where(table.c.job_id == job_id, table.c.position > min(after, committed))
-            .order_by(table.c.position)
-            .limit(limit)
-        ).all()
+        after = min(after, find(connection, caller, job_id)["stages"])
+        states = checkpoints.states(connection, job_id, after=after, limit=limit, theta=theta)
     return StagePage(
-        items=[JobStage(**json.loads(state) | blanks, position=place) for place, state in rows]
+        items=[JobStage(**json.loads(state) | blanks, position=at) for at, state in states.items()]
     )
 
 

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from pbpce.jobs import Worker, WorkerPage
 from pbpce.store import counters, transitions
 from pbpce.store.database import Database
-from pbpce.store.dialects import NOW
+from pbpce.store.dialects import NOW, commit_with
 from pbpce.store.tables import jobs, workers
 
 _ALIVE = workers.c.expires_at > NOW
@@ -73,5 +73,5 @@ def take_over(db: Database) -> list[str]:
         for job in rows:
             why = f"worker {job['worker_id']} died or fell silent"
             transitions.interrupt(db, connection, job, "takeover", why, crash=True)
-        counters.add(connection, {counters.TAKEOVERS: len(rows)})
+        commit_with(connection, counters.increases({counters.TAKEOVERS: len(rows)}))
     return [job["id"] for job in rows]

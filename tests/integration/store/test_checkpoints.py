@@ -1,0 +1,34 @@
+import tracemalloc
+
+import pytest
+
+from pbpce.result import Stage
+from pbpce.store import queries, tables
+from pbpce.store.keys import ANYONE
+from pbpce.store.work import Checkpoint
+from tests.integration.store.samples import checkpoint, claim, submit
+
+LONG = Stage.model_validate_json(checkpoint(1).state).model_copy(
+    update={"theta": [1 / number for number in range(1, 50_000)], "provider_jobs": ['α"theta":[']}
+)
+
+
+@pytest.mark.parametrize("as_released", [False, True])
+def test_theta_comes_back_whole_and_is_left_in_the_database_unless_wanted(db, as_released):
+    job, stored = submit(db), Checkpoint.of(LONG, 1, 0.1)
+    lease = claim(db, job)
+    lease.commit([stored])
+    if as_released:
+        with db.write() as connection:
+            connection.execute(tables.stages.update().values(state=stored.state, theta=None))
+    queries.stages(db, ANYONE, job.id, theta=False)  # compiles the query
+
+    tracemalloc.start()
+    (bare,) = queries.stages(db, ANYONE, job.id, theta=False).items
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+
+    assert peak < len(stored.state) / 5
+    assert bare.model_dump() == LONG.model_dump() | {"theta": [], "position": 1}
+    assert queries.stages(db, ANYONE, job.id).items[0].theta == LONG.theta
+    assert lease.load().states == [stored.state]
