@@ -1,14 +1,37 @@
 """The dashboard's light colours, and the look that all panels share."""
 
+from io import BytesIO
+
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 INK, MUTED, FAINT, LINE = "#171b26", "#5f687a", "#c2c8d2", "#e4e7ec"
-ACCENT, GOOD = "#5b45d6", "#0b7458"
+ACCENT, GOOD, BAD = "#5b45d6", "#0b7458", "#c4302b"
 SELECTED, OTHER, CUT = "#1f6fd0", "#e8890c", "#2a3040"
+PALETTE = (ACCENT, OTHER, GOOD, "#d6408f", SELECTED, "#8a5a2b", "#19a7b8", "#8a9a1b")
 
 
-def set_title(axes: Axes, title: str) -> None:
+class Picture(Figure):
+    """A figure that a notebook shows although pyplot, which would arrange that, never saw it."""
+
+    def _repr_png_(self) -> bytes:
+        image = BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
+def new_figure(headline: str, *, size: tuple[float, float]) -> Figure:
+    """It is none of pyplot's, so it needs no display and no closing."""
+    layout = ConstrainedLayoutEngine(w_pad=0.16, h_pad=0.12)
+    figure = Picture(figsize=size, dpi=120, layout=layout, facecolor="white")
+    figure.suptitle(headline, x=0.04, ha="left", fontsize=14, color=INK, parse_math=False)
+    return figure
+
+
+def set_title(axes: Axes, title: str, remark: str = "") -> None:
     axes.set_title(title, loc="left", fontsize=10, fontweight="bold", color=INK)
+    axes.set_title(remark, loc="right", fontsize=8, color=MUTED)
 
 
 def set_xlabel(axes: Axes, label: str) -> None:
@@ -22,8 +45,14 @@ def plain_axes(axes: Axes) -> None:
     axes.set_axisbelow(True)
 
 
+def literal(label: object, length: int = 18) -> str:
+    """A user's label on one short line. Draw it with ``parse_math=False``."""
+    text = "".join(letter if letter.isprintable() else " " for letter in str(label))
+    return text if len(text) <= length else f"{text[: length - 1]}…"
+
+
 def number(value: float) -> str:
-    """With enough digits to tell two cuts apart."""
+    """With enough digits to tell two values apart."""
     if 100 <= abs(value) < 1e15:
         return f"{value:,.2f}".rstrip("0").rstrip(".")
     return f"{value:.5g}"

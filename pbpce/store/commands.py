@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -9,14 +10,19 @@ from pbpce.errors import InvalidInputError
 from pbpce.jobs import ACTIVE, Job
 from pbpce.limits import Limits
 from pbpce.spec import Spec
-from pbpce.store import admission, graphs, queries, queues, tables, transitions
+from pbpce.store import admission, graphs, holds, queries, queues, quotas, tables, transitions
 from pbpce.store.database import Database, new_id
 from pbpce.store.dialects import NOW
 from pbpce.store.errors import ConflictError, ForbiddenError, ThrottledError
 from pbpce.store.graphs import NewGraph
+from pbpce.store.holds import STOPPED
 from pbpce.store.keys import Caller
 from pbpce.store.tables import jobs
+from pbpce.studies.design import capped
 
+INSERT_JOB = jobs.insert().values(created_at=NOW, queued_at=NOW, updated_at=NOW)
+MAYBE_REPEATED = (sa.exc.IntegrityError, ThrottledError, ForbiddenError)
+"""How a repeated request fails: the first has taken its key, or the caller's last place."""
 _PRUNE_BATCH = 200
 
 
@@ -46,29 +52,31 @@ def submit(db: Database, caller: Caller, submission: Submission, limits: Limits)
             row = _insert(db, connection, caller, submission, limits)
             transitions.submit(db, connection, row)
             return queries.describe(connection, [row])[0]
-    except (sa.exc.IntegrityError, ThrottledError, ForbiddenError):
-        # The first request may have taken the key's last place, and may have come just now.
-        if submission.idempotency and (job := replay(db, caller, submission.idempotency)):
-            return job
+    except MAYBE_REPEATED:
+        if job_id := made_before(db, caller, jobs, submission.idempotency):
+            return queries.job(db, caller, job_id)
         raise
 
 
-def replay(db: Database, caller: Caller, idempotency: Idempotency) -> Job | None:
-    """The job that this request has made before, if it has."""
-    query = jobs.select().where(
-        jobs.c.owner == caller.id, jobs.c.idempotency_key == idempotency.key
+def made_before(
+    db: Database, caller: Caller, table: sa.Table, idempotency: Idempotency | None
+) -> str | None:
+    """The id of the job or study in ``table`` that this request has made before, if it has."""
+    if idempotency is None:
+        return None
+    query = table.select().where(
+        table.c.owner == caller.id, table.c.idempotency_key == idempotency.key
     )
     with db.read() as connection:
-        row = connection.execute(query).mappings().first()
-        if row is None:
-            return None
-        if row["fingerprint"] != idempotency.fingerprint:
-            raise InvalidInputError(
-                f"the Idempotency-Key {idempotency.key!r} came with a different request before, "
-                f"which made job {row['id']}; use a new key for a new job",
-                field="Idempotency-Key",
-            )
-        return queries.describe(connection, [row])[0]
+        row = connection.execute(query).first()
+    if row and row.fingerprint != idempotency.fingerprint:
+        kind = "job" if table is jobs else "study"
+        raise InvalidInputError(
+            f"the Idempotency-Key {idempotency.key!r} came with a different request before, "
+            f"which made {kind} {row.id}; use a new key for a new {kind}",
+            field="Idempotency-Key",
+        )
+    return row.id if row else None
 
 
 def cancel(db: Database, caller: Caller, job_id: str) -> Job:
@@ -78,7 +86,7 @@ def cancel(db: Database, caller: Caller, job_id: str) -> Job:
         if job["status"] in ("succeeded", "failed"):
             raise ConflictError(f"job {job_id} has already {job['status']}")
         if job["status"] in ("queued", "running"):
-            transitions.cancel(connection, job)
+            transitions.cancel(db, connection, [job])
         return queries.current(connection, caller, job_id)
 
 
@@ -86,90 +94,132 @@ def resume(db: Database, caller: Caller, job_id: str) -> Job:
     """Queue a failed or cancelled job again, to go on from its last checkpoint."""
     with db.write() as connection:
         job = queries.find(connection, caller, job_id, lock=True)
-        if job["status"] not in ("failed", "cancelled"):
+        if job["status"] not in STOPPED:
             raise ConflictError(
                 f"job {job_id} is {job['status']}; only a failed or cancelled job can be resumed"
             )
-        qpu = job["qpu_cap"] - job["qpu_seconds"] if job["queue"] == queues.HARDWARE else None
-        admission.admit(connection, db.settings, job["owner"], qpu)
-        transitions.resume(db, connection, job)
+        its_control = (
+            jobs.select()
+            .join(tables.study_rows)
+            .where(jobs.c.study_id == job["study_id"], tables.study_rows.c.control_of == job_id)
+            .where(jobs.c.status.in_(STOPPED))
+        )
+        reopen(db, connection, [job, *connection.execute(its_control.with_for_update()).mappings()])
         return queries.current(connection, caller, job_id)
+
+
+def reopen(db: Database, connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:
+    """Admit and queue again one stopped job, or several of one study."""
+    job = rows[0]
+    if job["study_id"]:
+        qpu = holds.qpu_wanted(connection, job["study_id"], [row["id"] for row in rows])
+    else:
+        qpu = job["qpu_cap"] - job["qpu_seconds"] if job["queue"] == queues.HARDWARE else None
+    admission.admit(connection, db.settings, job["owner"], qpu, count=len(rows))
+    transitions.resume(db, connection, rows)
 
 
 def delete(db: Database, caller: Caller, job_id: str) -> None:
     """Delete a finished job, and all that it has left."""
     with db.write() as connection:
         job = queries.find(connection, caller, job_id, lock=True)
+        if job["study_id"]:
+            raise ConflictError(f"job {job_id} is part of study {job['study_id']}; delete that")
         if job["status"] in ACTIVE:
             raise ConflictError(f"job {job_id} is {job['status']}; cancel it before deleting it")
-        _erase(connection, [job])
-    _forget_workflows(db, [job])
+        erase(connection, [job])
+    forget_workflows(db, [job])
 
 
 def prune(db: Database, seconds: float, *, dry_run: bool = False) -> int:
-    """Delete and count the jobs that finished that long ago. Unused graphs as old go too."""
-    old = jobs.c.finished_at <= NOW - seconds
+    """Delete and count the jobs that finished that long ago. Unused graphs as old go too.
+
+    A study goes whole, once all its jobs are that old.
+    """
+    cutoff, others = NOW - seconds, jobs.alias()
+    younger = others.c.finished_at.is_(None) | (others.c.finished_at > cutoff)
+    in_young_study = sa.exists().where(others.c.study_id == jobs.c.study_id, younger)
+    old = (jobs.c.finished_at <= cutoff) & ~in_young_study
     if dry_run:
         with db.read() as connection:
             return connection.execute(sa.select(sa.func.count()).where(old)).scalar_one()
     # In batches, so that no other writer waits long.
-    query = jobs.select().where(old).limit(_PRUNE_BATCH).with_for_update(skip_locked=True)
+    query = jobs.select().where(old).order_by(jobs.c.number)
+    head = query.limit(_PRUNE_BATCH).with_for_update(skip_locked=True)
     count = 0
     while True:
         with db.write() as connection:
-            batch = connection.execute(query).mappings().all()
-            if not batch:
-                graphs.delete_unused(connection, tables.graphs.c.created_at <= NOW - seconds)
+            first = connection.execute(head).mappings().all()
+            if not first:
+                graphs.delete_unused(connection, tables.graphs.c.created_at <= cutoff)
                 return count
-            _erase(connection, batch)
-        _forget_workflows(db, batch)
+            theirs = query.where(jobs.c.study_id.in_({job["study_id"] for job in first} - {None}))
+            batch = [job for job in first if not job["study_id"]]
+            batch += connection.execute(theirs.with_for_update()).mappings()
+            erase(connection, batch)
+        forget_workflows(db, batch)
         count += len(batch)
+
+
+def owner_columns(caller: Caller, idempotency: Idempotency | None) -> dict[str, Any]:
+    return {
+        "owner": caller.id,
+        "idempotency_key": idempotency and idempotency.key,
+        "fingerprint": idempotency and idempotency.fingerprint,
+    }
+
+
+def shared_columns(
+    db: Database, connection: sa.Connection, caller: Caller, submission: Submission
+) -> dict[str, Any]:
+    """What a new job has in common with the others of its study. An inline graph is stored."""
+    graph = submission.graph
+    quotas.check_priority(db.settings, caller, submission.priority)
+    if isinstance(graph, NewGraph):
+        quotas.check_room(connection, db.settings, caller, len(graph.data))
+        graph_id, summary = graphs.insert(connection, caller, graph, inline=True), graph.summary
+    else:
+        graph_id, summary = graph, graphs.find(connection, caller, graph, lock=True)
+    return {
+        "graph_id": graph_id,
+        "nodes": summary.nodes,
+        "edges": summary.edges,
+        "priority": submission.priority,
+        "rank": queues.rank(submission.priority),
+        "status": "queued",
+    }
+
+
+def spec_columns(spec: Spec) -> dict[str, Any]:
+    return {"spec": spec.model_dump_json(), "backend": spec.backend.name}
+
+
+def erase(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:
+    """Delete these jobs, which must include all jobs of their studies, and the studies too."""
+    connection.execute(jobs.delete().where(jobs.c.id.in_([job["id"] for job in rows])))
+    if study_ids := {job["study_id"] for job in rows} - {None}:
+        connection.execute(tables.studies.delete().where(tables.studies.c.id.in_(study_ids)))
+    theirs = tables.graphs.c.id.in_({job["graph_id"] for job in rows})
+    graphs.delete_unused(connection, theirs & tables.graphs.c.inline)
+
+
+def forget_workflows(db: Database, rows: Sequence[sa.RowMapping]) -> None:
+    db.dbos.delete_workflows(
+        [queues.workflow_id(job["id"], run) for job in rows for run in range(job["run"] + 1)]
+    )
 
 
 def _insert(
     db: Database, connection: sa.Connection, caller: Caller, submission: Submission, limits: Limits
 ) -> sa.RowMapping:
-    spec, graph, idempotency = submission.spec, submission.graph, submission.idempotency
+    spec, qpu_cap = submission.spec, None
     queue = queues.queue_of(spec.backend.name)
-    qpu_cap = None
     if queue == queues.HARDWARE:
         # Written into the spec, so that a worker with another default keeps to what is reserved.
         qpu_cap = spec.backend.max_qpu_seconds or limits.default_qpu_seconds
-        backend = spec.backend.model_copy(update={"max_qpu_seconds": qpu_cap})
-        spec = spec.model_copy(update={"backend": backend})
+        spec = capped(spec, qpu_cap)
     admission.admit(connection, db.settings, caller.id, qpu_cap)
-    if isinstance(graph, NewGraph):
-        graph_id, summary = graphs.insert(connection, caller, graph, inline=True), graph.summary
-    else:
-        graph_id, summary = graph, graphs.find(connection, caller, graph, lock=True)
-    values = {
-        "id": new_id(),
-        "owner": caller.id,
-        "idempotency_key": idempotency and idempotency.key,
-        "fingerprint": idempotency and idempotency.fingerprint,
-        "name": submission.name,
-        "graph_id": graph_id,
-        "nodes": summary.nodes,
-        "edges": summary.edges,
-        "spec": spec.model_dump_json(),
-        "backend": spec.backend.name,
-        "priority": submission.priority,
-        "status": "queued",
-        "queue": queue,
-        "rank": queues.rank(submission.priority),
-        "qpu_cap": qpu_cap or 0,
-    }
-    insert = jobs.insert().values(created_at=NOW, queued_at=NOW, updated_at=NOW).returning(jobs)
-    return connection.execute(insert, values).mappings().one()
-
-
-def _erase(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:
-    connection.execute(jobs.delete().where(jobs.c.id.in_([job["id"] for job in rows])))
-    theirs = tables.graphs.c.id.in_({job["graph_id"] for job in rows})
-    graphs.delete_unused(connection, theirs & tables.graphs.c.inline)
-
-
-def _forget_workflows(db: Database, rows: Sequence[sa.RowMapping]) -> None:
-    db.dbos.delete_workflows(
-        [queues.workflow_id(job["id"], run) for job in rows for run in range(job["run"] + 1)]
-    )
+    values = {"id": new_id(), "name": submission.name, "queue": queue, "qpu_cap": qpu_cap or 0}
+    values |= owner_columns(caller, submission.idempotency) | spec_columns(spec)
+    values |= shared_columns(db, connection, caller, submission)
+    return connection.execute(INSERT_JOB.returning(jobs), values).mappings().one()

@@ -1,0 +1,63 @@
+"""Which of a study's means go into its picture, and where."""
+
+from matplotlib.figure import Figure
+
+from pbpce.errors import InvalidInputError
+from pbpce.plot.curves import Curve, Mark, Panel, draw_curves
+from pbpce.studies.design import describe, place_of, short_name, spell
+from pbpce.studies.summary import Point, Summary
+
+_PANELS = {
+    "success": Panel("Success ratio", "the circuit's own signs are feasible", share=True),
+    "binarization": Panel("Binarization", "variables with |tanh(α⟨Π⟩)| over 0.9", share=True),
+    "gain": Panel(
+        "Gain", "of feasible circuits, with no repair", rules=((0, "chance"), (1, "annealing"))
+    ),
+    "circuit_value": Panel("Circuit's value", "of feasible circuits, with no repair"),
+    "cost": Panel("Cost of a run", "US dollars; on a fake device, the real one's", amount=True),
+    "circuits": Panel("Cost of a run", "circuits given to the Estimator", amount=True),
+}
+
+
+def draw_study(summary: Summary, x: str | None) -> Figure:
+    """A curve against ``x`` for each combination of the other settings, and for its control."""
+    x = _choose_axis(summary.settings, x)
+    points = summary.points
+    has_gain = any(point.gain for point in points)
+    is_priced = any(point.cost and point.cost.mean for point in points)
+    measures = ["success", "binarization"]
+    measures += ["gain" if has_gain else "circuit_value", "cost" if is_priced else "circuits"]
+
+    def place(point: Point) -> float | str:
+        value = point.settings[x] if x else "all seeds"
+        return value if type(value) in (int, float) else spell(value)
+
+    lines: dict[tuple[str, bool], list[Point]] = {}
+    for point in points:
+        others = {name: value for name, value in point.settings.items() if name != x}
+        lines.setdefault((describe(others), point.control), []).append(point)
+    panels = {
+        _PANELS[measure]: [
+            Curve(name, control, [_mark(place(point), point, measure) for point in line])
+            for (name, control), line in lines.items()
+        ]
+        for measure in measures
+    }
+    runs = max(point.runs for point in points)
+    title = f"Means of {runs} seeds, with 95% intervals" if runs > 1 else "One run a point"
+    return draw_curves(panels, title=title, axis=short_name(x) if x else "")
+
+
+def _choose_axis(varied: list[str], wanted: str | None) -> str | None:
+    if wanted is None:
+        return varied[0] if varied else None
+    for name in varied:
+        if place_of(name) == place_of(wanted):
+            return name
+    choices = f"use {' or '.join(varied)}" if varied else "leave it out"
+    raise InvalidInputError(f"the study has no means against {wanted!r}; {choices}", field="x")
+
+
+def _mark(place: float | str, point: Point, measure: str) -> Mark:
+    mean = getattr(point, measure)
+    return Mark(place, mean.mean, mean.low, mean.high) if mean else Mark(place)
