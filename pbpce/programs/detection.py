@@ -18,10 +18,18 @@ _MARKS = {
         r"|\s[^\0]*?\n[ \t]*+(?:subject to|such that|s\.t\.|st|binary|binaries)[ \t]*+\n)",
         "mps": r"(?:(?:\*|(?:NAME|OBJSENSE|OBJNAME|MAX|MIN)\w*+)[^\n]*+\s*+)*+ROWS[ \t]*+\n",
         "qbsolv": r"(?:[c#][^\n]*+\s*+)*+p[ \t]++qubo\b",
+        "qs": r"(?:#[^\n]*+\s*+)*?#[ \t]*+ObjectiveOffset\b",
     }.items()
 }
 _JSON_KEY = re.compile(rb'"(?:sense|variables|linear|linear_biases|quadratic|constraints|program)"')
-_SUFFIXES = {".lp": "lp", ".rlp": "lp", ".mps": "mps", ".rew": "mps", ".qubo": "qbsolv"}
+_SUFFIXES = {
+    ".lp": "lp",
+    ".rlp": "lp",
+    ".mps": "mps",
+    ".rew": "mps",
+    ".qubo": "qbsolv",
+    ".qs": "qs",
+}
 
 
 def detect(data: bytes, filename: str | None) -> str | None:

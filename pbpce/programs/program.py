@@ -110,9 +110,11 @@ class Program:
 
     def check_size(self, limits: Limits) -> None:
         """Variables are held to the limit on nodes; terms and rows to that on edges."""
-        limits.check("max_nodes", self.num_variables, field="program")
-        limits.check("max_edges", len(self.products) + self.matrix.nnz, field="program")
-        limits.check("max_edges", self.num_constraints, field="program")
+        limits.check("max_nodes", self.num_variables, field="program", unit="variables")
+        limits.check(
+            "max_edges", len(self.products) + self.matrix.nnz, field="program", unit="terms"
+        )
+        limits.check("max_edges", self.num_constraints, field="program", unit="rows")
 
 
 def _canonical(matrix: Any) -> csr_array:

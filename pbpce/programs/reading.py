@@ -12,11 +12,11 @@ from pbpce.graphs.unpacking import read_within_limit, unpack
 from pbpce.limits import Limits
 from pbpce.programs.detection import detect
 from pbpce.programs.draft import Draft, Sense
-from pbpce.programs.formats import documents, lp, mps, qbsolv
+from pbpce.programs.formats import documents, lp, mps, qubo_text
 from pbpce.programs.objects import object_draft
 from pbpce.programs.program import Program
 
-FORMATS = ("lp", "mps", "qbsolv", "json", "dimod-json")
+FORMATS = ("lp", "mps", "qbsolv", "qs", "json", "dimod-json")
 _OTHER_NAMES = {"qubo": "qbsolv", "dimod": "dimod-json", "bqm": "dimod-json"}
 
 
@@ -94,7 +94,9 @@ def _read_text(text: str, format: str | None, limits: Limits) -> tuple[str, Draf
     if format == "mps":
         return format, mps.read(text)
     if format == "qbsolv":
-        return format, qbsolv.read(text, limits)
+        return format, qubo_text.read_qbsolv(text, limits)
+    if format == "qs":
+        return format, qubo_text.read_qs(text, limits)
     if format or text.lstrip().startswith("{"):
         return documents.read(documents.load(text))
     raise InvalidInputError(
@@ -104,6 +106,9 @@ def _read_text(text: str, format: str | None, limits: Limits) -> tuple[str, Draf
 
 
 def _build(format: str, draft: Draft, sense: Sense | None, limits: Limits) -> Program:
-    program = Program.from_draft(replace(draft, sense=sense or draft.sense), format)
+    if sense is not None:
+        notices = [notice for notice in draft.notices if notice != qubo_text.NO_SENSE]
+        draft = replace(draft, sense=sense, notices=notices)
+    program = Program.from_draft(draft, format)
     program.check_size(limits)
     return program

@@ -19,7 +19,7 @@ from pbpce.programs.reading import file_bytes, known_format, parse_program, read
 Subject = Graph | Program
 
 
-def as_subject(source: Any, *, limits: Limits | None = None, **reading: Any) -> Subject:
+def as_subject(source: Any, /, *, limits: Limits | None = None, **reading: Any) -> Subject:
     """Whatever ``solve`` takes. ``reading`` has options of ``read_graph`` or ``read_program``."""
     limits = limits or Limits()
     if isinstance(source, Program) or is_program_object(source):

@@ -9,7 +9,6 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
@@ -20,18 +19,19 @@ from scipy.sparse import csc_array, csr_array, diags_array
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show_some
 from pbpce.programs.draft import Domains, Draft, Rows
+from pbpce.programs.formats.disguise import restore
 
 _CHILD = Path(__file__).with_name("highs_child.py")
 _SECONDS = 60.0
 _MOST_NOTICES = 5
 _PLACE = re.compile(r"^ *--> .*:(\d+):\d+$", re.MULTILINE)
 _HELP = re.compile(r"^ *= help: (.*)$", re.MULTILINE)
-_TINY = re.compile(r"contains (\d+) \|?values?\|? in \[.*less than or equal to", re.IGNORECASE)
+_TINY = re.compile(r"contains (\d+) .* (?:at/below|less than or equal to)")
 _LOSS = re.compile(r"ignor|not defined|duplicate", re.IGNORECASE)
 
 
-def parse(text: str, kind: Literal["lp", "mps"], restore: Callable[[str], str] = str) -> Draft:
-    """The model in the text. ``restore`` undoes any disguise of its names."""
+def parse(text: str, kind: Literal["lp", "mps"]) -> Draft:
+    """The model in the text, with any disguise of its names undone."""
     answer = _ask_child(text, kind)
     notices = _judge([restore(entry) for entry in answer["log"]])
     if (model := answer["model"]) is None:
@@ -90,6 +90,8 @@ def _judge(log: list[str]) -> list[str]:
     notices: dict[str, None] = {}
     for entry in log:
         level, _, message = entry.partition(":")
+        if level == "Rows" and "Infinity" in message:
+            notices["took rows' bounds of 1e20 or more as infinite"] = None
         if level not in ("ERROR", "WARNING"):
             continue
         words = message.strip().partition("\n")[0][:200].removesuffix(": ignored")

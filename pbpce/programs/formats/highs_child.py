@@ -2,7 +2,6 @@
 
 import faulthandler
 import json
-import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -14,8 +13,8 @@ def read(path: str) -> dict[str, Any]:
     highs, log = highspy.Highs(), []
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("small_matrix_value", 1e-12)  # the least that HiGHS allows
-    highs.setOptionValue("large_matrix_value", math.inf)
-    highs.setOptionValue("infinite_cost", math.inf)
+    highs.setOptionValue("large_matrix_value", 1e300)
+    highs.setOptionValue("infinite_cost", 1e300)
     highs.cbLogging.subscribe(lambda event: log.append(event.message.replace(path, "the file")))
     if highs.readModel(path) == highspy.HighsStatus.kError:
         return {"log": log, "model": None}

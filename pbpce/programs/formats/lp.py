@@ -7,10 +7,14 @@ line of the user's file.
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show, show_some
-from pbpce.programs.draft import Draft, Rows
+from pbpce.programs.draft import Domains, Draft, Rows
 from pbpce.programs.formats import highs
+from pbpce.programs.formats.disguise import SEPARATOR, disguise, restore
+from pbpce.programs.formats.indicators import linearize
 
 
 def _heading(words: str) -> re.Pattern[str]:
@@ -34,6 +38,7 @@ _UNSUPPORTED = {
 }
 
 _NUMBER = r"[+-]?[ \t]*+(?:\d++\.?\d*+|\.\d++)(?:e[+-]?\d++)?"
+_PLAIN_NUMBER = re.compile(_NUMBER, re.IGNORECASE)
 _RANGE = re.compile(
     rf"^[ \t]*+(?:([^\s:]++)[ \t]*+:)?[ \t]*+({_NUMBER})[ \t]*+([<>])=?"
     rf"((?![ \t]*+{_NUMBER}[ \t]*+$)[^<>=:]++)(\3=?\s*+{_NUMBER})",
@@ -43,27 +48,26 @@ _ROW_NAME = re.compile(r"^[ \t]*+([^\s:]++)[ \t]*+:", re.MULTILINE)
 _DECIMAL_COMMA = re.compile(r"(?<![^\s+\-=<>:])\d++,\d++")
 _UNHALVED = re.compile(r"\](?!\s*+/)")
 
-# Gurobi's names may hold any character. Each operator in one is swapped for a private character.
-_OPERATORS = "[]+-*/^<>=:"
-_DISGUISE = {ord(char): 0xF0000 + ord(char) for char in _OPERATORS}
-_RESTORE = {private: plain for plain, private in _DISGUISE.items()}
-_CARRIES = "\U000f0000"
 _INDEXED = re.compile(
     r"(?<![^\s+\-*\[\d])[^\s\d+\-*/^<>=:\[\]][^\s+\-*/^<>=:\[\]]*+(?:\[[^\s\[\]]*+\])++"
 )
-_ODD_NAME = re.compile(r"[^\s\d+\-*/^<>=:\[\].]\S*?[+\-*/^<>=:\[\]]\S*")
+_INDICATOR = re.compile(
+    r"^[ \t]*+(?:([^\s:]++)[ \t]*+:)?[ \t]*+([^\s=]++)[ \t]*+=[ \t]*+([01])[ \t]*+->", re.MULTILINE
+)
 _WORD = re.compile(r"\S*[^\s:]")
 
 
 def read(text: str) -> Draft:
+    if SEPARATOR in text:
+        raise InvalidInputError(f"the file has the private character {show(SEPARATOR)}")
     text = _MORE_ROWS.sub("", _disguise_names(_COMMENT.sub("", text)))
     _refuse_unsupported(text)
     objective, rows, rest = _sections(text)
-    _refuse_nonlinear(objective, rows)
+    _refuse_quadratic_rows(objective, rows)
     notices = []
     if _UNHALVED.search(objective):
         notices.append("took [ ] with no / 2 after it at face value; CPLEX would halve it")
-    text = objective + _RANGE.sub(_bound_into_name, rows) + rest
+    text = objective + _pack_extras(rows) + rest
     if not _END.search(text):
         if not _DECLARATIONS.search(rest) and re.match(r"\s*+m(?:in|ax)", text, re.IGNORECASE):
             raise InvalidInputError(
@@ -71,21 +75,18 @@ def read(text: str) -> Draft:
             )
         notices.append("the file has no End line; check that it is whole")
         text += "\nEnd"
-    draft = highs.parse(text, "lp", _restore)
-    rows_read = _bounds_out_of_names(draft.rows)
-    return replace(draft, rows=rows_read, notices=[*notices, *draft.notices])
+    draft = _unpack_extras(_clip_binaries(highs.parse(text, "lp"), rest))
+    return replace(draft, notices=[*notices, *draft.notices])
 
 
 def _disguise_names(text: str) -> str:
-    """Hide the operators in names that are declared with them, and in any such as ``x[a,b]``."""
+    """Hide odd names: those of rows, those that are declared, and any such as ``x[a,b]``."""
     declared = text[found.end() :].split() if (found := _DECLARATIONS.search(text)) else []
-    if odd := {name: name.translate(_DISGUISE) for name in declared if _ODD_NAME.fullmatch(name)}:
+    odd = {name: disguise(name) for name in declared if not _PLAIN_NUMBER.fullmatch(name)}
+    if odd := {name: hidden for name, hidden in odd.items() if hidden != name}:
         text = _WORD.sub(lambda word: odd.get(word[0], word[0]), text)
-    return _INDEXED.sub(lambda name: name[0].translate(_DISGUISE), text) if "[" in text else text
-
-
-def _restore(text: str) -> str:
-    return text if text.isascii() else text.translate(_RESTORE)
+    text = _ROW_NAME.sub(lambda row: f" {disguise(row[1])}:", text)
+    return _INDEXED.sub(lambda name: disguise(name[0]), text) if "[" in text else text
 
 
 def _sections(text: str) -> tuple[str, str, str]:
@@ -108,34 +109,56 @@ def _refuse_unsupported(text: str) -> None:
         )
 
 
-def _refuse_nonlinear(objective: str, rows: str) -> None:
-    for kind, mark in ("quadratic", "["), ("indicator", "->"):
-        if mark in rows:
-            _, *pieces = _ROW_NAME.split(rows)
-            named = zip(pieces[::2], pieces[1::2], strict=True)
-            names = show_some(_restore(name) for name, row in named if mark in row)
-            raise InvalidInputError(
-                f"the program has {kind} rows{names and f' ({names})'}, "
-                "and only linear rows can be solved",
-                line=_line(objective + rows, len(objective) + rows.index(mark)),
-            )
+def _refuse_quadratic_rows(objective: str, rows: str) -> None:
+    if "[" in rows:
+        _, *pieces = _ROW_NAME.split(rows)
+        named = zip(pieces[::2], pieces[1::2], strict=True)
+        names = show_some(restore(name) for name, row in named if "[" in row)
+        raise InvalidInputError(
+            f"the program has quadratic rows{names and f' ({names})'}, "
+            "and only linear rows can be solved",
+            line=_line(objective + rows, len(objective) + rows.index("[")),
+        )
 
 
-def _bound_into_name(row: re.Match[str]) -> str:
-    """HiGHS reads no ``name: 1 <= x + y <= 2``, so the first bound travels in the row's name."""
-    name, bound, relation, terms, rest = row.groups()
-    carried = (relation + "".join(bound.split())).translate(_DISGUISE)
-    return f"{name or ''}{_CARRIES}{carried}: {terms}{rest}"
+def _pack_extras(rows: str) -> str:
+    """HiGHS reads neither ``1 <= x + y <= 2`` nor ``z = 1 -> x + y <= 1``.
+
+    So the first bound or the condition travels in the row's name.
+    """
+
+    def named(name: str | None, extra: str) -> str:
+        return f"{name or ''}{SEPARATOR}{disguise(''.join(extra.split()))}: "
+
+    if "->" in rows:
+        rows = _INDICATOR.sub(lambda row: named(row[1], f"={row[3]}{row[2]}"), rows)
+    return _RANGE.sub(lambda row: named(row[1], row[3] + row[2]) + row[4] + row[5], rows)
 
 
-def _bounds_out_of_names(rows: Rows) -> Rows:
-    low, high, names = rows.low.copy(), rows.high.copy(), []
-    for row, written in enumerate(rows.names):
-        name, _, carried = (written or "").partition(_CARRIES)
-        if carried:
-            (low if carried[0] == "<" else high)[row] = float(carried[1:])
+def _unpack_extras(draft: Draft) -> Draft:
+    low, high, names, conditions = draft.rows.low.copy(), draft.rows.high.copy(), [], {}
+    for row, written in enumerate(draft.rows.names):
+        name, _, extra = (written or "").partition(SEPARATOR)
+        if extra.startswith("="):
+            conditions[row] = extra[2:], extra[1] == "1"
+        elif extra:
+            (low if extra[0] == "<" else high)[row] = float(extra[1:])
         names.append(name)
-    return Rows(rows.matrix, low, high, names)
+    return linearize(replace(draft, rows=Rows(draft.rows.matrix, low, high, names)), conditions)
+
+
+def _clip_binaries(draft: Draft, declarations: str) -> Draft:
+    """A declared binary is one whatever its bounds say, though HiGHS lets them win."""
+    _, *pieces = re.split(f"({_AFTER_ROWS.pattern})", declarations, flags=_AFTER_ROWS.flags)
+    sections = zip(pieces[::2], pieces[1::2], strict=True)
+    names = " ".join(names for heading, names in sections if "bin" in heading.lower())
+    declared = set(map(restore, names.split()))
+    if (domains := draft.domains) is None:
+        return draft
+    binary = np.array([label in declared for label in draft.labels], bool)
+    lower = np.where(binary, np.maximum(domains.lower, 0), domains.lower)
+    upper = np.where(binary, np.minimum(domains.upper, 1), domains.upper)
+    return replace(draft, domains=Domains(lower, upper, domains.integer))
 
 
 def _line(text: str, position: int) -> int:
