@@ -12,16 +12,16 @@ from matplotlib.transforms import ScaledTranslation
 
 from pbpce.numerics.arrays import Floats
 from pbpce.plot.style import (
+    CURVES,
     INK,
     LINE,
     MUTED,
-    PALETTE,
-    literal,
     new_figure,
     plain_axes,
     set_title,
     set_xlabel,
 )
+from pbpce.plot.words import literal
 
 _MOST_TICKS = 12
 _MOST_NAMES = 12
@@ -125,7 +125,7 @@ def _heights(panel: Panel, marks: Sequence[Mark]) -> tuple[float, float]:
 
 def _look(curve: Curve, curves: Sequence[Curve]) -> dict[str, Any]:
     names = list(dict.fromkeys(each.name for each in curves))
-    colour = PALETTE[names.index(curve.name) % len(PALETTE)]
+    colour = CURVES[names.index(curve.name) % len(CURVES)]
     if curve.control and len(names) == 1:
         colour = MUTED
     look = {"color": colour, "marker": "o", "markersize": 4.5, "linewidth": 1.6}

@@ -1,79 +1,90 @@
-"""A graph with its two sides: as a network, or as a matrix where that would be a tangle."""
+"""A graph with its sides or parts: as a network, or as a matrix where that would be a tangle."""
 
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba_array
+from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from scipy.sparse.csgraph import reverse_cuthill_mckee, shortest_path
 
 from pbpce.graphs.graph import Graph
-from pbpce.numerics.arrays import Bools, Floats
-from pbpce.plot.style import CUT, FAINT, INK, MUTED, OTHER, SELECTED, set_title, set_xlabel
+from pbpce.numerics.arrays import Floats, Ints
+from pbpce.plot.style import CUT, FAINT, INK, MUTED, PARTS, set_title, set_xlabel
 from pbpce.plot.views import ResultView
+from pbpce.plot.words import literal, origin
 
 _MOST_NETWORK_NODES = 1_000
 _MOST_EDGES_PER_NODE = 12
 _MOST_LABELS = 60
-_LABEL_LENGTH = 18
 _MOST_CELLS = 300
-_TONES = to_rgba_array([OTHER, CUT, SELECTED])
-"""An edge's colour, by how many of its ends are selected."""
+_TONES = to_rgba_array(PARTS)
 
 
 def draw_partition(axes: Axes, graph: Graph, result: ResultView) -> None:
-    chosen = set(result.selected)
-    selected = np.array([label in chosen for label in graph.labels])
+    """Two sides are two parts, of which the selected side is the first."""
+    groups = result.parts or [result.selected]
+    part_of = {label: place for place, group in enumerate(groups) for label in group}
+    parts = np.array([part_of.get(label, 1) for label in graph.labels])
     nodes, edges = graph.num_nodes, graph.num_edges
     is_dense = edges > _MOST_EDGES_PER_NODE * nodes or (nodes > 12 and 4 * edges > nodes**2)
     if is_dense or nodes > _MOST_NETWORK_NODES:
-        _draw_matrix(axes, graph, selected)
-        set_xlabel(axes, "the adjacency matrix, sorted by side")
+        _draw_matrix(axes, graph, parts)
+        set_xlabel(axes, f"the adjacency matrix, sorted by {'part' if result.parts else 'side'}")
         axes.xaxis.set_label_position("top")
     else:
-        _draw_network(axes, graph, selected, apart=result.objective == "mincut")
+        _draw_network(axes, graph, parts, apart=result.objective == "mincut")
 
+    if result.parts:
+        names = [f"part {place}: {len(part):,}" for place, part in enumerate(result.parts)]
+    else:
+        names = [f"{len(part_of):,} selected", f"{nodes - len(part_of):,} not selected"]
+    _draw_key(axes, names if len(names) <= len(PARTS) else [])
+    axes.set(xticks=[], yticks=[])
+    set_title(axes, f"Partition {origin(result)}")
+
+
+def _draw_key(axes: Axes, names: list[str]) -> None:
     key = [
-        Line2D([], [], color=SELECTED, marker="o", ls="", label=f"{len(chosen):,} selected"),
-        Line2D(
-            [], [], color=OTHER, marker="o", ls="", label=f"{nodes - len(chosen):,} not selected"
-        ),
-        Line2D([], [], color=CUT, label="cut edges"),
+        Line2D([], [], color=colour, marker="o", ls="", label=name)
+        for name, colour in zip(names, PARTS, strict=False)
     ]
     axes.legend(
-        handles=key,
+        handles=[*key, Line2D([], [], color=CUT, label="cut edges")],
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncols=3,
+        ncols=5,
+        columnspacing=1,
+        handletextpad=0.3,
         frameon=False,
         fontsize=9,
         labelcolor=MUTED,
     )
-    axes.set(xticks=[], yticks=[])
-    source = "after classical refinement" if result.refined else "by the circuit's signs"
-    set_title(axes, f"Partition {source}")
 
 
-def _draw_network(axes: Axes, graph: Graph, selected: Bools, *, apart: bool) -> None:
-    points = _layout(graph)
-    if apart:
-        points = _pull_apart(points, selected)
-    ends = selected[graph.edges].sum(axis=1)
+def _edge_colours(ends: Ints) -> Floats:
+    """Those of their parts, for the edges that are not cut. ``ends`` has each end's part."""
+    inside = _TONES[ends[:, 0] % len(PARTS)]
+    return np.where(ends[:, :1] == ends[:, 1:], inside, to_rgba(CUT))
+
+
+def _draw_network(axes: Axes, graph: Graph, parts: Ints, *, apart: bool) -> None:
+    points = _pull_apart(_layout(graph), parts) if apart else _layout(graph)
+    ends = parts[graph.edges]
+    is_cut, colours = ends[:, 0] != ends[:, 1], _edge_colours(ends)
     widths = 0.4 + 0.8 * _strength(np.abs(graph.weights))
-    for kind, strongest, crowd in [(0, 0.5, 300), (2, 0.5, 300), (1, 0.85, 100)]:
-        edges = ends == kind
+    for edges, strongest, crowd in [(~is_cut, 0.5, 600), (is_cut, 0.85, 100)]:
         opacity = strongest * min(1, (crowd / max(edges.sum(), 1)) ** 0.35)
         lines = list(points[graph.edges[edges]])
         axes.add_collection(
             LineCollection(
-                lines, colors=[_TONES[kind]], linewidths=widths[edges], alpha=opacity, zorder=1
+                lines, colors=colours[edges], linewidths=widths[edges], alpha=opacity, zorder=1
             )
         )
     area = np.clip(4_000 / graph.num_nodes, 8, 70)
     x, y = points.T
-    axes.scatter(x, y, s=area, c=_TONES[2 * selected], edgecolors="white", linewidths=0.5)
+    axes.scatter(x, y, s=area, c=_TONES[parts % len(PARTS)], edgecolors="white", linewidths=0.5)
     axes.margins(0.06)
     if graph.num_nodes <= _MOST_LABELS:
         _draw_labels(axes, graph, points)
@@ -81,9 +92,8 @@ def _draw_network(axes: Axes, graph: Graph, selected: Bools, *, apart: bool) -> 
 
 def _draw_labels(axes: Axes, graph: Graph, points: Floats) -> None:
     for label, point in zip(graph.labels, points, strict=True):
-        text = "".join(letter if letter.isprintable() else " " for letter in str(label))
         axes.annotate(
-            text if len(text) <= _LABEL_LENGTH else f"{text[: _LABEL_LENGTH - 1]}…",
+            literal(label),
             point,
             xytext=(0, 6),
             textcoords="offset points",
@@ -110,22 +120,25 @@ def _layout(graph: Graph) -> Floats:
     return np.array([settled[node] for node in network])
 
 
-def _pull_apart(points: Floats, selected: Bools) -> Floats:
-    """Turn the selected side to the left, and open a gap that is wider where the sides mingle."""
-    if selected.all() or not selected.any():
+def _pull_apart(points: Floats, parts: Ints) -> Floats:
+    """Turn the first part to the left, and push each outward: further, where they mingle."""
+    present = np.unique(parts)
+    if len(present) == 1:
         return points
     plane = points[:, 0] + 1j * points[:, 1]
-    across = plane[~selected].mean() - plane[selected].mean()
-    radius = plane.std()
-    plane = plane * np.exp(-1j * np.angle(across))
-    plane[selected] -= 0.3 * radius + 1.5 * max(0, 1.3 * radius - abs(across))
+    centres = np.array([plane[parts == part].mean() for part in present])
+    middle, radius = centres.mean(), plane.std()
+    outward = centres - middle
+    push = 0.15 * radius + 1.5 * np.maximum(0, 0.65 * radius - np.abs(outward))
+    plane += (push * np.exp(1j * np.angle(outward)))[np.searchsorted(present, parts)]
+    plane *= -np.exp(-1j * np.angle(outward[0]))
     return np.column_stack([plane.real, plane.imag])
 
 
-def _draw_matrix(axes: Axes, graph: Graph, selected: Bools) -> None:
-    """Sorted by side, so the cut is the two blocks off the diagonal."""
+def _draw_matrix(axes: Axes, graph: Graph, parts: Ints) -> None:
+    """Sorted by part, so the cut is all that lies outside the blocks on the diagonal."""
     banded = reverse_cuthill_mckee(graph.adjacency, symmetric_mode=True)
-    order = banded[np.argsort(~selected[banded], kind="stable")]
+    order = banded[np.argsort(parts[banded], kind="stable")]
     cells = min(graph.num_nodes, _MOST_CELLS)
     cell_of = np.argsort(order) * cells // graph.num_nodes
     both_ways = np.concatenate([graph.edges, graph.edges[:, ::-1]])
@@ -133,12 +146,12 @@ def _draw_matrix(axes: Axes, graph: Graph, selected: Bools) -> None:
 
     weights, image = np.zeros((cells, cells)), np.zeros((cells, cells, 4))
     np.add.at(weights, pixels, np.tile(np.abs(graph.weights), 2))
-    image[pixels] = _TONES[selected[both_ways].sum(axis=1)]
+    image[pixels] = _edge_colours(parts[both_ways])
     faintest = 0.5 * np.mean(weights == 0)  # A lone edge must still show.
     image[..., 3] *= faintest + (1 - faintest) * _strength(weights)
     axes.imshow(image, extent=(0, 1, 1, 0), interpolation="nearest")
-    split = float(selected.mean())
-    for corner, side in [(0, 1), (0, split), (split, 1 - split)]:
+    sides = np.bincount(parts) / len(parts)
+    for corner, side in [(0, 1), *zip(sides.cumsum() - sides, sides, strict=True)]:
         axes.add_patch(Rectangle((corner, corner), side, side, fill=False, ec=FAINT, clip_on=False))
 
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from pbpce.plot.style import ACCENT, FAINT, LINE, OTHER, SELECTED, set_title, set_xlabel
 from pbpce.plot.views import StageView
 
-MEASURES = {"alpha": "α", "binarization": "Binarization", "loss": "Loss", "cut": "Circuit's cut"}
+_TITLES = {"alpha": "α", "binarization": "Binarization", "loss": "Loss"}
 _MOST_TICKS = 10
 
 
@@ -38,15 +38,17 @@ def draw_fan(axes: Axes, stages: Sequence[StageView]) -> None:
 def draw_trend(
     axes: Axes, measure: str, winner: Sequence[StageView], others: Sequence[Sequence[StageView]]
 ) -> None:
-    """A grey line for each other start, under the winner's. An infeasible cut's dot is hollow."""
+    """A grey line for each other start, under the winner's. An infeasible value's dot is hollow."""
+
+    field = measure if measure in _TITLES else "value"
 
     def points(stages: Sequence[StageView]) -> tuple[list[int], list[float]]:
-        return [stage.stage + 1 for stage in stages], [getattr(stage, measure) for stage in stages]
+        return [stage.stage + 1 for stage in stages], [getattr(stage, field) for stage in stages]
 
     for stages in others:
         axes.plot(*points(stages), color=FAINT, linewidth=1, marker="." if len(stages) == 1 else "")
     axes.plot(*points(winner), color=ACCENT, linewidth=1.6)
-    hollow = [measure == "cut" and not stage.feasible for stage in winner]
+    hollow = [field == "value" and not stage.feasible for stage in winner]
     faces = np.where(hollow, "white", ACCENT).tolist()
     axes.scatter(*points(winner), s=12, c=faces, edgecolors=ACCENT, linewidths=1, zorder=3)
 
@@ -59,7 +61,8 @@ def draw_trend(
         axes.ticklabel_format(axis="y", useOffset=False)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     axes.grid(axis="y", color=LINE)
-    set_title(axes, MEASURES[measure])
+    remark = "its terms change by stage" if measure == "loss" and len(winner) > 1 else ""
+    set_title(axes, _TITLES.get(measure, f"Circuit's {measure}"), remark)
     if any(hollow):
         set_xlabel(axes, "stage (hollow: infeasible)")
     else:

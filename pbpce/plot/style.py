@@ -9,7 +9,9 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 INK, MUTED, FAINT, LINE = "#171b26", "#5f687a", "#c2c8d2", "#e4e7ec"
 ACCENT, GOOD, BAD = "#5b45d6", "#0b7458", "#c4302b"
 SELECTED, OTHER, CUT = "#1f6fd0", "#e8890c", "#2a3040"
-PALETTE = (ACCENT, OTHER, GOOD, "#d6408f", SELECTED, "#8a5a2b", "#19a7b8", "#8a9a1b")
+_MORE = (GOOD, "#d6408f", "#8a5a2b", "#19a7b8", "#8a9a1b")
+PARTS = (SELECTED, OTHER, *_MORE, ACCENT)
+CURVES = (ACCENT, OTHER, *_MORE, SELECTED)
 
 
 class Picture(Figure):
@@ -43,16 +45,3 @@ def plain_axes(axes: Axes) -> None:
     axes.spines[:].set_visible(False)
     axes.tick_params(which="both", length=0, labelsize=8, labelcolor=MUTED)
     axes.set_axisbelow(True)
-
-
-def literal(label: object, length: int = 18) -> str:
-    """A user's label on one short line. Draw it with ``parse_math=False``."""
-    text = "".join(letter if letter.isprintable() else " " for letter in str(label))
-    return text if len(text) <= length else f"{text[: length - 1]}…"
-
-
-def number(value: float) -> str:
-    """With enough digits to tell two values apart."""
-    if 100 <= abs(value) < 1e15:
-        return f"{value:,.2f}".rstrip("0").rstrip(".")
-    return f"{value:.5g}"

@@ -1,4 +1,4 @@
-"""What the pictures read of a run.
+"""What pictures and notebooks read of a run.
 
 A result draws itself, so it imports this package, which in turn knows it only by these shapes.
 Each is a frozen dataclass as well, which tells the type checker that its fields are only read.
@@ -23,17 +23,25 @@ class StageView(Protocol):
 
 
 @dataclass(frozen=True)
+class ViolationView(Protocol):
+    name: str
+    sum: float
+
+
+@dataclass(frozen=True)
 class AnswerView(Protocol):
     selected: Sequence[Any]
     parts: Sequence[Sequence[Any]] | None
     value: float
     feasible: bool
+    violations: Sequence[ViolationView]
 
 
 @dataclass(frozen=True)
 class CircuitView(AnswerView, Protocol):
     start: int
     values: Sequence[float]
+    standard_errors: Sequence[float]
 
 
 @dataclass(frozen=True)
@@ -57,3 +65,4 @@ class ResultView(AnswerView, Protocol):
     registers: int
     qubits: int
     seed: int
+    notices: Sequence[str]

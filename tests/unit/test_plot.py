@@ -8,8 +8,9 @@ from matplotlib.colors import to_rgb
 
 import pbpce
 from pbpce.errors import PbpceError
-from pbpce.plot.style import CUT, OTHER, SELECTED
-from pbpce.result import Course, Reference, Result
+from pbpce.plot.style import CUT, OTHER, PARTS, SELECTED
+from pbpce.programs.reading import read_program
+from pbpce.result import Course, Reference, Result, Violation
 
 LABELS = [r"$\nonsense$", "price_$", ("a", 1), 7, "two\nlines", "f"]
 
@@ -101,3 +102,38 @@ def test_without_matplotlib_the_error_names_the_extra(result, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(PbpceError, match=r"\[plot\]"):
         result.plot()
+
+
+def test_close_cuts_stand_far_apart_and_a_distant_chance_is_an_arrow(result):
+    circuit = result.circuit.model_copy(update={"value": 1010})
+    reference = Reference(annealing_cut=1000, random_cut=5000)
+    changes = {"circuit": circuit, "value": 1001, "reference": reference}
+    axes = panels(result.model_copy(update=changes).plot())["comparison"]
+
+    assert 990 < axes.get_xlim()[0] < 1000 < 1010 < axes.get_xlim()[1] < 1020
+    assert [line.get_marker() for line in axes.lines[1::2]] == ["o", "o", "o", ">"]
+
+
+def test_each_part_has_its_colour(result):
+    parts = [LABELS[:2], LABELS[2:4], LABELS[4:]]
+    figure = result.model_copy(update={"parts": parts, "registers": 2, "qubits": 4}).plot()
+
+    colours = panels(figure)["partition"].collections[-1].get_facecolors()[:, :3]
+    assert [tuple(each) for each in colours] == [to_rgb(PARTS[node // 2]) for node in range(6)]
+    assert "3 parts  ·  6 nodes on 4 qubits in 2 registers" in figure.get_suptitle()
+
+
+def test_a_program_shows_its_variables_and_its_missed_row_first(result, tmp_path):
+    terms = [[name, 2] for name in "abc"]
+    rows = [{"name": "loose", "terms": terms, "min": 1}, {"name": "$_", "terms": terms, "max": 3}]
+    program = read_program({"variables": list("abcdef"), "constraints": rows})
+    missed = Violation(name="$_", sum=4, min=None, max=3)
+    answer = {"objective": "max", "selected": ["a", "b"], "violations": [missed]}
+    course = Course(program, result._attachment.course.stages)
+
+    drawn = panels(result.model_copy(update=answer).with_course(course).plot(tmp_path / "p.png"))
+
+    assert texts(drawn["variables"]) == list("abcdef")
+    assert drawn["variables"].get_title("right").startswith("2 of 6 at 1")
+    assert texts(drawn["rows"]) == ["$_", "4  (≤ 3)", "loose", "4  (≥ 1)"]
+    assert drawn["value"].get_title("left") == "Circuit's value"

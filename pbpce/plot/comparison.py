@@ -1,0 +1,41 @@
+"""The circuit's value beside the classical ones, as dots on an axis that spans only them."""
+
+from matplotlib.axes import Axes
+
+from pbpce.plot.style import ACCENT, FAINT, GOOD, INK, LINE, MUTED, set_title
+from pbpce.plot.views import ResultView
+from pbpce.plot.words import Contender, contenders, is_cut
+
+_COLOURS = {"Circuit": ACCENT, "Refined": GOOD, "Annealing": MUTED, "Chance": FAINT}
+_FAR = 4
+"""Chance is left off the axis where it would stretch the others' span this many times."""
+
+
+def draw_comparison(axes: Axes, result: ResultView) -> None:
+    rows = contenders(result)
+    low, high = _span(rows)
+    across = axes.get_yaxis_transform()
+    for place, row in enumerate(rows):
+        axes.axhline(place, color=LINE, zorder=0)
+        if row.value is not None:
+            colour = _COLOURS[row.name]
+            marker = "<" if row.value < low else ">" if row.value > high else "o"
+            face = colour if row.feasible else "white"
+            shown = min(max(row.value, low), high)
+            axes.plot(shown, place, marker, ms=9, mec=colour, mfc=face, mew=1.6, clip_on=False)
+        for x, side, text in [(0, "left", f"{row.name}: {row.meaning}"), (1, "right", row.verdict)]:
+            axes.text(x, place - 0.22, text, ha=side, transform=across, fontsize=9, color=INK)
+    axes.set(xlim=(low, high), yticks=[], ylim=(3.4, -0.7))
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.locator_params(axis="x", nbins=5)
+    better = "lower" if result.objective.startswith("min") else "higher"
+    set_title(axes, "Cuts" if is_cut(result) else "Values", f"{better} is better")
+
+
+def _span(rows: list[Contender]) -> tuple[float, float]:
+    every = [row.value for row in rows if row.value is not None]
+    found = [row.value for row in rows if row.value is not None and row.name != "Chance"]
+    spread = max(found) - min(found)
+    shown = found if 0 < _FAR * spread < max(every) - min(every) else every
+    margin = 0.15 * (max(shown) - min(shown) or abs(shown[0]) or 1)
+    return min(shown) - margin, max(shown) + margin
