@@ -15,9 +15,9 @@ def require_matplotlib() -> None:
         raise PbpceError("plotting needs Matplotlib; pip install 'pbpce[plot]'")
 
 
-def frame(records: Sequence[Mapping[str, Any]]) -> "DataFrame":
+def frame(table: Sequence[Mapping[str, Any]] | Mapping[str, Sequence[Any]]) -> "DataFrame":
     if find_spec("pandas") is None:
         raise PbpceError("a DataFrame needs pandas; pip install 'pbpce[notebook]'")
     from pandas import DataFrame
 
-    return DataFrame(records)
+    return DataFrame(table)

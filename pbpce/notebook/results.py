@@ -1,0 +1,92 @@
+"""A result as a line of text, as HTML, and as DataFrames."""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from pydantic import BaseModel
+
+from pbpce.notebook import extras, html
+from pbpce.plot.views import AnswerView, ResultView
+from pbpce.plot.words import contenders, headline, is_cut, literal, number, origin
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_FIGURES = (
+    *("start", "stage", "source", "alpha", "loss", "binarization"),
+    *("value", "cut", "feasible", "stop_reason", "seconds"),
+)
+_MOST_ITEMS = 6
+_MOST_LABELS = 40
+_MOST_VIOLATIONS = 5
+
+
+def one_line(result: ResultView) -> str:
+    values = ", ".join(f"{each.name.lower()} {each.verdict}" for each in contenders(result))
+    return f"<Result: {headline(result).replace('  ·  ', ', ')}; {values}>"
+
+
+def shortened(fields: Iterable[tuple[str | None, Any]]) -> Iterator[tuple[str | None, Any]]:
+    """A record's fields for its repr, with each long list as its length."""
+    for name, value in fields:
+        long = isinstance(value, list) and len(value) > _MOST_ITEMS
+        yield name, _Bare(f"[{len(value):,} items]") if long else value
+
+
+def to_html(result: ResultView) -> str:
+    lines = [[each.name, each.verdict, each.meaning] for each in contenders(result)]
+    groups = {f"Part {place}": part for place, part in enumerate(result.parts or ())}
+    remarks = [
+        f"{name}, {origin(result)}: {_some(labels)}"
+        for name, labels in (groups or {"Selected": result.selected}).items()
+    ]
+    remarks += [
+        f"It misses {literal(missed.name, 60)}, whose sum is {number(missed.sum)}."
+        for missed in result.violations[:_MOST_VIOLATIONS]
+    ]
+    headings = ["", "Cut" if is_cut(result) else "Value", ""]
+    return html.view(headline(result), headings, lines, [*remarks, *result.notices])
+
+
+def stages_frame(stages: Iterable[BaseModel]) -> "DataFrame":
+    """A row for each stage, with what it used in columns of their own."""
+    records = (stage.model_dump() for stage in stages)
+    return extras.frame(
+        [
+            {name: record[name] for name in _FIGURES}
+            | record["usage"]
+            | {name: record[name] for name in ("theta", "values")}
+            for record in records
+        ]
+    )
+
+
+def partition_frame(result: ResultView, labels: Sequence[Hashable]) -> "DataFrame":
+    """A row for each node or variable: where the answer puts it, and where the circuit did."""
+    columns = {
+        "node" if is_cut(result) else "variable": labels,
+        **_places(result, labels, prefix=""),
+        **_places(result.circuit, labels, prefix="circuit_"),
+        "expectation": result.circuit.values,
+        "standard_error": result.circuit.standard_errors,
+    }
+    return extras.frame(columns)
+
+
+def _places(answer: AnswerView, labels: Sequence[Hashable], *, prefix: str) -> dict[str, Any]:
+    if answer.parts:
+        part_of = {label: place for place, part in enumerate(answer.parts) for label in part}
+        return {f"{prefix}part": [part_of[label] for label in labels]}
+    chosen = set(answer.selected)
+    return {f"{prefix}selected": [label in chosen for label in labels]}
+
+
+def _some(labels: Sequence[Any]) -> str:
+    shown = ", ".join(literal(label, 40) for label in labels[:_MOST_LABELS]) or "none"
+    return shown + f" and {len(labels) - _MOST_LABELS:,} more" * (len(labels) > _MOST_LABELS)
+
+
+class _Bare(str):
+    """Text whose repr has no quotes."""
+
+    __repr__ = str.__str__
