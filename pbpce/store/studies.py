@@ -20,7 +20,7 @@ from pbpce.store.dialects import NOW
 from pbpce.store.errors import ConflictError
 from pbpce.store.keys import Caller
 from pbpce.store.tables import jobs, studies, study_rows
-from pbpce.studies.design import Run, control_of, describe, on_hardware
+from pbpce.studies.design import Design, Run, control_of, describe, on_hardware
 from pbpce.studies.study import Study
 
 _NAME_LENGTH = 200
@@ -31,10 +31,8 @@ class NewStudy:
     """A checked study. ``job`` gives the graph, name, priority and idempotency of all its runs."""
 
     job: Submission
-    vary: dict[str, list[Any]]
+    design: Design
     runs: Sequence[Run]
-    control: bool
-    qpu_cap: float | None
 
 
 def submit(db: Database, caller: Caller, study: NewStudy, limits: Limits) -> Study:
@@ -97,12 +95,10 @@ def delete(db: Database, caller: Caller, study_id: str) -> None:
 def _insert(
     db: Database, connection: sa.Connection, caller: Caller, study: NewStudy, limits: Limits
 ) -> str:
-    study_id, job = new_id(), study.job
-    members = _members(study)
-    wanted = [
-        m.spec.backend.max_qpu_seconds or study.qpu_cap for m in members if on_hardware(m.spec)
-    ]
-    qpu = study.qpu_cap and min(study.qpu_cap, sum(filter(None, wanted)))
+    study_id, job, design = new_id(), study.job, study.design
+    members, cap = _members(study), design.cap(study.runs, limits)
+    own_caps = [each.spec.backend.max_qpu_seconds for each in members if on_hardware(each.spec)]
+    qpu = cap and min(cap, sum(own or cap for own in own_caps))
     admission.admit(connection, db.settings, caller.id, qpu, count=len(members))
     connection.execute(
         studies.insert().values(created_at=NOW),
@@ -110,9 +106,9 @@ def _insert(
         | {
             "id": study_id,
             "name": job.name,
-            "vary": json.dumps(study.vary),
-            "control": study.control,
-            "qpu_cap": study.qpu_cap,
+            "vary": json.dumps(design.vary),
+            "control": design.control,
+            "qpu_cap": cap,
             "price_per_minute": limits.price_per_minute,
         },
     )
@@ -157,7 +153,7 @@ def _members(study: NewStudy) -> list[_Member]:
     members = []
     for settings, spec in study.runs:
         members.append(run := _Member(new_id(), settings, spec))
-        if study.control:
+        if study.design.control:
             members.append(_Member(new_id(), settings, control_of(spec, None), run.job_id))
     return members
 

@@ -1,17 +1,14 @@
-"""Checks and prices a study as a whole, before any of it runs. Loads neither Qiskit nor Numba."""
+"""Prices a study as a whole, before any of it runs. Loads neither Qiskit nor Numba."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
 
 from pydantic import Field
 
-from pbpce.errors import InvalidInputError
 from pbpce.limits import Limits
 from pbpce.result import Estimate, Record
 from pbpce.spec import Spec
-from pbpce.studies.design import Design, Run, blame, capped, control_of, on_hardware
-
-T = TypeVar("T")
+from pbpce.studies.checks import for_each_job
+from pbpce.studies.design import Design, Run, capped, on_hardware
 
 
 class StudyEstimate(Record):
@@ -28,22 +25,6 @@ class StudyEstimate(Record):
     max_qpu_seconds: float | None = Field(description="The cap on all hardware jobs together.")
     max_cost: float | None = Field(description="That cap in US dollars: the most that is paid.")
     notices: list[str] = []
-
-
-def for_each_job(design: Design, runs: Sequence[Run], work: Callable[[Spec], T]) -> list[T]:
-    """``work`` for every run and control, done only once for those that differ in the seed."""
-    done: dict[str, T] = {}
-    outcomes = []
-    for settings, spec in runs:
-        for job in [spec, control_of(spec, None)] if design.control else [spec]:
-            key = repr((job.problem, job.solver.model_copy(update={"seed": None}), job.backend))
-            try:
-                if key not in done:
-                    done[key] = work(job)
-            except InvalidInputError as error:
-                raise blame(error, settings) from None
-            outcomes.append(done[key])
-    return outcomes
 
 
 def estimate_study(

@@ -1,0 +1,138 @@
+"""Submitting studies, reading their tables, and changing their course."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from pbpce.store import commands, studies, study_queries
+from pbpce.store.graphs import NewGraph
+from pbpce.studies.design import Design
+from pbpce.studies.estimate import StudyEstimate
+from pbpce.studies.request import StudyRequest
+from pbpce.studies.study import Study, StudyPage
+from pbpce.wire.submission import JobRequest
+
+from .. import study_work
+from ..access import Who
+from ..dependencies import Db, OperatorLimits, RawBody
+from ..graph_work import PackedGraph
+from ..intake import load_graph
+from ..offload import on_body, on_graph
+from ..openapi import download
+from ..problem_details import refusals
+from ..rates import rated
+from .jobs import IdempotencyKey
+from .outputs import _attachment
+
+router = APIRouter(prefix="/studies", tags=["studies"])
+
+_CSV = "text/csv; charset=utf-8"
+_SCHEMA = StudyRequest.model_json_schema(ref_template="#/components/schemas/{model}")
+del _SCHEMA["$defs"]  # They are a job's, which the document has already.
+_EXAMPLE = {
+    "job": {"graph": {"edges": [["a", "b", 2.5], ["b", "c"], ["c", "d", 4], ["d", "e", 3]]}},
+    "vary": {"problem.budget": [1, 2], "solver.seed": [1, 2, 3]},
+    "control": True,
+}
+_CONTENT = {"schema": _SCHEMA, "examples": {"Budgets and seeds": {"value": _EXAMPLE}}}
+_BODY = {"requestBody": {"required": True, "content": {"application/json": _CONTENT}}}
+
+
+async def _posted_study(
+    caller: Who, body: RawBody, db: Db, limits: OperatorLimits
+) -> tuple[Design, JobRequest, PackedGraph]:
+    design, job, inline = await on_body(study_work.read_study, body, limits=limits)
+    return design, job, inline or await load_graph(db, caller, job.graph_id or "")
+
+
+PostedStudy = Annotated[tuple[Design, JobRequest, PackedGraph], Depends(_posted_study)]
+
+
+@router.post("", status_code=202, responses=refusals(404, 413, 415, 429), openapi_extra=_BODY)
+async def submit_study(
+    posted: PostedStudy,
+    request: Request,
+    response: Response,
+    db: Db,
+    caller: Who,
+    limits: OperatorLimits,
+    key: IdempotencyKey = None,
+) -> Study:
+    """Check every job of a study, and queue them all or none. `Location` is where to poll."""
+    design, asked, graph = posted
+    runs = await on_graph(study_work.check_study, graph, design, asked.spec, limits)
+    idempotency = None
+    if key:
+        idempotency = commands.Idempotency(key, study_work.fingerprint(graph.data, design, asked))
+    source = asked.graph_id or NewGraph(graph.summary, graph.data)
+    job = commands.Submission(source, asked.spec, asked.name, asked.priority, idempotency)
+    new = studies.NewStudy(job, design, runs)
+    study = await run_in_threadpool(studies.submit, db, caller, new, limits)
+    response.headers["Location"] = f"{request.url.path}/{study.id}"
+    return study
+
+
+@router.post(
+    "/estimate",
+    dependencies=[rated("estimates")],
+    responses=refusals(404, 413, 415, 429),
+    openapi_extra=_BODY,
+)
+async def estimate_study(posted: PostedStudy, limits: OperatorLimits) -> StudyEstimate:
+    """What all its jobs together would use and cost. Nothing is stored or run."""
+    design, job, graph = posted
+    return await on_graph(study_work.price_study, graph, design, job.spec, limits)
+
+
+@router.get("")
+def list_studies(
+    db: Db,
+    caller: Who,
+    cursor: Annotated[
+        int | None, Query(ge=0, le=2**53, description="The last page's `next_cursor`.")
+    ] = None,
+    limit: Annotated[int, Query(ge=1, le=1_000)] = 50,
+) -> StudyPage:
+    """The caller's studies, newest first, without their rows."""
+    return study_queries.page(db, caller, cursor=cursor, limit=limit)
+
+
+@router.get("/{study_id}", responses=refusals(404))
+def get_study(study_id: str, db: Db, caller: Who) -> Study:
+    """A study's status, rows and means so far. Pollers may send `If-None-Match`."""
+    return study_queries.study(db, caller, study_id)
+
+
+@router.get("/{study_id}/table", response_class=Response, responses=download(_CSV) | refusals(404))
+def get_study_table(study_id: str, db: Db, caller: Who) -> Response:
+    """The rows so far, as CSV."""
+    study = study_queries.study(db, caller, study_id)
+    return _attachment(study.to_csv().encode(), f"study-{study.id}.csv", _CSV)
+
+
+@router.post("/{study_id}/cancel", responses=refusals(404, 409))
+def cancel_study(study_id: str, db: Db, caller: Who) -> Study:
+    """Stop its unfinished jobs. The finished ones keep their results."""
+    return studies.cancel(db, caller, study_id)
+
+
+@router.post("/{study_id}/resume", responses=refusals(404, 409, 429))
+def resume_study(
+    study_id: str,
+    db: Db,
+    caller: Who,
+    limits: OperatorLimits,
+    max_qpu_seconds: Annotated[
+        float | None, Query(gt=0, allow_inf_nan=False, description="A new cap for the study.")
+    ] = None,
+) -> Study:
+    """Queue its failed and cancelled jobs again, each from its last checkpoint."""
+    limits.check("max_qpu_seconds", max_qpu_seconds or 0, field="max_qpu_seconds")
+    return studies.resume(db, caller, study_id, max_qpu_seconds)
+
+
+@router.delete("/{study_id}", status_code=204, responses=refusals(404, 409))
+def delete_study(study_id: str, db: Db, caller: Who) -> None:
+    """Delete a finished study, with all its jobs."""
+    studies.delete(db, caller, study_id)
