@@ -8,6 +8,7 @@ from pbpce.numerics.arrays import Bools
 from pbpce.problems.problem import Problem
 from pbpce.solver.classical.alarm import alarm
 from pbpce.solver.classical.cuts.annealing import anneal_cut
+from pbpce.solver.classical.programs.annealing import anneal_program
 
 
 def anneal(
@@ -18,5 +19,6 @@ def anneal(
     It is infeasible only if nothing feasible was found. At ``deadline``, a ``time.monotonic()``
     value, the search ends with its best so far.
     """
+    search = anneal_cut if problem.budget else anneal_program
     with alarm(deadline) as bell:
-        return anneal_cut(problem, rng, effort, bell)
+        return search(problem, rng, effort, bell)

@@ -8,6 +8,7 @@ from pbpce.numerics.arrays import Bools
 from pbpce.problems.problem import Problem
 from pbpce.solver.classical.alarm import alarm
 from pbpce.solver.classical.cuts.refinement import refine_cut
+from pbpce.solver.classical.programs.refinement import refine_program
 
 
 def refine(
@@ -18,5 +19,6 @@ def refine(
     The answer never ranks below ``selected``. It is infeasible only if nothing feasible was found.
     At ``deadline``, a ``time.monotonic()`` value, the search ends with its best so far.
     """
+    search = refine_cut if problem.budget else refine_program
     with alarm(deadline) as bell:
-        return min(selected, refine_cut(problem, selected, rng, bell), key=problem.rank)
+        return min(selected, search(problem, selected, rng, bell), key=problem.rank)

@@ -15,15 +15,6 @@ from tests.brute_force import optimum
 from tests.sample_problems import KINDS, graph_of, grid, path, posed, sample_problem, scattered
 
 
-def refine_from_noise(problem, rng, **options):
-    return refine(problem, rng.random(problem.size) < 0.5, rng, **options)
-
-
-@pytest.fixture(params=[refine_from_noise, anneal])
-def search(request):
-    return request.param
-
-
 def feasible_cut(problem, selected):
     assert problem.feasible(selected)
     return problem.value(selected)

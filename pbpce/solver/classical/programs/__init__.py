@@ -1,0 +1,1 @@
+"""Searches under any number of rows."""
