@@ -1,8 +1,6 @@
 """A typed client of the service."""
 
-import logging
 import os
-import sys
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
@@ -11,14 +9,9 @@ from pathlib import Path
 from typing import Any, Literal, Self
 from urllib.parse import quote
 
-import numpy as np
+from pydantic import RootModel
 
 from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
-from pbpce.graphs.convert import as_graph
-from pbpce.graphs.export import ExportFormat
-from pbpce.graphs.graph import Graph
-from pbpce.graphs.inline import InlineGraph
-from pbpce.graphs.options import ReadOptions
 from pbpce.jobs import (
     MAX_DRAWN_EDGES,
     Drawing,
@@ -27,22 +20,27 @@ from pbpce.jobs import (
     Job,
     JobPage,
     JobStage,
+    ProgramDrawing,
     StagePage,
     Status,
+    Stored,
     StoredGraph,
+    StoredProgram,
 )
-from pbpce.limits import Limits
+from pbpce.programs.export import AnswerFormat
+from pbpce.programs.options import FileOptions
+from pbpce.programs.subjects import Subject
 from pbpce.result import Course, Estimate, Result
+from pbpce.wire.subjects import drawn_graph, drawn_program, upload_route, written_out
 from pbpce.wire.submission import JobRequest
 from pbpce.wire.transport import ServiceError, Transport
 from pbpce.wire.validation import Model, build_spec, validated
 
 __all__ = ["Client", "JobFailedError", "ServiceError", "WaitTimeoutError"]
 
-logger = logging.getLogger(__name__)
-
 DEFAULT_URL = "http://127.0.0.1:8000"
 _FIRST_POLL, _SLOWEST_POLL = 0.02, 1.0
+_Upload = RootModel[Stored]
 
 
 class JobFailedError(PbpceError):
@@ -82,19 +80,27 @@ class Client:
     def close(self) -> None:
         self._transport.close()
 
-    def upload(self, path: str | os.PathLike[str], **reading: str | None) -> StoredGraph:
-        """Store a graph file for any number of jobs. ``reading`` is ``format``, ``weight`` ..."""
-        options = validated(ReadOptions, reading).model_dump(exclude_defaults=True)
+    def upload(self, path: str | os.PathLike[str], **reading: str | None) -> Stored:
+        """Store a file's graph or program for any number of jobs.
+
+        ``reading`` is ``format``, ``weight``, ``sense`` ...
+        """
+        options = validated(FileOptions, reading).model_dump(exclude_defaults=True)
         try:
             content = Path(path).read_bytes()
         except OSError as error:
             raise InvalidInputError(f"cannot read {path}: {error.strerror}") from error
         params = {"filename": Path(path).name.encode(errors="replace").decode(), **options}
-        return self._call(StoredGraph, "POST", "/v1/graphs", params=params, content=content)
+        route = upload_route(content, path, options)
+        return self._call(_Upload, "POST", route, params=params, content=content).root
 
     def graph(self, graph_id: str) -> StoredGraph:
         """A stored graph, such as an earlier job's, to submit again."""
         return self._call(StoredGraph, "GET", f"/v1/graphs/{quote(graph_id, safe='')}")
+
+    def program(self, program_id: str) -> StoredProgram:
+        """A stored program, likewise."""
+        return self._call(StoredProgram, "GET", f"/v1/programs/{quote(program_id, safe='')}")
 
     def submit(
         self,
@@ -106,8 +112,9 @@ class Client:
         idempotency_key: str | None = None,
         **options: Any,
     ) -> Job:
-        """Queue a job. ``graph`` and ``options`` are ``pbpce.solve``'s; a stored graph does too.
+        """Queue a job. ``graph``, which may be a program, and ``options`` are ``pbpce.solve``'s.
 
+        What ``upload`` returns does too. ``initial_job`` is a finished job to start from.
         Give an ``idempotency_key`` of your own to make a second run of your program safe as well.
         """
         key = idempotency_key or uuid.uuid4().hex
@@ -118,7 +125,7 @@ class Client:
         return self._call(Job, "POST", "/v1/jobs", content=body, headers=headers)
 
     def estimate(self, graph: Any, budget: Any = None, **options: Any) -> Estimate:
-        """The most that ``submit`` with these arguments would use and cost."""
+        """What ``submit`` with these arguments is likely to use and cost, and the most."""
         body = self._job_body(graph, options | {"budget": budget})
         headers = {"Content-Type": "application/json"}
         return self._call(Estimate, "POST", "/v1/estimates", content=body, headers=headers)
@@ -191,8 +198,8 @@ class Client:
     def events(self, job: Job | str) -> list[Event]:
         return self._call(EventPage, "GET", _path(job, "/events")).items
 
-    def partition(self, job: Job | str, format: ExportFormat = "csv") -> bytes:
-        """Every node with its side, as the content of a file."""
+    def partition(self, job: Job | str, format: AnswerFormat = "csv") -> bytes:
+        """Every node's side or part, or every variable's value, as the content of a file."""
         return self._download(_path(job, "/partition"), format)
 
     def circuit(self, job: Job | str, format: Literal["qasm", "qpy"] = "qasm") -> bytes:
@@ -213,21 +220,27 @@ class Client:
     def _course(self, job: Job | str) -> Course:
         """What ``Result.plot`` needs. By the time it is called, this client may be closed."""
         with self._reopen() as client:
-            path = f"/v1/graphs/{client.job(job).graph_id}/drawing"
-            drawing = client._call(Drawing, "GET", path, params={"max_edges": MAX_DRAWN_EDGES})
-            edges = np.array(drawing.edges)
-            graph = Graph(tuple(drawing.labels), edges[:, :2].astype(np.int64), edges[:, 2])
-            return Course(graph, client.stages(job))
+            return Course(client._drawn(client.job(job)), client.stages(job))
 
-    def _job_body(self, graph: Any, options: dict[str, Any], **more: Any) -> str:
-        reading = {key: options.pop(key) for key in ReadOptions.model_fields if key in options}
+    def _drawn(self, job: Job) -> Subject:
+        """As much of the job's graph or program as its pictures show."""
+        if job.program_id:
+            path, most = f"/v1/programs/{job.program_id}/drawing", {"max_terms": MAX_DRAWN_EDGES}
+            return drawn_program(self._call(ProgramDrawing, "GET", path, params=most))
+        path, most = f"/v1/graphs/{job.graph_id}/drawing", {"max_edges": MAX_DRAWN_EDGES}
+        return drawn_graph(self._call(Drawing, "GET", path, params=most))
+
+    def _job_body(self, subject: Any, options: dict[str, Any], **more: Any) -> str:
+        reading = {key: options.pop(key) for key in FileOptions.model_fields if key in options}
+        if (initial := options.pop("initial_job", None)) is not None:
+            more["initial_job"] = initial.id if isinstance(initial, Job) else initial
         spec = build_spec(**options)  # First, so that a slip costs no upload.
-        if isinstance(graph, str | os.PathLike):
-            graph = self.upload(graph, **reading)
-        if isinstance(graph, StoredGraph):
-            more["graph_id"] = graph.id
+        if isinstance(subject, str | os.PathLike):
+            subject = self.upload(subject, **reading)
+        if isinstance(subject, Stored):
+            more[f"{subject.kind}_id"] = subject.id
         else:
-            more["graph"] = _inline(graph, reading)
+            more |= written_out(subject, reading)
         # Defaults are left to the service, which may be of another release.
         return validated(JobRequest, dict(spec) | more).model_dump_json(exclude_defaults=True)
 
@@ -248,11 +261,3 @@ def _path(job: Job | str, rest: str = "") -> str:
     if not (job_id.isascii() and job_id.isalnum()):
         raise InvalidInputError(f"{job_id!r} is not a job's id; `pbpce jobs` lists them")
     return f"/v1/jobs/{job_id}{rest}"
-
-
-def _inline(source: Any, reading: dict[str, Any]) -> InlineGraph:
-    # The service's limits apply, not this machine's.
-    graph = as_graph(source, limits=Limits(max_nodes=sys.maxsize, max_edges=sys.maxsize), **reading)
-    for notice in graph.notices:
-        logger.warning("%s", notice)
-    return InlineGraph.from_graph(graph)

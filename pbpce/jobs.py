@@ -1,11 +1,12 @@
 """The records of the service: what the store returns, the API sends and the client reads."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, field_serializer
 
 from pbpce.graphs.summary import GraphSummary
+from pbpce.programs.summary import ProgramSummary
 from pbpce.result import CircuitSize, Record, Stage
 from pbpce.spec import Label, Spec
 
@@ -17,13 +18,35 @@ MAX_PRIORITY = 1_000
 
 MAX_DRAWN_EDGES = 500_000
 
+Kind = Literal["graph", "program"]
+
+_LATER_OPTIONS = [
+    ("problem", "parts"),
+    ("solver", "registers"),
+    ("backend", "chains"),
+    ("backend", "coherent_error"),
+]
+
 
 class StoredGraph(GraphSummary):
     """A graph that jobs can name by its id."""
 
+    kind: Literal["graph"] = "graph"
     id: str
     filename: str | None
     created_at: datetime
+
+
+class StoredProgram(ProgramSummary):
+    """A program that jobs can name by its id."""
+
+    kind: Literal["program"] = "program"
+    id: str
+    filename: str | None
+    created_at: datetime
+
+
+Stored = StoredGraph | StoredProgram
 
 
 class Drawing(Record):
@@ -36,15 +59,37 @@ class Drawing(Record):
     total_edges: int = Field(description="Where edges has fewer, it is a uniform sample.")
 
 
+class DrawnRow(Record):
+    """A constraint: the sum of its terms lies between min and max."""
+
+    name: str
+    min: float | None
+    max: float | None
+    terms: list[tuple[int, float]] = Field(description="Each is a position in labels and a factor.")
+
+
+class ProgramDrawing(Record):
+    """A program's variables, and as many of its rows as a page can hold."""
+
+    labels: list[Label] = Field(description="In the order of a stage's values.")
+    rows: list[DrawnRow] = Field(description="Whole rows, from the first.")
+    total_rows: int
+
+
 class Job(Record):
-    """A job as it stands. Its graph, stages and result are fetched apart."""
+    """A job as it stands. Its graph or program, stages and result are fetched apart."""
 
     id: str
     name: str | None
     status: Status
-    graph_id: str
-    nodes: int
-    edges: int
+    graph_id: str | None = Field(description="Null for a program.")
+    program_id: str | None = None
+    nodes: int = Field(description="A program's variables count as nodes.")
+    edges: int = Field(description="A program's products count as edges.")
+    variables: int | None = Field(None, description="A program's; null for a graph.")
+    constraints: int | None = Field(None, description="A program's rows; null for a graph.")
+    initial_job: str | None = Field(None, description="The job whose circuit this one starts from.")
+    study_id: str | None = None
     spec: Spec = Field(description="The problem, solver and backend, with the seed filled in.")
     priority: int = Field(description="A higher number runs first.")
     stages: int = Field(description="Stages committed, over all starts.")
@@ -55,8 +100,11 @@ class Job(Record):
     waiting_reason: str | None = Field(None, description="Why no worker has the job yet.")
     alpha: float | None = Field(description="α in the latest stage, or the result's.")
     binarization: float | None = Field(description="In the latest stage, or the result's.")
-    cut: float | None = Field(description="The latest stage's cut, or the result's.")
-    feasible: bool | None = Field(description="Whether that cut keeps the constraints.")
+    value: float | None = Field(None, description="The latest stage's objective, or the result's.")
+    cut: float | None = Field(description="The same as value for a graph; null for a program.")
+    feasible: bool | None = Field(description="Whether that answer keeps the constraints.")
+    circuit_value: float | None = Field(None, description="That of the circuit's own signs.")
+    circuit_feasible: bool | None = Field(None, description="Whether those keep the constraints.")
     transpiled: CircuitSize | None = Field(description="Known once a worker has prepared the job.")
     qpu_seconds: float = Field(description="Spent so far, whether or not a stage came of them.")
     error: str | None = Field(description="Why the job failed.")
@@ -70,6 +118,15 @@ class Job(Record):
     @property
     def finished(self) -> bool:
         return self.status not in ACTIVE
+
+    @field_serializer("spec", mode="wrap")
+    def _spare_older_clients(self, spec: Spec, dump: SerializerFunctionWrapHandler) -> Any:
+        """Release 0.1's client refuses options that it lacks, so those are sent only if set."""
+        sections = dump(spec)
+        for section, option in _LATER_OPTIONS:
+            if not getattr(getattr(spec, section), option):
+                sections.get(section, {}).pop(option, None)
+        return sections
 
 
 class JobPage(Record):

@@ -1,21 +1,36 @@
-"""The work on graphs that routes offload. It imports no SQL, so a child process starts quickly."""
+"""The work on graphs and programs that routes offload.
+
+It imports no SQL, so a child process starts quickly.
+"""
 
 import hashlib
-from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Self
 
 import numpy as np
 
-from pbpce.graphs.export import export_partition
-from pbpce.graphs.graph import Graph
+from pbpce.errors import InvalidInputError
+from pbpce.graphs import storage as graph_storage
 from pbpce.graphs.reading import parse_graph
-from pbpce.graphs.storage import from_bytes, to_bytes
 from pbpce.graphs.summary import GraphSummary
-from pbpce.jobs import Drawing
+from pbpce.graphs.unpacking import unpack
+from pbpce.jobs import Drawing, ProgramDrawing
 from pbpce.limits import Limits
 from pbpce.problems.constraints import pose
-from pbpce.result import Estimate
+from pbpce.programs import storage as program_storage
+from pbpce.programs.export import File, export_answer
+from pbpce.programs.reading import parse_program, read_program
+from pbpce.programs.subjects import (
+    Subject,
+    from_bytes,
+    is_program_file,
+    parse_subject,
+    summarize,
+    to_bytes,
+)
+from pbpce.programs.summary import ProgramSummary
+from pbpce.result import Estimate, Result
 from pbpce.solver.estimate import estimate
 from pbpce.solver.plan import make_plan, with_seed
 from pbpce.spec import Spec
@@ -25,29 +40,44 @@ from pbpce.wire.validation import validated
 
 
 @dataclass(frozen=True)
-class PackedGraph:
-    """A graph as the store keeps it, which is cheap to hand to another process."""
+class Packed:
+    """A graph or program as the store keeps it, which is cheap to hand to another process."""
 
-    summary: GraphSummary
+    summary: GraphSummary | ProgramSummary
     data: bytes
 
     @classmethod
-    def of(cls, graph: Graph) -> Self:
-        return cls(GraphSummary.of(graph), to_bytes(graph))
+    def of(cls, subject: Subject) -> Self:
+        return cls(summarize(subject), to_bytes(subject))
 
 
-def read_file(data: bytes, **options: Any) -> PackedGraph:
-    return PackedGraph.of(parse_graph(data, **options))
+def read_file(data: bytes, *, limits: Limits, **options: Any) -> Packed:
+    content = unpack(data, limits)
+    if is_program_file(content, None, options["format"]):
+        raise InvalidInputError("the file holds a program, not a graph; send it to /v1/programs")
+    return Packed.of(parse_graph(content, limits=limits, **options))
 
 
-def read_job(body: bytes, limits: Limits) -> tuple[JobRequest, PackedGraph | None]:
-    """The job in a request's body, and apart from it the inline graph, if it had one."""
-    document = parse_body(body, limits)
+def read_program_file(data: bytes, **options: Any) -> Packed:
+    return Packed.of(parse_program(data, **options))
+
+
+def read_any_file(data: bytes, **options: Any) -> Packed:
+    return Packed.of(parse_subject(data, **options))
+
+
+def read_job(body: bytes, limits: Limits) -> tuple[JobRequest, Packed | None]:
+    return job_in(parse_body(body, limits), limits)
+
+
+def job_in(document: Any, limits: Limits) -> tuple[JobRequest, Packed | None]:
+    """The job without its inline graph or program, and that one packed, if it had one."""
     check_node_lists(document, limits)
     job = validated(JobRequest, document)
-    if job.graph is None:
-        return job, None
-    return job.model_copy(update={"graph": None}), PackedGraph.of(job.graph.to_graph(limits))
+    bare = job.model_copy(update={"graph": None, "program": None})
+    if job.program is not None:
+        return bare, Packed.of(read_program(job.program, limits=limits))
+    return bare, job.graph and Packed.of(job.graph.to_graph(limits))
 
 
 def check_job(packed: bytes, spec: Spec, limits: Limits) -> Spec:
@@ -63,13 +93,13 @@ def estimate_job(packed: bytes, spec: Spec, limits: Limits) -> Estimate:
 
 def fingerprint(packed: bytes, job: JobRequest) -> str:
     """The same for requests that mean the same, also where a file was uploaded anew for each."""
-    options = job.model_dump_json(exclude={"graph_id"}, exclude_defaults=True)
+    options = job.model_dump_json(exclude={"graph_id", "program_id"}, exclude_defaults=True)
     return hashlib.sha256(packed + options.encode()).hexdigest()
 
 
 def draw(packed: bytes, max_edges: int) -> str:
     """A ``Drawing`` as JSON. The sample is seeded, so that the picture holds still."""
-    graph = from_bytes(packed)
+    graph = graph_storage.from_bytes(packed)
     size = min(graph.num_edges, max_edges)
     kept = np.sort(np.random.default_rng(0).choice(graph.num_edges, size, replace=False))
     edges = zip(*graph.edges[kept].T.tolist(), graph.weights[kept].tolist(), strict=True)
@@ -77,5 +107,15 @@ def draw(packed: bytes, max_edges: int) -> str:
     return Drawing.model_validate(drawing).model_dump_json()
 
 
-def export(packed: bytes, selected: list[Hashable], format: str) -> bytes:
-    return export_partition(from_bytes(packed), selected, format)
+def draw_program(packed: bytes, max_terms: int) -> str:
+    """A ``ProgramDrawing`` as JSON. A row counts as one term more than it has."""
+    program = program_storage.from_bytes(packed)
+    sizes = np.diff(program.matrix.indptr) + 1
+    rows = program.rows(range(program.num_variables))
+    kept = list(islice(rows, np.searchsorted(sizes.cumsum(), max_terms, side="right")))
+    drawing = {"labels": program.labels, "rows": kept, "total_rows": program.num_constraints}
+    return ProgramDrawing.model_validate(drawing).model_dump_json()
+
+
+def export(packed: bytes, result: Result, format: str) -> File:
+    return export_answer(from_bytes(packed), result, format)

@@ -43,10 +43,10 @@ def _body(media_type: str, schema: dict[str, str], examples: dict[str, Any]) -> 
 
 
 JOB_BODY = _body("application/json", {"$ref": "#/components/schemas/JobRequest"}, _JOBS)
-FILE_BODY = _body(
-    "application/octet-stream",
-    {"type": "string", "format": "binary"},
-    {"An edge table": "source,target,weight\na,b,2.5\nb,c,1\nc,d,4\n"},
+_FILE = "application/octet-stream", {"type": "string", "format": "binary"}
+FILE_BODY = _body(*_FILE, {"An edge table": "source,target,weight\na,b,2.5\nb,c,1\nc,d,4\n"})
+PROGRAM_BODY = _body(
+    *_FILE, {"An LP file": "Maximize\n 3 a + 2 b\nSubject To\n a + b <= 1\nBinaries\n a b\nEnd\n"}
 )
 
 

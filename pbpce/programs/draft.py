@@ -8,8 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from pbpce.numerics.arrays import Bools, Floats
-
-Sense = Literal["min", "max"]
+from pbpce.programs.options import Sense
 
 
 @dataclass(frozen=True)
@@ -68,11 +67,16 @@ class Listing:
         self._products += [(position(one), position(other), value) for one, other, value in terms]
 
     def add_row(
-        self, name: str | None, terms: Iterable[Sequence[Any]], low: float, high: float
+        self,
+        name: str | None,
+        terms: Iterable[Sequence[Any]],
+        low: float | None,
+        high: float | None,
     ) -> None:
+        """A bound that is None leaves that side open."""
         row = len(self._rows)
         self._entries += [(row, self._position(label), value) for label, value in terms]
-        self._rows.append((name, low, high))
+        self._rows.append((name, -np.inf if low is None else low, np.inf if high is None else high))
 
     def draft(self, sense: Sense = "min", constant: float = 0) -> Draft:
         size = len(self._positions)

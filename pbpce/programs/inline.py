@@ -1,15 +1,21 @@
 """A program written out in JSON, as a job's ``program`` key holds it."""
 
-import math
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Annotated, Any
+from numbers import Integral
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
+import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, WithJsonSchema, model_validator
 
+from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import count, show
 from pbpce.programs.checks import MAX_COEFFICIENT
-from pbpce.programs.draft import Draft, Listing, Sense
+from pbpce.programs.draft import Domains, Draft, Listing
+from pbpce.programs.options import Sense
+
+if TYPE_CHECKING:
+    from pbpce.programs.program import Program
 
 _LABEL = {"anyOf": [{"type": "string"}, {"type": "integer"}]}
 _LABEL_RULE = "a label is an integer or a string of valid Unicode"
@@ -20,6 +26,19 @@ def is_label(value: Any) -> bool:
     if type(value) is str:
         return value.isascii() or not any("\ud800" <= char <= "\udfff" for char in value)
     return type(value) is int and value.bit_length() <= 1024
+
+
+def portable(label: Hashable) -> int | str:
+    """A label as JSON can carry it, which only strings and integers survive."""
+    if isinstance(label, Integral) and not isinstance(label, bool):
+        return int(label)
+    if isinstance(label, str) and is_label(str(label)):
+        return str(label)
+    raise InvalidInputError(
+        f"variable {show(label)} cannot be sent or stored, as a label is an integer or a string "
+        "of valid Unicode; relabel the variables",
+        field="program",
+    )
 
 
 def _is_number(value: Any) -> bool:
@@ -54,6 +73,14 @@ def _terms_of(degree: int) -> tuple[AfterValidator, WithJsonSchema]:
     items = [*[_LABEL] * degree, {"type": "number"}]
     term = {"type": "array", "prefixItems": items, "minItems": len(items), "maxItems": len(items)}
     return AfterValidator(check), WithJsonSchema({"type": "array", "items": term})
+
+
+def _check_fixed(terms: list[Any]) -> list[Any]:
+    values: dict[Hashable, int] = {}
+    for label, value in terms:
+        if value not in (0, 1) or values.setdefault(label, value) != value:
+            raise ValueError(f"variable {show(label)} must be fixed at either 0 or 1")
+    return terms
 
 
 _LINEAR_CHECK, _LINEAR_SCHEMA = _terms_of(1)
@@ -114,6 +141,30 @@ class InlineProgram(BaseModel):
         fail_fast=True,
         examples=[[{"name": "weight", "terms": [["a", 2], ["b", 3], ["c", 1]], "max": 4}]],
     )
+    fixed: Annotated[_Linear, AfterValidator(_check_fixed)] = Field(
+        default=[], description="Each is [variable, 0 or 1].", examples=[[["c", 0]]]
+    )
+
+    @classmethod
+    def of(cls, program: "Program") -> Self:
+        labels = np.array([portable(label) for label in program.labels], object)
+
+        def terms(values: Any, *variables: Any) -> list[Any]:
+            return list(zip(*(labels[each] for each in variables), values.tolist(), strict=True))
+
+        rows = [
+            row for row in program.rows(list(labels)) if (row["min"], row["max"]) != (None, None)
+        ]
+        weighted, fixed = np.flatnonzero(program.linear), np.flatnonzero(program.pins)
+        return cls(
+            sense=program.sense,
+            variables=labels.tolist(),
+            constant=program.constant,
+            linear=terms(program.linear[weighted], weighted),
+            quadratic=terms(program.products, *program.pairs.T),
+            constraints=[InlineRow(**row) for row in rows],
+            fixed=terms((1 - program.pins[fixed]) // 2, fixed),
+        )
 
     def draft(self) -> Draft:
         listing = Listing()
@@ -121,9 +172,13 @@ class InlineProgram(BaseModel):
         listing.add_linear(self.linear)
         listing.add_products(self.quadratic)
         for row in self.constraints:
-            low = -math.inf if row.min is None else row.min
-            listing.add_row(row.name, row.terms, low, math.inf if row.max is None else row.max)
+            listing.add_row(row.name, row.terms, row.min, row.max)
+        listing.declare(label for label, _ in self.fixed)
         draft = listing.draft(self.sense, self.constant)
+        if fixed := dict(self.fixed):
+            ends = ([fixed.get(label, end) for label in draft.labels] for end in (0.0, 1.0))
+            lower, upper = map(np.array, ends)
+            draft = replace(draft, domains=Domains(lower, upper, np.ones(len(lower), bool)))
         if not self.variables or not (added := draft.labels[len(self.variables) :]):
             return draft
         notice = f"added {count(len(added), 'variable')} that only terms name"

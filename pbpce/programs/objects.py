@@ -3,7 +3,6 @@
 An object is known by the names of its classes, and read through its public interface.
 """
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -159,9 +158,8 @@ def _from_ising(operator: Any) -> Draft:
     return from_spins(listing.draft("min", constant), -1)
 
 
-def _bounds(relation: str, bound: float) -> tuple[float, float]:
-    low = -math.inf if relation.upper() == "LE" else bound
-    return low, math.inf if relation.upper() == "GE" else bound
+def _bounds(relation: str, bound: float) -> tuple[float | None, float | None]:
+    return None if relation.upper() == "LE" else bound, None if relation.upper() == "GE" else bound
 
 
 def _refuse_rows(kind: str, names: list[Any]) -> None:

@@ -1,6 +1,6 @@
 """A quadratic objective on 0/1 variables, under linear rows."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -13,7 +13,8 @@ from pbpce.limits import Limits
 from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.programs.checks import check_numbers, distinct_names
 from pbpce.programs.columns import binary_only
-from pbpce.programs.draft import Draft, Sense
+from pbpce.programs.draft import Draft
+from pbpce.programs.options import Sense
 from pbpce.programs.qubo import qubo_draft
 
 
@@ -107,6 +108,19 @@ class Program:
 
     def labels_of(self, selected: Bools) -> list[Hashable]:
         return [self.labels[variable] for variable in np.flatnonzero(selected)]
+
+    def rows(self, names: Sequence[Any]) -> Iterator[dict[str, Any]]:
+        """Each row as JSON has it, with its variables called by ``names``."""
+        matrix = self.matrix
+        for row, name in enumerate(self.row_names):
+            span = slice(*matrix.indptr[row : row + 2])
+            entries = zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True)
+            low, high = (
+                float(bound) if np.isfinite(bound) else None
+                for bound in (self.low[row], self.high[row])
+            )
+            terms = [(names[variable], factor) for variable, factor in entries]
+            yield {"name": name, "terms": terms, "min": low, "max": high}
 
     def check_size(self, limits: Limits) -> None:
         """Variables are held to the limit on nodes; terms and rows to that on edges."""

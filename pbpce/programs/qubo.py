@@ -10,7 +10,8 @@ from scipy.sparse import csr_array, issparse
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show
-from pbpce.programs.draft import Draft, Listing, Sense, no_rows
+from pbpce.programs.draft import Draft, Listing, no_rows
+from pbpce.programs.options import Sense
 
 
 def qubo_draft(qubo: Any, sense: Sense = "min", constant: float = 0) -> Draft:

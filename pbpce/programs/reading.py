@@ -11,9 +11,10 @@ from pbpce.graphs.messages import show
 from pbpce.graphs.unpacking import read_within_limit, unpack
 from pbpce.limits import Limits
 from pbpce.programs.detection import detect
-from pbpce.programs.draft import Draft, Sense
+from pbpce.programs.draft import Draft
 from pbpce.programs.formats import documents, lp, mps, qubo_text
 from pbpce.programs.objects import object_draft
+from pbpce.programs.options import Sense
 from pbpce.programs.program import Program
 
 FORMATS = ("lp", "mps", "qbsolv", "qs", "json", "dimod-json")

@@ -6,16 +6,13 @@ the arrays that it lists, little-endian.
 
 import json
 import zlib
-from collections.abc import Hashable
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from pbpce.errors import InvalidInputError, PbpceError
-from pbpce.graphs.messages import show
-from pbpce.programs.inline import is_label
+from pbpce.errors import PbpceError
+from pbpce.programs.inline import portable
 from pbpce.programs.program import Program
 
 FAMILY = b"PBPCE-PROGRAM"
@@ -67,19 +64,6 @@ def from_bytes(data: bytes) -> Program:
         pins=arrays["pins"],
         format=header["format"],
         notices=tuple(header["notices"]),
-    )
-
-
-def portable(label: Hashable) -> int | str:
-    """A label as JSON can carry it, which only strings and integers survive."""
-    if isinstance(label, Integral) and not isinstance(label, bool):
-        return int(label)
-    if isinstance(label, str) and is_label(str(label)):
-        return str(label)
-    raise InvalidInputError(
-        f"variable {show(label)} cannot be sent or stored, as a label is an integer or a string "
-        "of valid Unicode; relabel the variables",
-        field="program",
     )
 
 

@@ -8,13 +8,16 @@ from pbpce.graphs import storage as graph_storage
 from pbpce.graphs.convert import as_graph
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.reading import parse_graph
+from pbpce.graphs.summary import GraphSummary
 from pbpce.graphs.unpacking import unpack
 from pbpce.limits import Limits
 from pbpce.programs import storage as program_storage
 from pbpce.programs.detection import detect
 from pbpce.programs.objects import is_program_object
+from pbpce.programs.options import ProgramOptions
 from pbpce.programs.program import Program
 from pbpce.programs.reading import file_bytes, known_format, parse_program, read_program
+from pbpce.programs.summary import ProgramSummary
 
 Subject = Graph | Program
 
@@ -49,6 +52,10 @@ def is_program_file(content: bytes, filename: str | None, format: str | None = N
     return detect(content, filename) is not None
 
 
+def summarize(subject: Subject) -> GraphSummary | ProgramSummary:
+    return ProgramSummary.of(subject) if isinstance(subject, Program) else GraphSummary.of(subject)
+
+
 def to_bytes(subject: Subject) -> bytes:
     if isinstance(subject, Program):
         return program_storage.to_bytes(subject)
@@ -62,7 +69,7 @@ def from_bytes(data: bytes) -> Subject:
 
 
 def _for_program(reading: dict[str, Any]) -> dict[str, Any]:
-    own = ("format", "sense", "charset")
+    own = ProgramOptions.model_fields
     for name, value in reading.items():
         if name not in own and value is not None and (name, value) != ("duplicates", "max"):
             raise InvalidInputError(

@@ -36,13 +36,14 @@ class Idempotency:
 
 @dataclass(frozen=True)
 class Submission:
-    """A validated job with its seed drawn. ``graph`` is a stored graph's id, or a new graph."""
+    """A validated job with its seed drawn. ``graph`` is a graph or program, or its id."""
 
     graph: str | NewGraph
     spec: Spec
     name: str | None = None
     priority: int = 0
     idempotency: Idempotency | None = None
+    initial_job: str | None = None
 
 
 def submit(db: Database, caller: Caller, submission: Submission, limits: Limits) -> Job:
@@ -127,6 +128,9 @@ def delete(db: Database, caller: Caller, job_id: str) -> None:
             raise ConflictError(f"job {job_id} is part of study {job['study_id']}; delete that")
         if job["status"] in ACTIVE:
             raise ConflictError(f"job {job_id} is {job['status']}; cancel it before deleting it")
+        heirs = sa.select(jobs.c.id).where(jobs.c.status.in_(ACTIVE), jobs.c.initial_job == job_id)
+        if heir := connection.scalar(heirs):
+            raise ConflictError(f"job {heir} starts from job {job_id}; wait for it, or cancel it")
         erase(connection, [job])
     forget_workflows(db, [job])
 
@@ -182,8 +186,8 @@ def shared_columns(
         graph_id, summary = graph, graphs.find(connection, caller, graph, lock=True)
     return {
         "graph_id": graph_id,
-        "nodes": summary.nodes,
-        "edges": summary.edges,
+        **graphs.sizes(summary),
+        "initial_job": submission.initial_job,
         "priority": submission.priority,
         "rank": queues.rank(submission.priority),
         "status": "queued",

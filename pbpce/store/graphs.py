@@ -1,4 +1,7 @@
-"""Stored graphs. They are bytes here: packing and unpacking is the caller's work."""
+"""Stored graphs and programs, which share a table and its ids.
+
+They are bytes here: packing and unpacking is the caller's work.
+"""
 
 import json
 from dataclasses import dataclass
@@ -6,7 +9,8 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 
 from pbpce.graphs.summary import GraphSummary
-from pbpce.jobs import StoredGraph
+from pbpce.jobs import Kind, Stored, StoredGraph, StoredProgram
+from pbpce.programs.summary import ProgramSummary
 from pbpce.store import quotas
 from pbpce.store.database import Database, new_id
 from pbpce.store.dialects import NOW
@@ -17,39 +21,39 @@ from pbpce.store.tables import graphs, jobs
 
 @dataclass(frozen=True)
 class NewGraph:
-    """A graph to store; ``data`` is from ``pbpce.graphs.storage.to_bytes``."""
+    """A graph or program to store; ``data`` is from ``pbpce.programs.subjects.to_bytes``."""
 
-    summary: GraphSummary
+    summary: GraphSummary | ProgramSummary
     data: bytes
     filename: str | None = None
 
 
-def add(db: Database, caller: Caller, graph: NewGraph) -> StoredGraph:
+def add(db: Database, caller: Caller, graph: NewGraph) -> Stored:
     with db.write() as connection:
         quotas.check_room(connection, db.settings, caller, len(graph.data))
         return find(connection, caller, insert(connection, caller, graph, inline=False))
 
 
-def get(db: Database, caller: Caller, graph_id: str) -> StoredGraph:
+def get(db: Database, caller: Caller, graph_id: str, kind: Kind = "graph") -> Stored:
     with db.read() as connection:
-        return find(connection, caller, graph_id)
+        return find(connection, caller, graph_id, kind)
 
 
 def data(db: Database, caller: Caller, graph_id: str) -> bytes:
-    """The graph for ``pbpce.graphs.storage.from_bytes``."""
+    """The bytes for ``pbpce.programs.subjects.from_bytes``."""
     query = sa.select(graphs.c.data).where(graphs.c.id == graph_id, caller.sees(graphs))
     with db.read() as connection:
         packed: bytes | None = connection.scalar(query)
     if packed is None:
-        raise _missing(graph_id)
+        raise NotFoundError(f"there is no graph or program {graph_id!r}")
     return packed
 
 
-def delete(db: Database, caller: Caller, graph_id: str) -> None:
+def delete(db: Database, caller: Caller, graph_id: str, kind: Kind = "graph") -> None:
     with db.write() as connection:
-        find(connection, caller, graph_id, lock=True)
+        find(connection, caller, graph_id, kind, lock=True)
         if not delete_unused(connection, graphs.c.id == graph_id):
-            raise ConflictError(f"jobs use graph {graph_id}; delete them first")
+            raise ConflictError(f"jobs use {kind} {graph_id}; delete them first")
 
 
 def insert(connection: sa.Connection, caller: Caller, graph: NewGraph, *, inline: bool) -> str:
@@ -60,6 +64,7 @@ def insert(connection: sa.Connection, caller: Caller, graph: NewGraph, *, inline
             "id": graph_id,
             "owner": caller.id,
             "filename": graph.filename,
+            "kind": "program" if isinstance(graph.summary, ProgramSummary) else "graph",
             "inline": inline,
             "summary": graph.summary.model_dump_json(),
             "data": graph.data,
@@ -69,17 +74,34 @@ def insert(connection: sa.Connection, caller: Caller, graph: NewGraph, *, inline
 
 
 def find(
-    connection: sa.Connection, caller: Caller, graph_id: str, *, lock: bool = False
-) -> StoredGraph:
-    query = sa.select(graphs.c.summary, graphs.c.filename, graphs.c.created_at).where(
-        graphs.c.id == graph_id, caller.sees(graphs)
-    )
+    connection: sa.Connection,
+    caller: Caller,
+    graph_id: str,
+    kind: Kind | None = None,
+    *,
+    lock: bool = False,
+) -> Stored:
+    """The graph or program with that id, which must be of ``kind`` if one is given."""
+    query = sa.select(graphs.c.kind, graphs.c.summary, graphs.c.filename, graphs.c.created_at)
+    query = query.where(graphs.c.id == graph_id, caller.sees(graphs))
     row = connection.execute(query.with_for_update() if lock else query).first()
-    if row is None:
-        raise _missing(graph_id)
-    return StoredGraph(
-        **json.loads(row.summary), id=graph_id, filename=row.filename, created_at=row.created_at
-    )
+    if row is None or kind not in (None, row.kind):
+        hint = f"; that id is a {row.kind}'s" if row else ""
+        raise NotFoundError(f"there is no {kind or 'graph or program'} {graph_id!r}{hint}")
+    record = StoredProgram if row.kind == "program" else StoredGraph
+    known = {"id": graph_id, "filename": row.filename, "created_at": row.created_at}
+    return record.model_validate(json.loads(row.summary) | known)
+
+
+def sizes(summary: GraphSummary | ProgramSummary) -> dict[str, int | None]:
+    """The columns in which a job keeps its size. Only a program's job has ``constraints``."""
+    if isinstance(summary, GraphSummary):
+        return {"nodes": summary.nodes, "edges": summary.edges, "constraints": None}
+    return {
+        "nodes": summary.variables,
+        "edges": summary.products,
+        "constraints": summary.constraints,
+    }
 
 
 def delete_unused(connection: sa.Connection, which: sa.ColumnElement[bool]) -> int:
@@ -87,7 +109,3 @@ def delete_unused(connection: sa.Connection, which: sa.ColumnElement[bool]) -> i
     unused = ~sa.exists().where(jobs.c.graph_id == graphs.c.id)
     free = sa.select(graphs.c.id).where(which, unused).with_for_update(skip_locked=True)
     return connection.execute(graphs.delete().where(graphs.c.id.in_(free))).rowcount
-
-
-def _missing(graph_id: str) -> NotFoundError:
-    return NotFoundError(f"there is no graph {graph_id!r}")

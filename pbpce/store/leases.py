@@ -11,6 +11,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from pbpce.graphs.messages import count
 from pbpce.result import CircuitSize, Result
 from pbpce.spec import Spec
 from pbpce.store import checkpoints, counters, tables, transitions
@@ -56,11 +57,12 @@ class Lease:
             return _standing(job)
 
     def load(self) -> Work:
-        graphs, journal = tables.graphs, tables.journal
+        graphs, journal, results = tables.graphs, tables.journal, tables.results
         records = sa.select(journal.c.key, journal.c.record).where(journal.c.job_id == self.job_id)
         with self.db.read() as connection:
             job = self._find(connection, _HELD)
             graph = sa.select(graphs.c.data).where(graphs.c.id == job["graph_id"])
+            initial = sa.select(results.c.result).where(results.c.job_id == job["initial_job"])
             return Work(
                 job_id=self.job_id,
                 spec=Spec.model_validate_json(job["spec"]),
@@ -68,6 +70,8 @@ class Lease:
                 prepared=_prepared(connection, job),
                 states=list(checkpoints.states(connection, self.job_id).values()),
                 journal=dict(connection.execute(records.order_by(journal.c.position)).all()),
+                initial_job=job["initial_job"],
+                initial=job["initial_job"] and connection.scalar(initial),
             )
 
     def standing(self) -> Standing:
@@ -82,9 +86,10 @@ class Lease:
             circuit = {"plan": prepared.plan, "qpy": prepared.qpy, "qasm": prepared.qasm}
             connection.execute(tables.circuits.insert(), {"job_id": self.job_id} | circuit)
             transitions.change(connection, self.job_id, transpiled=size.model_dump_json())
+            chains = f" in {len(size.chains)} chains" if len(size.chains) > 1 else ""
             message = (
-                f"transpiled for {size.backend}: {len(size.physical_qubits)} qubits, "
-                f"depth {size.depth}, {size.two_qubit_gates} two-qubit gates"
+                f"transpiled for {size.backend}: {count(len(size.physical_qubits), 'qubit')}"
+                f"{chains}, depth {size.depth}, {count(size.two_qubit_gates, 'two-qubit gate')}"
             )
             transitions.log(connection, self.job_id, "transpiled", message)
 
@@ -102,8 +107,11 @@ class Lease:
                 progress=max(job["progress"], last.progress),
                 alpha=last.alpha,
                 binarization=last.binarization,
+                value=last.value,
                 cut=last.cut,
                 feasible=last.feasible,
+                circuit_value=last.value,
+                circuit_feasible=last.feasible,
                 crashes=0,
             )
             totals = counters.of_stages([each.seconds for each in new])
@@ -139,25 +147,29 @@ class Lease:
         with self._fenced() as (connection, job):
             row = {"job_id": self.job_id, "result": result.model_dump_json()}
             connection.execute(tables.results.insert(), row)
-            transitions.finish(
+            transitions.end(
+                self.db,
                 connection,
                 job,
                 "succeeded",
-                f"cut {result.cut:g} after {result.stages} stages ({result.stop_reason})",
+                _outcome(result),
                 progress=1,
                 alpha=result.alpha,
                 binarization=result.circuit.binarization,
+                value=result.value,
                 cut=result.cut,
                 feasible=result.feasible,
+                circuit_value=result.circuit.value,
+                circuit_feasible=result.circuit.feasible,
             )
 
     def fail(self, error: str) -> None:
         with self._fenced() as (connection, job):
-            transitions.finish(connection, job, "failed", error)
+            transitions.end(self.db, connection, job, "failed", error)
 
     def confirm_cancel(self) -> None:
         with self._fenced() as (connection, job):
-            transitions.finish(connection, job, "cancelled", "cancelled")
+            transitions.end(self.db, connection, job, "cancelled", "cancelled")
 
     def hand_over(self) -> None:
         with self._fenced() as (connection, job):
@@ -178,6 +190,13 @@ class Lease:
         if job is None:
             raise LeaseLostError(f"job {self.job_id} is no longer this worker's")
         return job
+
+
+def _outcome(result: Result) -> str:
+    noun = "value" if result.cut is None else "cut"
+    missed = "" if result.feasible else ", not feasible,"
+    stages = count(result.stages, "stage")
+    return f"{noun} {result.value:g}{missed} after {stages} ({result.stop_reason})"
 
 
 def _standing(job: sa.RowMapping) -> Standing:

@@ -135,6 +135,8 @@ def _record(row: sa.RowMapping, wait: waiting.Wait) -> Job:
         "queue_position": wait.position,
         "waiting_reason": wait.reason,
     }
+    if row["constraints"] is not None:
+        derived |= {"graph_id": None, "program_id": row["graph_id"], "variables": row["nodes"]}
     return Job.model_validate(dict(row.items()) | derived)
 
 

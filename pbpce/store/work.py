@@ -26,14 +26,15 @@ class Checkpoint:
     progress: float
     alpha: float
     binarization: float
-    cut: float
+    value: float
+    cut: float | None
     feasible: bool
     seconds: float
 
     @classmethod
     def of(cls, state: Stage, position: int, progress: float) -> Self:
-        figures = state.model_dump(include={"alpha", "binarization", "cut", "feasible", "seconds"})
-        return cls(position, state.model_dump_json(), progress, **figures)
+        shown = {"alpha", "binarization", "value", "cut", "feasible", "seconds"}
+        return cls(position, state.model_dump_json(), progress, **state.model_dump(include=shown))
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class Work:
     job_id: str
     spec: Spec
     graph: bytes
+    """The graph or program, for ``pbpce.programs.subjects.from_bytes``."""
     prepared: Prepared | None
     states: list[str]
     journal: dict[str, Any]
+    initial_job: str | None = None
+    initial: str | None = None
+    """That job's result as JSON, unless it has been deleted since."""

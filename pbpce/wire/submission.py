@@ -7,11 +7,14 @@ from pydantic import Field, model_validator
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.inline import InlineGraph
 from pbpce.jobs import MAX_PRIORITY
+from pbpce.programs.inline import InlineProgram
 from pbpce.spec import Spec
+
+_SUBJECTS = ("graph", "graph_id", "program", "program_id")
 
 
 class JobRequest(Spec):
-    """A graph and what to do with it. Only the graph and the budget are required."""
+    """A graph or a program, and what to do with it. A MinCut also needs a budget or parts."""
 
     name: str | None = Field(
         None,
@@ -23,20 +26,30 @@ class JobRequest(Spec):
     graph_id: str | None = Field(
         None, max_length=64, description="In place of graph, an id from POST /v1/graphs."
     )
+    program: InlineProgram | None = Field(None, description="In place of a graph.")
+    program_id: str | None = Field(
+        None, max_length=64, description="In place of program, an id from POST /v1/programs."
+    )
+    initial_job: str | None = Field(
+        None, max_length=64, description="A finished job, whose circuit and θ this one starts from."
+    )
     priority: int = Field(
         0, ge=-MAX_PRIORITY, le=MAX_PRIORITY, strict=True, description="A higher number runs first."
     )
 
     @model_validator(mode="after")
-    def _name_one_graph(self) -> Self:
-        if self.graph is None and self.graph_id is None:
+    def _name_one_subject(self) -> Self:
+        given = [key for key in _SUBJECTS if getattr(self, key) is not None]
+        if not given:
             raise InvalidInputError(
-                'the job has no graph; give "graph": {"edges": [...]}, or the "graph_id" that '
-                "POST /v1/graphs returns for a file",
+                'the job has no graph and no program; give "graph": {"edges": [...]}, "program", '
+                'or the "graph_id" or "program_id" that POST /v1/graphs or /v1/programs returns',
                 field="graph",
             )
-        if self.graph is not None and self.graph_id is not None:
-            raise InvalidInputError("the job has both graph and graph_id; keep one", field="graph")
+        if len(given) > 1:
+            raise InvalidInputError(
+                f"the job has both {given[0]} and {given[1]}; keep one", field=given[0]
+            )
         return self
 
     @property

@@ -9,7 +9,6 @@ from pbpce.jobs import Job, JobPage, Status
 from pbpce.result import Estimate
 from pbpce.store import commands, queries
 from pbpce.store.errors import NotFoundError
-from pbpce.store.graphs import NewGraph
 
 from .. import graph_work
 from ..access import Who
@@ -43,7 +42,7 @@ async def get_job(job_id: str, request: Request, caller: Who) -> Job:
 
 
 @router.post(
-    "/jobs", status_code=202, responses=refusals(404, 413, 415, 429), openapi_extra=JOB_BODY
+    "/jobs", status_code=202, responses=refusals(404, 409, 413, 415, 429), openapi_extra=JOB_BODY
 )
 async def submit_job(
     posted: PostedJob,
@@ -55,13 +54,12 @@ async def submit_job(
     key: IdempotencyKey = None,
 ) -> Job:
     """Check a job and queue it. `Location` is where to poll."""
-    asked, graph = posted
-    spec = await on_graph(graph_work.check_job, graph, asked.spec, limits)
+    asked, subject = posted.job, posted.subject
+    spec = await on_graph(graph_work.check_job, subject, asked.spec, limits)
     idempotency = None
     if key:
-        idempotency = commands.Idempotency(key, graph_work.fingerprint(graph.data, asked))
-    source = asked.graph_id or NewGraph(graph.summary, graph.data)
-    submission = commands.Submission(source, spec, asked.name, asked.priority, idempotency)
+        idempotency = commands.Idempotency(key, graph_work.fingerprint(subject.data, asked))
+    submission = posted.submission(spec, idempotency)
     job = await run_in_threadpool(commands.submit, db, caller, submission, limits)
     request.scope["job_id"] = job.id  # for the request log
     response.headers["Location"] = f"{request.url.path}/{job.id}"
@@ -71,13 +69,12 @@ async def submit_job(
 @router.post(
     "/estimates",
     dependencies=[rated("estimates")],
-    responses=refusals(404, 413, 415, 429),
+    responses=refusals(404, 409, 413, 415, 429),
     openapi_extra=JOB_BODY,
 )
 async def estimate_job(posted: PostedJob, limits: OperatorLimits) -> Estimate:
-    """The most that a job would use and cost. Nothing is stored or run."""
-    job, graph = posted
-    return await on_graph(graph_work.estimate_job, graph, job.spec, limits)
+    """What a job is likely to use and cost, and the most. Nothing is stored or run."""
+    return await on_graph(graph_work.estimate_job, posted.subject, posted.job.spec, limits)
 
 
 @router.get("/jobs")

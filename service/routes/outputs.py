@@ -5,15 +5,15 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from pbpce.graphs.export import MEDIA_TYPES, SUFFIXES, ExportFormat
 from pbpce.jobs import EventPage, StagePage
+from pbpce.programs.export import MEDIA_TYPES, AnswerFormat
 from pbpce.result import Result
 from pbpce.store import queries
 
 from .. import graph_work
 from ..access import Who
 from ..dependencies import Db
-from ..intake import load_graph
+from ..intake import load_subject
 from ..offload import on_graph
 from ..openapi import download
 from ..problem_details import refusals
@@ -65,24 +65,24 @@ def get_circuit(
     """The transpiled circuit, as OpenQASM 3 or QPY; 409 until a worker has prepared the job."""
     kind: Literal["qasm", "qpy"] = "qpy" if format == "qpy" else "qasm"
     circuit = queries.circuit(db, caller, job_id, kind)
-    return _attachment(circuit, f"circuit-{job_id}.{kind}", _CIRCUIT_TYPES[kind])
+    return attachment(circuit, f"circuit-{job_id}.{kind}", _CIRCUIT_TYPES[kind])
 
 
 @router.get(
     "/partition", response_class=Response, responses=download(*MEDIA_TYPES.values()) | refusals(409)
 )
 async def get_partition(
-    job_id: str, db: Db, caller: Who, format: ExportFormat = "json"
+    job_id: str, db: Db, caller: Who, format: AnswerFormat = "json"
 ) -> Response:
-    """Every node with its side, as a file for other tools; 409 until there is a result."""
+    """Every node's side or part, or every variable's value; 409 until there is a result."""
     result = await run_in_threadpool(queries.result, db, caller, job_id)
     job = await run_in_threadpool(queries.job, db, caller, job_id)
-    graph = await load_graph(db, caller, job.graph_id)
-    partition = await on_graph(graph_work.export, graph, result.selected, format)
-    return _attachment(partition, f"partition-{job.id}{SUFFIXES[format]}", MEDIA_TYPES[format])
+    file = await on_graph(graph_work.export, await load_subject(db, caller, job), result, format)
+    noun = "solution" if job.program_id else "partition"
+    return attachment(file.content, f"{noun}-{job.id}{file.suffix}", file.media_type)
 
 
-def _attachment(content: bytes, filename: str, media_type: str) -> Response:
+def attachment(content: bytes, filename: str, media_type: str) -> Response:
     """A file that holds users' labels, which a browser must save and never render."""
     headers = {
         "Content-Disposition": f'attachment; filename="{filename}"',

@@ -56,5 +56,5 @@ def test_generated_requests_get_no_500_and_no_reply_outside_the_schema(service, 
     for number, case in enumerate(cases):
         # Made-up ids never get past the 404, so two in three are swapped for real ones.
         if number % 3 and case.method != "DELETE":
-            case.path_parameters = {name: known[name] for name in case.path_parameters}
+            case.path_parameters = {name: known.get(name, "none") for name in case.path_parameters}
         case.call_and_validate(base_url=service.url, checks=CHECKS, timeout=120)
