@@ -18,7 +18,7 @@ from pbpce.result import Result
 from pbpce.spec import Spec
 from pbpce.store import queues
 from pbpce.store.tables import jobs, results, studies, study_rows
-from pbpce.studies.design import cap_spent, capped, control_of
+from pbpce.studies.design import cap_spent, capped, control_of, share_of_cap
 from pbpce.studies.rows import NO_RUN, Figures
 
 _Row = sa.Row[Any]
@@ -84,7 +84,7 @@ def review(connection: sa.Connection, study_id: str) -> Iterator[Release | Reser
             yield Release(job.id, _spec(job))
             continue
         wanted = job.own_cap or cap
-        share = min(wanted, job.qpu_seconds + left)
+        share = share_of_cap(wanted, job.qpu_seconds, left)
         left -= max(share - job.qpu_seconds, 0)
         # While another job runs, it may yet leave more than this one can be promised now.
         if run_status != "succeeded" or (busy and share < wanted):

@@ -14,6 +14,9 @@ from pbpce.limits import Limits
 from pbpce.spec import Options, Spec
 from pbpce.wire.validation import SPEC_OPTIONS, build_spec, validated
 
+Vary = Mapping[str, Collection[Any]]
+"""The values to try for each setting."""
+
 SEED = ("solver", "seed")
 _PLACES = {
     spelling: (section, name)
@@ -120,6 +123,11 @@ def control_of(spec: Spec, alpha: float | None) -> Spec:
 
 def capped(spec: Spec, qpu_seconds: float | None) -> Spec:
     return _changed(spec, {"max_qpu_seconds": qpu_seconds})
+
+
+def share_of_cap(wanted: float, spent: float, left: float) -> float:
+    """The cap of a job that has ``spent`` some already, while the study's has ``left``."""
+    return min(wanted, spent + max(left, 0))
 
 
 def cap_spent(cap: float) -> str:

@@ -1,0 +1,60 @@
+"""What the client's calls have in common, for jobs and studies alike."""
+
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from typing import Any, Protocol, TypeVar
+
+from pbpce.errors import InvalidInputError, PbpceError
+from pbpce.wire.transport import ServiceError, Transport
+from pbpce.wire.validation import Model
+
+JSON = {"Content-Type": "application/json"}
+_FIRST_POLL, _SLOWEST_POLL = 0.02, 1.0
+
+
+class WaitTimeoutError(PbpceError, TimeoutError):
+    """The job or study was not over in time. It goes on."""
+
+
+class _Ongoing(Protocol):
+    @property
+    def status(self) -> str: ...
+
+    @property
+    def finished(self) -> bool: ...
+
+
+Ongoing = TypeVar("Ongoing", bound=_Ongoing)
+
+
+def call(transport: Transport, model: type[Model], method: str, path: str, **content: Any) -> Model:
+    reply = transport.send(method, path, **content)
+    try:
+        return model.model_validate_json(reply.content)
+    except ValueError as error:
+        message = f"the reply to {path} is no {model.__name__}; is this a pbpce service?"
+        raise ServiceError(message, reply.status_code) from error
+
+
+def only_once(idempotency_key: str | None) -> dict[str, str]:
+    """The headers of a submission that may be repeated without harm."""
+    key = idempotency_key or uuid.uuid4().hex
+    if not (key.isascii() and key.isprintable()) or key != key.strip():
+        raise InvalidInputError(f"the idempotency key {key!r} must be plain ASCII, unpadded")
+    return JSON | {"Idempotency-Key": key}
+
+
+def changes(fetch: Callable[[], Ongoing], name: str, timeout: float | None) -> Iterator[Ongoing]:
+    """What ``fetch`` gives now, and after each change until it has finished."""
+    began, pause, seen = time.monotonic(), _FIRST_POLL, None
+    while True:
+        now = fetch()
+        if now != seen:
+            yield (seen := now)
+        if now.finished:
+            return
+        if timeout is not None and time.monotonic() - began >= timeout:
+            raise WaitTimeoutError(f"{name} is still {now.status} after {timeout:g} s")
+        time.sleep(pause)
+        pause = min(max(pause, (time.monotonic() - began) / 20), _SLOWEST_POLL)
