@@ -15,13 +15,13 @@ from pbpce.wire.submission import JobRequest
 from pbpce.wire.validation import validated
 
 from . import graph_work
-from .graph_work import PackedGraph
+from .graph_work import Packed
 
 
-def read_study(body: bytes, limits: Limits) -> tuple[Design, JobRequest, PackedGraph | None]:
-    """The design in a request's body, and its job as ``read_job`` gives it."""
+def read_study(body: bytes, limits: Limits) -> tuple[Design, JobRequest, Packed | None]:
+    """The design in a request's body, and its job as ``job_in`` gives it."""
     asked = dict(validated(StudyRequest, parse_body(body, limits)))
-    job, inline = graph_work.read_job(json.dumps(asked.pop("job")).encode(), limits)
+    job, inline = graph_work.job_in(asked.pop("job"), limits)
     return Design(**asked), job, inline
 
 

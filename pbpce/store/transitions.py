@@ -62,12 +62,6 @@ def end(
     advance(db, connection, job["study_id"])
 
 
-def finish(
-    connection: sa.Connection, job: sa.RowMapping, status: Status, message: str, **values: object
-) -> None:
-    _close(connection, job["id"], status, message, **values)
-
-
 def cancel(db: Database, connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:
     """Stop one job, or several of one study."""
     for job in rows:

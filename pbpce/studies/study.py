@@ -39,6 +39,11 @@ class StudyHead(Record):
     def finished(self) -> bool:
         return self.status not in ACTIVE
 
+    @property
+    def tally(self) -> str:
+        """Such as ``5 succeeded, 1 failed``."""
+        return ", ".join(f"{count} {status}" for status, count in self.jobs.items())
+
 
 class StudyPage(Record):
     """Studies, newest first."""
@@ -92,8 +97,7 @@ class Study(StudyHead):
         return figure
 
     def __repr__(self) -> str:
-        jobs = ", ".join(f"{count} {status}" for status, count in self.jobs.items())
-        return f"<Study of {', '.join(self.vary) or 'the control'}: {jobs}>"
+        return f"<Study of {', '.join(self.vary) or 'the control'}: {self.tally}>"
 
     def __str__(self) -> str:
         lines = tables.means(self.summary)

@@ -6,24 +6,21 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from pbpce.store import commands, studies, study_queries
-from pbpce.store.graphs import NewGraph
 from pbpce.studies.design import Design
 from pbpce.studies.estimate import StudyEstimate
 from pbpce.studies.request import StudyRequest
 from pbpce.studies.study import Study, StudyPage
-from pbpce.wire.submission import JobRequest
 
 from .. import study_work
 from ..access import Who
 from ..dependencies import Db, OperatorLimits, RawBody
-from ..graph_work import PackedGraph
-from ..intake import load_graph
+from ..intake import Intake, resolve
 from ..offload import on_body, on_graph
 from ..openapi import download
 from ..problem_details import refusals
 from ..rates import rated
 from .jobs import IdempotencyKey
-from .outputs import _attachment
+from .outputs import attachment
 
 router = APIRouter(prefix="/studies", tags=["studies"])
 
@@ -41,15 +38,15 @@ _BODY = {"requestBody": {"required": True, "content": {"application/json": _CONT
 
 async def _posted_study(
     caller: Who, body: RawBody, db: Db, limits: OperatorLimits
-) -> tuple[Design, JobRequest, PackedGraph]:
+) -> tuple[Design, Intake]:
     design, job, inline = await on_body(study_work.read_study, body, limits=limits)
-    return design, job, inline or await load_graph(db, caller, job.graph_id or "")
+    return design, await resolve(db, caller, job, inline)
 
 
-PostedStudy = Annotated[tuple[Design, JobRequest, PackedGraph], Depends(_posted_study)]
+PostedStudy = Annotated[tuple[Design, Intake], Depends(_posted_study)]
 
 
-@router.post("", status_code=202, responses=refusals(404, 413, 415, 429), openapi_extra=_BODY)
+@router.post("", status_code=202, responses=refusals(404, 409, 413, 415, 429), openapi_extra=_BODY)
 async def submit_study(
     posted: PostedStudy,
     request: Request,
@@ -60,14 +57,15 @@ async def submit_study(
     key: IdempotencyKey = None,
 ) -> Study:
     """Check every job of a study, and queue them all or none. `Location` is where to poll."""
-    design, asked, graph = posted
-    runs = await on_graph(study_work.check_study, graph, design, asked.spec, limits)
+    design, intake = posted
+    job, subject = intake.job, intake.subject
+    runs = await on_graph(
+        study_work.check_study, subject, design, job.spec, limits, times=design.jobs
+    )
     idempotency = None
     if key:
-        idempotency = commands.Idempotency(key, study_work.fingerprint(graph.data, design, asked))
-    source = asked.graph_id or NewGraph(graph.summary, graph.data)
-    job = commands.Submission(source, asked.spec, asked.name, asked.priority, idempotency)
-    new = studies.NewStudy(job, design, runs)
+        idempotency = commands.Idempotency(key, study_work.fingerprint(subject.data, design, job))
+    new = studies.NewStudy(intake.submission(job.spec, idempotency), design, runs)
     study = await run_in_threadpool(studies.submit, db, caller, new, limits)
     response.headers["Location"] = f"{request.url.path}/{study.id}"
     return study
@@ -76,13 +74,15 @@ async def submit_study(
 @router.post(
     "/estimate",
     dependencies=[rated("estimates")],
-    responses=refusals(404, 413, 415, 429),
+    responses=refusals(404, 409, 413, 415, 429),
     openapi_extra=_BODY,
 )
 async def estimate_study(posted: PostedStudy, limits: OperatorLimits) -> StudyEstimate:
     """What all its jobs together would use and cost. Nothing is stored or run."""
-    design, job, graph = posted
-    return await on_graph(study_work.price_study, graph, design, job.spec, limits)
+    design, intake = posted
+    return await on_graph(
+        study_work.price_study, intake.subject, design, intake.job.spec, limits, times=design.jobs
+    )
 
 
 @router.get("")
@@ -108,7 +108,7 @@ def get_study(study_id: str, db: Db, caller: Who) -> Study:
 def get_study_table(study_id: str, db: Db, caller: Who) -> Response:
     """The rows so far, as CSV."""
     study = study_queries.study(db, caller, study_id)
-    return _attachment(study.to_csv().encode(), f"study-{study.id}.csv", _CSV)
+    return attachment(study.to_csv().encode(), f"study-{study.id}.csv", _CSV)
 
 
 @router.post("/{study_id}/cancel", responses=refusals(404, 409))
