@@ -4,66 +4,64 @@ import logging
 import socket
 import threading
 from contextlib import suppress
-from select import select
-from time import monotonic
+from time import monotonic, sleep
 
 from dbos import DBOS
 
 from pbpce.operations import logs
+from pbpce.operations.routine import Routine
 from pbpce.store import workers
-from pbpce.store.database import Database
+from pbpce.store.database import Database, reporting_outages
 from pbpce.store.errors import UnavailableError
 
 logger = logging.getLogger(__name__)
 
 
-class Heartbeat(threading.Thread):
+class Heartbeat:
     """Beats until ``leave``. DBOS itself does not notice a dead worker."""
 
     def __init__(self, db: Database, worker_id: str) -> None:
-        super().__init__(name="heartbeat", daemon=True)
         self._db = db
         self._worker_id = worker_id
         self._timeout = db.settings.worker_timeout
         self._backends: list[str] = []
-        self._leaving = threading.Event()
         self._one_at_a_time = threading.Lock()
         self._beaten_at = self._judge_from = monotonic()
+        # On two threads, since a takeover may wait for locks, and a beat must not.
+        self._beating = Routine("the heartbeat", self._beat, db.settings.beat_interval)
+        self._judging = Routine("a takeover", self._take_over, db.settings.beat_interval)
+        self._beating.start()
 
     def announce(self, backends: list[str]) -> None:
         """Say what this worker can run on. DBOS must have been launched."""
         self._backends = backends
         with suppress(UnavailableError):  # the next beat will say it
             self._beat()
+            workers.sweep(self._db)
+        self._judging.start()
 
     def leave(self) -> None:
-        self._leaving.set()
-        self.join()
+        self._judging.stop()
+        self._beating.stop()
+        self._beating.join()
         with suppress(UnavailableError):  # the timeout will tell
             workers.leave(self._db, self._worker_id)
-
-    def run(self) -> None:
-        with suppress(UnavailableError):
-            workers.sweep(self._db)
-            self._beat()
-        while not self._leaving.wait(min(self._timeout / 5, 1)):
-            try:
-                self._beat()
-                if self._backends and monotonic() >= self._judge_from:
-                    self._take_over()
-            except Exception as error:
-                logger.warning("no heartbeat: %s", error)
 
     def _beat(self) -> None:
         with self._one_at_a_time:
             workers.beat(self._db, self._worker_id, self._backends)
-        now = monotonic()
-        if now - self._beaten_at > self._timeout / 2:
+        if self._has_been_silent():
             # What kept us silent may have silenced everyone. Let the others speak first.
-            self._judge_from = now + self._timeout / 2
-        self._beaten_at = now
+            self._judge_from = monotonic() + self._timeout / 2
+        self._beaten_at = monotonic()
 
+    def _has_been_silent(self) -> bool:
+        return monotonic() - self._beaten_at > self._timeout / 2
+
+    @reporting_outages()
     def _take_over(self) -> None:
+        if self._has_been_silent() or monotonic() < self._judge_from:
+            return
         for job_id in workers.take_over(self._db):
             with logs.about_job(job_id):
                 logger.warning("taken from a worker that died or fell silent")
@@ -74,13 +72,13 @@ class Heartbeat(threading.Thread):
             DBOS.recover_workflows(sorted(gone))
 
 
-def pulse(supervisor: socket.socket, timeout: float, stopping: threading.Event) -> None:
+def pulse(supervisor: socket.socket, interval: float, stopping: threading.Event) -> None:
     """Tell ``pbpce serve`` that this process runs, and stop the worker once that is gone.
 
     It goes around the database, where on SQLite one stalled worker silences them all.
     """
-    with suppress(OSError):
-        supervisor.send(b".")
-        while not select([supervisor], [], [], timeout / 5)[0]:
+    with suppress(OSError):  # the only way out: a write to a socket that has been closed
+        while True:
             supervisor.send(b".")
+            sleep(interval)
     stopping.set()

@@ -3,12 +3,14 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import Any
 
+from pbpce.operations.settings import Settings
 from pbpce.store.work import Work
 
 from .messages import Abandon, Note, Remember, Report, Solve, Spent, Word
@@ -86,20 +88,26 @@ class LinkedJournal:
     """A ``Journal`` in the database.
 
     The worker confirms a record only once it is committed under the lease, and kills a child whose
-    job it has lost. So ``remember`` never returns to a child that must not submit.
+    job it has lost. So ``remember`` never returns to a child that must not submit. A confirmation
+    that was held up, by a stop or a broken link, may have been overtaken, and is asked for again.
     """
 
     def __init__(self, link: Link, work: Work) -> None:
         self.job_id = work.job_id
         self._link = link
         self._records = dict(work.journal)
+        self._shelf_life = Settings().worker_timeout / 2
 
     def recall(self) -> Mapping[str, Mapping[str, Any]]:
         return self._records
 
     def remember(self, key: str, record: Mapping[str, Any]) -> None:
         self._records[key] = dict(record)
-        self._link.send(Remember(key, dict(record)))
+        while True:
+            asked_at = time.time()  # which, unlike the monotonic clock, runs while a machine sleeps
+            self._link.send(Remember(key, dict(record)))
+            if time.time() - asked_at < self._shelf_life:
+                return
 
     def spent(self, qpu_seconds: float) -> None:
         self._link.send(Spent(qpu_seconds))

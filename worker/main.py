@@ -36,7 +36,7 @@ def run(db: Database, worker_id: str, supervisor: socket.socket | None = None) -
         signal.signal(number, lambda *_: _in_background(worker.stopping.set))
     signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
     if supervisor:
-        _in_background(lambda: pulse(supervisor, db.settings.worker_timeout, worker.stopping))
+        _in_background(lambda: pulse(supervisor, db.settings.beat_interval, worker.stopping))
     _in_background(worker.start)
     while not worker.stopping.wait(0.2):  # in steps, to run handlers for other threads' signals
         pass
@@ -57,7 +57,6 @@ class _Worker:
         self._attempts: set[threading.Event] = set()
         self._idle = threading.Event()
         self._heartbeat = Heartbeat(db, worker_id)
-        self._heartbeat.start()
 
     def start(self) -> None:
         with self._stopping_on_error():
@@ -65,7 +64,7 @@ class _Worker:
             backends = self._pools[queues.LOCAL].warm()
             served = sorted(queues.served(backends))
             patiently(schema.check, self._db)  # it may have gone away during the warm-up
-            queues.register(self._db, served)
+            patiently(queues.register, self._db, served)
             self._launch(served)
             self._heartbeat.announce(backends)
             _in_background(self._look_out)

@@ -4,6 +4,7 @@ import ipaddress
 import os
 import signal
 import socket
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -40,6 +41,7 @@ def serve(
                 f"with no API key, anyone who reaches {host} could run jobs; make a key with "
                 "`pbpce keys create NAME`, or pass --open-access"
             )
+        _allow_many_connections()
         listener = _listen(host, port)
         server = uvicorn.Server(
             uvicorn.Config(
@@ -59,6 +61,15 @@ def serve(
             name = f"[{host}]" if ":" in host else host
             say(f"pbpce is at http://{name}:{listener.getsockname()[1]}; Ctrl-C stops it")
             server.run([listener])
+
+
+def _allow_many_connections() -> None:
+    """Shells often allow 1,024 open files, which event streams alone can use up."""
+    import resource
+
+    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
 def _listen(host: str, port: int) -> socket.socket:

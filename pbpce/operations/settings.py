@@ -74,6 +74,11 @@ class Settings(BaseSettings):
         "info", description="The least severe message that is logged."
     )
 
+    @property
+    def beat_interval(self) -> float:
+        """Seconds between heartbeats, and between looks for processes that have stopped."""
+        return min(self.worker_timeout / 5, 1)
+
     @field_validator("allowed_hosts", "cors_origins", mode="before")
     @classmethod
     def _split_at_commas(cls, value: object) -> object:

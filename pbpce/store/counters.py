@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from pbpce.store.tables import counters
 
+PROBES = "probes"
 TAKEOVERS = "takeovers"
 QPU_SECONDS = "qpu_seconds"
 STAGE_SECONDS = "stage_seconds"

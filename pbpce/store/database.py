@@ -1,7 +1,7 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
+import math
 import secrets
-import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,10 +11,10 @@ from dbos import DBOSClient, DBOSPortableJSONSerializer
 
 from pbpce.errors import InvalidInputError
 from pbpce.operations.settings import Settings
+from pbpce.store import postgresql, sqlite
 from pbpce.store.errors import UnavailableError
 
 APPLICATION = "pbpce"
-_LOCK_WAIT_SECONDS = 30
 
 
 class Database:
@@ -24,7 +24,11 @@ class Database:
         self.settings = settings
         self.url = _parse_url(settings.database_url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self.engine = (_sqlite_engine if self.is_sqlite else _postgresql_engine)(self.url, settings)
+        pool = {"pool_size": settings.database_connections, "max_overflow": 0}
+        if self.is_sqlite:
+            self.engine = sqlite.create_engine(self.url, hide_parameters=True, **pool)
+        else:
+            self.engine = postgresql.create_engine(self.url, settings, hide_parameters=True, **pool)
         self.dbos = DBOSClient(
             system_database_engine=self.engine,
             application_name=APPLICATION,
@@ -36,18 +40,44 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
         """A connection on which each statement stands alone, and holds up no writer."""
-        with _reporting_outages(), self.engine.connect() as connection:
+        with reporting_outages(), self.engine.connect() as connection:
             if not self.is_sqlite:  # whose driver opens no transaction for a read anyway
                 connection.execution_options(isolation_level="AUTOCOMMIT")
             yield connection
 
     @contextmanager
-    def write(self) -> Iterator[sa.Connection]:
-        """A transaction, in which a row selected FOR UPDATE stays as it was read."""
-        with _reporting_outages(), self.engine.begin() as connection:
-            if self.is_sqlite:  # which has no row locks, only this one
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            yield connection
+    def write(self, *, lengthy: bool = False) -> Iterator[sa.Connection]:
+        """A transaction, in which a row selected FOR UPDATE stays as it was read.
+
+        A ``lengthy`` one, such as a migration, has no deadline.
+        """
+        with reporting_outages(), self.engine.connect() as connection:
+            if self.is_sqlite:
+                with connection.begin():
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")  # its only lock
+                    yield connection
+                return
+            patience = math.inf if lengthy else postgresql.write_patience(self.settings)
+            with postgresql.waiting(connection, patience), connection.begin():
+                if lengthy:
+                    postgresql.lift_timeouts(connection)
+                yield connection
+
+    def write_alone(self, statement: sa.Executable, *, patience: float = math.inf) -> None:
+        """Commit one statement, which so holds no lock on PostgreSQL while it waits for us."""
+        if self.is_sqlite:
+            with self.write() as connection:
+                connection.execute(statement)
+        else:
+            patience = min(patience, self.settings.database_timeout)
+            with self.read() as connection, postgresql.waiting(connection, patience):
+                connection.execute(statement)
+
+    def evict_stalled(self) -> None:
+        """Take the locks from any process that has stopped in the middle of a statement."""
+        if not self.is_sqlite:
+            with self.read() as connection:
+                connection.execute(postgresql.EVICT, {"seconds": self.settings.worker_timeout})
 
     def close(self) -> None:
         self.dbos.destroy()
@@ -59,7 +89,8 @@ def new_id() -> str:
 
 
 @contextmanager
-def _reporting_outages() -> Iterator[None]:
+def reporting_outages() -> Iterator[None]:
+    """Raise ``UnavailableError`` for whatever may pass by itself."""
     try:
         yield
     except sa.exc.TimeoutError as error:
@@ -83,37 +114,7 @@ def _parse_url(text: str) -> sa.URL:
     except (sa.exc.ArgumentError, ValueError):
         raise refusal from None
     if url.get_backend_name() in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg")
+        return postgresql.with_defaults(url)
     if url.get_backend_name() == "sqlite" and url.database and url.database != ":memory:":
         return url.set(drivername="sqlite", database=str(Path(url.database).expanduser()))
     raise refusal
-
-
-def _sqlite_engine(url: sa.URL, settings: Settings) -> sa.Engine:
-    engine = sa.create_engine(
-        url,
-        pool_size=settings.database_connections,
-        max_overflow=0,
-        hide_parameters=True,
-        connect_args={"timeout": _LOCK_WAIT_SECONDS, "isolation_level": "IMMEDIATE"},
-    )
-
-    @sa.event.listens_for(engine, "connect")
-    def enforce_foreign_keys(connection: sqlite3.Connection, _: object) -> None:
-        connection.execute("PRAGMA foreign_keys = ON")
-
-    return engine
-
-
-def _postgresql_engine(url: sa.URL, settings: Settings) -> sa.Engine:
-    # A process stopped inside a transaction must lose its locks when it loses its jobs.
-    patience = f"-c idle_in_transaction_session_timeout={round(settings.worker_timeout * 1000)}"
-    options = " ".join([patience, *url.normalized_query.get("options", ())])
-    return sa.create_engine(
-        url,
-        pool_size=settings.database_connections,
-        max_overflow=0,
-        pool_pre_ping=True,
-        hide_parameters=True,
-        connect_args={"options": options, "connect_timeout": 5, "application_name": APPLICATION},
-    )

@@ -42,9 +42,9 @@ def _position(element: Position, compiler: SQLCompiler, **options: Any) -> str:
     return f"{name}({compiler.process(element.clauses, **options)})"
 
 
-def upsert(connection: sa.Connection, table: sa.Table) -> sqlite.Insert | postgresql.Insert:
+def upsert(bind: sa.Connection | sa.Engine, table: sa.Table) -> sqlite.Insert | postgresql.Insert:
     """An INSERT that takes an ON CONFLICT clause."""
-    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+    return sqlite.insert(table) if bind.dialect.name == "sqlite" else postgresql.insert(table)
 
 
 def commit_with(connection: sa.Connection, statements: Sequence[sa.ClauseElement]) -> None:

@@ -79,6 +79,15 @@ def authenticate(db: Database, secret: str | None) -> Caller | None:
         return None if connection.scalar(_ANY_KEY) else ANYONE
 
 
+def in_force(connection: sa.Connection, callers: set[Caller]) -> set[Caller]:
+    """Those of the callers whom ``authenticate`` would still let in."""
+    if not connection.scalar(_ANY_KEY):
+        return {ANYONE}
+    theirs = api_keys.c.id.in_([caller.id for caller in callers])
+    rows = connection.execute(sa.select(api_keys.c.id, api_keys.c.admin).where(theirs, _IN_FORCE))
+    return {Caller(*row) for row in rows}
+
+
 def exist(db: Database) -> bool:
     """Whether a key was ever made. Revoking the last one does not open the service again."""
     return authenticate(db, None) is None

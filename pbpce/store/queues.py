@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from dbos import EnqueueOptions
 
 from pbpce.jobs import MAX_PRIORITY
-from pbpce.store.database import Database
+from pbpce.store.database import Database, reporting_outages
 from pbpce.store.tables import jobs
 
 LOCAL = "local"
@@ -47,6 +47,7 @@ def workflow_id(job_id: str, run: int) -> str:
     return f"{job_id}.{run}" if run else job_id
 
 
+@reporting_outages()
 def register(db: Database, names: Collection[str]) -> None:
     """Declare those queues and their limits, which then hold for all workers."""
     if LOCAL in names:
@@ -72,6 +73,14 @@ def enqueue(db: Database, connection: sa.Connection, job: sa.RowMapping) -> None
     if job["queue"] == HARDWARE:
         options["queue_partition_key"] = job["backend"].removeprefix("ibm:").removeprefix("ibm_")
     db.dbos.enqueue_in_transaction(connection, options, job["id"], job["run"], job["queue"])
+
+
+@reporting_outages()
+def forget(db: Database, rows: Iterable[sa.RowMapping]) -> None:
+    """Drop the workflows of every run of these jobs, which have been deleted."""
+    db.dbos.delete_workflows(
+        [workflow_id(job["id"], run) for job in rows for run in range(job["run"] + 1)]
+    )
 
 
 def has_local_jobs(db: Database) -> bool:

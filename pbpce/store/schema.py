@@ -15,7 +15,8 @@ from alembic.config import Config
 from alembic.script import ScriptDirectory
 from dbos import DBOS
 
-from pbpce.store.database import Database
+from pbpce.store import counters, sqlite
+from pbpce.store.database import Database, reporting_outages
 from pbpce.store.errors import SchemaError, UnavailableError
 
 VERSION_TABLE = "pbpce_version"
@@ -25,12 +26,12 @@ _ADVISORY_LOCK = zlib.crc32(b"pbpce migration")
 def migrate(db: Database) -> None:
     """Create or upgrade our tables and DBOS's. Any number of processes may do so at once."""
     with _sqlite_turn(db) if db.is_sqlite else _postgresql_turn(db):
-        with db.write() as connection:
-            _known_revision(connection)
-            if not db.is_sqlite:
-                connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+        with db.write(lengthy=True) as connection:
+            if _known_revision(connection) is None and not db.is_sqlite:
+                _check_encoding(connection)
             command.upgrade(alembic_config(connection), "head")
-        DBOS.migrate(db.url.render_as_string(hide_password=False))
+        with reporting_outages():
+            DBOS.migrate(db.url.render_as_string(hide_password=False))
 
 
 def check(db: Database) -> None:
@@ -38,6 +39,14 @@ def check(db: Database) -> None:
     with db.read() as connection:
         if _known_revision(connection) != _revisions()[0]:
             raise SchemaError("the database's schema is missing or old; run `pbpce migrate`")
+
+
+def check_ready(db: Database) -> None:
+    """``check``, and see that the database takes a write."""
+    check(db)
+    if db.is_sqlite:
+        sqlite.check_room(db.url)
+    db.write_alone(*counters.increases({counters.PROBES: 1}))
 
 
 def alembic_config(connection: sa.Connection | None = None) -> Config:
@@ -64,6 +73,15 @@ def _known_revision(connection: sa.Connection) -> str | None:
             "upgrade pbpce, or restore a backup from before the upgrade"
         )
     return revision
+
+
+def _check_encoding(connection: sa.Connection) -> None:
+    encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+    if encoding not in ("UTF8", "SQL_ASCII"):  # the second keeps whatever bytes it is given
+        raise SchemaError(
+            f"the database's encoding, {encoding}, cannot hold every name and label; "
+            "make one with `createdb --encoding=UTF8 --template=template0`"
+        )
 
 
 @contextmanager

@@ -23,7 +23,7 @@ def explain(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> dict[st
     waiting = [row for row in rows if row["status"] in ACTIVE and row["lease"] is None]
     fleet = [queues.served(each) for each in workers.live_backends(connection)] if waiting else []
     places: dict[int, int] = {}
-    for queue in {row["queue"] for row in waiting}:
+    for queue in {row["queue"] for row in waiting} - {queues.HELD}:
         places |= queues.positions(connection, queue)
     waits = dict.fromkeys((row["id"] for row in rows), Wait())
     for row in waiting:
@@ -36,6 +36,8 @@ def _reason(row: sa.RowMapping, place: int | None, fleet: list[set[str]]) -> str
     """``fleet`` has the queues that each live worker serves."""
     if not fleet:
         return "no worker is running; start one with `pbpce worker`"
+    if row["queue"] == queues.HELD:
+        return "waiting for an earlier job of its study"
     if not any(row["queue"] in served for served in fleet):
         if not all(fleet):
             return "a worker is starting"

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from pbpce.jobs import Worker, WorkerPage
 from pbpce.store import counters, transitions
 from pbpce.store.database import Database
-from pbpce.store.dialects import NOW, commit_with
+from pbpce.store.dialects import NOW, commit_with, upsert
 from pbpce.store.tables import jobs, workers
 
 _ALIVE = workers.c.expires_at > NOW
@@ -22,11 +22,6 @@ _LIVE = (
     .order_by(workers.c.started_at)
 )
 _ORPHANS = jobs.select().where(_HELD, ~sa.exists().where(workers.c.id == jobs.c.worker_id, _ALIVE))
-_BEAT = (
-    workers.update()
-    .where(workers.c.id == sa.bindparam("worker_id"))
-    .values(seen_at=NOW, expires_at=NOW + sa.bindparam("timeout"))
-)
 
 
 def live(db: Database) -> WorkerPage:
@@ -43,28 +38,28 @@ def live_backends(connection: sa.Connection) -> list[list[str]]:
 def beat(db: Database, worker_id: str, backends: Sequence[str]) -> None:
     """Say that this process is alive. A worker that was given up for dead rejoins this way."""
     timeout = db.settings.worker_timeout
-    with db.write() as connection:
-        news = {"worker_id": worker_id, "backends": backends, "timeout": timeout}
-        if not connection.execute(_BEAT, news).rowcount:
-            join = workers.insert().values(started_at=NOW, seen_at=NOW, expires_at=NOW + timeout)
-            place = {"host": socket.gethostname(), "pid": os.getpid()}
-            connection.execute(join, {"id": worker_id, "backends": backends, **place})
+    news = {"backends": backends, "seen_at": NOW, "expires_at": NOW + timeout}
+    place = {"id": worker_id, "host": socket.gethostname(), "pid": os.getpid(), "started_at": NOW}
+    join = upsert(db.engine, workers).values(place | news)
+    # A silent connection is given up in time to beat on another.
+    db.write_alone(
+        join.on_conflict_do_update(index_elements=["id"], set_=news), patience=timeout / 3
+    )
 
 
 def leave(db: Database, worker_id: str) -> None:
     """Declare a worker gone, so that nobody waits out its timeout."""
-    with db.write() as connection:
-        connection.execute(workers.delete().where(workers.c.id == worker_id))
+    db.write_alone(workers.delete().where(workers.c.id == worker_id))
 
 
 def sweep(db: Database) -> None:
     """Drop the heartbeats of workers that went without leaving."""
-    with db.write() as connection:
-        connection.execute(workers.delete().where(~_ALIVE))
+    db.write_alone(workers.delete().where(~_ALIVE))
 
 
 def take_over(db: Database) -> list[str]:
     """End the lease of every job whose worker is not alive, and return those jobs' ids."""
+    db.evict_stalled()
     with db.read() as connection:
         if connection.execute(_ORPHANS).first() is None:
             return []
