@@ -11,6 +11,7 @@ from fastapi.middleware.cors import CORSMiddleware
 from prometheus_client import CollectorRegistry
 
 from pbpce.limits import Limits
+from pbpce.operations.routine import Routine
 from pbpce.operations.settings import Settings
 from pbpce.store import polls
 from pbpce.store.database import Database
@@ -23,7 +24,10 @@ from .metrics import StoreCollector, request_durations
 from .openapi import Application
 from .problem_details import answer_errors, refusals
 from .request_log import RequestLog
-from .routes import capacity, graphs, health, jobs, outputs, stream
+from .routes import capacity, chips, graphs, health, jobs, outputs, stream, studies
+from .watching import Watcher
+
+_STREAM_INTERVAL = 0.2
 
 
 def create_app(settings: Settings | None = None, limits: Limits | None = None) -> FastAPI:
@@ -45,8 +49,9 @@ def create_app(settings: Settings | None = None, limits: Limits | None = None) -
     app.state.db, app.state.limits, app.state.registry = db, limits or Limits(), registry
     app.state.callers = Batcher(partial(find_callers, db))
     app.state.polls = Batcher(partial(polls.answer, db))
+    app.state.marks = Watcher(partial(polls.marks, db), _STREAM_INTERVAL)
     answer_errors(app)
-    for resource in (jobs, outputs, stream, graphs, capacity):
+    for resource in (jobs, outputs, stream, graphs, studies, capacity, chips):
         app.include_router(
             resource.router,
             prefix="/v1",
@@ -76,5 +81,12 @@ def _middleware(db: Database, registry: CollectorRegistry) -> list[Middleware]:
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    db: Database = app.state.db
+    # Workers do this too, but a cancel must get its lock even where none is left running.
+    eviction = Routine(
+        "a look for stalled sessions", db.evict_stalled, db.settings.worker_timeout / 3
+    )
+    eviction.start()
     yield
-    app.state.db.close()
+    eviction.stop()
+    db.close()

@@ -38,7 +38,8 @@ class RequestLog:
     def _record(self, scope: Scope, status: int, seconds: float) -> None:
         handler = getattr(scope.get("route"), "name", "none")
         self._durations.labels(handler, status).observe(seconds)
-        level = logging.DEBUG if scope["method"] == "GET" and status < 400 else logging.INFO
+        reads = scope["method"] in ("GET", "HEAD")
+        level = logging.DEBUG if reads and status < 400 else logging.INFO
         if logger.isEnabledFor(level):
             job_id = scope.get("job_id") or scope.get("path_params", {}).get("job_id")
             request = f"{scope['method']} {quote(scope['path'])}"

@@ -19,19 +19,22 @@ class Health(BaseModel):
 
 
 @router.get("/healthz")
+@router.head("/healthz", include_in_schema=False)
 async def check_health() -> Health:
     """The process answers."""
     return Health()
 
 
 @router.get("/readyz")
+@router.head("/readyz", include_in_schema=False)
 def check_readiness(db: Db) -> Health:
-    """The database answers too, and has this release's schema."""
-    schema.check(db)
+    """The database answers too, has this release's schema, and takes a write."""
+    schema.check_ready(db)
     return Health()
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
+@router.head("/metrics", include_in_schema=False)
 def get_metrics(request: Request) -> Response:
     """Queue depth, stage times, takeovers and QPU seconds, for Prometheus."""
     return Response(generate_latest(request.app.state.registry), media_type=CONTENT_TYPE_LATEST)

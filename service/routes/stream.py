@@ -1,10 +1,9 @@
-"""A job as server-sent events. The stream polls the database, which is all that processes share."""
+"""A job as server-sent events. News comes through the database, which all processes share."""
 
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from typing import Annotated
 
-import anyio
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.sse import EventSourceResponse, ServerSentEvent
@@ -14,6 +13,7 @@ from pbpce.jobs import Job
 from pbpce.store import queries
 from pbpce.store.database import Database
 from pbpce.store.keys import Caller
+from pbpce.store.polls import Mark
 
 from ..access import authenticate
 from ..dependencies import Db
@@ -21,8 +21,6 @@ from ..problem_details import problem_for, refusals
 from .jobs import get_job
 
 router = APIRouter(tags=["outputs"])
-
-_POLL_SECONDS = 0.2
 
 LastEventId = Annotated[
     str,
@@ -43,9 +41,19 @@ class _Reader:
     values: bool
     job: Job | None = None
 
-    def catch_up(self, db: Database, caller: Caller, job_id: str) -> list[ServerSentEvent]:
+    async def catch_up(self, db: Database, caller: Caller, job: Job) -> list[ServerSentEvent]:
         # The job is read first and sent last, so a finished job comes after all that it has left.
-        job = queries.job(db, caller, job_id)
+        news = []
+        if self.job is None or job.version != self.job.version:
+            news += await run_in_threadpool(self._records, db, caller, job.id)
+        if job != self.job:
+            self.job = job
+            news.append(self._event("job", job))
+        if job.finished:
+            news.append(self._event("end", {"status": job.status}))
+        return news
+
+    def _records(self, db: Database, caller: Caller, job_id: str) -> list[ServerSentEvent]:
         news = []
         for stage in queries.stages(
             db, caller, job_id, after=self.stage, theta=False, values=self.values
@@ -55,11 +63,6 @@ class _Reader:
         for event in queries.events(db, caller, job_id, after=self.event).items:
             self.event = event.id
             news.append(self._event("log", event))
-        if job != self.job:
-            self.job = job
-            news.append(self._event("job", job))
-        if job.finished:
-            news.append(self._event("end", {"status": job.status}))
         return news
 
     def _event(self, kind: str, data: object) -> ServerSentEvent:
@@ -82,15 +85,14 @@ async def stream_job(
     """A `stage` (without θ), `log` or `job` event for each change, then `end` or `error`."""
     stage, event = map(int, last.split("-"))
     reader = _Reader(stage, event, values)
-    while True:
-        try:
+    try:
+        while True:
             caller = await authenticate(request)  # Each time, so that revoking a key ends it.
-            news = await run_in_threadpool(reader.catch_up, db, caller, job_id)
-        except (PbpceError, HTTPException) as error:
-            yield ServerSentEvent(event="error", raw_data=bytes(problem_for(error).body).decode())
-            return
-        for item in news:
-            yield item
-        if reader.job and reader.job.finished:
-            return
-        await anyio.sleep(_POLL_SECONDS)
+            job = await get_job(job_id, request, caller)
+            for item in await reader.catch_up(db, caller, job):
+                yield item
+            if job.finished:
+                return
+            await request.app.state.marks.changed((caller, job_id), Mark.of(job))
+    except (PbpceError, HTTPException) as error:
+        yield ServerSentEvent(event="error", raw_data=bytes(problem_for(error).body).decode())
