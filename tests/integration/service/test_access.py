@@ -92,9 +92,15 @@ def test_a_key_sees_only_its_own_and_an_admins_sees_all(keyed):
     graph_id = keyed.http.post("/v1/graphs", content=CSV, headers=ada).json()["id"]
     job_id = keyed.submit(ada, graph=None, graph_id=graph_id)
     keyed.start(job_id, stages=1).succeed(RESULT)
+    program = keyed.http.post("/v1/programs", json={"linear": [["a", 1]]}, headers=ada)
+    study = {"job": JOB, "vary": {"solver.seed": [1]}}
+    ids = {"job_id": job_id, "graph_id": graph_id, "program_id": program.json()["id"]}
+    ids["study_id"] = keyed.http.post("/v1/studies", json=study, headers=ada).json()["id"]
     for template, methods in keyed.http.get("/openapi.json").json()["paths"].items():
-        path = template.format(job_id=job_id, graph_id=graph_id)
-        for method in methods if path != template else ():
+        if "_id}" not in template:
+            continue
+        path = template.format(**ids)
+        for method in methods:
             refusal(keyed.http.request(method, path, headers=bob), 404)
             if method == "get":
                 assert keyed.http.get(path, headers=ada).is_success
