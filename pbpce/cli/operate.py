@@ -1,8 +1,9 @@
 """The operator's commands, which work on the database rather than through the API."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from pathlib import Path
 from pkgutil import resolve_name
 from socket import gethostname
 from typing import TYPE_CHECKING, Annotated
@@ -57,6 +58,34 @@ def migrate() -> None:
         say(f"{db.url.set(query={})} is up to date")
 
 
+def transfer(
+    target: Annotated[
+        str, typer.Argument(metavar="URL", help="An empty database: postgresql://USER@HOST/NAME.")
+    ],
+) -> None:
+    """Copy everything from the SQLite database to PostgreSQL, unfinished jobs too."""
+    from pbpce.operations.settings import Settings
+    from pbpce.store import transfer
+    from pbpce.store.database import Database
+
+    if not re.match(r"postgres(ql)?(\+\w+)?://", target):
+        raise InvalidInputError("the target must be postgresql://USER:PASSWORD@HOST/DATABASE")
+    with closing(Database(Settings())) as old:
+        if not old.is_sqlite:
+            raise InvalidInputError("PBPCE_DATABASE_URL must name the SQLite file to copy from")
+        if not Path(str(old.url.database)).exists():
+            raise InvalidInputError(f"there is no {old.url.database}; set PBPCE_DATABASE_URL")
+    with open_database() as old, closing(Database(Settings(database_url=target))) as new:
+        counts = transfer.transfer(old, new)
+    for name, count in sorted(counts.items()):
+        say(f"{count:>12,} {name}")
+    say(
+        f"copied to {new.url.set(drivername='postgresql', query={})}. Put that in "
+        "PBPCE_DATABASE_URL, and start no worker on the file again: its unfinished jobs would "
+        "run twice"
+    )
+
+
 def prune(
     older_than: Annotated[
         str, typer.Option(metavar="AGE", help="Such as 12h, 30d or 8w; a bare number is days.")
@@ -72,3 +101,6 @@ def prune(
     with open_database() as db:
         count = commands.prune(db, float(age[1]) * _SECONDS[age[2] or "d"], dry_run=dry_run)
     say(f"{'would delete' if dry_run else 'deleted'} {count:,} job{'' if count == 1 else 's'}")
+
+
+COMMANDS: list[Callable[..., None]] = [worker, migrate, transfer, prune]
