@@ -8,6 +8,7 @@ LLVM splits each vector.
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -98,6 +99,51 @@ def add_product(_typing: Any, total: Lanes, left: Lanes | types.Complex, right: 
 
 
 @intrinsic
+def add_each(_typing: Any, total: Lanes, left: Lanes, right: Lanes) -> Any:
+    """Add the product of the real parts to the real part, and likewise for the imaginary."""
+
+    def generate(_context: Any, builder: ir.IRBuilder, _signature: Any, arguments: Any) -> ir.Value:
+        parts = zip(*(_split(builder, value) for value in arguments), strict=True)
+        sums = [builder.fadd(t, builder.fmul(a, b, flags=_FUSE), flags=_FUSE) for t, a, b in parts]
+        return _join(builder, sums)
+
+    return total(total, left, right), generate
+
+
+@intrinsic
+def load_real(_typing: Any, table: types.Array, row: types.Integer) -> Any:
+    """A row of a table of shape ``(rows, lanes)`` in both parts, as a factor for ``add_each``."""
+
+    def generate(context: Any, builder: ir.IRBuilder, _signature: Any, arguments: Any) -> ir.Value:
+        address = _vector_at(context, builder, table, *arguments)
+        return _join(builder, [builder.load(address, align=1)] * 2)
+
+    return Lanes(table.dtype)(table, types.intp), generate
+
+
+@intrinsic
+def store_sum(_typing: Any, table: types.Array, row: types.Integer, values: types.UniTuple) -> Any:
+    """Write the sum of both parts of all values to a row of such a table."""
+
+    def generate(context: Any, builder: ir.IRBuilder, _signature: Any, arguments: Any) -> None:
+        array, index, packed = arguments
+        unpacked = cgutils.unpack_tuple(builder, packed)
+        total = reduce(builder.fadd, [part for each in unpacked for part in _split(builder, each)])
+        builder.store(total, _vector_at(context, builder, table, array, index), align=1)
+
+    return types.void(table, types.intp, values), generate
+
+
+@intrinsic
+def times_i(_typing: Any, value: Lanes) -> Any:
+    def generate(_context: Any, builder: ir.IRBuilder, _signature: Any, arguments: Any) -> ir.Value:
+        real, imaginary = _split(builder, arguments[0])
+        return _join(builder, [builder.fneg(imaginary), real])
+
+    return value(value), generate
+
+
+@intrinsic
 def conjugate(_typing: Any, value: Lanes) -> Any:
     def generate(_context: Any, builder: ir.IRBuilder, _signature: Any, arguments: Any) -> ir.Value:
         real, imaginary = _split(builder, arguments[0])
@@ -130,10 +176,15 @@ def lane_sum(_typing: Any, value: Lanes) -> Any:
 def _addresses(
     context: Any, builder: ir.IRBuilder, state: types.Array, array: ir.Value, row: ir.Value
 ) -> Parts:
-    data = context.make_array(state)(context, builder, array).data
-    vectors = builder.bitcast(data, Lanes(state.dtype).vector.as_pointer())
-    real = builder.gep(vectors, [builder.add(row, row)])
+    real = _vector_at(context, builder, state, array, builder.add(row, row))
     return real, builder.gep(real, [_INDEX(1)])
+
+
+def _vector_at(
+    context: Any, builder: ir.IRBuilder, kind: types.Array, array: ir.Value, index: ir.Value
+) -> ir.Value:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.gep(builder.bitcast(data, Lanes(kind.dtype).vector.as_pointer()), [index])
 
 
 def _split(builder: ir.IRBuilder, value: ir.Value) -> Parts:

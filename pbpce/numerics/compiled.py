@@ -1,6 +1,6 @@
 """How hot loops are compiled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
 from numba import extending, njit
@@ -8,6 +8,7 @@ from numba import extending, njit
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy"}
+_INNER = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
@@ -24,8 +25,29 @@ def inner(function: Function) -> Function:
 
     It needs neither a Python entry point nor reference counts, which saves compile and run time.
     """
-    entry = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, njit(_nrt=False, **entry, **_OPTIONS)(function))
+    return cast(Function, njit(**_INNER)(function))
+
+
+def inlined(function: Function) -> Function:
+    """An ``inner`` function that is always written out in its caller, to keep vectors at hand."""
+    return cast(Function, njit(forceinline=True, **_INNER)(function))
+
+
+def by_record(versions: Mapping[type, Callable[..., None]]) -> Callable[..., None]:
+    """An ``inner`` function of three arguments, chosen by the named tuple that comes first.
+
+    The choice is made at compilation, and only the versions in use are compiled.
+    """
+
+    def chosen(record: Any, source: Any, target: Any) -> None:
+        raise TypeError("only compiled code can call this")
+
+    @extending.overload(chosen, jit_options=_INNER)  # type: ignore[untyped-decorator]
+    def choose(record, source, target):  # type: ignore[no-untyped-def]
+        version = versions[record.instance_class]
+        return lambda record, source, target: version(record, source, target)
+
+    return chosen
 
 
 def intrinsic(generator: Callable[..., Any]) -> Callable[..., Any]:

@@ -33,7 +33,7 @@ def db(request, tmp_path_factory):
         yield database
 
 
-@pytest.mark.parametrize("mode", map(" ".join, MODES))
+@pytest.mark.parametrize("mode", [" ".join(mode) for mode in MODES])
 def test_a_half_finished_job_is_finished(db, mode):
     (job,) = queries.page(db, ANYONE, name=mode).items
     lease = Lease(db, job.id)

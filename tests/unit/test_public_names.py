@@ -11,7 +11,7 @@ RELEASED = {
     "pbpce": "BackendError Client Graph InvalidInputError PbpceError Result Stage read_graph solve",
     "pbpce.errors": "PbpceError InvalidInputError LimitExceededError BackendError CapReachedError "
     "JobCancelledError",
-    "pbpce.client": "Client",
+    "pbpce.client": "Client JobFailedError ServiceError WaitTimeoutError",
     "pbpce.spec": "Spec ProblemSpec SolverSpec BackendSpec BudgetRange Pins Label Objective Preset "
     "Training AlphaRule Optimizer EncodingName Mode Amount",
     "pbpce.result": "Result Stage Usage CircuitSize CircuitAnswer Reference Estimate Course "

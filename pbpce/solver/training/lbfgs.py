@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbpce.circuits.adjoint import Workspace, backward, forward
+from pbpce.circuits.model import Space, backward, forward
 from pbpce.numerics.arrays import Floats
 from pbpce.numerics.compiled import compiled, inner
 from pbpce.problems.loss import Loss, evaluate
@@ -43,7 +43,7 @@ class Scratch(NamedTuple):
 
 
 def minimize(
-    space: Workspace, loss: Loss, theta: Floats, iterations: int, shrinkage: float, offsets: Floats
+    space: Space, loss: Loss, theta: Floats, iterations: int, shrinkage: float, offsets: Floats
 ) -> Floats:
     """Minimize the loss of ``shrinkage``·⟨Π⟩ + ``offsets``, starting from ``theta``."""
     theta = theta.copy()
@@ -55,7 +55,7 @@ def minimize(
 
 @compiled
 def _descend(
-    space: Workspace,
+    space: Space,
     loss: Loss,
     theta: Floats,
     iterations: int,
@@ -107,7 +107,7 @@ def _descend(
 
 @inner
 def _loss_at(
-    space: Workspace, loss: Loss, theta: Floats, shrinkage: float, offsets: Floats, scratch: Scratch
+    space: Space, loss: Loss, theta: Floats, shrinkage: float, offsets: Floats, scratch: Scratch
 ) -> float:
     """The loss at ``theta``. Leaves its slopes in the model's own ⟨Π⟩, ready for ``backward``."""
     values, slopes = scratch.values, scratch.slopes

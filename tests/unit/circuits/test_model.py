@@ -12,6 +12,7 @@ from pbpce.circuits.blocks import apply_block
 from pbpce.circuits.encoding import Encoding
 from pbpce.circuits.model import Model
 from pbpce.circuits.qiskit_circuit import build_circuit
+from pbpce.circuits.registers import Registers
 
 CIRCUITS = [
     (Ansatz(1, 2), Encoding(3, 1, 1)),
@@ -69,3 +70,26 @@ def test_a_block_compiles_to_vector_instructions():
     packed, scalar = (re.findall(rf"(?:mul|madd\d+){kind}d\b", assembly) for kind in "ps")
     assert len(packed) >= 16
     assert not scalar
+
+
+@pytest.mark.parametrize(
+    ("ansatz", "order", "registers", "precision"),
+    [
+        (Ansatz(4, 2), 2, Registers(150, 9), np.float64),
+        (Ansatz(5, 2, "paper"), 3, Registers(500, 19), np.float32),
+        (Ansatz(1, 2), 1, Registers(5, 2), np.float32),
+        (Ansatz(8, 1), 4, Registers(61, 2), np.float32),
+    ],
+)
+def test_registers_compute_together_what_each_does_alone(ansatz, order, registers, precision):
+    rng, encoding = np.random.default_rng(0), Encoding(registers.strings, ansatz.qubits, order)
+    theta = rng.uniform(-20, 20, (registers.count, ansatz.num_parameters))
+    weights = rng.normal(size=registers.size)
+    alone = map(Model(ansatz, encoding).gradient, theta, registers.to_grid(weights))
+    each_values, each_gradient = map(np.array, zip(*alone, strict=True))
+
+    values, gradient = Model(ansatz, encoding, precision, registers).gradient(theta.flat, weights)
+
+    tolerance = 300 * float(np.finfo(precision).eps)
+    assert values == pytest.approx(registers.to_variables(each_values), abs=tolerance)
+    assert gradient == pytest.approx(each_gradient.ravel(), abs=tolerance)
