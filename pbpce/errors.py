@@ -32,3 +32,7 @@ class CapReachedError(PbpceError):
 
 class JobCancelledError(PbpceError):
     """The job's owner asked it to stop."""
+
+
+class OutOfTimeError(PbpceError):
+    """Work was given up at the job's time limit."""

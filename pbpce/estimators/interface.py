@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import inf
 from typing import TYPE_CHECKING, Any, Protocol
 
 from pbpce.circuits.ansatz import Ansatz
@@ -46,6 +47,8 @@ class Request:
     shots: int | None
     """For each row and basis. None asks for exact values, which only Aer has."""
     seed: int
+    deadline: float = inf
+    """The ``time.monotonic()`` at which a simulator gives up. Paid work is always finished."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,7 @@ class Backend(Protocol):
         """One circuit, with a copy of the ansatz on each chain. A simulator is given none."""
 
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
-        """May raise ``CapReachedError``, ``JobCancelledError`` or ``BackendError``."""
+        """Raises ``BackendError``, or the error of a cap, a cancel or a deadline."""
 
     def close(self) -> float:
         """Stop all spending. Return the QPU seconds charged beyond those that were reported."""

@@ -1,16 +1,25 @@
 """The final readout of a run with shots."""
 
+from collections import Counter
+
 import numpy as np
 
 from pbpce.errors import CapReachedError
 from pbpce.estimators.interface import Measurement
 from pbpce.numerics.arrays import Floats
 from pbpce.solver.margins import clear
+from pbpce.solver.settings import Settings
+from pbpce.solver.training.interface import Job
 from pbpce.solver.state import State
 from pbpce.solver.training.probes import EstimatorProbe
 
 READOUT_ROUNDS = 2
-"""The most jobs of the readout, each with the shots of a stage."""
+"""The most jobs of the readout."""
+
+
+def readout_jobs(settings: Settings, *, likely: bool) -> Counter[Job]:
+    rounds = 0 if settings.shots is None else 1 if likely else READOUT_ROUNDS
+    return Counter({Job(1, settings.readout_shots or settings.shots): rounds})
 
 
 def read_out(estimator: EstimatorProbe, state: State) -> State:
@@ -19,9 +28,10 @@ def read_out(estimator: EstimatorProbe, state: State) -> State:
     The stage that stopped a run was picked for looking good, so its own values are biased.
     """
     rounds: list[Measurement] = []
+    shots = estimator.settings.readout_shots
     while len(rounds) < READOUT_ROUNDS and not (rounds and clear(*_pooled(rounds))):
         try:
-            rounds.append(estimator.measure(np.array([state.theta])))
+            rounds.append(estimator.measure(np.array([state.theta]), shots))
         except CapReachedError:
             if not rounds:
                 raise

@@ -29,9 +29,10 @@ def prepare(
 ) -> tuple[Plan, Transpiled]:
     """Settle the plan, with the device's errors in mind, and do the job's one transpilation."""
     plan = make_plan(problem, spec, limits)
-    if gate_error := backend.gate_error(plan.qubits):
-        plan = make_plan(problem, spec, limits, gate_error=gate_error)
-    return plan, backend.transpile(plan.ansatz)
+    if (device := backend.calibration(plan.qubits)) is None:
+        return plan, backend.transpile(plan.ansatz, [])
+    plan = make_plan(problem, spec, limits, device=device)
+    return plan, backend.transpile(plan.ansatz, [chain.qubits for chain in plan.chains_on(device)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,13 @@
 """The stage function: train θ at one α, measure it, and decide what comes next."""
 
 import time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pbpce.graphs.graph import Graph
+from pbpce.numerics.arrays import Bools
+from pbpce.problems.problem import Problem
 from pbpce.result import StopReason
 from pbpce.solver.continuation.interface import Continuation, Reading
 from pbpce.solver.continuation.paper import MAX_ALPHA, binarization
@@ -24,11 +27,12 @@ def first_state(continuation: Continuation, start: int) -> State:
         start=start,
         stage=-1,
         alpha=controls.alpha,
-        theta=rng.uniform(0, 2 * np.pi, settings.ansatz.num_parameters).tolist(),
+        theta=rng.uniform(0, 2 * np.pi, settings.num_parameters).tolist(),
         values=[],
         loss=0,
         binarization=0,
-        cut=0,
+        value=0,
+        cut=None,
         feasible=False,
         controls=controls,
     )
@@ -40,7 +44,7 @@ def advance(
     """The stage after ``state``."""
     began = time.perf_counter()
     relaxation, controls, stage = continuation.relaxation, state.controls, state.stage + 1
-    step = trainer.step(bench, continuation.loss(controls, stage), state)
+    step = trainer.step(continuation, bench, state)
 
     values, errors = step.measurement.values[0], step.measurement.errors[0]
     feasible = relaxation.problem.feasible(values < 0)
@@ -54,13 +58,19 @@ def advance(
         errors=errors.tolist() if errors.any() else [],
         loss=relaxation.scale * bench.objective(step.loss)(values.copy())[0],
         binarization=binarization(controls.alpha, values),
-        cut=relaxation.problem.graph.cut(values < 0),
+        **value_and_cut(relaxation.problem, values < 0),
         feasible=feasible,
-        stop_reason="qpu_cap" if step.capped else stop_reason(continuation, reading),
-        controls=continuation.following(controls, step.loss, stage, values),
+        stop_reason=step.stop or stop_reason(continuation, reading),
+        controls=step.following or continuation.following(controls, step.loss, stage, values),
         seconds=time.perf_counter() - began,
         **step.carried,
     )
+
+
+def value_and_cut(problem: Problem, selected: Bools) -> dict[str, Any]:
+    """The objective, which is also the cut if the problem is a graph's."""
+    value = problem.value(selected)
+    return {"value": value, "cut": value if isinstance(problem.subject, Graph) else None}
 
 
 def stop_reason(continuation: Continuation, reading: Reading) -> StopReason | None:

@@ -28,6 +28,8 @@ class State(Stage):
     """What the continuation wants of the next stage."""
     correction: Correction = Correction()
     """What screened training has learnt of the device."""
+    proposal: list[float] = []
+    """The θ that linearized training has stepped to, which its next stage measures."""
 
     @model_validator(mode="before")
     @classmethod

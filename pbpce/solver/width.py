@@ -1,37 +1,78 @@
-"""How many qubits, and how many of them in each string, for a number of variables."""
+"""How many registers, of how many qubits, with how many of them in each string."""
 
 from itertools import count
 
 from pbpce.circuits.encoding import Encoding, capacity
+from pbpce.circuits.registers import Registers
 from pbpce.errors import InvalidInputError
 from pbpce.spec import SolverSpec
 
 FEWEST_QUBITS = 3
+"""Below this, the strings would need no entanglement at all."""
+WIDEST_OF_SEVERAL = 7
 
 
-def choose_encoding(size: int, solver: SolverSpec) -> Encoding:
+def shapes(size: int, solver: SolverSpec, *, exact: bool) -> dict[int, Encoding]:
+    """The numbers of registers that the user's choices leave open, fewest first.
+
+    With each comes the encoding of one register.
+    """
+    shaped = solver.qubits or solver.order or solver.layers
+    wanted = solver.registers or (1 if exact or shaped or solver.preset == "paper" else "auto")
+    if wanted != "auto":
+        if wanted > size:
+            raise InvalidInputError(
+                f"{wanted:,} registers are too many for {size:,} variables, as each needs one",
+                field="solver.registers",
+            )
+        counts = {wanted}
+    elif solver.qubits:
+        counts = {-(-size // max(_room(solver.qubits, solver), 1))}
+    else:
+        narrowest = _narrowest(1, solver)
+        widths = range(narrowest, max(WIDEST_OF_SEVERAL, narrowest + 2) + 1)
+        counts = {1, *(-(-size // _holds(qubits, solver)) for qubits in widths)}
+    return {each: _encoding(Registers(size, each), solver) for each in sorted(counts)}
+
+
+def _encoding(registers: Registers, solver: SolverSpec) -> Encoding:
     """The narrowest encoding that the user's choices allow. Left free, it is the paper's."""
-    bases = "ZYX" if solver.encoding == "three-basis" else "Z"
-
-    def order_on(qubits: int) -> int:
-        return solver.order or min(max(qubits // 2, 2), qubits)
-
-    def fits(qubits: int, order: int) -> bool:
-        return capacity(qubits, order, bases) >= size
-
-    narrowest = next(qubits for qubits in count(FEWEST_QUBITS) if fits(qubits, order_on(qubits)))
+    size, bases = registers.strings, _bases(solver)
+    narrowest = _narrowest(size, solver)
     if solver.qubits is None:
-        return Encoding(size, narrowest, order_on(narrowest), bases)
-
-    # Given room, short strings are better: they lose less to noise.
-    orders = [solver.order] if solver.order else [*range(2, solver.qubits // 2 + 1), 1]
-    for order in orders:
-        if fits(solver.qubits, order):
+        return Encoding(size, narrowest, _order(narrowest, solver), bases)
+    for order in _orders(solver.qubits, solver):
+        if capacity(solver.qubits, order, bases) >= size:
             return Encoding(size, solver.qubits, order, bases)
-    room = max(capacity(solver.qubits, order, bases) for order in orders)
     raise InvalidInputError(
-        f"too few qubits: {solver.qubits} hold at most {room:,} nodes"
-        + (f" at order {solver.order}" if solver.order else "")
-        + f", and the graph has {size:,}; use {narrowest} or more, or leave qubits out",
+        f"too few qubits: {solver.qubits} hold at most {_room(solver.qubits, solver):,} nodes or "
+        f"variables{f' at order {solver.order}' if solver.order else ''}, and "
+        f"{'there are' if registers.count == 1 else 'a register gets'} {size:,}; "
+        f"use {narrowest} or more, use more registers, or leave qubits out",
         field="solver.qubits",
     )
+
+
+def _bases(solver: SolverSpec) -> str:
+    return "ZYX" if solver.encoding == "three-basis" else "Z"
+
+
+def _order(qubits: int, solver: SolverSpec) -> int:
+    return solver.order or max(qubits // 2, 2)
+
+
+def _orders(qubits: int, solver: SolverSpec) -> list[int]:
+    """Given room, short strings are better: they lose less to noise."""
+    return [solver.order] if solver.order else [*range(2, qubits // 2 + 1), 1]
+
+
+def _holds(qubits: int, solver: SolverSpec) -> int:
+    return capacity(qubits, _order(qubits, solver), _bases(solver))
+
+
+def _room(qubits: int, solver: SolverSpec) -> int:
+    return max(capacity(qubits, order, _bases(solver)) for order in _orders(qubits, solver))
+
+
+def _narrowest(size: int, solver: SolverSpec) -> int:
+    return next(qubits for qubits in count(FEWEST_QUBITS) if _holds(qubits, solver) >= size)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pbpce.estimators.devices.catalogue import FAKE_DEVICES
+from pbpce.spec import BackendSpec
 
 if TYPE_CHECKING:
     from qiskit.transpiler import Target
@@ -64,6 +65,14 @@ def of_snapshot(device: str) -> Calibration:
         error = _figure(gate["parameters"], "gate_error")
         errors.setdefault(gate["gate"], {})[tuple(gate["qubits"])] = error
     return _calibration(f"fake:{device}", FAKE_DEVICES[device], errors)
+
+
+def stand_in_for(backend: BackendSpec) -> Calibration | None:
+    """What to plan by before a backend is opened: its snapshot, or else that of a typical Heron."""
+    if backend.provider == "aer":
+        return None
+    device = backend.device.removeprefix("ibm_")
+    return of_snapshot(device if device in FAKE_DEVICES else "fez")
 
 
 def snapshot_file(device: str, kind: str) -> Any:

@@ -1,6 +1,7 @@
 """A Qiskit Estimator that reads every Pauli string of a basis from one probability vector."""
 
 import math
+import time
 import uuid
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from qiskit.primitives import (
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.providers import JobStatus
 
+from pbpce.errors import OutOfTimeError
 from pbpce.estimators.devices.observables import qubits_in_use
 from pbpce.estimators.simulation.pairs import Operation, operations
 from pbpce.numerics.arrays import Floats, Ints
@@ -64,11 +66,12 @@ class ProbabilityEstimator(BaseEstimatorV2):  # type: ignore[misc]
         *,
         precision: float | None = None,
         seed: int | None = None,
+        deadline: float = math.inf,
     ) -> "FinishedJob":
-        """Run in the calling thread. ``seed`` fixes the shots."""
+        """Run in the calling thread. ``seed`` fixes the shots, and ``deadline`` is monotonic."""
         coerced = [EstimatorPub.coerce(pub, precision) for pub in pubs]
         rng = np.random.default_rng(seed) if any(pub.precision for pub in coerced) else None
-        results = [self._experiment(pub).run(pub, rng) for pub in coerced]
+        results = [self._experiment(pub).run(pub, rng, deadline) for pub in coerced]
         return FinishedJob(PrimitiveResult(results, metadata={"version": 2}))
 
     def _experiment(self, pub: EstimatorPub) -> "_Experiment":
@@ -117,9 +120,11 @@ class _Part:
     positions: Ints
     """Where each stands among the correlators of all bases, laid end to end."""
 
-    def means(self, thetas: Floats, shots: int, rng: np.random.Generator | None) -> Floats:
+    def means(self, thetas: Floats, shots: int, rng: np.random.Generator | None, deadline: float) -> Floats:
         step, chunks = self.simulation.sets_at_once, []
         for first in range(0, len(thetas), step):
+            if time.monotonic() > deadline:
+                raise OutOfTimeError("the time limit passed in the middle of a batch")
             chances = self.simulation.probabilities(thetas[first : first + step])
             if shots and rng:
                 counts = rng.multinomial(shots, chances / chances.sum(axis=-1, keepdims=True))
@@ -168,7 +173,7 @@ class _Experiment:
         coefficients = np.array([string.coefficient for string in strings])
         return cls(pub.circuit, pub.observables, parameters, parts, bases, coefficients)
 
-    def run(self, pub: EstimatorPub, rng: np.random.Generator | None) -> PubResult:
+    def run(self, pub: EstimatorPub, rng: np.random.Generator | None, deadline: float) -> PubResult:
         bindings = pub.parameter_values
         in_order = bindings.data.get(self.parameters)
         thetas = bindings.as_array(self.parameters) if in_order is None else in_order
@@ -176,7 +181,7 @@ class _Experiment:
         shots = shots_for(pub.precision) if pub.precision else 0
         means = np.empty((len(thetas), len(self.coefficients)))
         for part in self.parts:
-            means[:, part.strings] = part.means(thetas, shots, rng)
+            means[:, part.strings] = part.means(thetas, shots, rng, deadline)
         sets = np.arange(len(thetas)).reshape(bindings.shape)
         strings = np.arange(len(self.coefficients)).reshape(self.source.shape)
         means, scale = means[sets, strings], self.coefficients[strings]

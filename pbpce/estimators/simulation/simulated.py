@@ -36,7 +36,7 @@ class SimulatedBackend(ABC):
             precision=request.shots**-0.5 if request.shots else 0.0,
             validate=False,  # it would look at every observable again, at every call
         )
-        (result,) = self.estimator.run([pub], seed=request.seed).result()
+        (result,) = self.estimator.run([pub], seed=request.seed, deadline=request.deadline).result()
         circuits = len(request.thetas) * len(result.metadata["bases"])
         usage = Usage(
             estimator_jobs=1, circuits=circuits, shots=circuits * result.metadata["shots"]

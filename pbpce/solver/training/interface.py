@@ -1,18 +1,27 @@
-"""What the stage function and the estimate ask of a training."""
+"""What the plan, the stage function and the estimate ask of a training."""
 
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
+from pbpce.circuits.encoding import Encoding
 from pbpce.estimators.interface import Measurement
-from pbpce.solver.continuation.interface import Continuation
+from pbpce.result import StopReason
+from pbpce.solver.continuation.interface import Continuation, Controls
 from pbpce.solver.settings import Settings
 from pbpce.solver.state import State
 
 if TYPE_CHECKING:
     from pbpce.problems.loss import Loss
     from pbpce.solver.training.workbench import Workbench
+
+
+class Job(NamedTuple):
+    """The size of one Estimator job, before it is spread over the chains."""
+
+    sets: int
+    shots: int | None
 
 
 @dataclass(frozen=True)
@@ -22,11 +31,13 @@ class Step:
     loss: "Loss"
     """What was minimized."""
     measurement: Measurement
-    """Of one θ, which is the stage's."""
+    """Its first row is the stage's θ, with its values."""
+    following: Controls | None = None
+    """The next stage's controls, unless they follow from those values."""
     formed: bool = False
     """See ``Reading.formed``."""
-    capped: bool = False
-    """Whether the QPU cap cut the stage short."""
+    stop: StopReason | None = None
+    """Why the start must end here, whatever it has measured."""
     carried: Mapping[str, Any] = field(default_factory=dict)
     """The training's own fields of the next checkpoint."""
 
@@ -41,14 +52,22 @@ class Trainer(Protocol):
     """Whether only the best start reaches the Estimator."""
 
     @staticmethod
-    def adjust(preset: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
+    def adjust(
+        preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
+    ) -> dict[str, Any]:
         """Where this training departs from the ``preset``'s defaults, given what was ``asked``."""
+
+    def fit(self) -> dict[str, Any]:
+        """Under shot noise, the defaults that follow from the chains and their signal."""
 
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         """A start before its first stage."""
 
-    def step(self, bench: "Workbench", loss: "Loss", state: State) -> Step:
+    def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
         """Train from ``state``, and measure."""
 
-    def batches(self) -> Counter[int]:
-        """How often one stage may send the Estimator a batch of each number of parameter sets."""
+    def jobs(self, *, likely: bool) -> Counter[Job]:
+        """What one start sends to the Estimator: typically, or at the very most."""
+
+    def memory(self) -> int:
+        """About the most bytes that one start holds."""

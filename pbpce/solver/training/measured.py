@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pbpce.errors import CapReachedError
+from pbpce.circuits.encoding import Encoding
 from pbpce.solver.continuation.interface import Continuation
 from pbpce.solver.settings import Place
 from pbpce.solver.stage import first_state
 from pbpce.solver.state import State
-from pbpce.solver.training.interface import Step, Trainer
+from pbpce.solver.training.interface import Job, Step, Trainer
 from pbpce.solver.training.optimizers import OPTIMIZERS
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ PAID_STAGES = 30
 @dataclass(frozen=True)
 class Measured(Trainer):
     @staticmethod
-    def adjust(preset: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
+    def adjust(preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding) -> dict[str, Any]:
         changes = {"restarts": 1, "optimizer": preset["optimizer"]}
         if asked["preset"] == "tuned":
             changes |= {"optimizer": "trust-region", "convex_stages": 7, "max_stages": 20}
@@ -39,7 +40,8 @@ class Measured(Trainer):
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         return first_state(continuation, start)
 
-    def step(self, bench: "Workbench", loss: "Loss", state: State) -> Step:
+    def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
+        loss = continuation.loss(state.controls, state.stage + 1)
         settings, estimator = self.settings, bench.estimator
         assert estimator, "only a model can be unplugged from the Estimator"
         minimize, theta = OPTIMIZERS[settings.optimizer].minimize, np.array(state.theta)

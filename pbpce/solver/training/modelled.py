@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pbpce.numerics.arrays import Floats
+from pbpce.circuits.encoding import Encoding
 from pbpce.solver.continuation.interface import Continuation
 from pbpce.solver.settings import Place, Settings
 from pbpce.solver.stage import first_state
 from pbpce.solver.state import State
-from pbpce.solver.training.interface import Step, Trainer
+from pbpce.solver.training.interface import Job, Step, Trainer
 from pbpce.solver.training.optimizers import OPTIMIZERS
 
 if TYPE_CHECKING:
@@ -26,14 +27,15 @@ ITERATIONS = {"trust-region": 10, "spsa": 200, "nelder-mead": 300, "cobyla": 300
 @dataclass(frozen=True)
 class Modelled(Trainer):
     @staticmethod
-    def adjust(preset: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
+    def adjust(preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding) -> dict[str, Any]:
         optimizer = asked.get("optimizer", preset["optimizer"])
         return {"max_iterations": ITERATIONS.get(optimizer, preset["max_iterations"])}
 
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         return first_state(continuation, start)
 
-    def step(self, bench: "Workbench", loss: "Loss", state: State) -> Step:
+    def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
+        loss = continuation.loss(state.controls, state.stage + 1)
         model, theta = train_on_model(self.settings, bench, loss, state)
         return Step(loss, (bench.estimator or model).measure(theta[None]))
 

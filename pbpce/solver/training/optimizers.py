@@ -11,7 +11,7 @@ from numpy.random import Generator
 from scipy.optimize import minimize
 
 from pbpce.numerics.arrays import Floats
-from pbpce.solver.training.probes import Objective, Probe, parameter_shift
+from pbpce.solver.training.probes import Objective, Probe, Tangent, shifted
 
 SPSA_DIRECTIONS = 4
 """Random directions in each batch."""
@@ -102,37 +102,38 @@ class TrustRegion:
         self, probe: Probe, loss: Objective, theta: Floats, iterations: int, rng: Generator
     ) -> Floats:
         for _ in range(iterations):
-            theta = trust_region_step(probe, loss, theta)
+            tangent = Tangent.of(probe.values(shifted(theta, probe.registers)), probe.registers)
+            theta = theta + trust_region_step(tangent, loss, RADIUS).ravel()
         return theta
 
     def batches(self, parameters: int, iterations: int) -> Counter[int]:
         return Counter({2 * parameters + 1: iterations})
 
 
-def trust_region_step(probe: Probe, loss: Objective, theta: Floats) -> Floats:
-    """Minimize the true loss on a linear model of the correlators around ``theta``.
+def trust_region_step(
+    tangent: Tangent, loss: Objective, radius: float, iterations: int = 60
+) -> Floats:
+    """Minimize the true loss on the tangent, moving each register by less than ``radius``.
 
     One Jacobian, which is what costs shots, then serves a whole minimization.
     """
-    values, jacobian = parameter_shift(probe, theta)
+    shape = tangent.jacobians.shape[:2]
 
-    def expected(step: Floats) -> Floats:
-        return np.asarray(values + (step[:, None] * jacobian).sum(axis=0))
-
-    def within(free: Floats) -> tuple[Floats, float]:
-        """Map all of space smoothly onto the ball."""
-        stretch = float(np.sqrt(1 + (free**2).sum() / RADIUS**2))
-        return free / stretch, stretch
+    def within(free: Floats) -> tuple[Floats, Floats]:
+        """Map all of space smoothly onto a ball for each register."""
+        rows = free.reshape(shape)
+        stretch = np.sqrt(1 + (rows**2).sum(axis=1, keepdims=True) / radius**2)
+        return rows / stretch, stretch
 
     def objective(free: Floats) -> tuple[float, Floats]:
-        step, stretch = within(free)
-        value, slopes = loss(expected(step))
-        gradient = (jacobian * slopes).sum(axis=1)
-        return value, (gradient - step * (step * gradient).sum() / RADIUS**2) / stretch
+        steps, stretch = within(free)
+        value, slopes = loss(tangent.after(steps))
+        gradient = tangent.pull_back(slopes)
+        outward = (steps * gradient).sum(axis=1, keepdims=True) / radius**2
+        return value, ((gradient - steps * outward) / stretch).ravel()
 
-    best = minimize(objective, 0 * theta, jac=True, method="L-BFGS-B", options={"maxiter": 60})
-    step, _ = within(best.x)
-    return theta + step
+    start, options = np.zeros(shape).ravel(), {"maxiter": iterations}
+    return within(minimize(objective, start, jac=True, method="L-BFGS-B", options=options).x)[0]
 
 
 OPTIMIZERS: dict[str, Optimizer] = {

@@ -1,21 +1,28 @@
 """Where an optimizer's correlators come from: any probe, and the Estimator as one."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Protocol
+from dataclasses import dataclass, field, replace
+from math import inf
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy.sparse import coo_array
 
+from pbpce.circuits.registers import Registers
 from pbpce.estimators.interface import Backend, Measurement, Request, Transpiled
 from pbpce.numerics.arrays import Floats
 from pbpce.result import Usage
 from pbpce.solver.settings import Settings
+from pbpce.solver.training.spreading import spread
 
 Objective = Callable[[Floats], tuple[float, Floats]]
 """From the correlators to the loss, and its slope in each."""
 
 
 class Probe(Protocol):
+    @property
+    def registers(self) -> Registers: ...
+
     def values(self, thetas: Floats) -> Floats:
         """⟨Π⟩ for each row of ``thetas``."""
 
@@ -23,15 +30,37 @@ class Probe(Protocol):
         """The gradient of Σ weights·⟨Π⟩."""
 
 
-def parameter_shift(probe: Probe, theta: Floats) -> tuple[Floats, Floats]:
-    """⟨Π⟩ at ``theta``, and ∂⟨Π_i⟩/∂θ_j at row j and column i, from one batch.
+def shifted(theta: Floats, registers: Registers) -> Floats:
+    """θ, then each angle moved by π/2, then by −π/2. One set moves that angle in every register."""
+    shifts = np.tile(np.eye(len(theta) // registers.count), registers.count) * np.pi / 2
+    return np.vstack([theta, theta + shifts, theta - shifts])
 
-    The rule holds for the correlators and not for the loss, which takes the chain rule afterwards.
-    """
-    shifts = np.eye(len(theta)) * np.pi / 2
-    values = probe.values(np.vstack([theta, theta + shifts, theta - shifts]))
-    ahead, behind = np.split(values[1:], 2)
-    return values[0], (ahead - behind) / 2
+
+class Tangent(NamedTuple):
+    """The correlators near one θ, to first order. Each depends on its own register alone."""
+
+    registers: Registers
+    values: Floats
+    jacobians: Floats
+    """∂⟨Π⟩/∂θ, by register, angle and string."""
+
+    @classmethod
+    def of(cls, values: Floats, registers: Registers) -> "Tangent":
+        """By the parameter-shift rule, from the ``values`` at ``shifted`` angles.
+
+        The rule holds for the correlators and not for the loss, which takes the chain rule.
+        """
+        ahead, behind = np.split(values[1:], 2)
+        jacobians = registers.to_grid((ahead - behind) / 2).swapaxes(0, 1)
+        return cls(registers, values[0], np.ascontiguousarray(jacobians))
+
+    def after(self, steps: Floats) -> Floats:
+        """The values after each register's row of ``steps``."""
+        return self.values + self.registers.to_variables(np.vecmat(steps, self.jacobians))
+
+    def pull_back(self, weights: Floats) -> Floats:
+        """The gradient of Σ weights·⟨Π⟩, with a row for each register."""
+        return np.asarray(np.matvec(self.jacobians, self.registers.to_grid(weights)))
 
 
 @dataclass
@@ -46,32 +75,57 @@ class EstimatorProbe:
     transpiled: Transpiled
     settings: Settings
     place: tuple[int, ...]
+    deadline: float = inf
+    """When a simulator should give up a batch. A single set is always measured."""
     usage: Usage = field(default_factory=Usage)
     provider_jobs: list[str] = field(default_factory=list)
     provider_sessions: list[str] = field(default_factory=list)
     calls: int = 0
     latest: Measurement | None = None
 
-    def measure(self, thetas: Floats) -> Measurement:
-        place, shots = (*self.place, self.calls), self.settings.shots
-        request = Request(
-            key=".".join(map(str, place)),
-            thetas=thetas.copy(),  # an optimizer may go on to change its own
-            shots=shots,
-            seed=int(self.settings.random(*place).integers(2**31)) if shots else 0,
+    @property
+    def registers(self) -> Registers:
+        return self.settings.sharing
+
+    def measure(self, thetas: Floats, shots: int | None = None) -> Measurement:
+        """One job, with the rows of ``thetas`` laid over the chains as ``spread`` says."""
+        settings, registers = self.settings, self.registers
+        repeats = settings.repeats if len(thetas) > 1 else 1
+        tasks = spread(len(thetas), registers.count, settings.chains, repeats)
+        angles = thetas.reshape(len(thetas) * registers.count, -1).copy()
+        sent = angles[tasks].reshape(len(tasks), -1)
+        alone = len(thetas) == 1
+        chip = self._run(sent, shots or settings.shots, inf if alone else self.deadline)
+
+        angles[tasks] = chip.thetas.reshape(*tasks.shape, -1)  # those that were paid for count
+        shares = 1 / np.bincount(tasks.flat)[tasks.ravel()]
+        pooling = coo_array((shares, (tasks.ravel(), np.arange(tasks.size))))
+        values = pooling @ chip.values.reshape(tasks.size, -1)
+        errors = np.sqrt(pooling.power(2) @ chip.errors.reshape(tasks.size, -1) ** 2)
+        grid = (len(thetas), registers.count, -1)
+        self.latest = replace(
+            chip,
+            thetas=angles.reshape(thetas.shape),
+            values=registers.to_variables(values.reshape(grid)),
+            errors=registers.to_variables(errors.reshape(grid)),
         )
-        measurement = self.backend.measure(self.transpiled, self.settings.encoding, request)
-        self.calls += 1
-        self.latest = measurement
-        self.usage += measurement.usage
-        self.provider_jobs += measurement.provider_jobs
-        sessions = [*self.provider_sessions, *measurement.provider_sessions]
-        self.provider_sessions = list(dict.fromkeys(sessions))
-        return measurement
+        return self.latest
 
     def values(self, thetas: Floats) -> Floats:
         return self.measure(thetas).values
 
     def gradient(self, theta: Floats, weights: Floats) -> Floats:
-        _, jacobian = parameter_shift(self, theta)
-        return np.asarray((jacobian * weights).sum(axis=1))
+        tangent = Tangent.of(self.values(shifted(theta, self.registers)), self.registers)
+        return tangent.pull_back(weights).ravel()
+
+    def _run(self, rows: Floats, shots: int | None, deadline: float) -> Measurement:
+        place = (*self.place, self.calls)
+        seed = int(self.settings.random(*place).integers(2**31)) if shots else 0
+        request = Request(".".join(map(str, place)), rows, shots, seed, deadline)
+        measurement = self.backend.measure(self.transpiled, self.settings.encoding, request)
+        self.calls += 1
+        self.usage += measurement.usage
+        self.provider_jobs += measurement.provider_jobs
+        sessions = [*self.provider_sessions, *measurement.provider_sessions]
+        self.provider_sessions = list(dict.fromkeys(sessions))
+        return measurement

@@ -13,11 +13,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from pbpce.numerics.arrays import Floats
+from pbpce.circuits.encoding import Encoding
 from pbpce.solver.continuation.interface import Continuation
 from pbpce.solver.margins import LEAST_SHRINKAGE, alpha_cap, widest_margin
 from pbpce.solver.stage import advance, first_state
 from pbpce.solver.state import Correction, State
-from pbpce.solver.training.interface import Step, Trainer
+from pbpce.solver.training.interface import Job, Step, Trainer
 from pbpce.solver.training.modelled import Modelled, train_on_model
 
 if TYPE_CHECKING:
@@ -36,10 +37,10 @@ class Screened(Trainer):
     screens: ClassVar[bool] = True
 
     @staticmethod
-    def adjust(preset: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
+    def adjust(preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding) -> dict[str, Any]:
         widens = preset["alpha_rule"] == "geometric" == asked.get("alpha_rule", "geometric")
         stages = DEVICE_STAGES if widens else min(preset["max_stages"], MODEL_STAGES)
-        return Modelled.adjust(preset, asked) | {"widens": widens, "max_stages": stages}
+        return Modelled.adjust(preset, asked, encoding) | {"widens": widens, "max_stages": stages}
 
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         """The state from which the best start goes to the Estimator. Spends no shots."""
@@ -52,13 +53,14 @@ class Screened(Trainer):
         state = first_state(continuation, best.start)
         return self._widened(continuation, bench, state, best) if settings.widens else state
 
-    def step(self, bench: "Workbench", loss: "Loss", state: State) -> Step:
+    def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
+        loss = continuation.loss(state.controls, state.stage + 1)
         loss = self._holding(bench, loss, state.correction)
         model, theta = train_on_model(self.settings, bench, loss, state)
         measured = (bench.estimator or model).measure(theta[None])
         ideal = model.ideal(measured.thetas[0])
         correction = calibrate(state.correction, ideal, measured.values[0], measured.errors[0])
-        return Step(loss, measured, self.settings.widens, carried={"correction": correction})
+        return Step(loss, measured, formed=self.settings.widens, carried={"correction": correction})
 
     def batches(self) -> Counter[int]:
         return Counter({1: 1})
@@ -68,8 +70,8 @@ class Screened(Trainer):
     ) -> State:
         """``state``, at angles that keep the signs of ``best`` by the widest margin."""
         settings = self.settings
-        alpha = SATURATION / (settings.signal * widest_margin(settings.nodes))
-        alpha = min(alpha, alpha_cap(settings.shots or 1))
+        alpha = SATURATION / (settings.signal * widest_margin(settings.encoding.size))
+        alpha = min(alpha, alpha_cap(settings.pooled_shots or 1))
         controls = state.controls.model_copy(update={"alpha": alpha, "convexity": None})
         sides = np.where(best.selected, -1.0, 1.0).tolist()
         correction = Correction(shrinkage=settings.signal, sides=sides)
@@ -83,7 +85,7 @@ class Screened(Trainer):
     def _holding(self, bench: "Workbench", loss: "Loss", correction: Correction) -> "Loss":
         if not correction.sides:
             return loss
-        margin = correction.shrinkage * widest_margin(self.settings.nodes)
+        margin = correction.shrinkage * widest_margin(self.settings.encoding.size)
         return bench.relaxation.hold(loss, np.array(correction.sides), margin)
 
 

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from pbpce.circuits.model import Model
+from pbpce.circuits.registers import Registers
 from pbpce.estimators.interface import Measurement
 from pbpce.numerics.arrays import Floats
 from pbpce.problems.loss import Loss, loss_and_slopes
@@ -26,6 +27,7 @@ class ModelProbe:
     """The model, corrected to read as the device does."""
 
     model: Model
+    registers: Registers
     shrinkage: float
     offsets: Floats
 
@@ -59,9 +61,10 @@ class Workbench:
 
     def model(self, correction: Correction, *, single: bool) -> ModelProbe:
         settings = self.settings
-        model = Model(settings.ansatz, settings.encoding, np.float32 if single else np.float64)
+        precision = np.float32 if single else np.float64
+        model = Model(settings.ansatz, settings.encoding, precision, settings.sharing)
         offsets = np.array(correction.offsets) if correction.offsets else np.zeros(settings.nodes)
-        return ModelProbe(model, correction.shrinkage, offsets)
+        return ModelProbe(model, settings.sharing, correction.shrinkage, offsets)
 
     def objective(self, loss: Loss) -> Objective:
         return partial(loss_and_slopes, loss)

@@ -1,0 +1,59 @@
+"""Which chain runs which register's angles, in which execution of the chip.
+
+Chains differ, so a register's own values always come from the same ones, its homes, and training
+corrects for their errors. Both sets of a pair run on one chain, whose errors then cancel in their
+difference. That is a home too, as far as the homes have room.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from pbpce.numerics.arrays import Ints
+
+
+def homes(registers: int, chains: int) -> list[range]:
+    """Each register's chains. Where there are too few, registers share one."""
+    return [range(register % chains, chains, registers) for register in range(registers)]
+
+
+def rows_needed(sets: int, registers: int, chains: int, repeats: int) -> int:
+    """How many rows ``spread`` gives, without working them out."""
+    room = _room_taken(sets, registers, chains, repeats)
+    rows = max(int(room.max()), -(-(int(room.sum()) + sets // 2 * 2 * registers) // chains))
+    while ((rows - room) // 2).sum() < sets // 2 * registers:
+        rows += 1
+    return rows
+
+
+@lru_cache(maxsize=8)
+def spread(sets: int, registers: int, chains: int, repeats: int) -> Ints:
+    """For each row and chain, the task that it runs: set × ``registers`` + register.
+
+    If ``sets`` is odd, the first is the centre, which runs ``repeats`` times on every home. The
+    others come in two halves that pair up. Idle places repeat a chain's first task.
+    """
+    rows, pairs, centred = rows_needed(sets, registers, chains, repeats), sets // 2, sets % 2
+    queues: list[list[int]] = [[] for _ in range(chains)]
+    own = homes(registers, chains)
+    for register, its_homes in enumerate(own):
+        for chain in its_homes:
+            queues[chain] += [register] * (centred * repeats)
+
+    def place(task: int, choices: range) -> bool:
+        queue = min((queues[chain] for chain in choices), key=len)
+        if fits := len(queue) + 2 <= rows:
+            queue += [task, task + pairs * registers]
+        return fits
+
+    tasks = range(centred * registers, (centred + pairs) * registers)
+    for task in [task for task in tasks if not place(task, own[task % registers])]:
+        place(task, range(chains))
+    filled = [sorted(queue + (queue or [0])[:1] * (rows - len(queue))) for queue in queues]
+    return np.array(filled).T
+
+
+def _room_taken(sets: int, registers: int, chains: int, repeats: int) -> Ints:
+    """The rows that the centre takes on each chain."""
+    residents = np.maximum((registers - np.arange(chains) - 1) // chains + 1, 1)
+    return residents * repeats * (sets % 2)
