@@ -1,4 +1,4 @@
-"""Budget-constrained graph cuts by Progressive-Binarization Pauli Correlation Encoding."""
+"""Graph cuts and binary programs on quantum hardware, by Progressive-Binarization PCE."""
 
 from importlib import import_module
 from pathlib import Path
@@ -10,7 +10,10 @@ if TYPE_CHECKING:
     from pbpce.client import Client
     from pbpce.graphs.graph import Graph
     from pbpce.graphs.reading import read_graph
+    from pbpce.library.order import estimate
     from pbpce.library.solving import solve
+    from pbpce.programs.program import Program
+    from pbpce.programs.reading import read_program
     from pbpce.result import Result, Stage
 
 __all__ = [
@@ -19,9 +22,12 @@ __all__ = [
     "Graph",
     "InvalidInputError",
     "PbpceError",
+    "Program",
     "Result",
     "Stage",
+    "estimate",
     "read_graph",
+    "read_program",
     "solve",
 ]
 
@@ -34,9 +40,12 @@ if not Path(__file__).with_name("migrations").is_dir():
 _HOMES = {
     "Client": "pbpce.client",
     "Graph": "pbpce.graphs.graph",
+    "Program": "pbpce.programs.program",
     "Result": "pbpce.result",
     "Stage": "pbpce.result",
+    "estimate": "pbpce.library.order",
     "read_graph": "pbpce.graphs.reading",
+    "read_program": "pbpce.programs.reading",
     "solve": "pbpce.library.solving",
 }
 

@@ -1,23 +1,29 @@
 """What a solve gives back, the same from Python, the CLI and REST."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, field_serializer, model_validator
+from pydantic_core import to_jsonable_python
 
 from pbpce.errors import PbpceError
+from pbpce.notebook import extras
+from pbpce.notebook import results as notebook
 from pbpce.spec import Mode, Objective, Training
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
+    from qiskit import QuantumCircuit
+    from qiskit.quantum_info import SparsePauliOp
 
-    from pbpce.graphs.graph import Graph
+    from pbpce.circuits.layout import Layout
+    from pbpce.programs.subjects import Subject
 
 StopReason = Literal[
-    "binarized", "fixed_alpha", "max_stages", "max_alpha", "max_seconds", "qpu_cap"
+    "binarized", "fixed_alpha", "max_stages", "max_alpha", "max_seconds", "qpu_cap", "measured"
 ]
 
 
@@ -25,6 +31,9 @@ class Record(BaseModel):
     """Immutable data that survives a trip through JSON without loss."""
 
     model_config = ConfigDict(frozen=True)
+
+    def __repr_args__(self) -> Iterable[tuple[str | None, Any]]:
+        return notebook.shortened(super().__repr_args__())
 
 
 class _Valued(Record):
@@ -85,7 +94,8 @@ class Violation(Record):
 class Stage(_Valued):
     """One α-stage of one start."""
 
-    start: int
+    level: int = Field(0, description="Which halving of a cut into k parts it belongs to.")
+    start: int = Field(description="Counts on through the levels.")
     stage: int = Field(description="Counts from 0 in each start.")
     source: Literal["estimator", "model"] = Field(
         "estimator", description="What gave the values. The model's stages are listed on request."
@@ -115,6 +125,11 @@ class Answer(_Valued):
     violations: list[Violation] = Field([], description="The rows that it misses.")
     parts: list[list[Any]] | None = Field(None, description="The labels in each of k parts.")
 
+    @field_serializer("selected", "parts", when_used="json-unless-none")
+    def _labels_as_json(self, labels: list[Any]) -> list[Any]:
+        """A label may be any object in Python. One that JSON has no form for goes as its text."""
+        return list(to_jsonable_python(labels, serialize_unknown=True))
+
 
 class CircuitAnswer(Answer):
     """The plain signs of the Estimator's values, with no repair."""
@@ -140,10 +155,12 @@ class Reference(_Valued):
 
 
 class Course(NamedTuple):
-    """What a result's pictures need beyond its JSON."""
+    """What a result's pictures and tables need beyond its JSON."""
 
-    graph: "Graph"
+    graph: "Subject"
     stages: Sequence[Stage]
+    ansatz: "QuantumCircuit | None" = None
+    """The user's own."""
 
 
 @dataclass(frozen=True)
@@ -185,22 +202,61 @@ class Result(Answer):
         result._attachment = _Attachment(course)
         return result
 
-    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """The dashboard's pictures as one Matplotlib figure, saved to ``path`` if there is one."""
-        if find_spec("matplotlib") is None:
-            raise PbpceError("plotting needs Matplotlib; pip install 'pbpce[plot]'")
+    def course(self) -> Course:
+        """The graph or program, and every stage."""
         course = self._attachment.course
         if course is None:
             raise PbpceError(
-                "this result has no graph and no stages to plot, as its JSON holds neither; "
-                "plot one that pbpce.solve or a Client has returned"
+                "this result has no graph and no stages, as its JSON holds neither; "
+                "use one that pbpce.solve or a Client has returned"
             )
+        return course() if callable(course) else course
+
+    def quantum_circuit(self, register: int | None = None) -> "QuantumCircuit":
+        """The circuit that gave ``circuit``, bound to θ: one register, or all side by side."""
+        from pbpce.circuits.qiskit_circuit import bound_circuit
+
+        layout = self._layout(register)
+        own = self.course().ansatz if layout.ansatz.pattern == "own" else None
+        return bound_circuit(layout, own)
+
+    def observables(self, register: int | None = None) -> list["SparsePauliOp"]:
+        """The Pauli string of each variable that ``quantum_circuit(register)`` carries, in order."""
+        from qiskit.quantum_info import SparsePauliOp
+
+        return [SparsePauliOp(label) for label in self._layout(register).labels]
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """The dashboard's pictures as one Matplotlib figure, saved to ``path`` if there is one."""
+        extras.require_matplotlib()
+        course = self.course()
         from pbpce.plot.figure import draw_run
 
-        figure = draw_run(self, course() if callable(course) else course)
+        figure = draw_run(self, course)
         if path is not None:
             figure.savefig(path)
         return figure
+
+    def to_frame(self) -> "DataFrame":
+        """The partition: a row for each node or variable, with its side and the circuit's."""
+        return notebook.partition_frame(self, self.course().graph.labels)
+
+    def stages_frame(self) -> "DataFrame":
+        """A row for each stage."""
+        return notebook.stages_frame(self.course().stages)
+
+    def __repr__(self) -> str:
+        return notebook.one_line(self)
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return notebook.to_html(self)
+
+    def _layout(self, register: int | None) -> "Layout":
+        from pbpce.circuits.layout import Layout
+
+        return Layout.of(self.settings, self.theta, register)
 
 
 class Price(Usage):

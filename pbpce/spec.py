@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, StrictStr, field_validator
 
+from pbpce.graphs.objects.node_values import by_label
+
 Label = StrictInt | StrictStr
 Objective = Literal["mincut", "maxcut"]
 Preset = Literal["tuned", "paper"]
@@ -14,6 +16,8 @@ AlphaRule = Literal["geometric", "algorithm-1", "large-scale", "fixed"]
 Optimizer = Literal["lbfgs", "slsqp", "nelder-mead", "cobyla", "trust-region", "spsa"]
 EncodingName = Literal["three-basis", "single-basis"]
 Mode = Literal["session", "batch", "job"]
+MITIGATION = {"resilience_level": 0, "twirling": False, "dynamical_decoupling": False}
+"""Those options, each turned off."""
 
 Number = StrictInt | Annotated[float, Field(strict=True)]
 Count = Annotated[int, Field(ge=1, strict=True)]
@@ -87,6 +91,11 @@ class ProblemSpec(_Section):
     parts: int | None = Field(
         None, ge=2, le=64, strict=True, description="Cut into this many parts of equal size."
     )
+
+    @field_validator("costs", mode="before")
+    @classmethod
+    def _keep_labels(cls, costs: Any) -> Any:
+        return by_label(costs)
 
     @field_validator("budget", mode="before")
     @classmethod
@@ -192,6 +201,13 @@ class BackendSpec(_Section):
     def device(self) -> str:
         """The name after the colon; empty for ``aer``."""
         return self.name.partition(":")[2]
+
+    @property
+    def notices(self) -> list[str]:
+        """What was asked for and has no effect."""
+        asked = [name for name in MITIGATION if getattr(self, name) and self.provider != "ibm"]
+        notice = f"{self.name} ignores {' and '.join(asked)}: error mitigation runs only at IBM."
+        return [notice] if asked else []
 
 
 class Spec(Options):

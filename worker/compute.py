@@ -3,6 +3,7 @@
 import gc
 import logging
 import sys
+import time
 from multiprocessing.connection import Connection
 
 import numpy as np
@@ -12,12 +13,12 @@ from pbpce.estimators.backends import available_backends, open_backend
 from pbpce.estimators.devices.storage import from_qpy, to_qasm, to_qpy
 from pbpce.estimators.interface import Backend
 from pbpce.graphs.convert import as_graph
-from pbpce.graphs.storage import from_bytes
 from pbpce.library.solving import solve_spec
 from pbpce.limits import Limits
 from pbpce.operations import logs
 from pbpce.operations.settings import Settings
-from pbpce.problems.constraints import pose
+from pbpce.problems.goals import pose_goal
+from pbpce.programs.subjects import from_bytes
 from pbpce.result import Result
 from pbpce.solver.plan import Plan
 from pbpce.solver.progress import progress
@@ -75,19 +76,20 @@ def _obey(order: Solve | Abandon, link: Link, limits: Limits) -> Outcome:
 
 
 def _solve(work: Work, backend: Backend, link: Link, limits: Limits) -> Result:
-    problem = pose(from_bytes(work.graph), work.spec.problem)
+    began = time.monotonic()
+    goal = pose_goal(from_bytes(work.graph), work.spec.problem)
     if work.prepared is None:
-        plan, transpiled = prepare(problem, work.spec, limits, backend)
+        plan, transpiled = prepare(goal, work.spec, limits, backend)
         qpy, qasm = to_qpy(transpiled), to_qasm(transpiled)
         link.send(Prepared(plan.model_dump_json(), transpiled.size, qpy, qasm))
     else:
         plan = Plan.model_validate_json(work.prepared.plan)
         transpiled = from_qpy(work.prepared.qpy, work.prepared.size)
-    run = Run(problem, plan, transpiled, backend)
+    run = Run(goal, plan, transpiled, backend, began)
     history = [State.model_validate_json(state) for state in work.states]
     while not link.cancelled.is_set():
         if (state := run.next_stage(history)) is None:
-            return run.conclude(history)
+            return run.conclude(history, work.spec)
         history.append(state)
         link.send(Checkpoint.of(state, len(history), progress(plan, history)))
     raise JobCancelledError

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-Pattern = Literal["canonical", "paper"]
+Pattern = Literal["canonical", "paper", "own"]
+"""The last stands for a user's own circuit, whose gates are not described here."""
 
 
 class Gate(NamedTuple):
@@ -13,6 +14,11 @@ class Gate(NamedTuple):
 
     axis: str
     qubits: tuple[int, ...]
+
+    @property
+    def name(self) -> str:
+        """As Qiskit and OpenQASM call it."""
+        return "r" + self.axis.lower() * len(self.qubits)
 
 
 @dataclass(frozen=True)

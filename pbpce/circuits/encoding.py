@@ -9,6 +9,8 @@ import numpy as np
 
 from pbpce.numerics.arrays import Ints
 
+BASES = {"three-basis": "ZYX", "single-basis": "Z"}
+
 
 @dataclass(frozen=True)
 class Encoding:

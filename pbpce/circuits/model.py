@@ -24,7 +24,7 @@ _KERNELS = {Workspace: adjoint, Bank: bank, Stack: stack}
 forward = by_record({space: module.forward for space, module in _KERNELS.items()})
 backward = by_record({space: module.backward for space, module in _KERNELS.items()})
 
-WIDEST_IN_LANES = 7
+WIDEST_IN_LANES = 6
 """A wider register fills the lanes by itself, and gains more from fused gates."""
 
 WALSH = np.array([[1, 1], [1, -1]])

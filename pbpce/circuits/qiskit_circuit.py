@@ -3,12 +3,23 @@
 from qiskit.circuit import ParameterVector, QuantumCircuit
 
 from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.layout import Layout
 
 
 def build_circuit(ansatz: Ansatz) -> QuantumCircuit:
     """One ``ParameterVector`` holds the angles, so arrays bind in gate order."""
     circuit = QuantumCircuit(ansatz.qubits, name="brickwork")
     angles = ParameterVector("theta", ansatz.num_parameters)
-    for (axis, qubits), angle in zip(ansatz.gates, angles, strict=True):
-        getattr(circuit, "r" + axis.lower() * len(qubits))(angle, *qubits)
+    for gate, angle in zip(ansatz.gates, angles, strict=True):
+        getattr(circuit, gate.name)(angle, *gate.qubits)
+    return circuit
+
+
+def bound_circuit(layout: Layout, own: QuantumCircuit | None = None) -> QuantumCircuit:
+    """A copy of the ansatz, or of the user's ``own``, for each register and at its angles."""
+    template = build_circuit(layout.ansatz) if own is None else own
+    circuit, width = QuantumCircuit(layout.width, name=template.name), template.num_qubits
+    for place, angles in enumerate(layout.angles):
+        qubits = range(place * width, (place + 1) * width)
+        circuit.compose(template.assign_parameters(angles), qubits, inplace=True)
     return circuit

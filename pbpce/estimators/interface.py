@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
+Template: TypeAlias = "Ansatz | QuantumCircuit"
+"""pbpce's ansatz, or a user's own."""
 Chains = Sequence[Sequence[int]]
 """The physical qubits of each chain, in order."""
 
@@ -71,7 +73,7 @@ class Backend(Protocol):
     def calibration(self, qubits: int) -> Calibration | None:
         """The errors of a device with at least that many qubits; None for a simulator."""
 
-    def transpile(self, ansatz: Ansatz, chains: Chains) -> Transpiled:
+    def transpile(self, ansatz: Template, chains: Chains) -> Transpiled:
         """One circuit, with a copy of the ansatz on each chain. A simulator is given none."""
 
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:

@@ -2,27 +2,25 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, nullcontext
 from typing import Any
 
-from pbpce.estimators.backends import open_backend
-from pbpce.estimators.interface import MemoryJournal
-from pbpce.graphs.convert import as_graph
-from pbpce.graphs.graph import Graph
+from pbpce.library.checkpoints import Checkpoint, open_checkpoint
+from pbpce.library.order import Order
 from pbpce.limits import Limits
-from pbpce.problems.constraints import pose
+from pbpce.problems.goals import problem_after
+from pbpce.programs.subjects import Subject
 from pbpce.result import Course, Result, Stage
-from pbpce.solver.plan import with_seed
+from pbpce.solver.answer import Mapper
+from pbpce.solver.planning.planner import with_seed
 from pbpce.solver.run import Run, prepare
-from pbpce.solver.state import State
 from pbpce.spec import Spec
-from pbpce.wire.validation import build_spec
 
 OnStage = Callable[[Stage], None]
-
-READING_OPTIONS = ("format", "weight", "duplicates", "charset")
+FilePath = str | os.PathLike[str]
 
 
 def solve(
@@ -30,79 +28,103 @@ def solve(
     budget: Any = None,
     *,
     on_stage: OnStage | None = None,
+    on_spent: Callable[[float], None] | None = None,
     threads: int | None = None,
-    limits: Limits | None = None,
+    checkpoint: FilePath | None = None,
     **options: Any,
 ) -> Result:
-    """Cut a graph under a budget by PB-PCE (Padín-Martínez et al.).
+    """Cut a graph, or solve a binary program, by PB-PCE (Padín-Martínez et al.).
 
     Args:
-        graph: A NetworkX graph, a SciPy or NumPy matrix, a list of edges, a path, or a ``Graph``.
+        graph: A path, a ``Graph`` or a ``Program``, or any object that ``read_graph`` or
+            ``read_program`` takes.
         budget: The size of the selected side: a count, a share such as ``"half"``, or a range.
         on_stage: Called with each finished stage, by one thread at a time.
+        on_spent: Called with the total of QPU seconds whenever it grows.
         threads: How many starts run at once on Aer. The result is the same for any number.
-        limits: By default, those of the ``PBPCE_*`` variables.
+        checkpoint: A file that keeps every stage and paid job. The same call resumes from it.
         **options: Any field of ``ProblemSpec``, ``SolverSpec`` or ``BackendSpec``, such as
-            ``objective``, ``seed`` or ``shots``. The backend's name is ``backend``.
-            ``format``, ``weight``, ``duplicates`` and ``charset`` say how to read the graph.
+            ``objective``, ``seed`` or ``shots``; any option of the reader, such as ``weight``; and:
+
+            - ``backend``: its name, or a ``BackendV2`` of your own.
+            - ``estimator``, ``ansatz``: a V2 Estimator, or a parameterized circuit, of your own.
+            - ``initial``: a ``Result`` whose circuit to start from, or the selected labels.
+            - ``limits``: by default, those of the ``PBPCE_*`` variables.
 
     Raises:
-        InvalidInputError: The graph or an option cannot be used.
+        InvalidInputError: The graph, the program or an option cannot be used.
         BackendError: The backend failed.
     """
-    limits = limits or Limits()
-    reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
-    spec = build_spec(budget=budget, **options)
-    graph = as_graph(graph, limits=limits, **reading)
-    return solve_spec(graph, spec, limits=limits, on_stage=on_stage, threads=threads)
+    order = Order.read(graph, budget=budget, **options)
+    return carry_out(order, on_stage, on_spent, threads, checkpoint)
 
 
 def solve_spec(
-    graph: Graph,
+    subject: Subject,
     spec: Spec,
     *,
     limits: Limits | None = None,
-    on_stage: OnStage | None = None,
-    threads: int | None = None,
+    initial: Any = None,
+    **following: Any,
 ) -> Result:
-    """``solve``, for a graph that is already read and options that are already checked."""
-    limits = limits or Limits()
-    problem, spec = pose(graph, spec.problem), with_seed(spec)
-    # A device serves one request at a time.
-    threads = (threads or _cores()) if spec.backend.provider == "aer" else 1
-    with closing(open_backend(spec.backend, limits, MemoryJournal())) as backend:
+    """``solve``, for a subject that is already read and options that are already checked."""
+    return carry_out(Order.of(subject, spec, limits or Limits(), initial), **following)
+
+
+def carry_out(
+    order: Order,
+    on_stage: OnStage | None = None,
+    on_spent: Callable[[float], None] | None = None,
+    threads: int | None = None,
+    checkpoint: FilePath | None = None,
+) -> Result:
+    began, spec, parts = time.monotonic(), with_seed(order.spec), order.parts
+    kept = open_checkpoint(checkpoint, order.identity()) if checkpoint else nullcontext(Checkpoint())
+    # A device serves one request at a time, and so may a user's own part.
+    side_by_side = spec.backend.provider == "aer" and not parts.backend
+    with kept as memory, closing(parts.open(spec.backend, order.limits, memory)) as backend:
+        memory.on_spent = on_spent
+        if on_spent and memory.qpu_seconds:
+            on_spent(memory.qpu_seconds)
         try:
-            run = Run(problem, *prepare(problem, spec, limits, backend), backend)
-            return _finish(run, min(threads, run.plan.starts), on_stage)
+            prepared = memory.prepared
+            if prepared is None:
+                prepared = prepare(order.goal, spec, order.limits, backend, order.givens, parts.ansatz)
+                memory.prepare(*prepared)
+            run = Run(order.goal, *prepared, backend, began)
+            threads = min(threads or cores(), run.plan.starts) if side_by_side else 1
+            result = _finish(run, spec, memory, threads, on_stage)
         except BaseException:
-            backend.abandon()  # no one can resume this run, so nothing of it may go on spending
+            if not checkpoint:
+                backend.abandon()  # no one can resume this run, so nothing of it may go on spending
             raise
+    stages = [stage for state in memory.history for stage in (*state.screening, state)]
+    return result.with_course(Course(problem_after(order.goal).subject, stages, parts.ansatz))
 
 
-def _finish(run: Run, threads: int, on_stage: OnStage | None) -> Result:
-    history: list[State] = []
-    course = Course(run.problem.graph, history)
-    lock, stopping = threading.Lock(), threading.Event()
+def _finish(
+    run: Run, spec: Spec, memory: Checkpoint, threads: int, on_stage: OnStage | None
+) -> Result:
+    history, lock, stopping = memory.history, threading.Lock(), threading.Event()
 
-    def follow(start: int | None) -> None:
-        while not stopping.is_set() and (state := run.next_stage(history[:], start)):
+    def follow(lane: int) -> None:
+        while not stopping.is_set() and (state := run.next_stage(history[:], lane)):
             with lock:
-                history.append(state)
+                memory.add(state)
                 if on_stage:
                     on_stage(state)
 
-    if threads == 1:
-        follow(None)
-        return run.conclude(history).with_course(course)
     with ThreadPoolExecutor(threads) as pool:
+        mapper: Mapper = map if threads == 1 else pool.map
         try:
-            list(pool.map(follow, range(run.plan.starts)))
+            while lanes := run.open_lanes(history):
+                list(mapper(follow, lanes))
         finally:  # on Ctrl-C or a failure, the other starts end with their current stage
             stopping.set()
-        return run.conclude(history, pool.map).with_course(course)
+        return run.conclude(history, spec, mapper)
 
 
-def _cores() -> int:
+def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -3,12 +3,15 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
-from numba import extending, njit
+from numba import extending, njit, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy"}
 _INNER = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+whole_seconds = types.ExternalFunction("time", types.int64(types.intp))
+"""C's ``time``, which is the one clock that every platform offers compiled code. It takes 0."""
 
 
 def compiled(function: Function) -> Function:

@@ -1,90 +1,144 @@
 """The result: the circuit's signs, what refinement makes of them, and the reference."""
 
-from collections.abc import Callable, Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools
-from pbpce.problems.chance import random_cut
-from pbpce.problems.problem import Problem
+from pbpce.problems.chance import random_value
+from pbpce.problems.goals import Choice, Goal, choice_of, problem_after
+from pbpce.problems.parts import Partition
 from pbpce.result import CircuitAnswer, CircuitSize, Reference, Result, StopReason, Usage
-from pbpce.solver.classical.annealing import anneal
-from pbpce.solver.classical.refinement import refine
+from pbpce.solver.classical import annealing, refinement
 from pbpce.solver.continuation.paper import binarization
 from pbpce.solver.plan import Plan
 from pbpce.solver.settings import Place
 from pbpce.solver.state import State
+from pbpce.spec import Spec
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 """``map``, or a thread pool's."""
 
-EARLY_STOPS = {
+GRACE_SECONDS = 1.5
+"""What the classical searches get when the stages have used up the time limit."""
+REFERENCE_SHARE = 0.4
+"""The share of their time that annealing may take."""
+
+_STOP_NOTICES = {
     "qpu_cap": "The job reached its cap on QPU seconds; this is the best answer measured by then.",
     "max_seconds": "The job reached its time limit; this is the best answer measured by then.",
 }
 
 
+class Outcome(NamedTuple):
+    """What the stages came to."""
+
+    earlier: Sequence[Bools]
+    """The selections of all levels but the last."""
+    candidates: Sequence[State]
+    """The answer of each start of the last level, with the circuit's best first."""
+    stages: int
+    stop_reason: StopReason
+    usage: Usage
+    transpiled: CircuitSize
+
+
 def assemble(
-    problem: Problem,
-    plan: Plan,
-    candidates: Sequence[State],
-    mapper: Mapper,
-    *,
-    stages: int,
-    stop_reason: StopReason,
-    usage: Usage,
-    transpiled: CircuitSize,
+    goal: Goal, spec: Spec, plan: Plan, outcome: Outcome, mapper: Mapper, seconds: float
 ) -> Result:
-    """``candidates`` holds each start's answer, with the circuit's best first."""
-    graph, best = problem.graph, candidates[0]
-    searches: list[Callable[[], Bools]] = [partial(anneal, problem, plan.random(Place.ANNEALING))]
-    if plan.refine:
-        searches += [
-            partial(refine, problem, state.selected, plan.random(Place.REFINING, state.start))
-            for state in candidates
-        ]
-    annealed, *refined = mapper(lambda search: search(), searches)
-    selected = min([best.selected, *refined], key=problem.rank)
+    """The searches share the ``seconds`` that are left of the time limit."""
+    best, first = outcome.candidates[0], problem_after(goal)
+    choices = [choice_of(goal, [*outcome.earlier, each.selected]) for each in outcome.candidates]
+    annealed, refined, hurried = _search(goal, plan, outcome, choices, mapper, seconds)
+    ranks: Callable[[Choice], Any] = goal.rank
+    answer = _answer(goal, min([choices[0], *refined], key=ranks))
+    reference = goal.value(annealed) if goal.feasible(annealed) else None
+    chance = goal.random_value() if isinstance(goal, Partition) else random_value(goal)
+    is_cut, values = isinstance(first.subject, Graph), np.array(best.values)
 
-    notices = [*graph.notices, *problem.notices]
-    if stop_reason in EARLY_STOPS:
-        notices.append(EARLY_STOPS[stop_reason])
-    if not problem.feasible(selected):
-        notices.append("No feasible partition was found; this one misses the constraints.")
+    notices = [*first.subject.notices, *first.notices, *spec.backend.notices]
+    notices += _notices(plan, outcome, feasible=answer["feasible"], hurried=hurried)
     return Result(
-        selected=graph.labels_of(selected),
-        cut=graph.cut(selected),
-        feasible=problem.feasible(selected),
-        cost=problem.cost(selected),
-        objective=problem.objective,
+        objective=goal.objective,
         refined=plan.refine,
-        circuit=_circuit_answer(problem, best),
-        reference=Reference(
-            annealing_cut=graph.cut(annealed) if problem.feasible(annealed) else None,
-            random_cut=random_cut(problem),
+        circuit=CircuitAnswer(
+            binarization=binarization(best.alpha, values),
+            margin=float(np.abs(values).min()),
+            start=best.start,
+            stage=best.stage,
+            values=best.values,
+            standard_errors=best.errors or [0.0] * len(values),
+            ideal_values=best.ideal or None,
+            **_answer(goal, choices[0]),
         ),
-        qubits=plan.qubits,
-        stages=stages,
+        reference=Reference(
+            annealing_value=reference,
+            random_value=chance,
+            annealing_cut=reference if is_cut else None,
+            random_cut=chance if is_cut else None,
+        ),
+        registers=plan.registers,
+        qubits=plan.registers * plan.qubits,
+        stages=outcome.stages,
         alpha=best.alpha,
-        stop_reason=stop_reason,
+        stop_reason=outcome.stop_reason,
         seed=plan.seed,
-        usage=usage,
-        transpiled=transpiled,
+        usage=outcome.usage,
+        transpiled=outcome.transpiled,
+        theta=best.theta,
+        settings=plan.as_used(spec),
         notices=notices,
+        **answer,
     )
 
 
-def _circuit_answer(problem: Problem, state: State) -> CircuitAnswer:
-    values, selected = np.array(state.values), state.selected
-    return CircuitAnswer(
-        selected=problem.graph.labels_of(selected),
-        cut=problem.graph.cut(selected),
-        feasible=problem.feasible(selected),
-        binarization=binarization(state.alpha, values),
-        margin=float(np.abs(values).min()),
-        start=state.start,
-        values=state.values,
-        standard_errors=state.errors or [0.0] * len(values),
-    )
+def _search(
+    goal: Goal, plan: Plan, outcome: Outcome, choices: list[Choice], mapper: Mapper, seconds: float
+) -> tuple[Choice, list[Choice], bool]:
+    """The reference, each choice refined, and whether the time limit cut either short."""
+    anneal: Callable[..., Choice] = annealing.anneal
+    refine: Callable[..., Choice] = refinement.refine
+    if isinstance(goal, Partition):
+        anneal, refine = annealing.anneal_parts, refinement.refine_parts
+    now, seconds = time.monotonic(), max(seconds, GRACE_SECONDS)
+
+    def run(search: Callable[..., Choice], share: float) -> tuple[Choice, bool]:
+        deadline = now + share * seconds
+        return search(deadline=deadline), time.monotonic() > deadline
+
+    searches = [partial(run, partial(anneal, goal, plan.random(Place.ANNEALING)), REFERENCE_SHARE)]
+    for state, choice in zip(outcome.candidates if plan.refine else (), choices, strict=False):
+        rng = plan.random(Place.REFINING, state.start)
+        searches.append(partial(run, partial(refine, goal, choice, rng), 1))
+    (annealed, *refined), late = zip(*mapper(lambda search: search(), searches), strict=True)
+    return annealed, refined, any(late)
+
+
+def _answer(goal: Goal, choice: Choice) -> dict[str, Any]:
+    """The fields of an ``Answer``. Of k parts, the first counts as selected."""
+    value = goal.value(choice)
+    answer = {
+        "value": value,
+        "feasible": goal.feasible(choice),
+        "violations": goal.violations(choice),
+    }
+    if isinstance(goal, Partition):
+        parts = goal.labels_of(choice)
+        return answer | {"selected": parts[0], "parts": parts, "cut": value, "cost": len(parts[0])}
+    cut = value if isinstance(goal.subject, Graph) else None
+    return answer | {"selected": goal.labels_of(choice), "cut": cut, "cost": goal.cost(choice)}
+
+
+def _notices(plan: Plan, outcome: Outcome, *, feasible: bool, hurried: bool) -> Iterator[str]:
+    if plan.initial and plan.initial.sides:
+        yield "The circuit was first trained to a given partition, so its answer builds on that."
+    if outcome.stop_reason in _STOP_NOTICES:
+        yield _STOP_NOTICES[outcome.stop_reason]
+    if hurried:
+        yield "The time limit cut the classical searches short, so the reference may be a weak one."
+    if not feasible:
+        yield "No feasible answer was found; this one misses the constraints."

@@ -7,15 +7,13 @@ from pbpce.result import Usage
 from pbpce.solver.settings import Settings
 from pbpce.solver.training.interface import Job
 from pbpce.solver.training.spreading import rows_needed
-from pbpce.spec import BackendSpec
-
-_UNMITIGATED = {"resilience_level": 0, "twirling": False, "dynamical_decoupling": False}
+from pbpce.spec import MITIGATION, BackendSpec
 
 
 def bill(jobs: Counter[Job], settings: Settings, backend: BackendSpec) -> Usage:
     """Aer takes no QPU time. A fake device takes that of the real one, less all mitigation."""
     if backend.provider != "ibm":
-        backend = backend.model_copy(update=_UNMITIGATED)
+        backend = backend.model_copy(update=MITIGATION)
     return sum((_usage(job, settings, backend) * times for job, times in jobs.items()), Usage())
 
 

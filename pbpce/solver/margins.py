@@ -1,9 +1,9 @@
 """How far a correlator must stand from zero for its sign to outlast shot noise."""
 
-from math import sqrt
+from math import ceil, sqrt
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from pbpce.numerics.arrays import Floats
 
@@ -11,6 +11,8 @@ DOUBT = 0.02
 """Signs are clear when fewer than this many of them are expected to be misread."""
 LEAST_SHRINKAGE = 0.05
 """A device that leaves less of ⟨Π⟩ than this is not corrected for in full."""
+FEWEST_SHOTS = 64
+"""Twirling needs this many, and below it IBM's price for each circuit is not known."""
 
 
 def clear(values: Floats, errors: Floats) -> bool:
@@ -26,3 +28,13 @@ def alpha_cap(shots: int) -> float:
 def widest_margin(strings: int) -> float:
     """About the most that every |⟨Π⟩| can be at once, since the strings share one state."""
     return 1.5 / sqrt(strings)
+
+
+def shots_to_clear(variables: int, margin: float) -> float:
+    """The shots after which that many signs, each ``margin`` from zero, are beyond doubt."""
+    return float(ndtri(DOUBT / 2 / variables) / margin) ** 2
+
+
+def ample_shots(strings: int, chains: int = 1) -> int:
+    """For each of the chains that share them, where nothing has widened the margins."""
+    return ceil(max(4096, 1 << (64 * strings).bit_length()) / chains)

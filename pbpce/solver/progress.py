@@ -15,4 +15,4 @@ def progress(plan: Plan, stages: Iterable[Stage]) -> float:
     for stage in stages:
         guess = 0.9 * max(stage.binarization, stage.stage / plan.max_stages)
         shares[stage.start] = 1 if stage.stop_reason else max(guess, shares.get(stage.start, 0))
-    return _STAGES_SHARE * min(sum(shares.values()) / plan.starts, 1)
+    return _STAGES_SHARE * min(sum(shares.values()) / (plan.starts * plan.levels), 1)

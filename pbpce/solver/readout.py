@@ -17,8 +17,13 @@ READOUT_ROUNDS = 2
 """The most jobs of the readout."""
 
 
+def readout_rounds(settings: Settings) -> int:
+    """Exact values need no second look, and nor do those that no training has picked."""
+    return READOUT_ROUNDS if settings.shots and settings.training != "none" else 0
+
+
 def readout_jobs(settings: Settings, *, likely: bool) -> Counter[Job]:
-    rounds = 0 if settings.shots is None else 1 if likely else READOUT_ROUNDS
+    rounds = min(readout_rounds(settings), 1) if likely else readout_rounds(settings)
     return Counter({Job(1, settings.readout_shots or settings.shots): rounds})
 
 

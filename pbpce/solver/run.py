@@ -1,19 +1,23 @@
 """A whole solve, stage by stage. The library and the worker both loop over ``Run.next_stage``."""
 
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from math import inf
+from typing import TYPE_CHECKING
 
 from pbpce.errors import CapReachedError
 from pbpce.estimators.interface import Backend, Transpiled
 from pbpce.limits import Limits
-from pbpce.problems.problem import Problem
-from pbpce.problems.relaxation import Relaxation
+from pbpce.numerics.arrays import Bools
+from pbpce.numerics.blas import one_blas_thread
+from pbpce.problems.goals import Goal, problem_after
 from pbpce.result import Result, StopReason, Usage
-from pbpce.solver.answer import Mapper, assemble
-from pbpce.solver.continuation.interface import Continuation
-from pbpce.solver.plan import Plan, make_plan
-from pbpce.solver.readout import read_out
+from pbpce.solver.answer import Mapper, Outcome, assemble
+from pbpce.solver.level import Level
+from pbpce.solver.plan import Plan
+from pbpce.solver.planning.planner import NOTHING, Givens, make_plan
+from pbpce.solver.readout import read_out, readout_rounds
 from pbpce.solver.settings import Place
 from pbpce.solver.stage import advance
 from pbpce.solver.state import State
@@ -21,118 +25,115 @@ from pbpce.solver.training.probes import EstimatorProbe
 from pbpce.solver.training.workbench import Workbench
 from pbpce.spec import Spec
 
-COMPLETE = ("binarized", "fixed_alpha", "max_alpha")
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+EARLY_STOPS: tuple[StopReason, ...] = ("qpu_cap", "max_seconds")
+"""These end the whole run, and not only a start."""
 
 
 def prepare(
-    problem: Problem, spec: Spec, limits: Limits, backend: Backend
+    goal: Goal,
+    spec: Spec,
+    limits: Limits,
+    backend: Backend,
+    givens: Givens = NOTHING,
+    ansatz: "QuantumCircuit | None" = None,
 ) -> tuple[Plan, Transpiled]:
-    """Settle the plan, with the device's errors in mind, and do the job's one transpilation."""
-    plan = make_plan(problem, spec, limits)
-    if (device := backend.calibration(plan.qubits)) is None:
-        return plan, backend.transpile(plan.ansatz, [])
-    plan = make_plan(problem, spec, limits, device=device)
-    return plan, backend.transpile(plan.ansatz, [chain.qubits for chain in plan.chains_on(device)])
+    """Settle the plan by the device's errors of today, and do the job's one transpilation."""
+    plan, chains = make_plan(goal, spec, limits, givens), []
+    if device := backend.calibration(plan.qubits):
+        plan = make_plan(goal, spec, limits, givens, device)
+        chains = [chain.qubits for chain in plan.chains_on(device, plan.chains)]
+    return plan, backend.transpile(plan.ansatz if ansatz is None else ansatz, chains)
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
     """Holds no progress of its own: what comes next follows from the checkpoints alone."""
 
-    problem: Problem
+    goal: Goal
     plan: Plan
     transpiled: Transpiled
     backend: Backend
+    began: float = field(default_factory=time.monotonic)
+    """The first stage is timed from here, so that preparing counts toward the time limit."""
+    _levels: dict[tuple[bytes, ...], Level] = field(default_factory=dict)
 
-    @cached_property
-    def continuation(self) -> Continuation:
-        kind = self.plan.continuation
-        return kind(self.plan, Relaxation(self.problem, normalized=kind.normalized))
+    def open_lanes(self, history: Sequence[State]) -> list[int]:
+        """The lanes that have a stage to run. Threads may take one each."""
+        if self._early_stop(history):
+            return []
+        return self._level_of(history)[0].open_lanes(history)
 
-    def next_stage(self, history: Sequence[State], start: int | None = None) -> State | None:
-        """Run the stage that follows ``history``, or return None if none is left.
-
-        Starts take turns in order. Naming a ``start`` instead lets threads run them side by side.
-        """
-        state = self._pending(history, start)
-        if state is None:
+    @one_blas_thread()
+    def next_stage(self, history: Sequence[State], lane: int | None = None) -> State | None:
+        """Run the stage that follows ``history``, in that lane or the first that is open."""
+        lanes = [each for each in self.open_lanes(history) if lane in (None, each)]
+        if not lanes:
             return None
-        # Another processor's screening may pick another start, and must find what was paid for.
-        lane = 0 if self.plan.trainer.screens else state.start
-        estimator = self._estimator(Place.MEASURING, lane, state.stage + 1)
+        began = time.monotonic() if history else self.began
+        level, deadline = self._level_of(history)[0], began + self._time_left(history)
+        continuation, trainer = level.continuation, self.plan.trainer
+        state = level.latest(history).get(lanes[0])
+        stage = state.stage + 1 if state else 0
+        estimator = self._estimator(Place.MEASURING, lanes[0], stage, deadline=deadline)
+        bench = Workbench(self.plan, continuation.relaxation, estimator, deadline)
         try:
-            state = advance(self.continuation, self.plan.trainer, self._bench(estimator), state)
+            state = state or trainer.begin(continuation, bench, lanes[0])
+            state = advance(continuation, trainer, bench, state)
         except CapReachedError:
             if not history:
                 raise
             # Nothing new was measured, so the last θ is recorded again to carry the stop.
-            stop = {"stage": history[-1].stage + 1, "stop_reason": "qpu_cap", "seconds": 0.0}
+            stop = {"stage": history[-1].stage + 1, "stop_reason": "qpu_cap", "screening": []}
             state = history[-1].model_copy(update=stop)
         bill = ("usage", "provider_jobs", "provider_sessions")
-        return state.model_copy(update={name: getattr(estimator, name) for name in bill})
+        spent = {name: getattr(estimator, name) for name in bill}
+        return state.model_copy(update=spent | {"seconds": time.monotonic() - began})
 
-    def conclude(self, history: Sequence[State], mapper: Mapper = map) -> Result:
+    @one_blas_thread()
+    def conclude(self, history: Sequence[State], spec: Spec, mapper: Mapper = map) -> Result:
         """Read the answer out and release the backend; then refine, and find the reference."""
-        starts = sorted({state.start for state in history})
-        candidates = [self._answer_of([s for s in history if s.start == start]) for start in starts]
-        best = min(candidates, key=lambda state: self.problem.rank(state.selected))
-        stop = self._early_stop(history) or self._latest(history)[best.start].stop_reason
+        level, earlier = self._level_of(history, upto=max(state.level for state in history))
+        best, *others = level.answers(history)
+        ends = {state.start: state.stop_reason for state in history}
+        stop = self._early_stop(history) or ends[best.start]
+        assert stop is not None, "conclude was called with stages still to run"
         readout = self._estimator(Place.READOUT)
-        if self.plan.shots and stop != "qpu_cap":
+        if readout_rounds(self.plan) and stop not in EARLY_STOPS:
             try:
                 best = read_out(readout, best)
             except CapReachedError:
                 stop = "qpu_cap"
         usage = sum((state.usage for state in history), readout.usage)
         usage += Usage(qpu_seconds=self.backend.close())
-        others = [state for state in candidates if state.start != best.start]
-        assert stop is not None, "conclude was called with stages still to run"
-        return assemble(
-            self.problem,
-            self.plan,
-            [best, *others],
-            mapper,
-            stages=len(history),
-            stop_reason=stop,
-            usage=usage,
-            transpiled=self.transpiled.size,
-        )
+        outcome = Outcome(earlier, [best, *others], len(history), stop, usage, self.transpiled.size)
+        return assemble(self.goal, spec, self.plan, outcome, mapper, self._time_left(history))
 
-    def _pending(self, history: Sequence[State], start: int | None) -> State | None:
-        """The state to go on from."""
-        if self._early_stop(history):
-            return None
-        trainer = self.plan.trainer
-        # A start's lane is its number, unless screening has left only one.
-        latest = list(self._latest(history).values())
-        lanes = {0 if trainer.screens else state.start: state for state in latest}
-        for lane in range(self.plan.starts) if start is None else [start]:
-            if lane not in lanes:
-                return trainer.begin(self.continuation, self._bench(None), lane)
-            if lanes[lane].stop_reason is None:
-                return lanes[lane]
-        return None
+    def _level_of(
+        self, history: Sequence[State], upto: int | None = None
+    ) -> tuple[Level, list[Bools]]:
+        """The first level that is unfinished, or else the last; and what those before it chose."""
+        last, earlier = self.plan.levels - 1 if upto is None else upto, list[Bools]()
+        while True:
+            key = tuple(selected.tobytes() for selected in earlier)
+            if key not in self._levels:
+                self._levels[key] = Level(problem_after(self.goal, earlier), self.plan, len(key))
+            level = self._levels[key]
+            if level.number == last or level.open_lanes(history):
+                return level, earlier
+            earlier.append(level.answers(history)[0].selected)
 
     def _early_stop(self, history: Sequence[State]) -> StopReason | None:
         """Why the run ends with starts unfinished, if it does."""
-        if any(state.stop_reason == "qpu_cap" for state in history):
-            return "qpu_cap"
-        finished = sum(state.stop_reason is not None for state in history) == self.plan.starts
-        overdue = sum(state.seconds for state in history) >= self.plan.max_seconds
-        return "max_seconds" if overdue and not finished else None
+        stops = [state.stop_reason for state in history if state.stop_reason]
+        overdue = self._time_left(history) <= 0 and len(stops) < self.plan.starts * self.plan.levels
+        default: StopReason | None = "max_seconds" if overdue else None
+        return next((stop for stop in EARLY_STOPS if stop in stops), default)
 
-    def _answer_of(self, stages: Sequence[State]) -> State:
-        """A start's last stage; or, if it was cut short, its best one."""
-        if stages[-1].stop_reason in COMPLETE:
-            return stages[-1]
-        return min(reversed(stages), key=lambda state: self.problem.rank(state.selected))
+    def _time_left(self, history: Sequence[State]) -> float:
+        return self.plan.max_seconds - sum(state.seconds for state in history)
 
-    def _bench(self, estimator: EstimatorProbe | None) -> Workbench:
-        return Workbench(self.plan, self.continuation.relaxation, estimator)
-
-    def _estimator(self, *place: int) -> EstimatorProbe:
-        return EstimatorProbe(self.backend, self.transpiled, self.plan, place)
-
-    @staticmethod
-    def _latest(history: Sequence[State]) -> dict[int, State]:
-        return {state.start: state for state in history}
+    def _estimator(self, *place: int, deadline: float = inf) -> EstimatorProbe:
+        return EstimatorProbe(self.backend, self.transpiled, self.plan, place, deadline)

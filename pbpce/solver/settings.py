@@ -2,15 +2,18 @@
 
 from enum import IntEnum
 from functools import lru_cache
-from typing import Literal
+from math import pi
+from typing import Any, Literal, Self
 
 import numpy as np
+from pydantic_core import to_jsonable_python
 
 from pbpce.circuits.ansatz import Ansatz, Pattern
-from pbpce.circuits.encoding import Encoding
+from pbpce.circuits.encoding import BASES, Encoding
 from pbpce.circuits.registers import Registers
 from pbpce.result import Record
-from pbpce.spec import AlphaRule, Optimizer, Preset, Training
+from pbpce.solver.initial import Initial
+from pbpce.spec import AlphaRule, Optimizer, Preset, Spec, Training
 
 # Building the strings and gates takes longer than a stage of a small graph does.
 _encoding = lru_cache(maxsize=16)(Encoding)
@@ -33,12 +36,18 @@ class Settings(Record):
     """A run's settings, none left open. See ``SolverSpec`` for what they mean."""
 
     nodes: int
+    levels: int = 1
+    """The problems that are solved in turn: one for each halving of a cut into k parts."""
     registers: int = 1
     qubits: int
     order: int
     bases: str
     layers: int
     pattern: Pattern
+    own_angles: int | None = None
+    """The parameters of the user's own ansatz."""
+    shift: float = pi / 2
+    """How far an angle is moved to find its slopes."""
     shots: int | None
     readout_shots: int | None = None
     """Those of the final readout, where they differ."""
@@ -72,6 +81,10 @@ class Settings(Record):
     convex_stages: int
     """The stages over which γ falls to zero."""
 
+    initial: Initial | None = None
+    held_stages: int = 0
+    """The stages in which every variable is held to its initial side."""
+
     @property
     def sharing(self) -> Registers:
         return _registers(self.nodes, self.registers)
@@ -82,8 +95,13 @@ class Settings(Record):
         return _encoding(self.sharing.strings, self.qubits, self.order, self.bases)
 
     @property
+    def angles(self) -> int:
+        """Those of one register."""
+        return self.own_angles or self.ansatz.num_parameters
+
+    @property
     def num_parameters(self) -> int:
-        return self.registers * self.ansatz.num_parameters
+        return self.registers * self.angles
 
     @property
     def homes(self) -> int:
@@ -98,6 +116,18 @@ class Settings(Record):
     @property
     def ansatz(self) -> Ansatz:
         return _ansatz(self.qubits, self.layers, self.pattern)
+
+    def with_shots(self, shots: int) -> Self:
+        """These settings at other shots, with the readout's in the same proportion."""
+        readout = self.readout_shots and -(-self.readout_shots * shots // (self.shots or 1))
+        return self.model_copy(update={"shots": shots, "readout_shots": readout})
+
+    def as_used(self, spec: Spec) -> dict[str, Any]:
+        """Every option of ``spec`` with nothing left open, and what was derived from them."""
+        backend = spec.backend.model_dump(exclude={"name"}) | {"backend": spec.backend.name}
+        encoding = next(name for name, bases in BASES.items() if bases == self.bases)
+        used = spec.problem.model_dump() | backend | self.model_dump(exclude={"initial"})
+        return dict(to_jsonable_python(used | {"encoding": encoding}, serialize_unknown=True))
 
     def random(self, *place: int) -> np.random.Generator:
         """The generator for one place in the run, whatever was drawn before it."""

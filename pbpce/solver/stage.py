@@ -1,33 +1,36 @@
 """The stage function: train θ at one α, measure it, and decide what comes next."""
 
 import time
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pbpce.errors import OutOfTimeError
 from pbpce.graphs.graph import Graph
-from pbpce.numerics.arrays import Bools
-from pbpce.problems.problem import Problem
 from pbpce.result import StopReason
 from pbpce.solver.continuation.interface import Continuation, Reading
 from pbpce.solver.continuation.paper import MAX_ALPHA, binarization
+from pbpce.solver.margins import widest_margin
 from pbpce.solver.settings import Place
 from pbpce.solver.state import State
-from pbpce.solver.training.interface import Trainer
+from pbpce.solver.training.interface import Step, Trainer
 
 if TYPE_CHECKING:
+    from pbpce.problems.loss import Loss
     from pbpce.solver.training.workbench import Workbench
 
 
 def first_state(continuation: Continuation, start: int) -> State:
-    """A start before its first stage, at uniformly random angles."""
+    """A start before its first stage, at the initial angles or else at uniformly random ones."""
     settings, controls = continuation.settings, continuation.first(start)
     rng = settings.random(Place.ANGLES, start)
+    given = settings.initial and settings.initial.theta
     return State(
+        level=start // settings.restarts,
         start=start,
         stage=-1,
         alpha=controls.alpha,
-        theta=rng.uniform(0, 2 * np.pi, settings.num_parameters).tolist(),
+        theta=given or rng.uniform(0, 2 * np.pi, settings.num_parameters).tolist(),
         values=[],
         loss=0,
         binarization=0,
@@ -42,42 +45,55 @@ def advance(
     continuation: Continuation, trainer: Trainer, bench: "Workbench", state: State
 ) -> State:
     """The stage after ``state``."""
-    began = time.perf_counter()
+    began = time.monotonic()
     relaxation, controls, stage = continuation.relaxation, state.controls, state.stage + 1
-    step = trainer.step(continuation, bench, state)
+    try:
+        step = trainer.step(continuation, bench, state)
+    except OutOfTimeError:
+        measured = bench.paid.measure(np.array([state.proposal or state.theta]))
+        step = Step(loss_after(continuation, state), measured, stop="max_seconds")
 
     values, errors = step.measurement.values[0], step.measurement.errors[0]
-    feasible = relaxation.problem.feasible(values < 0)
+    problem = relaxation.problem
+    value, feasible = problem.value(values < 0), problem.feasible(values < 0)
     reading = Reading(stage, controls.alpha, values, errors, feasible, step.formed)
+    stop = step.stop or ("max_seconds" if bench.overdue else stop_reason(continuation, reading))
     return State(
+        level=state.level,
         start=state.start,
         stage=stage,
         alpha=controls.alpha,
         theta=step.measurement.thetas[0].tolist(),
         values=values.tolist(),
         errors=errors.tolist() if errors.any() else [],
-        loss=relaxation.scale * bench.objective(step.loss)(values.copy())[0],
+        loss=relaxation.scale * bench.evaluate(step.loss, values),
         binarization=binarization(controls.alpha, values),
-        **value_and_cut(relaxation.problem, values < 0),
+        value=value,
+        cut=value if isinstance(problem.subject, Graph) else None,
         feasible=feasible,
-        stop_reason=step.stop or stop_reason(continuation, reading),
+        stop_reason=stop,
         controls=step.following or continuation.following(controls, step.loss, stage, values),
-        seconds=time.perf_counter() - began,
+        seconds=time.monotonic() - began,
         **step.carried,
     )
 
 
-def value_and_cut(problem: Problem, selected: Bools) -> dict[str, Any]:
-    """The objective, which is also the cut if the problem is a graph's."""
-    value = problem.value(selected)
-    return {"value": value, "cut": value if isinstance(problem.subject, Graph) else None}
+def loss_after(continuation: Continuation, state: State) -> "Loss":
+    """What the stage after ``state`` minimizes. The first ones take up an initial partition."""
+    settings, stage = continuation.settings, state.stage + 1
+    loss = continuation.loss(state.controls, stage)
+    if not settings.initial or stage >= settings.held_stages:
+        return loss
+    margin = widest_margin(settings.encoding.size)
+    return continuation.relaxation.hold(loss, np.array(settings.initial.sides), margin)
 
 
 def stop_reason(continuation: Continuation, reading: Reading) -> StopReason | None:
     """Why this stage is its start's last, if it is."""
     if continuation.settings.alpha_rule == "fixed":
         return "fixed_alpha"
-    if continuation.done(reading):
+    held = reading.stage < continuation.settings.held_stages and not reading.formed
+    if continuation.done(reading) and not held:
         return "binarized"
     if reading.alpha >= MAX_ALPHA:
         return "max_alpha"

@@ -28,6 +28,10 @@ class State(Stage):
     """What the continuation wants of the next stage."""
     correction: Correction = Correction()
     """What screened training has learnt of the device."""
+    ideal: list[float] = []
+    """What the model gives at this θ, where screened training has one."""
+    screening: list[Stage] = []
+    """In a screened start's first stage: those that came before it on the model, without θ."""
     proposal: list[float] = []
     """The θ that linearized training has stepped to, which its next stage measures."""
 

@@ -4,6 +4,7 @@ import io
 
 from qiskit import qasm3, qpy
 
+from pbpce.circuits.qasm import with_sortable_inputs
 from pbpce.estimators.interface import Transpiled
 from pbpce.result import CircuitSize
 
@@ -21,5 +22,5 @@ def from_qpy(data: bytes, size: CircuitSize) -> Transpiled:
 
 
 def to_qasm(transpiled: Transpiled) -> str:
-    """OpenQASM 3, with the angles as inputs."""
-    return str(qasm3.dumps(transpiled.circuit))
+    """OpenQASM 3, with the angles as inputs that sort in the order of θ."""
+    return with_sortable_inputs(qasm3.dumps(transpiled.circuit))

@@ -3,15 +3,15 @@
 import warnings
 from functools import cache, lru_cache
 
+from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
+from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime import fake_provider
 
-from pbpce.circuits.ansatz import Ansatz
 from pbpce.estimators.devices.calibration import Calibration, of_snapshot
 from pbpce.estimators.devices.catalogue import check_backend
-from pbpce.estimators.devices.line import Line, best_line
 from pbpce.estimators.devices.transpilation import transpile_for_device
-from pbpce.estimators.interface import Chains, Journal, Transpiled
+from pbpce.estimators.interface import Chains, Journal, Template, Transpiled
 from pbpce.estimators.simulation.noise import DENSITY_MATRIX_QUBITS, DeviceNoise
 from pbpce.estimators.simulation.simulated import SimulatedBackend
 from pbpce.spec import BackendSpec
@@ -26,30 +26,28 @@ class FakeBackend(SimulatedBackend):
         self._noise = _noise(spec.device, spec.coherent_error)
         super().__init__(self._noise.simulate)
 
-    def gate_error(self, qubits: int) -> float:
-        return self._line(qubits).gate_error
-
     def calibration(self, qubits: int) -> Calibration:
         check_backend(self._spec, qubits)
         return of_snapshot(self._spec.device)
 
-    def transpile(self, ansatz: Ansatz, chains: Chains = ()) -> Transpiled:
-        spec, chains = self._spec, chains or [self._line(ansatz.qubits).qubits]
-        if ansatz.qubits > DENSITY_MATRIX_QUBITS:
+    def transpile(self, ansatz: Template, chains: Chains) -> Transpiled:
+        if len(chains[0]) > DENSITY_MATRIX_QUBITS:
             self._journal.log(
                 "backend",
-                f"Above {DENSITY_MATRIX_QUBITS} qubits, {spec.name} treats gate errors as white "
-                "noise of the circuit's overall fidelity.",
+                f"Above {DENSITY_MATRIX_QUBITS} qubits, {self._spec.name} treats gate errors as "
+                "white noise of the circuit's overall fidelity.",
             )
-        if spec.resilience_level or spec.twirling or spec.dynamical_decoupling:
-            self._journal.log(
-                "backend", f"{spec.name} runs without mitigation, twirling or decoupling."
-            )
-        return transpile_for_device(ansatz, self._noise.target, chains, spec.name)
+        for notice in self._spec.notices:
+            self._journal.log("backend", notice)
+        return transpile_for_device(ansatz, self._noise.target, chains, self._spec.name)
 
-    def _line(self, qubits: int) -> Line:
-        check_backend(self._spec, qubits)
-        return _best_line(self._spec.device, qubits)
+
+def aer_simulator(spec: BackendSpec) -> AerSimulator:
+    """The same device as Aer itself simulates it: slowly, but for any circuit."""
+    check_backend(spec, qubits=1)
+    simulator = AerSimulator.from_backend(_snapshot(spec.device))
+    simulator.name = spec.name
+    return simulator
 
 
 @lru_cache(maxsize=8)
@@ -59,13 +57,17 @@ def _noise(device: str, coherent_error: float) -> DeviceNoise:
 
 @cache
 def _target(device: str) -> Target:
+    return _one_entangling_gate(_snapshot(device).target)
+
+
+def _snapshot(device: str) -> BackendV2:
     snapshot = next(
         candidate
         for candidate in vars(fake_provider).values()
         if getattr(candidate, "backend_name", None) == f"fake_{device}"
     )
     with warnings.catch_warnings(action="ignore"):  # some snapshots warn that they are not typical
-        return _one_entangling_gate(snapshot().target)
+        return snapshot()
 
 
 def _one_entangling_gate(target: Target) -> Target:
@@ -76,8 +78,3 @@ def _one_entangling_gate(target: Target) -> Target:
     for name in ("cx", "rz", "sx", "x", "measure"):
         plain.add_instruction(target.operation_from_name(name), target[name])
     return plain
-
-
-@cache
-def _best_line(device: str, qubits: int) -> Line:
-    return best_line(_target(device), qubits, f"fake:{device}")

@@ -5,12 +5,11 @@ from abc import ABC, abstractmethod
 from qiskit.primitives import BindingsArray
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 
-from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.estimators.devices.calibration import Calibration
 from pbpce.estimators.devices.observables import observables_for
 from pbpce.estimators.devices.transpilation import transpile_for_aer
-from pbpce.estimators.interface import Chains, Measurement, Request, Transpiled
+from pbpce.estimators.interface import Chains, Measurement, Request, Template, Transpiled
 from pbpce.estimators.simulation.aer import IdealSimulation
 from pbpce.estimators.simulation.primitive import ProbabilityEstimator, Simulator
 from pbpce.result import Usage
@@ -26,7 +25,7 @@ class SimulatedBackend(ABC):
     def calibration(self, qubits: int) -> Calibration | None: ...
 
     @abstractmethod
-    def transpile(self, ansatz: Ansatz, chains: Chains = ()) -> Transpiled: ...
+    def transpile(self, ansatz: Template, chains: Chains) -> Transpiled: ...
 
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
         pub = EstimatorPub(
@@ -58,11 +57,8 @@ class AerBackend(SimulatedBackend):
     def __init__(self) -> None:
         super().__init__(IdealSimulation)
 
-    def gate_error(self, qubits: int) -> float:
-        return 0.0
-
     def calibration(self, qubits: int) -> None:
         return None
 
-    def transpile(self, ansatz: Ansatz, chains: Chains = ()) -> Transpiled:
+    def transpile(self, ansatz: Template, chains: Chains = ()) -> Transpiled:
         return transpile_for_aer(ansatz)

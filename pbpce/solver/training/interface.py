@@ -71,3 +71,8 @@ class Trainer(Protocol):
 
     def memory(self) -> int:
         """About the most bytes that one start holds."""
+
+
+def stages(settings: Settings, *, likely: bool) -> int:
+    """How many stages a whole continuation takes: typically, or at the very most."""
+    return min(2 * settings.convex_stages, settings.max_stages) if likely else settings.max_stages

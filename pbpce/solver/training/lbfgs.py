@@ -4,14 +4,15 @@ A value and gradient of a narrow circuit costs less than one turn of SciPy's Pyt
 loop would hold the GIL against the other starts.
 """
 
-from math import sqrt
+import time
+from math import inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from pbpce.circuits.model import Space, backward, forward
 from pbpce.numerics.arrays import Floats
-from pbpce.numerics.compiled import compiled, inner
+from pbpce.numerics.compiled import compiled, inner, whole_seconds
 from pbpce.problems.loss import Loss, evaluate
 
 MEMORY = 10
@@ -43,13 +44,22 @@ class Scratch(NamedTuple):
 
 
 def minimize(
-    space: Space, loss: Loss, theta: Floats, iterations: int, shrinkage: float, offsets: Floats
+    space: Space,
+    loss: Loss,
+    theta: Floats,
+    iterations: int,
+    shrinkage: float,
+    offsets: Floats,
+    seconds: float = inf,
 ) -> Floats:
-    """Minimize the loss of ``shrinkage``·⟨Π⟩ + ``offsets``, starting from ``theta``."""
+    """Minimize the loss of ``shrinkage``·⟨Π⟩ + ``offsets`` from ``theta``, for about ``seconds``."""
     theta = theta.copy()
+    if seconds <= 0:
+        return theta
     memory = Memory(*np.empty((2, MEMORY, len(theta))), *np.empty((2, MEMORY)))
     scratch = Scratch(*np.empty((3, len(offsets))), *np.empty((4, len(theta))))
-    _descend(space, loss, theta, iterations, float(shrinkage), offsets, memory, scratch)
+    until = time.time() + seconds
+    _descend(space, loss, theta, iterations, until, float(shrinkage), offsets, memory, scratch)
     return theta
 
 
@@ -59,6 +69,7 @@ def _descend(
     loss: Loss,
     theta: Floats,
     iterations: int,
+    until: float,
     shrinkage: float,
     offsets: Floats,
     memory: Memory,
@@ -73,7 +84,7 @@ def _descend(
     for iteration in range(iterations):
         _search_direction(memory, count, reach, gradient, direction)
         slope, length = _dot(gradient, direction), 1.0
-        if not slope < 0:
+        if not slope < 0 or whole_seconds(0) > until:
             return
         for _ in range(MAX_BACKTRACKS):
             for j in range(len(theta)):

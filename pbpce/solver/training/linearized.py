@@ -1,4 +1,9 @@
-"""Training on the Estimator in one job a stage. The circuit is never modelled."""
+"""Training on the Estimator in one job a stage. The circuit is never modelled.
+
+A job measures the correlators at θ, and at every angle moved both ways. That gives the stage its
+values, and a tangent on which the true loss is minimized for free. The next job measures the θ
+that this leads to.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -10,14 +15,14 @@ import numpy as np
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
-from pbpce.errors import OutOfTimeError
 from pbpce.solver.continuation.interface import Continuation
-from pbpce.solver.stage import first_state
-from pbpce.solver.state import State
 from pbpce.solver.margins import *
+from pbpce.solver.stage import first_state, loss_after
+from pbpce.solver.state import State
 from pbpce.solver.training.interface import Job, Step, Trainer
 from pbpce.solver.training.optimizers import trust_region_step
-from pbpce.solver.training.probes import Tangent, shifted
+from pbpce.solver.training.probes import Tangent, shifted, shifted_bytes
+from pbpce.spec import SolverSpec
 
 if TYPE_CHECKING:
     from pbpce.solver.training.workbench import Workbench
@@ -27,6 +32,16 @@ K = dict(radius=0.7, late=0.42, rounds=1, convex=10, ppv=1.8, a0=0.9, growth=1.1
 
 @dataclass(frozen=True)
 class Linearized(Trainer):
+    @staticmethod
+    def suits(solver: SolverSpec) -> bool:
+        """Whether the user leaves it open how to train on the Estimator."""
+        return (
+            solver.preset == "tuned"
+            and solver.alpha_rule != "fixed"
+            and solver.optimizer in (None, "trust-region")
+            and solver.max_iterations in (None, 1)
+        )
+
     @staticmethod
     def adjust(
         preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
@@ -47,41 +62,29 @@ class Linearized(Trainer):
     def fit(self) -> dict[str, Any]:
         s = self.settings
         repeats = ceil(K["centre"] / s.homes)
-        return {"shots": K["shots"], "repeats": repeats, "readout_shots": K["shots"] * repeats * K["readout"],
+        shots = ceil(K["shots"] * max(s.encoding.size / 18, 1) * (0.8 / s.signal) ** 2) if s.qubits > 4 else K["shots"]
+        return {"shots": shots, "repeats": repeats, "readout_shots": shots * repeats * K["readout"],
                 "alpha0": K["a0"] * 2 ** ((s.qubits - 1) / 2) / s.signal}
 
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         return first_state(continuation, start)
 
     def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
-        settings, estimator = self.settings, bench.estimator
-        assert estimator
+        settings = self.settings
         stage, controls = state.stage + 1, state.controls
-        theta, loss = np.array(state.proposal or state.theta), continuation.loss(controls, stage)
-        measured = estimator.measure(shifted(theta, settings.sharing))
-        tangent = Tangent.of(measured.values, settings.sharing)
+        theta, loss = np.array(state.proposal or state.theta), loss_after(continuation, state)
+        measured = bench.paid.measure(shifted(theta, settings))
+        tangent = Tangent.of(measured.values, settings)
         late = stage >= settings.convex_stages
-        radius = K["late"] if late else K["radius"] if stage > 1 else K["first"]
-        problem = bench.relaxation.problem
-        values = tangent.values
-        if K["hold"] and late and problem.feasible(values < 0):
-            loss = bench.relaxation.hold(loss, np.where(values < 0, -1., 1.), K["hold"] * settings.signal * widest_margin(settings.encoding.size))
-        for round_ in range(K["rounds"] if late else 1):
-            if round_:
-                if problem.feasible(forecast < 0):
-                    break
-                kept = {"alpha": controls.alpha, "convexity": controls.convexity}
-                controls = continuation.following(controls, loss, stage, forecast).model_copy(update=kept)
-                loss = continuation.loss(controls, stage)
-            steps = trust_region_step(tangent, bench.objective(loss), radius, K["iters"])
-            forecast = tangent.after(steps)
+        radius = K["late"] if late else K["radius"]
+        steps = trust_region_step(tangent, bench.objective(loss), radius, K["iters"])
         proposal = measured.thetas[0] + steps.ravel()
-        following = continuation.following(controls, loss, stage, values if K.get("meas") else forecast)
+        following = continuation.following(controls, loss, stage, tangent.after(steps))
         return Step(loss, measured, following, carried={"proposal": proposal.tolist()})
 
     def jobs(self, *, likely: bool) -> Counter[Job]:
         s = self.settings
-        return Counter({Job(2 * s.ansatz.num_parameters + 1, s.shots): s.convex_stages + 3 if likely else s.max_stages})
+        return Counter({Job(2 * s.angles + 1, s.shots): min(s.convex_stages + 3, s.max_stages) if likely else s.max_stages})
 
     def memory(self) -> int:
-        return 0
+        return shifted_bytes(self.settings)

@@ -1,4 +1,7 @@
-"""Training on the Estimator alone. The circuit is never modelled."""
+"""Training on the Estimator alone, by an optimizer that asks it for each value or gradient.
+
+The circuit is never modelled.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -10,14 +13,15 @@ import numpy as np
 from pbpce.errors import CapReachedError
 from pbpce.circuits.encoding import Encoding
 from pbpce.solver.continuation.interface import Continuation
+from pbpce.solver.margins import ample_shots
 from pbpce.solver.settings import Place
-from pbpce.solver.stage import first_state
+from pbpce.solver.stage import first_state, loss_after
 from pbpce.solver.state import State
-from pbpce.solver.training.interface import Job, Step, Trainer
+from pbpce.solver.training.interface import Job, Step, Trainer, stages
 from pbpce.solver.training.optimizers import OPTIMIZERS
+from pbpce.solver.training.probes import shifted_bytes
 
 if TYPE_CHECKING:
-    from pbpce.problems.loss import Loss
     from pbpce.solver.training.workbench import Workbench
 
 ITERATIONS = {"trust-region": 1, "spsa": 20, "nelder-mead": 300, "cobyla": 300}
@@ -37,13 +41,15 @@ class Measured(Trainer):
         optimizer = asked.get("optimizer", changes["optimizer"])
         return changes | {"max_iterations": ITERATIONS.get(optimizer, preset["max_iterations"])}
 
+    def fit(self) -> dict[str, Any]:
+        return {"shots": ample_shots(self.settings.encoding.size)}
+
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         return first_state(continuation, start)
 
     def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
-        loss = continuation.loss(state.controls, state.stage + 1)
-        settings, estimator = self.settings, bench.estimator
-        assert estimator, "only a model can be unplugged from the Estimator"
+        loss = loss_after(continuation, state)
+        settings, estimator = self.settings, bench.paid
         minimize, theta = OPTIMIZERS[settings.optimizer].minimize, np.array(state.theta)
         rng = settings.random(Place.TRAINING, state.start, state.stage + 1)
         try:
@@ -52,9 +58,15 @@ class Measured(Trainer):
         except CapReachedError:
             if estimator.latest is None:
                 raise
-            return Step(loss, estimator.latest, capped=True)  # what was paid for still counts
+            return Step(loss, estimator.latest, stop="qpu_cap")  # what was paid for still counts
 
-    def batches(self) -> Counter[int]:
-        settings = self.settings
-        optimizer, parameters = OPTIMIZERS[settings.optimizer], settings.ansatz.num_parameters
-        return optimizer.batches(parameters, settings.max_iterations) + Counter({1: 1})
+    def jobs(self, *, likely: bool) -> Counter[Job]:
+        settings, count = self.settings, stages(self.settings, likely=likely)
+        batches = OPTIMIZERS[settings.optimizer].batches(settings.angles, settings.max_iterations)
+        batches[1] += 1
+        return Counter({Job(sets, settings.shots): count * n for sets, n in batches.items()})
+
+    def memory(self) -> int:
+        settings, optimizer = self.settings, OPTIMIZERS[self.settings.optimizer]
+        shifts = 2 * settings.angles + 1 in optimizer.batches(settings.angles, 1)
+        return max(optimizer.memory(settings), shifted_bytes(settings) if shifts else 0)

@@ -11,9 +11,9 @@ from pbpce.numerics.arrays import Floats
 from pbpce.circuits.encoding import Encoding
 from pbpce.solver.continuation.interface import Continuation
 from pbpce.solver.settings import Place, Settings
-from pbpce.solver.stage import first_state
+from pbpce.solver.stage import first_state, loss_after
 from pbpce.solver.state import State
-from pbpce.solver.training.interface import Job, Step, Trainer
+from pbpce.solver.training.interface import Job, Step, Trainer, stages
 from pbpce.solver.training.optimizers import OPTIMIZERS
 
 if TYPE_CHECKING:
@@ -31,16 +31,22 @@ class Modelled(Trainer):
         optimizer = asked.get("optimizer", preset["optimizer"])
         return {"max_iterations": ITERATIONS.get(optimizer, preset["max_iterations"])}
 
+    def fit(self) -> dict[str, Any]:
+        return {}
+
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         return first_state(continuation, start)
 
     def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
-        loss = continuation.loss(state.controls, state.stage + 1)
+        loss = loss_after(continuation, state)
         model, theta = train_on_model(self.settings, bench, loss, state)
         return Step(loss, (bench.estimator or model).measure(theta[None]))
 
-    def batches(self) -> Counter[int]:
-        return Counter({1: 1})
+    def jobs(self, *, likely: bool) -> Counter[Job]:
+        return Counter({Job(1, self.settings.shots): stages(self.settings, likely=likely)})
+
+    def memory(self) -> int:
+        return OPTIMIZERS[self.settings.optimizer].memory(self.settings)
 
 
 def train_on_model(

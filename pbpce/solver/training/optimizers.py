@@ -10,8 +10,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy.optimize import minimize
 
+from pbpce.errors import OutOfTimeError
 from pbpce.numerics.arrays import Floats
-from pbpce.solver.training.probes import Objective, Probe, Tangent, shifted
+from pbpce.solver.settings import Settings
+from pbpce.solver.training.probes import Objective, Probe, Tangent, shifted, shifted_bytes
 
 SPSA_DIRECTIONS = 4
 """Random directions in each batch."""
@@ -29,50 +31,60 @@ class Optimizer(Protocol):
     def minimize(
         self, probe: Probe, loss: Objective, theta: Floats, iterations: int, rng: Generator
     ) -> Floats:
-        """A better θ."""
+        """A better θ: the one reached so far, if the probe or the loss runs out of time."""
 
     def batches(self, parameters: int, iterations: int) -> Counter[int]:
         """How often ``minimize`` may ask for a batch of each number of parameter sets."""
+
+    def memory(self, settings: Settings) -> int:
+        """About the most bytes that it holds, besides the probe's."""
 
 
 @dataclass(frozen=True)
 class SciPy:
     method: str
     gradients: bool
+    matrices: int
+    """How many square matrices, as wide as θ is long, the method keeps."""
 
     def minimize(
         self, probe: Probe, loss: Objective, theta: Floats, iterations: int, rng: Generator
     ) -> Floats:
         """The best point that the method evaluates."""
-        trials: list[tuple[float, Floats]] = []
-        slopes, gradients = np.empty(0), count()
+        best, least, last = theta, np.inf, np.empty(0)
+        slopes, values, gradients = np.empty(0), count(), count()
 
         def value(point: Floats) -> float:
-            nonlocal slopes
-            if len(trials) >= EVALUATIONS * iterations or not np.isfinite(point).all():
+            nonlocal best, least, last, slopes
+            if next(values) >= EVALUATIONS * iterations or not np.isfinite(point).all():
                 raise _OutOfEvaluationsError
             result, slopes = loss(probe.values(point[None])[0])
-            trials.append((result, point.copy()))
+            last = point.copy()
+            if result < least:
+                best, least = last, result
             return result
 
         def gradient(point: Floats) -> Floats:
             if next(gradients) > iterations:
                 raise _OutOfEvaluationsError
-            if not trials or not np.array_equal(point, trials[-1][1]):
+            if not np.array_equal(point, last):
                 value(point)
             return probe.gradient(point, slopes)
 
         # COBYLA counts evaluations as iterations, and needs a simplex's worth before it can start.
         simplex = max(EVALUATIONS * iterations, len(theta) + 2)
         options = {"maxiter": simplex if self.method == "COBYLA" else iterations}
-        with suppress(_OutOfEvaluationsError):
+        with suppress(_OutOfEvaluationsError, OutOfTimeError):
             jacobian = gradient if self.gradients else None
             minimize(value, theta, method=self.method, jac=jacobian, options=options)
-        return min(trials, key=lambda trial: trial[0])[1]
+        return best
 
     def batches(self, parameters: int, iterations: int) -> Counter[int]:
         shifted = Counter({2 * parameters + 1: iterations + 1 if self.gradients else 0})
         return Counter({1: EVALUATIONS * iterations}) + shifted
+
+    def memory(self, settings: Settings) -> int:
+        return 8 * self.matrices * settings.num_parameters**2
 
 
 class Spsa:
@@ -85,9 +97,12 @@ class Spsa:
         velocity = np.zeros_like(theta)
         for iteration in range(iterations):
             directions = rng.choice([-reach, reach], (SPSA_DIRECTIONS, len(theta)))
-            values = probe.values(theta + 0.7 * np.vstack([directions, -directions]))
+            try:
+                values = probe.values(theta + 0.7 * np.vstack([directions, -directions]))
+                _, slopes = loss(values.mean(axis=0))
+            except OutOfTimeError:
+                break
             ahead, behind = np.split(values, 2)
-            _, slopes = loss(values.mean(axis=0))
             gradient = (((ahead - behind) * slopes).sum(axis=1)[:, None] * directions).sum(axis=0)
             velocity = 0.7 * velocity - 0.3 * gradient / (np.sqrt((gradient**2).sum()) or 1)
             theta = theta + 0.5 * (1 - iteration / iterations) ** 0.5 * velocity
@@ -96,18 +111,25 @@ class Spsa:
     def batches(self, parameters: int, iterations: int) -> Counter[int]:
         return Counter({2 * SPSA_DIRECTIONS: iterations})
 
+    def memory(self, settings: Settings) -> int:
+        return 64 * SPSA_DIRECTIONS * settings.num_parameters
+
 
 class TrustRegion:
     def minimize(
         self, probe: Probe, loss: Objective, theta: Floats, iterations: int, rng: Generator
     ) -> Floats:
-        for _ in range(iterations):
-            tangent = Tangent.of(probe.values(shifted(theta, probe.registers)), probe.registers)
-            theta = theta + trust_region_step(tangent, loss, RADIUS).ravel()
+        with suppress(OutOfTimeError):
+            for _ in range(iterations):
+                tangent = Tangent.of(probe.values(shifted(theta, probe.settings)), probe.settings)
+                theta = theta + trust_region_step(tangent, loss, RADIUS).ravel()
         return theta
 
     def batches(self, parameters: int, iterations: int) -> Counter[int]:
         return Counter({2 * parameters + 1: iterations})
+
+    def memory(self, settings: Settings) -> int:
+        return shifted_bytes(settings)
 
 
 def trust_region_step(
@@ -137,10 +159,10 @@ def trust_region_step(
 
 
 OPTIMIZERS: dict[str, Optimizer] = {
-    "lbfgs": SciPy("L-BFGS-B", gradients=True),
-    "slsqp": SciPy("SLSQP", gradients=True),
-    "nelder-mead": SciPy("Nelder-Mead", gradients=False),
-    "cobyla": SciPy("COBYLA", gradients=False),
+    "lbfgs": SciPy("L-BFGS-B", gradients=True, matrices=0),
+    "slsqp": SciPy("SLSQP", gradients=True, matrices=9),
+    "nelder-mead": SciPy("Nelder-Mead", gradients=False, matrices=3),
+    "cobyla": SciPy("COBYLA", gradients=False, matrices=6),
     "spsa": Spsa(),
     "trust-region": TrustRegion(),
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from math import inf
+from math import inf, sin
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -21,7 +21,7 @@ Objective = Callable[[Floats], tuple[float, Floats]]
 
 class Probe(Protocol):
     @property
-    def registers(self) -> Registers: ...
+    def settings(self) -> Settings: ...
 
     def values(self, thetas: Floats) -> Floats:
         """⟨Π⟩ for each row of ``thetas``."""
@@ -30,10 +30,15 @@ class Probe(Protocol):
         """The gradient of Σ weights·⟨Π⟩."""
 
 
-def shifted(theta: Floats, registers: Registers) -> Floats:
-    """θ, then each angle moved by π/2, then by −π/2. One set moves that angle in every register."""
-    shifts = np.tile(np.eye(len(theta) // registers.count), registers.count) * np.pi / 2
+def shifted(theta: Floats, settings: Settings) -> Floats:
+    """θ, then each angle moved ahead, then back. One set moves that angle in every register."""
+    shifts = np.tile(settings.shift * np.eye(settings.angles), settings.registers)
     return np.vstack([theta, theta + shifts, theta - shifts])
+
+
+def shifted_bytes(settings: Settings) -> int:
+    """The memory of a batch of ``shifted`` angles and its values, with the copies made of them."""
+    return 32 * (2 * settings.angles + 1) * (settings.num_parameters + 2 * settings.nodes)
 
 
 class Tangent(NamedTuple):
@@ -45,13 +50,13 @@ class Tangent(NamedTuple):
     """∂⟨Π⟩/∂θ, by register, angle and string."""
 
     @classmethod
-    def of(cls, values: Floats, registers: Registers) -> "Tangent":
+    def of(cls, values: Floats, settings: Settings) -> "Tangent":
         """By the parameter-shift rule, from the ``values`` at ``shifted`` angles.
 
         The rule holds for the correlators and not for the loss, which takes the chain rule.
         """
-        ahead, behind = np.split(values[1:], 2)
-        jacobians = registers.to_grid((ahead - behind) / 2).swapaxes(0, 1)
+        registers, (ahead, behind) = settings.sharing, np.split(values[1:], 2)
+        jacobians = registers.to_grid((ahead - behind) / (2 * sin(settings.shift))).swapaxes(0, 1)
         return cls(registers, values[0], np.ascontiguousarray(jacobians))
 
     def after(self, steps: Floats) -> Floats:
@@ -83,13 +88,9 @@ class EstimatorProbe:
     calls: int = 0
     latest: Measurement | None = None
 
-    @property
-    def registers(self) -> Registers:
-        return self.settings.sharing
-
     def measure(self, thetas: Floats, shots: int | None = None) -> Measurement:
         """One job, with the rows of ``thetas`` laid over the chains as ``spread`` says."""
-        settings, registers = self.settings, self.registers
+        settings, registers = self.settings, self.settings.sharing
         repeats = settings.repeats if len(thetas) > 1 else 1
         tasks = spread(len(thetas), registers.count, settings.chains, repeats)
         angles = thetas.reshape(len(thetas) * registers.count, -1).copy()
@@ -115,7 +116,7 @@ class EstimatorProbe:
         return self.measure(thetas).values
 
     def gradient(self, theta: Floats, weights: Floats) -> Floats:
-        tangent = Tangent.of(self.values(shifted(theta, self.registers)), self.registers)
+        tangent = Tangent.of(self.values(shifted(theta, self.settings)), self.settings)
         return tangent.pull_back(weights).ravel()
 
     def _run(self, rows: Floats, shots: int | None, deadline: float) -> Measurement:

@@ -5,20 +5,30 @@ where the settings allow, the best start keeps its θ and its signs, and what is
 is to confirm them and to correct for its own errors.
 """
 
+import time
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from math import ceil
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from pbpce.numerics.arrays import Floats
 from pbpce.circuits.encoding import Encoding
+from pbpce.result import Stage
 from pbpce.solver.continuation.interface import Continuation
-from pbpce.solver.margins import LEAST_SHRINKAGE, alpha_cap, widest_margin
-from pbpce.solver.stage import advance, first_state
+from pbpce.solver.margins import (
+    FEWEST_SHOTS,
+    LEAST_SHRINKAGE,
+    alpha_cap,
+    ample_shots,
+    shots_to_clear,
+    widest_margin,
+)
+from pbpce.solver.stage import advance, first_state, loss_after
 from pbpce.solver.state import Correction, State
-from pbpce.solver.training.interface import Job, Step, Trainer
+from pbpce.solver.training.interface import Job, Step, Trainer, stages
 from pbpce.solver.training.modelled import Modelled, train_on_model
 
 if TYPE_CHECKING:
@@ -30,6 +40,10 @@ DEVICE_STAGES = 3
 WIDENING_ITERATIONS = 300
 SATURATION = 2.5
 """α⟨Π⟩ at the margin that widening aims for."""
+REACHED = 0.45
+"""The share of that margin which the weaker signs reach."""
+SCREENING_SHARE = 0.7
+"""Of the time limit, which leaves the rest for widening and the device."""
 
 
 @dataclass(frozen=True)
@@ -42,28 +56,51 @@ class Screened(Trainer):
         stages = DEVICE_STAGES if widens else min(preset["max_stages"], MODEL_STAGES)
         return Modelled.adjust(preset, asked, encoding) | {"widens": widens, "max_stages": stages}
 
+    def fit(self) -> dict[str, Any]:
+        settings, strings = self.settings, self.settings.encoding.size
+        if not settings.widens:
+            return {"shots": ample_shots(strings, settings.homes)}
+        needed = shots_to_clear(settings.nodes, REACHED * settings.signal * widest_margin(strings))
+        return {"shots": max(ceil(needed / settings.homes), FEWEST_SHOTS)}
+
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         """The state from which the best start goes to the Estimator. Spends no shots."""
-        settings, problem = self.settings, continuation.relaxation.problem
-        stages = MODEL_STAGES if settings.widens else settings.max_stages
-        exact = settings.model_copy(update={"shots": None, "max_stages": stages})
+        settings, problem, now = self.settings, continuation.relaxation.problem, time.monotonic()
+        most = MODEL_STAGES if settings.widens else settings.max_stages
+        exact = settings.model_copy(update={"shots": None, "max_stages": most})
         on_model = replace(continuation, settings=exact)
-        finals = [_run_on_model(on_model, bench, start) for start in range(settings.restarts)]
-        best = min(finals, key=lambda state: problem.rank(state.selected))
-        state = first_state(continuation, best.start)
+        deadline = now + SCREENING_SHARE * (bench.deadline - now)
+        unplugged, courses = replace(bench, estimator=None, deadline=deadline), []
+        for each in range(start, start + settings.restarts):
+            courses.append(_run_on_model(on_model, unplugged, each))
+            if unplugged.overdue:
+                break
+        best, course = min(courses, key=lambda course: problem.rank(course[0].selected))
+        state = first_state(continuation, best.start).model_copy(update={"screening": course})
         return self._widened(continuation, bench, state, best) if settings.widens else state
 
     def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
-        loss = continuation.loss(state.controls, state.stage + 1)
-        loss = self._holding(bench, loss, state.correction)
+        loss = self._holding(bench, loss_after(continuation, state), state.correction)
         model, theta = train_on_model(self.settings, bench, loss, state)
-        measured = (bench.estimator or model).measure(theta[None])
+        measured = bench.paid.measure(theta[None])
         ideal = model.ideal(measured.thetas[0])
         correction = calibrate(state.correction, ideal, measured.values[0], measured.errors[0])
-        return Step(loss, measured, formed=self.settings.widens, carried={"correction": correction})
+        screening = state.screening if state.stage < 0 else []
+        return Step(
+            loss,
+            measured,
+            formed=self.settings.widens,
+            stop="max_seconds" if any(s.stop_reason == "max_seconds" for s in screening) else None,
+            carried={"correction": correction, "ideal": ideal.tolist(), "screening": screening},
+        )
 
-    def batches(self) -> Counter[int]:
-        return Counter({1: 1})
+    def jobs(self, *, likely: bool) -> Counter[Job]:
+        settings = self.settings
+        count = 1 if likely and settings.widens else stages(settings, likely=likely)
+        return Counter({Job(1, settings.shots): count})
+
+    def memory(self) -> int:
+        return Modelled(self.settings).memory()
 
     def _widened(
         self, continuation: Continuation, bench: "Workbench", state: State, best: State
@@ -103,9 +140,14 @@ def calibrate(correction: Correction, ideal: Floats, values: Floats, errors: Flo
     return correction.model_copy(update={"shrinkage": shrinkage, "offsets": offsets.tolist()})
 
 
-def _run_on_model(continuation: Continuation, bench: "Workbench", start: int) -> State:
-    trainer, unplugged = Modelled(continuation.settings), replace(bench, estimator=None)
-    state = first_state(continuation, start)
+def _run_on_model(
+    continuation: Continuation, bench: "Workbench", start: int
+) -> tuple[State, list[Stage]]:
+    """A start's last state, and all its stages as they are shown: rounded, and without θ."""
+    trainer, state = Modelled(continuation.settings), first_state(continuation, start)
+    course = []
     while state.stop_reason is None:
-        state = advance(continuation, trainer, unplugged, state)
-    return state
+        state = advance(continuation, trainer, bench, state)
+        shown = {"source": "model", "theta": [], "values": np.round(state.values, 4).tolist()}
+        course.append(Stage(**dict(state) | shown))
+    return state, course

@@ -4,13 +4,14 @@ Trainings are handed these and import none of them, so the API can ask a trainin
 without loading Numba.
 """
 
+import time
 from dataclasses import dataclass
-from functools import partial
+from math import inf
 
 import numpy as np
 
 from pbpce.circuits.model import Model
-from pbpce.circuits.registers import Registers
+from pbpce.errors import OutOfTimeError
 from pbpce.estimators.interface import Measurement
 from pbpce.numerics.arrays import Floats
 from pbpce.problems.loss import Loss, loss_and_slopes
@@ -27,24 +28,30 @@ class ModelProbe:
     """The model, corrected to read as the device does."""
 
     model: Model
-    registers: Registers
+    settings: Settings
     shrinkage: float
     offsets: Floats
+    deadline: float
 
     def ideal(self, theta: Floats) -> Floats:
         """⟨Π⟩ on a perfect device."""
         return self.model.values(theta)
 
     def values(self, thetas: Floats) -> Floats:
-        return self.shrinkage * np.array([self.ideal(theta) for theta in thetas]) + self.offsets
+        """Gives up a batch at the deadline, but never a single set."""
+        ideal = [self.ideal(thetas[0])]
+        for theta in thetas[1:]:
+            _mind(self.deadline)
+            ideal.append(self.ideal(theta))
+        return self.shrinkage * np.array(ideal) + self.offsets
 
     def gradient(self, theta: Floats, weights: Floats) -> Floats:
         return self.model.gradient(theta, self.shrinkage * weights)[1]
 
     def descend(self, loss: Loss, theta: Floats, iterations: int) -> Floats:
         """L-BFGS, compiled together with the model."""
-        space = self.model.workspace
-        return lbfgs.minimize(space, loss, theta, iterations, self.shrinkage, self.offsets)
+        space, seconds = self.model.workspace, self.deadline - time.monotonic()
+        return lbfgs.minimize(space, loss, theta, iterations, self.shrinkage, self.offsets, seconds)
 
     def measure(self, thetas: Floats) -> Measurement:
         """Stand in for the Estimator while starts are screened."""
@@ -58,13 +65,38 @@ class Workbench:
     relaxation: Relaxation
     estimator: EstimatorProbe | None
     """None while starts are screened."""
+    deadline: float = inf
+    """The ``time.monotonic()`` at which training ends with what it has."""
+
+    @property
+    def paid(self) -> EstimatorProbe:
+        assert self.estimator, "only a model can be unplugged from the Estimator"
+        return self.estimator
+
+    @property
+    def overdue(self) -> bool:
+        return time.monotonic() > self.deadline
 
     def model(self, correction: Correction, *, single: bool) -> ModelProbe:
         settings = self.settings
         precision = np.float32 if single else np.float64
         model = Model(settings.ansatz, settings.encoding, precision, settings.sharing)
         offsets = np.array(correction.offsets) if correction.offsets else np.zeros(settings.nodes)
-        return ModelProbe(model, settings.sharing, correction.shrinkage, offsets)
+        return ModelProbe(model, settings, correction.shrinkage, offsets, self.deadline)
+
+    def evaluate(self, loss: Loss, values: Floats) -> float:
+        return loss_and_slopes(loss, values.copy())[0]
 
     def objective(self, loss: Loss) -> Objective:
-        return partial(loss_and_slopes, loss)
+        """The loss as an optimizer takes it. Past the deadline it raises ``OutOfTimeError``."""
+
+        def timed(values: Floats) -> tuple[float, Floats]:
+            _mind(self.deadline)
+            return loss_and_slopes(loss, values)
+
+        return timed
+
+
+def _mind(deadline: float) -> None:
+    if time.monotonic() > deadline:
+        raise OutOfTimeError("the time limit passed in the middle of a stage")

@@ -2,7 +2,7 @@
 
 from itertools import count
 
-from pbpce.circuits.encoding import Encoding, capacity
+from pbpce.circuits.encoding import BASES, Encoding, capacity
 from pbpce.circuits.registers import Registers
 from pbpce.errors import InvalidInputError
 from pbpce.spec import SolverSpec
@@ -12,13 +12,13 @@ FEWEST_QUBITS = 3
 WIDEST_OF_SEVERAL = 7
 
 
-def shapes(size: int, solver: SolverSpec, *, exact: bool) -> dict[int, Encoding]:
+def shapes(size: int, solver: SolverSpec, *, noisy: bool) -> dict[int, Encoding]:
     """The numbers of registers that the user's choices leave open, fewest first.
 
     With each comes the encoding of one register.
     """
     shaped = solver.qubits or solver.order or solver.layers
-    wanted = solver.registers or (1 if exact or shaped or solver.preset == "paper" else "auto")
+    wanted = solver.registers or ("auto" if noisy and solver.preset == "tuned" and not shaped else 1)
     if wanted != "auto":
         if wanted > size:
             raise InvalidInputError(
@@ -37,7 +37,7 @@ def shapes(size: int, solver: SolverSpec, *, exact: bool) -> dict[int, Encoding]
 
 def _encoding(registers: Registers, solver: SolverSpec) -> Encoding:
     """The narrowest encoding that the user's choices allow. Left free, it is the paper's."""
-    size, bases = registers.strings, _bases(solver)
+    size, bases = registers.strings, BASES[solver.encoding]
     narrowest = _narrowest(size, solver)
     if solver.qubits is None:
         return Encoding(size, narrowest, _order(narrowest, solver), bases)
@@ -53,10 +53,6 @@ def _encoding(registers: Registers, solver: SolverSpec) -> Encoding:
     )
 
 
-def _bases(solver: SolverSpec) -> str:
-    return "ZYX" if solver.encoding == "three-basis" else "Z"
-
-
 def _order(qubits: int, solver: SolverSpec) -> int:
     return solver.order or max(qubits // 2, 2)
 
@@ -67,11 +63,11 @@ def _orders(qubits: int, solver: SolverSpec) -> list[int]:
 
 
 def _holds(qubits: int, solver: SolverSpec) -> int:
-    return capacity(qubits, _order(qubits, solver), _bases(solver))
+    return capacity(qubits, _order(qubits, solver), BASES[solver.encoding])
 
 
 def _room(qubits: int, solver: SolverSpec) -> int:
-    return max(capacity(qubits, order, _bases(solver)) for order in _orders(qubits, solver))
+    return max(capacity(qubits, order, BASES[solver.encoding]) for order in _orders(qubits, solver))
 
 
 def _narrowest(size: int, solver: SolverSpec) -> int:

@@ -1,0 +1,148 @@
+"""A local solve's memory: its plan, circuit, stages and paid jobs, in a file if it is given one.
+
+The file has a JSON object on each line, and only grows. A line is on disk before the solve goes on,
+so a crash can tear only the last one, which nothing has relied on.
+"""
+
+import base64
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from pbpce.errors import InvalidInputError
+from pbpce.estimators.devices.storage import from_qpy, to_qpy
+from pbpce.estimators.interface import MemoryJournal, Transpiled
+from pbpce.result import CircuitSize
+from pbpce.solver.plan import Plan
+from pbpce.solver.state import State
+
+FORMAT = 1
+_OPENING = b'{"pbpce_checkpoint": '
+
+
+@dataclass
+class Checkpoint(MemoryJournal):
+    """A journal that also keeps what a worker would leave in the database."""
+
+    file: BinaryIO | None = None
+    on_spent: Callable[[float], None] | None = None
+    prepared: tuple[Plan, Transpiled] | None = None
+    history: list[State] = field(default_factory=list)
+
+    def remember(self, key: str, record: Mapping[str, Any]) -> None:
+        super().remember(key, record)
+        self._write(lambda: {"key": key, "record": dict(record)})
+
+    def spent(self, qpu_seconds: float) -> None:
+        super().spent(qpu_seconds)
+        self._write(lambda: {"spent": qpu_seconds})
+        if self.on_spent:
+            self.on_spent(qpu_seconds)
+
+    def prepare(self, plan: Plan, transpiled: Transpiled) -> None:
+        self.prepared = plan, transpiled
+        self._write(
+            lambda: {
+                "plan": plan.model_dump(),
+                "size": transpiled.size.model_dump(),
+                "qpy": base64.b64encode(to_qpy(transpiled)).decode(),
+            }
+        )
+
+    def add(self, state: State) -> None:
+        self.history.append(state)
+        self._write(lambda: {"state": state.model_dump()})
+
+    def replay(self, line: Mapping[str, Any]) -> None:
+        if "state" in line:
+            self.history.append(State.model_validate(line["state"]))
+        elif "plan" in line:
+            circuit = from_qpy(base64.b64decode(line["qpy"]), CircuitSize(**line["size"]))
+            self.prepared = Plan.model_validate(line["plan"]), circuit
+        elif "spent" in line:
+            self.qpu_seconds = line["spent"]
+        else:
+            self.records[line["key"]] = line["record"]
+
+    def _write(self, line: Callable[[], Mapping[str, Any]]) -> None:
+        if self.file:
+            _append(self.file, line())
+
+
+@contextmanager
+def open_checkpoint(path: str | os.PathLike[str], job: Mapping[str, Any]) -> Iterator[Checkpoint]:
+    """The file's checkpoint, for one process at a time. It must be of the same ``job``."""
+    try:
+        file = Path(path).open("a+b")  # noqa: SIM115
+    except OSError as error:
+        raise _refusal(path, f"cannot be opened: {error.strerror}") from None
+    with file:
+        _lock(file, path)
+        checkpoint, lines = Checkpoint(file=file), _read(file, path)
+        if lines:
+            _resume(checkpoint, lines, job, path)
+        else:
+            _append(file, {"pbpce_checkpoint": FORMAT, "id": checkpoint.job_id, "job": job})
+        yield checkpoint
+
+
+def _read(file: BinaryIO, path: str | os.PathLike[str]) -> list[Any]:
+    file.seek(0)
+    if not _OPENING.startswith(file.read(len(_OPENING))):
+        raise _refusal(path, "is some other file, and was left as it is; name a new one")
+    file.seek(0)
+    *whole, torn = file.read().split(b"\n")
+    try:
+        lines = [json.loads(line) for line in whole]
+    except ValueError:
+        raise _refusal(path, "is damaged, and was left as it is") from None
+    file.truncate(file.tell() - len(torn))
+    return lines
+
+
+def _resume(
+    checkpoint: Checkpoint, lines: list[Any], job: Mapping[str, Any], path: str | os.PathLike[str]
+) -> None:
+    head, *rest = lines
+    if head["pbpce_checkpoint"] > FORMAT:
+        raise _refusal(path, "was written by a newer pbpce; upgrade to resume it")
+    # Options that a later release adds are missing from the file, and were at their defaults.
+    changed = [name for name, then in head["job"].items() if job.get(name, then) != then]
+    if changed:
+        raise _refusal(
+            path,
+            f"belongs to a solve with another {' and '.join(changed)}; "
+            "ask for the same again, or name a new file",
+        )
+    checkpoint.job_id = head["id"]
+    try:
+        for line in rest:
+            checkpoint.replay(line)
+    except (ValueError, KeyError, TypeError):
+        raise _refusal(path, "is damaged, and was left as it is") from None
+
+
+def _append(file: BinaryIO, line: Mapping[str, Any]) -> None:
+    file.write(json.dumps(line).encode() + b"\n")
+    file.flush()
+    os.fsync(file.fileno())
+
+
+def _lock(file: BinaryIO, path: str | os.PathLike[str]) -> None:
+    """Two solves on one file would both pay for the next stage. Windows has no such lock."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise _refusal(path, "is in use by a solve that is still running") from None
+
+
+def _refusal(path: str | os.PathLike[str], why: str) -> InvalidInputError:
+    return InvalidInputError(f"the checkpoint {os.fspath(path)} {why}", field="checkpoint")

@@ -1,0 +1,74 @@
+"""What a plan may not exceed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pbpce.errors import InvalidInputError, LimitExceededError
+from pbpce.estimators.devices.catalogue import check_backend
+from pbpce.limits import Limits
+from pbpce.solver.plan import Plan
+from pbpce.spec import BackendSpec, Spec
+
+_LIMITS = {
+    "solver.layers": "max_layers",
+    "solver.restarts": "max_restarts",
+    "solver.max_stages": "max_stages",
+    "solver.max_seconds": "max_seconds",
+    "backend.shots": "max_shots",
+    "backend.max_qpu_seconds": "max_qpu_seconds",
+}
+AMPLITUDES_A_SECOND = 1e9
+"""About how many amplitudes one core takes through a gate."""
+OVERRUN_SECONDS = 5
+
+
+def check_spec(spec: Spec, limits: Limits) -> None:
+    for field, limit in _LIMITS.items():
+        section, name = field.split(".")
+        if (value := getattr(getattr(spec, section), name)) is not None:
+            limits.check(limit, value, field=field)
+    if spec.backend.coherent_error and spec.backend.provider != "fake":
+        raise InvalidInputError(
+            f"only a fake device can be given a coherent error, and {spec.backend.name} is none; "
+            "leave it out, or choose a backend such as fake:fez",
+            field="backend.coherent_error",
+        )
+
+
+def within_limits(defaults: Mapping[str, Any], limits: Limits) -> dict[str, Any]:
+    """The defaults, lowered to the operator's limits: only what was asked for is refused."""
+    names = {field.split(".")[1]: limit for field, limit in _LIMITS.items()}
+    most = {name: getattr(limits, limit) for name, limit in names.items()}
+    most["readout_shots"] = limits.max_shots
+    return {
+        name: min(value, most[name]) if value and name in most else value
+        for name, value in defaults.items()
+    }
+
+
+def check_plan(plan: Plan, backend: BackendSpec, limits: Limits) -> None:
+    check_backend(backend, plan.qubits)
+    simulated = backend.provider != "ibm" or plan.training == "assisted"
+    if simulated:
+        limits.check("max_qubits", plan.qubits, field="solver.qubits")
+    if (needed := plan.trainer.memory()) > limits.max_solver_bytes:
+        raise _too_much_memory(plan, needed, limits)
+    if not simulated:
+        return
+    # Nothing can cut one evaluation of the circuit short.
+    seconds = plan.num_parameters * 2**plan.qubits / AMPLITUDES_A_SECOND
+    if seconds > plan.max_seconds + OVERRUN_SECONDS:
+        raise InvalidInputError(
+            f"simulating {plan.qubits} qubits through {plan.layers:,} layers takes about "
+            f"{seconds:,.0f} s each time, longer than max_seconds; raise that, or use fewer",
+            field="solver.max_seconds",
+        )
+
+
+def _too_much_memory(plan: Plan, needed: int, limits: Limits) -> InvalidInputError:
+    return LimitExceededError(
+        f"{plan.optimizer} on {plan.num_parameters:,} angles needs about {needed / 2**30:,.1f} GiB, "
+        f"over the limit of {limits.max_solver_bytes / 2**30:,.1f}; use fewer layers, more "
+        "registers or the optimizer lbfgs with assisted training, or raise PBPCE_MAX_SOLVER_BYTES",
+        field="solver.optimizer",
+    )
