@@ -196,7 +196,7 @@ class Result(Answer):
 
     _attachment: _Attachment = PrivateAttr(_Attachment())
 
-    def with_course(self, course: Course | Callable[[], Course]) -> Self:
+    def with_course(self, course: Course | Callable[[], Course] | None) -> Self:
         """An equal result that can be plotted."""
         result = self.model_copy()
         result._attachment = _Attachment(course)

@@ -28,7 +28,7 @@ def pip(python, *arguments):
 def repository(tmp_path_factory):
     """A git repository of the sources as they are now, committed or not."""
     folder = tmp_path_factory.mktemp("repository")
-    for name in ("pbpce", "service", "worker", "migrations"):
+    for name in ("pbpce", "service", "worker", "migrations", "examples"):
         shutil.copytree(ROOT / name, folder / name)
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, folder)

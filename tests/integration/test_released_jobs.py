@@ -49,7 +49,7 @@ def test_a_half_finished_job_is_finished(db, mode):
     while state := run.next_stage(history):
         history.append(state)
         lease.commit([Checkpoint.of(state, len(history), 0.5)])
-    lease.succeed(run.conclude(history))
+    lease.succeed(run.conclude(history, work.spec))
 
     result = queries.result(db, ANYONE, job.id)
     first, second, *_ = queries.stages(db, ANYONE, job.id).items

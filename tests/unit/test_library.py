@@ -25,8 +25,8 @@ def test_small_graphs_agree_with_brute_force_at_any_budget(nodes):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_circuit_itself_solves_every_kind_of_problem(kind, monkeypatch):
     problem = sample_problem(kind, seed=1)
-    monkeypatch.setattr("pbpce.library.solving.pose", lambda *_: problem)
-    result = solve_spec(problem.graph, build_spec(seed=0))
+    monkeypatch.setattr("pbpce.library.order.pose_goal", lambda *_: problem)
+    result = solve_spec(problem.subject, build_spec(seed=0))
     chance, best = result.reference.random_cut, optimum(problem)
     assert result.circuit.feasible
     assert (chance - result.circuit.cut) / (chance - best) > 0.8
@@ -101,7 +101,7 @@ def test_without_refinement_the_answer_is_the_circuits_even_if_infeasible():
     options = {"alpha_rule": "fixed", "beta": 0, "restarts": 1, "refine": False}
     result = pbpce.solve(grid(4, 5), 10, seed=0, **options)
     assert (result.selected, result.feasible) == (result.circuit.selected, False)
-    assert "No feasible partition" in result.notices[-1]
+    assert "No feasible answer" in result.notices[-1]
 
 
 @pytest.mark.parametrize(

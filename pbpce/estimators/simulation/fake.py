@@ -30,8 +30,9 @@ class FakeBackend(SimulatedBackend):
         check_backend(self._spec, qubits)
         return of_snapshot(self._spec.device)
 
-    def transpile(self, ansatz: Template, chains: Chains) -> Transpiled:
-        if len(chains[0]) > DENSITY_MATRIX_QUBITS:
+    def transpile(self, ansatz: Template, chains: Chains = ()) -> Transpiled:
+        transpiled = transpile_for_device(ansatz, self._noise.target, chains, self._spec.name)
+        if len(transpiled.size.chains[0]) > DENSITY_MATRIX_QUBITS:
             self._journal.log(
                 "backend",
                 f"Above {DENSITY_MATRIX_QUBITS} qubits, {self._spec.name} treats gate errors as "
@@ -39,7 +40,7 @@ class FakeBackend(SimulatedBackend):
             )
         for notice in self._spec.notices:
             self._journal.log("backend", notice)
-        return transpile_for_device(ansatz, self._noise.target, chains, self._spec.name)
+        return transpiled
 
 
 def aer_simulator(spec: BackendSpec) -> AerSimulator:

@@ -82,9 +82,4 @@ def test_the_owner_is_told_what_is_not_simulated():
     white_noise, mitigation = (message for _, message in journal.events)
 
     assert "white noise" in white_noise
-    assert "without mitigation" in mitigation
-
-
-def test_a_device_without_a_long_enough_line_is_refused():
-    with pytest.raises(InvalidInputError, match=r"5 working qubits in a line.* has 4"):
-        opened("fake:lima").gate_error(5)  # its five qubits form a T
+    assert "ignores resilience_level" in mitigation

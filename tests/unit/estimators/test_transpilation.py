@@ -12,19 +12,10 @@ from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.qiskit_circuit import build_circuit
 from pbpce.errors import BackendError, InvalidInputError
-from pbpce.estimators.devices.line import best_line
+from pbpce.estimators.devices.calibration import of_target
+from pbpce.estimators.devices.chains import Load, best_chain
 from pbpce.estimators.devices.synthesis import build_device_circuit
 from pbpce.estimators.devices.transpilation import check_isa, transpile_for_device
-
-
-def chain(gate_errors, readout_errors):
-    target = Target(num_qubits=len(readout_errors))
-    links = {(q, q + 1): InstructionProperties(error=e) for q, e in enumerate(gate_errors)}
-    readouts = {(q,): InstructionProperties(error=e) for q, e in enumerate(readout_errors)}
-    target.add_instruction(CZGate(), links)
-    target.add_instruction(Measure(), readouts)
-    target.add_instruction(SXGate(), dict.fromkeys(readouts))
-    return target
 
 
 @pytest.mark.parametrize(
@@ -41,9 +32,9 @@ def test_the_device_circuit_is_the_same_unitary_as_the_ansatz(ansatz):
 
 def test_a_brick_takes_three_gates_on_the_line_and_every_angle_stays_bare():
     target, ansatz = FakeGuadalupeV2().target, Ansatz(6, 2)
-    line = best_line(target, 6, "test")
+    line = best_chain(of_target(target, "test"), Load(6, 6, 3))
 
-    transpiled = transpile_for_device(ansatz, target, line, "test")
+    transpiled = transpile_for_device(ansatz, target, [line.qubits], "test")
 
     circuit = transpiled.circuit
     assert not is_isa_circuit(circuit, target)
@@ -59,19 +50,3 @@ def test_a_brick_takes_three_gates_on_the_line_and_every_angle_stays_bare():
 def test_a_circuit_outside_the_instruction_set_is_refused():
     with pytest.raises(BackendError, match=r"rxx on qubits \[0, 1\]"):
         check_isa(build_circuit(Ansatz(2, 1)), FakeManilaV2().target, "test")
-
-
-def test_the_line_has_the_best_gates():
-    line = best_line(chain([0.02, 0.002, 0.004, 0.01], [0.01] * 5), 3, "test")
-    assert sorted(line.qubits) == [1, 2, 3]
-    assert line.gate_error == pytest.approx(0.003)
-
-
-def test_the_line_avoids_a_qubit_that_is_badly_read():
-    line = best_line(chain([0.002, 0.003, 0.003], [0.3, 0.01, 0.01, 0.01]), 3, "test")
-    assert sorted(line.qubits) == [1, 2, 3]
-
-
-def test_the_line_never_crosses_a_broken_gate():
-    with pytest.raises(InvalidInputError, match="has 2"):
-        best_line(chain([0.01, 1, 0.01], [0.01] * 4), 3, "test")

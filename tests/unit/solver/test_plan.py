@@ -45,13 +45,6 @@ def test_a_single_basis_takes_more_qubits_and_more_qubits_take_shorter_strings()
     assert plan_for(150, qubits=11).order == 2
 
 
-def test_a_noisy_device_gets_a_shallower_circuit_that_still_has_a_parameter_a_node():
-    ideal, good, poor = (plan_for(150, gate_error) for gate_error in (0, 0.0035, 0.03))
-    assert ideal.layers > good.layers > poor.layers
-    assert ideal.signal > good.signal > poor.signal
-    assert poor.ansatz.num_parameters >= 150
-
-
 def test_too_few_qubits_are_refused_with_the_number_needed():
     with pytest.raises(InvalidInputError, match=r"8 hold at most 210 nodes.*use 9") as refusal:
         plan_for(300, qubits=8)

@@ -43,7 +43,7 @@ def finish(run, history=()):
     history = list(history)
     while state := run.next_stage(history):
         history.append(state)
-    return history, run.conclude(history)
+    return history, run.conclude(history, spec_of())
 
 
 def timeless(history):
