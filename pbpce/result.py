@@ -221,7 +221,7 @@ class Result(Answer):
         return bound_circuit(layout, own)
 
     def observables(self, register: int | None = None) -> list["SparsePauliOp"]:
-        """The Pauli string of each variable that ``quantum_circuit(register)`` carries, in order."""
+        """The Pauli string of each variable on ``quantum_circuit(register)``, in order."""
         from qiskit.quantum_info import SparsePauliOp
 
         return [SparsePauliOp(label) for label in self._layout(register).labels]

@@ -74,7 +74,12 @@ class Layout:
         """OpenQASM 3, with every angle bound."""
         if self.ansatz.pattern == "own":
             raise PbpceError("only Qiskit can write out a user's own ansatz")
-        lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', _DEFINITIONS, f"qubit[{self.width}] q;"]
+        lines = [
+            "OPENQASM 3.0;",
+            'include "stdgates.inc";',
+            _DEFINITIONS,
+            f"qubit[{self.width}] q;",
+        ]
         for place, angles in enumerate(self.angles):
             for gate, angle in zip(self.ansatz.gates, angles, strict=True):
                 targets = (f"q[{place * self.ansatz.qubits + qubit}]" for qubit in gate.qubits)

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.primitives import BackendEstimatorV2, BaseEstimatorV2
 from qiskit.providers import BackendV2

@@ -13,8 +13,8 @@ from pbpce.limits import Limits
 from pbpce.problems.goals import Goal, pose_goal, problem_after
 from pbpce.programs.subjects import Subject, as_subject
 from pbpce.result import Estimate
-from pbpce.solver.initial import initial_from
 from pbpce.solver import estimate as estimating
+from pbpce.solver.initial import initial_from
 from pbpce.solver.planning.planner import Givens
 from pbpce.spec import Spec
 from pbpce.wire.validation import build_spec, flat_options

@@ -79,7 +79,9 @@ def carry_out(
     checkpoint: FilePath | None = None,
 ) -> Result:
     began, spec, parts = time.monotonic(), with_seed(order.spec), order.parts
-    kept = open_checkpoint(checkpoint, order.identity()) if checkpoint else nullcontext(Checkpoint())
+    kept = (
+        open_checkpoint(checkpoint, order.identity()) if checkpoint else nullcontext(Checkpoint())
+    )
     # A device serves one request at a time, and so may a user's own part.
     side_by_side = spec.backend.provider == "aer" and not parts.backend
     with kept as memory, closing(parts.open(spec.backend, order.limits, memory)) as backend:
@@ -89,7 +91,9 @@ def carry_out(
         try:
             prepared = memory.prepared
             if prepared is None:
-                prepared = prepare(order.goal, spec, order.limits, backend, order.givens, parts.ansatz)
+                prepared = prepare(
+                    order.goal, spec, order.limits, backend, order.givens, parts.ansatz
+                )
                 memory.prepare(*prepared)
             run = Run(order.goal, *prepared, backend, began)
             threads = min(threads or cores(), run.plan.starts) if side_by_side else 1

@@ -61,12 +61,16 @@ def _alternatives(
         other: Training = "assisted" if plan.training == "estimator" else "estimator"
         solver = spec.solver.model_copy(update={"training": other})
         with suppress(InvalidInputError):  # too wide to model, or too large to train
-            plans[other] = make_plan(goal, spec.model_copy(update={"solver": solver}), limits, givens)
+            plans[other] = make_plan(
+                goal, spec.model_copy(update={"solver": solver}), limits, givens
+            )
     modes: tuple[Mode, ...] = (spec.backend.mode, "batch", "session")
     for training, each in plans.items():
         for mode in dict.fromkeys(modes):
             if (training, mode) != (plan.training, spec.backend.mode):
-                likely, worst = _prices(each, spec.backend.model_copy(update={"mode": mode}), limits)
+                likely, worst = _prices(
+                    each, spec.backend.model_copy(update={"mode": mode}), limits
+                )
                 yield Alternative(
                     training=training, mode=mode, likely_cost=likely.cost, cost=worst.cost
                 )

@@ -24,7 +24,7 @@ CONTINUATIONS: dict[str, type[Continuation]] = {"paper": Paper, "tuned": Tuned}
 
 
 class Plan(Settings):
-    """A job stores its plan, so that it resumes the same way under a release with other defaults."""
+    """A job stores its plan, so that it resumes the same way once the defaults have changed."""
 
     @property
     def continuation(self) -> type[Continuation]:

@@ -9,8 +9,8 @@ from pbpce.estimators.interface import Measurement
 from pbpce.numerics.arrays import Floats
 from pbpce.solver.margins import clear
 from pbpce.solver.settings import Settings
-from pbpce.solver.training.interface import Job
 from pbpce.solver.state import State
+from pbpce.solver.training.interface import Job
 from pbpce.solver.training.probes import EstimatorProbe
 
 READOUT_ROUNDS = 2

@@ -120,7 +120,9 @@ class _Part:
     positions: Ints
     """Where each stands among the correlators of all bases, laid end to end."""
 
-    def means(self, thetas: Floats, shots: int, rng: np.random.Generator | None, deadline: float) -> Floats:
+    def means(
+        self, thetas: Floats, shots: int, rng: np.random.Generator | None, deadline: float
+    ) -> Floats:
         step, chunks = self.simulation.sets_at_once, []
         for first in range(0, len(thetas), step):
             if time.monotonic() > deadline:

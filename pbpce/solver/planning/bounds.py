@@ -67,8 +67,8 @@ def check_plan(plan: Plan, backend: BackendSpec, limits: Limits) -> None:
 
 def _too_much_memory(plan: Plan, needed: int, limits: Limits) -> InvalidInputError:
     return LimitExceededError(
-        f"{plan.optimizer} on {plan.num_parameters:,} angles needs about {needed / 2**30:,.1f} GiB, "
-        f"over the limit of {limits.max_solver_bytes / 2**30:,.1f}; use fewer layers, more "
-        "registers or the optimizer lbfgs with assisted training, or raise PBPCE_MAX_SOLVER_BYTES",
+        f"{plan.optimizer} on {plan.num_parameters:,} angles needs about "
+        f"{needed / 2**30:,.1f} GiB, over the limit of {limits.max_solver_bytes / 2**30:,.1f}; use "
+        "fewer layers, or lbfgs with assisted training, or raise PBPCE_MAX_SOLVER_BYTES",
         field="solver.optimizer",
     )

@@ -44,7 +44,7 @@ def with_shape_of(initial: Initial | None, spec: Spec, *, own: bool) -> Spec:
 def resumed(
     initial: Initial, defaults: Mapping[str, Any], solver: SolverSpec, encoding: Encoding
 ) -> dict[str, Any]:
-    """Skip as much of the continuation as is done, since its first stages forget where they began."""
+    """Skip what is done of the continuation, whose first stages forget where they began."""
     if initial.sides:
         held = HELD_STAGES[solver.training]
         changes = {"held_stages": held, "alpha0": FIRM / widest_margin(encoding.size)}

@@ -18,7 +18,9 @@ def shapes(size: int, solver: SolverSpec, *, noisy: bool) -> dict[int, Encoding]
     With each comes the encoding of one register.
     """
     shaped = solver.qubits or solver.order or solver.layers
-    wanted = solver.registers or ("auto" if noisy and solver.preset == "tuned" and not shaped else 1)
+    wanted = solver.registers or (
+        "auto" if noisy and solver.preset == "tuned" and not shaped else 1
+    )
     if wanted != "auto":
         if wanted > size:
             raise InvalidInputError(

@@ -52,7 +52,7 @@ def minimize(
     offsets: Floats,
     seconds: float = inf,
 ) -> Floats:
-    """Minimize the loss of ``shrinkage``·⟨Π⟩ + ``offsets`` from ``theta``, for about ``seconds``."""
+    """Minimize the loss of ``shrinkage``·⟨Π⟩ + ``offsets`` from ``theta``, within ``seconds``."""
     theta = theta.copy()
     if seconds <= 0:
         return theta

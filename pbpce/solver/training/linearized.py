@@ -16,7 +16,6 @@ import numpy as np
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.solver.continuation.interface import Continuation
-from pbpce.solver.margins import *
 from pbpce.solver.stage import first_state, loss_after
 from pbpce.solver.state import State
 from pbpce.solver.training.interface import Job, Step, Trainer
@@ -27,7 +26,24 @@ from pbpce.spec import SolverSpec
 if TYPE_CHECKING:
     from pbpce.solver.training.workbench import Workbench
 
-K = dict(radius=0.7, late=0.42, rounds=1, convex=10, ppv=1.8, a0=0.9, growth=1.15, shots=128, centre=8, extra=14, hold=0, iters=60, readout=4, gamma=1, first=0.7, minlayers=2)
+K = dict(  # noqa: C408
+    radius=0.7,
+    late=0.42,
+    rounds=1,
+    convex=10,
+    ppv=1.8,
+    a0=0.9,
+    growth=1.15,
+    shots=128,
+    centre=8,
+    extra=14,
+    hold=0,
+    iters=60,
+    readout=4,
+    gamma=1,
+    first=0.7,
+    minlayers=2,
+)
 
 
 @dataclass(frozen=True)
@@ -62,9 +78,17 @@ class Linearized(Trainer):
     def fit(self) -> dict[str, Any]:
         s = self.settings
         repeats = ceil(K["centre"] / s.homes)
-        shots = ceil(K["shots"] * max(s.encoding.size / 18, 1) * (0.8 / s.signal) ** 2) if s.qubits > 4 else K["shots"]
-        return {"shots": shots, "repeats": repeats, "readout_shots": shots * repeats * K["readout"],
-                "alpha0": K["a0"] * 2 ** ((s.qubits - 1) / 2) / s.signal}
+        shots = (
+            ceil(K["shots"] * max(s.encoding.size / 18, 1) * (0.8 / s.signal) ** 2)
+            if s.qubits > 4
+            else K["shots"]
+        )
+        return {
+            "shots": shots,
+            "repeats": repeats,
+            "readout_shots": shots * repeats * K["readout"],
+            "alpha0": K["a0"] * 2 ** ((s.qubits - 1) / 2) / s.signal,
+        }
 
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         return first_state(continuation, start)
@@ -84,7 +108,13 @@ class Linearized(Trainer):
 
     def jobs(self, *, likely: bool) -> Counter[Job]:
         s = self.settings
-        return Counter({Job(2 * s.angles + 1, s.shots): min(s.convex_stages + 3, s.max_stages) if likely else s.max_stages})
+        return Counter(
+            {
+                Job(2 * s.angles + 1, s.shots): min(s.convex_stages + 3, s.max_stages)
+                if likely
+                else s.max_stages
+            }
+        )
 
     def memory(self) -> int:
         return shifted_bytes(self.settings)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pbpce.errors import CapReachedError
 from pbpce.circuits.encoding import Encoding
+from pbpce.errors import CapReachedError
 from pbpce.solver.continuation.interface import Continuation
 from pbpce.solver.margins import ample_shots
 from pbpce.solver.settings import Place
@@ -32,7 +32,9 @@ PAID_STAGES = 30
 @dataclass(frozen=True)
 class Measured(Trainer):
     @staticmethod
-    def adjust(preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding) -> dict[str, Any]:
+    def adjust(
+        preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
+    ) -> dict[str, Any]:
         changes = {"restarts": 1, "optimizer": preset["optimizer"]}
         if asked["preset"] == "tuned":
             changes |= {"optimizer": "trust-region", "convex_stages": 7, "max_stages": 20}

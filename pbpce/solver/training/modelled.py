@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pbpce.numerics.arrays import Floats
 from pbpce.circuits.encoding import Encoding
+from pbpce.numerics.arrays import Floats
 from pbpce.solver.continuation.interface import Continuation
 from pbpce.solver.settings import Place, Settings
 from pbpce.solver.stage import first_state, loss_after
@@ -27,7 +27,9 @@ ITERATIONS = {"trust-region": 10, "spsa": 200, "nelder-mead": 300, "cobyla": 300
 @dataclass(frozen=True)
 class Modelled(Trainer):
     @staticmethod
-    def adjust(preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding) -> dict[str, Any]:
+    def adjust(
+        preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
+    ) -> dict[str, Any]:
         optimizer = asked.get("optimizer", preset["optimizer"])
         return {"max_iterations": ITERATIONS.get(optimizer, preset["max_iterations"])}
 

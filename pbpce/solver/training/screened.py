@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from pbpce.numerics.arrays import Floats
 from pbpce.circuits.encoding import Encoding
+from pbpce.numerics.arrays import Floats
 from pbpce.result import Stage
 from pbpce.solver.continuation.interface import Continuation
 from pbpce.solver.margins import (
@@ -51,7 +51,9 @@ class Screened(Trainer):
     screens: ClassVar[bool] = True
 
     @staticmethod
-    def adjust(preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding) -> dict[str, Any]:
+    def adjust(
+        preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
+    ) -> dict[str, Any]:
         widens = preset["alpha_rule"] == "geometric" == asked.get("alpha_rule", "geometric")
         stages = DEVICE_STAGES if widens else min(preset["max_stages"], MODEL_STAGES)
         return Modelled.adjust(preset, asked, encoding) | {"widens": widens, "max_stages": stages}

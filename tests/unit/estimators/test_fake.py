@@ -8,31 +8,24 @@ from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
-from pbpce.errors import InvalidInputError
-from pbpce.estimators.backends import open_backend
 from pbpce.estimators.interface import MemoryJournal, Request
 from pbpce.estimators.simulation import noise
-from pbpce.limits import Limits
-from pbpce.spec import BackendSpec
-
-
-def opened(name, journal=None, **options):
-    return open_backend(BackendSpec(name=name, **options), Limits(), journal or MemoryJournal())
+from tests.unit.estimators.backends import on_best_chains, opened
 
 
 def angles(ansatz):
     return np.random.default_rng(2).uniform(0, 7, (1, ansatz.num_parameters))
 
 
-def expected_values(name, ansatz, encoding):
-    backend = opened(name)
+def expected_values(name, ansatz, encoding, **options):
+    backend = opened(name, **options)
     request = Request("key", angles(ansatz), None, 0)
-    return backend.measure(backend.transpile(ansatz), encoding, request).values[0]
+    return backend.measure(on_best_chains(backend, ansatz), encoding, request).values[0]
 
 
 def test_noise_equals_that_of_aers_density_matrix_method():
     device, ansatz, encoding = FakeManilaV2(), Ansatz(4, 2), Encoding(18, 4, 2)
-    transpiled = opened("fake:manila").transpile(ansatz)
+    transpiled = on_best_chains(opened("fake:manila"), ansatz)
     layout = transpiled.size.physical_qubits
     circuit = transpiled.circuit.assign_parameters(angles(ansatz)[0])
     turns = {basis: QuantumCircuit(5) for basis in "ZYX"}
@@ -77,9 +70,33 @@ def test_every_family_of_gates_gives_a_shrunken_signal(device, ansatz):
 
 def test_the_owner_is_told_what_is_not_simulated():
     journal = MemoryJournal()
-    opened("fake:fez", journal, resilience_level=1).transpile(Ansatz(12, 1))
+    on_best_chains(opened("fake:fez", journal, resilience_level=1), Ansatz(12, 1))
 
     white_noise, mitigation = (message for _, message in journal.events)
 
     assert "white noise" in white_noise
     assert "ignores resilience_level" in mitigation
+
+
+def test_each_chain_has_its_own_errors_and_its_own_angles():
+    backend, ansatz, encoding = opened("fake:fez"), Ansatz(3, 2), Encoding(9, 3, 2)
+    wide = on_best_chains(backend, ansatz, 3)
+    thetas = np.random.default_rng(0).uniform(0, 7, (3, ansatz.num_parameters))
+
+    together = backend.measure(wide, encoding, Request("", thetas.reshape(1, -1), None, 0))
+
+    apart = [
+        backend.measure(backend.transpile(ansatz, [chain]), encoding, Request("", row, None, 0))
+        for chain, row in zip(wide.size.chains, thetas[:, None], strict=True)
+    ]
+    assert together.values == pytest.approx(np.hstack([each.values for each in apart]))
+    assert together.usage.circuits == 3  # one for each basis, however many chains
+
+
+def test_a_coherent_error_moves_the_values_the_same_way_every_time():
+    problem = ("fake:fez", Ansatz(4, 2), Encoding(18, 4, 2))
+    plain, small, again, large = (
+        expected_values(*problem, coherent_error=spread) for spread in (0, 0.02, 0.02, 0.1)
+    )
+    assert np.array_equal(small, again)
+    assert 0 < 2 * np.abs(small - plain).mean() < np.abs(large - plain).mean()

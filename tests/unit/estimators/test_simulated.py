@@ -9,19 +9,13 @@ from qiskit.quantum_info import Pauli, Statevector
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.circuits.qiskit_circuit import build_circuit
-from pbpce.estimators.backends import open_backend
 from pbpce.estimators.devices.storage import from_qpy, to_qasm, to_qpy
-from pbpce.estimators.interface import MemoryJournal, Request
-from pbpce.limits import Limits
+from pbpce.estimators.interface import Request
 from pbpce.result import Usage
-from pbpce.spec import BackendSpec
+from tests.unit.estimators.backends import on_best_chains, opened
 
 ANSATZ, ENCODING = Ansatz(4, 2), Encoding(17, 4, 2)
 THETAS = np.random.default_rng(1).uniform(0, 7, (3, ANSATZ.num_parameters))
-
-
-def opened(name):
-    return open_backend(BackendSpec(name=name), Limits(), MemoryJournal())
 
 
 @pytest.fixture(scope="module", params=["aer", "fake:fez"])
@@ -31,7 +25,7 @@ def backend(request):
 
 @pytest.fixture(scope="module")
 def transpiled(backend):
-    return backend.transpile(ANSATZ)
+    return on_best_chains(backend, ANSATZ)
 
 
 @pytest.fixture

@@ -3,15 +3,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from qiskit.circuit import Parameter
-from qiskit.circuit.library import CZGate, Measure, SXGate
 from qiskit.quantum_info import Operator
-from qiskit.transpiler import InstructionProperties, Target
 from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2, FakeManilaV2
 from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.qiskit_circuit import build_circuit
-from pbpce.errors import BackendError, InvalidInputError
+from pbpce.errors import BackendError
 from pbpce.estimators.devices.calibration import of_target
 from pbpce.estimators.devices.chains import Load, best_chain
 from pbpce.estimators.devices.synthesis import build_device_circuit

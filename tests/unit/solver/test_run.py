@@ -153,8 +153,10 @@ def test_the_estimate_bounds_what_every_optimizer_uses(optimizer):
 def test_the_estimate_prices_qpu_seconds_and_warns_of_the_cap():
     limits = Limits(price_per_minute=60)
     cheap = estimate(PROBLEM, spec_of(backend="ibm:fez"), limits)
-    assert cheap.shots == 3 * 4096 * (3 + 2)  # bases, shots, and stages with readouts
+    assert (cheap.likely.estimator_jobs, cheap.estimator_jobs) == (1 + 1, 3 + 2)  # with readouts
     assert (cheap.cost, cheap.max_qpu_seconds, cheap.notices) == (cheap.qpu_seconds, 300, [])
-    dear = estimate(PROBLEM, spec_of(backend="ibm:fez", training="estimator"), limits)
-    assert "cap of 300" in dear.notices[0]
+    dear = estimate(
+        PROBLEM, spec_of(backend="ibm:fez", training="estimator", max_qpu_seconds=50), limits
+    )
+    assert "cap of 50" in dear.notices[0]
     assert estimate(PROBLEM, spec_of(), limits).cost == 0
