@@ -8,7 +8,7 @@ from multiprocessing.connection import Connection
 
 import numpy as np
 
-from pbpce.errors import JobCancelledError, PbpceError
+from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
 from pbpce.estimators.backends import available_backends, open_backend
 from pbpce.estimators.devices.storage import from_qpy, to_qasm, to_qpy
 from pbpce.estimators.interface import Backend
@@ -17,10 +17,11 @@ from pbpce.library.solving import solve_spec
 from pbpce.limits import Limits
 from pbpce.operations import logs
 from pbpce.operations.settings import Settings
-from pbpce.problems.goals import pose_goal
+from pbpce.problems.goals import Goal, pose_goal
 from pbpce.programs.subjects import from_bytes
 from pbpce.result import Result
 from pbpce.solver.plan import Plan
+from pbpce.solver.planning.planner import Givens
 from pbpce.solver.progress import progress
 from pbpce.solver.run import Run, prepare
 from pbpce.solver.state import State
@@ -79,7 +80,7 @@ def _solve(work: Work, backend: Backend, link: Link, limits: Limits) -> Result:
     began = time.monotonic()
     goal = pose_goal(from_bytes(work.graph), work.spec.problem)
     if work.prepared is None:
-        plan, transpiled = prepare(goal, work.spec, limits, backend)
+        plan, transpiled = prepare(goal, work.spec, limits, backend, _givens(work, goal))
         qpy, qasm = to_qpy(transpiled), to_qasm(transpiled)
         link.send(Prepared(plan.model_dump_json(), transpiled.size, qpy, qasm))
     else:
@@ -93,6 +94,14 @@ def _solve(work: Work, backend: Backend, link: Link, limits: Limits) -> Result:
         history.append(state)
         link.send(Checkpoint.of(state, len(history), progress(plan, history)))
     raise JobCancelledError
+
+
+def _givens(work: Work, goal: Goal) -> Givens:
+    """Needed only until the job has its plan, which then holds what it takes of the earlier job."""
+    if work.initial_job and work.initial is None:
+        raise InvalidInputError(f"the initial job {work.initial_job} has been deleted")
+    initial = Result.model_validate_json(work.initial) if work.initial else None
+    return Givens.starting_from(initial, goal)
 
 
 if __name__ == "__main__":

@@ -1,25 +1,24 @@
 """What a call to ``solve`` or ``estimate`` asks for, read and checked."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from pydantic_core import to_jsonable_python
 
-from pbpce.graphs.options import ReadOptions
 from pbpce.library.parts import OwnParts
 from pbpce.limits import Limits
 from pbpce.problems.goals import Goal, pose_goal, problem_after
+from pbpce.programs.options import FileOptions
 from pbpce.programs.subjects import Subject, as_subject
 from pbpce.result import Estimate
 from pbpce.solver import estimate as estimating
-from pbpce.solver.initial import initial_from
 from pbpce.solver.planning.planner import Givens
 from pbpce.spec import Spec
 from pbpce.wire.validation import build_spec, flat_options
 
-READING_OPTIONS = (*ReadOptions.model_fields, "sense")
+READING_OPTIONS = tuple(FileOptions.model_fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +58,11 @@ class Order:
         parts: OwnParts | None = None,
     ) -> Self:
         goal, parts = pose_goal(subject, spec.problem), parts or OwnParts()
-        start = None if initial is None else initial_from(initial, goal)
-        givens = Givens(start, parts.circuit_settings, bool(parts.backend and parts.backend.noisy))
+        givens = replace(
+            Givens.starting_from(initial, goal),
+            own_circuit=parts.circuit_settings,
+            noisy=bool(parts.backend and parts.backend.noisy),
+        )
         return cls(goal, parts.fit(spec), limits, parts, givens)
 
     def estimate(self) -> Estimate:

@@ -3,14 +3,14 @@
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import InvalidInputError
 from pbpce.estimators.devices.calibration import Calibration, stand_in_for
 from pbpce.limits import Limits
 from pbpce.problems.goals import Goal, levels, problem_after
-from pbpce.solver.initial import Initial
+from pbpce.solver.initial import Initial, initial_from
 from pbpce.solver.plan import CONTINUATIONS, Plan, trainer_for
 from pbpce.solver.planning.bounds import check_plan, check_spec, within_limits
 from pbpce.solver.planning.economy import cheapest, fitted, quickest
@@ -32,6 +32,11 @@ class Givens:
     """The settings that the user's own ansatz fixes."""
     noisy: bool = False
     """Whether the user's own Estimator or backend draws shots."""
+
+    @classmethod
+    def starting_from(cls, initial: Any, goal: Goal) -> Self:
+        """``initial`` is a result, a partition, or None."""
+        return cls(None if initial is None else initial_from(initial, goal))
 
 
 NOTHING = Givens()
