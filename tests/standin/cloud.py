@@ -1,14 +1,15 @@
 """IBM's rules for jobs and sessions.
 
-The clock runs as usual, but jumps ahead by the QPU time of each job, so a test is charged what a
-user would be without waiting for it. Jobs move on by one state at each request.
+The clock runs as usual, but jumps ahead by the time that each job takes, and by the wait after too
+many submissions, so a test is charged what a user would be without waiting for it. Jobs move on by
+one state at each request.
 """
 
 import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
-from tests.standin import devices
+from tests.standin import devices, execution
 
 IDLE_SECONDS = 60
 
@@ -19,9 +20,30 @@ class RefusedError(Exception):
         self.status, self.code = status, code
 
 
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    plan: str
+    pricing: str
+    devices: tuple | None = None
+    """The names of those that it offers, if not all."""
+
+    @property
+    def crn(self):
+        return f"crn:v1:bluemix:public:quantum-computing:us-east:a/account:{self.name}::"
+
+    def offers(self, device):
+        return self.devices is None or device in self.devices
+
+
+PAID = Instance("lab", "Pay-as-you-go", "paygo")
+FREE = Instance("trial", "Open", "free", ("ibm_roomy",))
+
+
 @dataclass
 class Session:
     id: str
+    instance: Instance
     backend: str
     mode: str
     max_ttl: int
@@ -37,6 +59,7 @@ class Session:
 @dataclass
 class Job:
     id: str
+    instance: Instance
     backend: str
     session: Session | None
     tags: list
@@ -63,13 +86,22 @@ class Cloud:
     """Tests set these fields to shape the service, and read the lists to see what it did."""
 
     devices: dict = field(default_factory=devices.standard_devices)
+    instances: tuple = (PAID,)
     modes: tuple = ("dedicated", "batch")
+    """Those of a paid plan. A free one has no sessions."""
+    jobs_a_minute: int = 5
     quota_spent: bool = False
     max_executions: int = 10_000_000
     longest_session: int = 28_800
     slowdown: float = 1
     """How many times longer than IBM's rule of thumb a job takes."""
+    latency: float = 5
+    """The seconds that IBM compiles and waits for each job. Only a session bills them."""
     reports_usage: bool = True
+    figures: tuple = ("seconds", "units", "details")
+    """What a report of usage holds."""
+    nulls: bool = False
+    """Whether the other figures are given as null, or left out."""
     hold_after: int | None = None
     """Once this many jobs have run, the others wait in the queue."""
     hangs: bool = False
@@ -81,6 +113,9 @@ class Cloud:
     jobs: dict = field(default_factory=dict)
     runs: list = field(default_factory=list)
     """The jobs that used the QPU."""
+    submitted_at: list = field(default_factory=list)
+    throttled: int = 0
+    """How many submissions came too soon."""
     skipped: float = 0
 
     @property
@@ -101,33 +136,35 @@ class Cloud:
         alone = [job for job in self.runs if job.session not in sessions]
         return sum(session.elapsed for session in sessions) + sum(job.seconds for job in alone)
 
-    def device(self, name):
-        return find(self.devices, name)
+    def device(self, name, instance):
+        return find({key: d for key, d in self.devices.items() if instance.offers(key)}, name)
 
-    def open_session(self, backend, mode, max_ttl):
-        self.device(backend)
-        if mode not in self.modes:
+    def open_session(self, backend, mode, max_ttl, instance=PAID):
+        self.device(backend, instance)
+        if mode not in self.modes or (mode, instance.pricing) == ("dedicated", "free"):
             raise RefusedError(400, "You are not authorized to run a session on this plan.", 1352)
         lifetime = min(max_ttl or self.longest_session, self.longest_session)
-        session = Session(f"session-{len(self.sessions)}", backend, mode, lifetime)
+        session = Session(f"session-{len(self.sessions)}", instance, backend, mode, lifetime)
         self.sessions[session.id] = session
         return session
 
-    def submit(self, body):
-        self.device(body["backend"])
+    def submit(self, body, instance):
+        backend = self.device(body["backend"], instance).name
+        self._throttle()
         session = find(self.sessions, body["session_id"]) if "session_id" in body else None
         tags = body.get("tags", [])
         if session and not session.accepting:
             raise RefusedError(400, "Session has been closed.", 1217)
         if body["program_id"] != "executor" or len(tags) > 8 or any(len(t) > 86 for t in tags):
             raise RefusedError(400, "Invalid program or tags.")
-        program = devices.decode(body["params"])
-        if devices.executions(program) > self.max_executions:
+        program = execution.decode(body["params"])
+        if execution.executions(program) > self.max_executions:
             raise RefusedError(400, "The job exceeds the limit on executions.", 1520)
         name = f"job-{len(self.jobs)}"
         self.jobs[name] = Job(
-            name, body["backend"], session, tags, body.get("cost"), body["params"], program
+            name, instance, backend, session, tags, body.get("cost"), body["params"], program
         )
+        self.submitted_at.append(self.now)
         return self.jobs[name]
 
     def cancel(self, job):
@@ -154,6 +191,13 @@ class Cloud:
         elif pending and (self.hold_after is None or len(self.runs) < self.hold_after):
             self._start(pending[0])
 
+    def _throttle(self):
+        recent = [moment for moment in self.submitted_at if moment > self.now - 60]
+        if len(recent) >= self.jobs_a_minute:
+            self.throttled += 1
+            self.skipped += recent[0] + 60 - self.now
+            raise RefusedError(429, "Too many jobs were submitted in a minute.")
+
     def _age(self, session):
         if session.closed:
             return
@@ -167,7 +211,7 @@ class Cloud:
         session.closed = not (session.accepting or busy)
 
     def _start(self, job):
-        if lacking := self.device(job.backend).unsupported(job.program):
+        if lacking := self.devices[job.backend].unsupported(job.program):
             job.end("Failed", f"The instruction {lacking} is not supported.", 1517)
         elif failure := self.failures.get(list(self.jobs).index(job.id)):
             job.end("Failed", *failure)
@@ -180,14 +224,16 @@ class Cloud:
     def _finish(self, job):
         if self.hangs:
             return
-        needed = self.slowdown * (2 + 0.00035 * devices.executions(job.program))
+        rest = self.devices[job.backend].configuration["default_rep_delay"] / 1e6
+        each = rest + (100e-6 if rest > 10e-6 else 15e-6)
+        needed = self.slowdown * (2 + each * execution.executions(job.program))
         job.seconds = min(needed, job.max_seconds or needed)
         if job.seconds < needed:
             job.end("Cancelled", "Ran too long.", 1305)
         else:
-            job.results = devices.execute(job.program, job.params, seed=len(self.runs))
+            job.results = execution.execute(job.program, job.params, seed=len(self.runs))
             job.end("Completed")
-        self.skipped += job.seconds
+        self.skipped += self.latency + job.seconds
         if job.session:
             job.session.last_busy = self.now
             self._age(job.session)

@@ -1,49 +1,40 @@
-"""The stand-in's devices, and how they run a program: on Aer, without noise."""
+"""The stand-in's devices: snapshots under other names, with CZ for CX as on today's machines."""
 
+import copy
 import json
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from ibm_quantum_schemas.common import CompressedTensorModel
-from ibm_quantum_schemas.executor.version_2_0 import models
-from qiskit_aer import AerSimulator
-from qiskit_ibm_runtime.fake_provider import FakeManilaV2, FakeNairobiV2
-from qiskit_ibm_runtime.fake_provider.executor.run_quantum_program import run_quantum_program
-from qiskit_ibm_runtime.options_models.simulator import SimulatorOptions
-from qiskit_ibm_runtime.quantum_program.params_converters import QUANTUM_PROGRAM_PARAMS_CONVERTERS
+from qiskit_ibm_runtime.fake_provider import FakeFez, FakeManilaV2, FakeNairobiV2
+
+from tests.standin.execution import instructions
 
 
-@dataclass
 class Device:
-    """A small snapshot under another name, with CZ for its CX as on today's machines."""
+    def __init__(self, name, snapshot, queue_length):
+        self.name, self.queue_length = name, queue_length
+        self.configuration = _load(snapshot, snapshot.conf_filename) | {"backend_name": name}
+        self.properties = _load(snapshot, snapshot.props_filename) | {"backend_name": name}
+        self.out_of_order = set()
 
-    name: str
-    snapshot: type
-    queue_length: int
-
-    @property
-    def configuration(self):
-        return _load(self.snapshot, self.snapshot.conf_filename) | {"backend_name": self.name}
-
-    @property
-    def properties(self):
-        return _load(self.snapshot, self.snapshot.props_filename) | {"backend_name": self.name}
+    def spoil(self, qubit, flaw):
+        """Put a qubit out of order, and let its calibration show that in one of ``FLAWS``' ways."""
+        self.out_of_order.add(qubit)
+        self.properties = copy.deepcopy(self.properties)
+        gates = [gate for gate in self.properties["gates"] if qubit in gate["qubits"]]
+        FLAWS[flaw](self.properties["qubits"][qubit], gates)
+        self.properties["gates"] = [gate for gate in self.properties["gates"] if gate]
 
     def unsupported(self, program):
         """The first instruction that the device lacks, or None."""
-        configuration = self.configuration
-        names = {*configuration["basis_gates"], "measure", "delay"}
-        for circuit in (item.circuit for item in program.items):
-            for gate in (gate for gate in circuit.data if gate.name != "barrier"):
-                qubits = [circuit.find_bit(qubit).index for qubit in gate.qubits]
-                coupled = len(qubits) == 1 or qubits in configuration["coupling_map"]
-                if (
-                    gate.name not in names
-                    or not coupled
-                    or max(qubits) >= configuration["n_qubits"]
-                ):
-                    return f"{gate.name} on {qubits}"
+        names = {*self.configuration["basis_gates"], "measure", "delay"}
+        working = set(range(self.configuration["n_qubits"])) - self.out_of_order
+        pairs = {tuple(pair) for pair in self.configuration["coupling_map"]}
+        for item in program.items:
+            for name, qubits, _ in instructions(item.circuit):
+                coupled = len(qubits) == 1 or tuple(qubits) in pairs
+                if name not in names or not coupled or not working.issuperset(qubits):
+                    return f"{name} on {qubits}"
         return None
 
 
@@ -52,36 +43,36 @@ def standard_devices():
     return {device.name: device for device in devices}
 
 
-def decode(params):
-    converter = QUANTUM_PROGRAM_PARAMS_CONVERTERS[params["schema_version"]]
-    program, _ = converter.decoder(converter.model(**params))
-    for item in program.items:
-        if hasattr(item, "samplex"):
-            item.samplex.finalize()
-    return program
+def heron():
+    """A device of 156 qubits, for ``Cloud.devices``."""
+    return {"ibm_heron": Device("ibm_heron", FakeFez, 20)}
 
 
-def executions(program):
-    return program.shots * sum(item.size() for item in program.items)
+def _mark_faulty(figures, _):
+    figures.append(figures[0] | {"name": "operational", "unit": "", "value": 0})
 
 
-def execute(program, params, seed):
-    """The body of the job's results."""
-    simulator = AerSimulator(method="statevector", max_parallel_threads=1)
-    outcome = run_quantum_program(simulator, program, SimulatorOptions(seed_simulator=seed))
-    items = [
-        models.QuantumProgramResultItemModel(
-            results={name: CompressedTensorModel.from_numpy(bits) for name, bits in item.items()},
-            metadata=models.ItemMetadataModel(),
-        )
-        for item in outcome
-    ]
-    return models.QuantumProgramResultModel(
-        data=items,
-        metadata=models.MetadataModel(chunk_timing=[]),
-        passthrough_data=params["quantum_program"]["passthrough_data"],
-        semantic_role=params["quantum_program"]["semantic_role"],
-    ).model_dump_json()
+def _null_values(figures, gates):
+    for figure in [*figures, *(figure for gate in gates for figure in gate["parameters"])]:
+        figure["value"] = None
+
+
+def _drop_values(figures, gates):
+    for each in [figures, *(gate["parameters"] for gate in gates)]:
+        each.clear()
+
+
+def _drop_gates(*names):
+    return lambda _, gates: [gate.clear() for gate in gates if gate["gate"] in names]
+
+
+FLAWS = {
+    "faulty": _mark_faulty,
+    "null values": _null_values,
+    "no values": _drop_values,
+    "no gates": _drop_gates("id", "rz", "sx", "x", "cz", "reset"),
+    "no rz": _drop_gates("rz"),
+}
 
 
 @cache

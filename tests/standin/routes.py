@@ -7,10 +7,11 @@ from datetime import datetime
 
 import jwt
 
-from tests.standin.cloud import IDLE_SECONDS, RefusedError, find
+from tests.standin.cloud import IDLE_SECONDS, PAID, RefusedError, find
 
 API_KEY = "standin-secret-key-4f9c2e"
-INSTANCE = "crn:v1:bluemix:public:quantum-computing:us-east:a/account:instance::"
+INSTANCE = PAID.crn
+UNITS_A_SECOND = 0.0173
 _SIGNING_KEY = "the stand-in signs its access tokens with this"
 _ROUTES = []
 
@@ -22,15 +23,20 @@ class Call:
     query: dict
     body: dict
     headers: object
+    instance: object = None
 
     def one(self, name, default=None):
         return self.query.get(name, [default])[0]
+
+    def own(self, things):
+        """The jobs or sessions that the caller's instance can see."""
+        return {name: each for name, each in things.items() if each.instance == self.instance}
 
 
 def answer(cloud, call):
     """A body for the reply; None for 204."""
     if call.path.startswith("/api/"):
-        _authorize(call.headers)
+        call.instance = _authorize(cloud, call.headers)
     for method, pattern, handler in _ROUTES:
         if method == call.method and (match := re.fullmatch(pattern, call.path)):
             return handler(cloud, call, *match.groups())
@@ -45,15 +51,31 @@ def route(method, path):
     return register
 
 
-def _authorize(headers):
+def _authorize(cloud, headers):
     try:
         jwt.decode(
             headers.get("Authorization", "").removeprefix("Bearer "), _SIGNING_KEY, ["HS256"]
         )
     except jwt.PyJWTError:
         raise RefusedError(401, "The token is not valid.") from None
-    if headers.get("Service-CRN") != INSTANCE:
-        raise RefusedError(403, "No access to that instance.")
+    for instance in cloud.instances:
+        if headers.get("Service-CRN") == instance.crn:
+            return instance
+    raise RefusedError(403, "No access to that instance.")
+
+
+def _usage(cloud, seconds_field, seconds):
+    """The old figure, and the new ones, of a charge."""
+    units = seconds * UNITS_A_SECOND
+    details = [{"value": units, "metric": {"id": "qpu", "value": seconds}}]
+
+    def shown(figure, fields):
+        if figure in cloud.figures:
+            return fields
+        return dict.fromkeys(fields) if cloud.nulls else {}
+
+    new = shown("units", {"value": units, "unit": "resource_units"})
+    return shown("seconds", {seconds_field: seconds}), new | shown("details", {"details": details})
 
 
 @route("POST", "/identity/token")
@@ -66,21 +88,28 @@ def _token(cloud, call):
 
 @route("POST", "/v3/resources/search")
 def _instances(cloud, call):
-    instance = {"crn": INSTANCE, "name": "standin", "service_plan_unique_id": "plan", "tags": []}
-    return {"items": [instance | {"doc": {"extensions": {"backends": "all"}}}]}
+    same = {"tags": [], "doc": {"extensions": {"backends": "all"}}}
+    return {
+        "items": [
+            same | {"crn": each.crn, "name": each.name, "service_plan_unique_id": str(number)}
+            for number, each in enumerate(cloud.instances)
+        ]
+    }
 
 
 @route("GET", "/catalog/*")
-def _plan(cloud, call, _):
+def _plan(cloud, call, number):
+    instance = cloud.instances[int(number)]
     return {
-        "overview_ui": {"en": {"display_name": "Pay-as-you-go"}},
-        "metadata": {"pricing": {"type": "paygo"}},
+        "overview_ui": {"en": {"display_name": instance.plan}},
+        "metadata": {"pricing": {"type": instance.pricing}},
     }
 
 
 @route("GET", "/api/v1/instances/usage")
 def _quota(cloud, call):
-    return {"usage_consumed_seconds": cloud.bill, "usage_limit_reached": cloud.quota_spent}
+    consumed, _ = _usage(cloud, "usage_consumed_seconds", cloud.bill)
+    return consumed | {"usage_limit_seconds": 10**6, "usage_limit_reached": cloud.quota_spent}
 
 
 @route("GET", "/api/v1/backends")
@@ -94,13 +123,14 @@ def _devices(cloud, call):
                 "queue_length": device.queue_length,
             }
             for device in cloud.devices.values()
+            if call.instance.offers(device.name)
         ]
     }
 
 
 @route("GET", "/api/v1/backends/*/(configuration|properties|status)")
 def _device(cloud, call, name, part):
-    device = cloud.device(name)
+    device = cloud.device(name, call.instance)
     if part == "status":
         return {"state": True, "status": "active", "length_queue": device.queue_length}
     return getattr(device, part)
@@ -109,13 +139,16 @@ def _device(cloud, call, name, part):
 @route("POST", "/api/v1/sessions")
 def _open_session(cloud, call):
     body = call.body
-    return {"id": cloud.open_session(body["backend"], body["mode"], body.get("max_ttl")).id}
+    session = cloud.open_session(body["backend"], body["mode"], body.get("max_ttl"), call.instance)
+    return {"id": session.id}
 
 
 @route("GET", "/api/v1/sessions/*")
 def _session(cloud, call, name):
-    session = find(cloud.sessions, name)
-    return {
+    session = find(call.own(cloud.sessions), name)
+    old, new = _usage(cloud, "elapsed_time", session.elapsed)
+    usage = old | {"usage": new} if cloud.reports_usage else {"elapsed_time": None, "usage": None}
+    return usage | {
         "id": session.id,
         "backend_name": session.backend,
         "mode": session.mode,
@@ -123,13 +156,12 @@ def _session(cloud, call, name):
         "accepting_jobs": session.accepting,
         "max_ttl": session.max_ttl,
         "interactive_ttl": IDLE_SECONDS,
-        "elapsed_time": session.elapsed if cloud.reports_usage else None,
     }
 
 
 @route("PATCH", "/api/v1/sessions/*")
 def _close_session(cloud, call, name):
-    find(cloud.sessions, name).accepting = call.body["accepting_jobs"]
+    find(call.own(cloud.sessions), name).accepting = call.body["accepting_jobs"]
 
 
 @route("GET", "/api/v1/workloads")
@@ -149,13 +181,13 @@ def _pending_sessions(cloud, call):
 
 @route("POST", "/api/v1/jobs")
 def _submit(cloud, call):
-    job = cloud.submit(call.body)
+    job = cloud.submit(call.body, call.instance)
     return {"id": job.id, "backend": job.backend}
 
 
 @route("GET", "/api/v1/jobs")
 def _jobs(cloud, call):
-    jobs = [_job(cloud, call, name) for name in reversed(cloud.jobs)]
+    jobs = [_job(cloud, call, name) for name in reversed(call.own(cloud.jobs))]
     matches = [
         job
         for job in jobs
@@ -167,7 +199,7 @@ def _jobs(cloud, call):
 
 @route("GET", "/api/v1/jobs/*")
 def _job(cloud, call, name):
-    job = find(cloud.jobs, name)
+    job = find(call.own(cloud.jobs), name)
     return {
         "id": job.id,
         "backend": job.backend,
@@ -181,17 +213,18 @@ def _job(cloud, call, name):
 
 @route("GET", "/api/v1/jobs/*/results")
 def _results(cloud, call, name):
-    return find(cloud.jobs, name).results
+    return find(call.own(cloud.jobs), name).results
 
 
 @route("GET", "/api/v1/jobs/*/metrics")
 def _metrics(cloud, call, name):
-    job = find(cloud.jobs, name)
+    job = find(call.own(cloud.jobs), name)
     if job.pending or not cloud.reports_usage:
         return {"usage": {"status": "pending"}}
-    return {"usage": {"qpu_charge_time_seconds": job.seconds, "status": "completed"}}
+    old, new = _usage(cloud, "qpu_charge_time_seconds", job.seconds)
+    return {"usage": old | new | {"status": "complete"}}
 
 
 @route("POST", "/api/v1/jobs/*/cancel")
 def _cancel(cloud, call, name):
-    cloud.cancel(find(cloud.jobs, name))
+    cloud.cancel(find(call.own(cloud.jobs), name))

@@ -6,7 +6,7 @@ from pbpce.circuits.encoding import Encoding
 from pbpce.errors import BackendError, InvalidInputError
 from pbpce.estimators.devices import prices as cost
 from pbpce.estimators.devices.storage import from_qpy, to_qpy
-from tests.standin.devices import executions
+from tests.standin.execution import executions
 
 
 def test_measurements_share_one_session_and_add_up_to_the_bill(ibm, new_job):
