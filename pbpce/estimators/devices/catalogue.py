@@ -30,12 +30,19 @@ FAKE_DEVICES = {name: width for width, names in _NAMES_BY_WIDTH.items() for name
 Kyoto is left out: in its snapshot no two-qubit gate works.
 """
 
-_SLOW_DEVICES = {"berlin": 4e-3, "miami": 4e-3}
+_MICROSECONDS_OF_REST = {
+    "berlin": 4_000,
+    "miami": 4_000,
+    "peekskill": 200,
+    "washington": 150,
+    "kolkata": 100,
+    "phoenix": 1,
+}
 
 
 def repetition_delay(device: str) -> float:
-    """The seconds that a device rests between shots, or a little more."""
-    return _SLOW_DEVICES.get(device.removeprefix("ibm_"), 250e-6)
+    """The seconds that a device rests between shots; IBM's usual 250 µs for one not known here."""
+    return _MICROSECONDS_OF_REST.get(device.removeprefix("ibm_"), 250) / 1e6
 
 
 def check_backend(spec: BackendSpec, qubits: int) -> None:

@@ -13,7 +13,12 @@ from pbpce.errors import InvalidInputError, JobCancelledError
 from pbpce.estimators.devices.calibration import Calibration, of_target
 from pbpce.estimators.devices.catalogue import repetition_delay
 from pbpce.estimators.devices.chains import Load, best_chain
-from pbpce.estimators.devices.prices import CIRCUIT_SECONDS, MAX_EXECUTIONS, qpu_cap, sets_in_a_job
+from pbpce.estimators.devices.prices import (
+    MAX_EXECUTIONS,
+    execution_seconds,
+    qpu_cap,
+    sets_in_a_job,
+)
 from pbpce.estimators.devices.transpilation import check_isa, transpile_for_device
 from pbpce.estimators.ibm.connection import Connection
 from pbpce.estimators.ibm.jobs import Jobs
@@ -93,7 +98,8 @@ class IbmBackend:
     ) -> list[Program]:
         """The request, in pieces that IBM accepts."""
         shots = request.shots
-        if not shots or not (step := sets_in_a_job(self._spec, bases_in_use(encoding), shots)):
+        bases, angles = bases_in_use(encoding), transpiled.size.parameters
+        if not shots or not (step := sets_in_a_job(self._spec, bases, shots, angles)):
             raise InvalidInputError(
                 f"IBM cannot run {shots} shots a circuit: a job takes from 1 to "
                 f"{MAX_EXECUTIONS:,} in all",
@@ -103,11 +109,12 @@ class IbmBackend:
         if transpiled not in self._shot_seconds:
             target = self._target(encoding.qubits)
             check_isa(transpiled.circuit, target, self._name)  # it may have changed since
-            duration = max(transpiled.circuit.estimate_duration(target), CIRCUIT_SECONDS)
+            duration = transpiled.circuit.estimate_duration(target)
             rest = getattr(device, "default_rep_delay", None) or repetition_delay(device.name)
-            self._shot_seconds[transpiled] = duration + rest
+            self._shot_seconds[transpiled] = execution_seconds(rest, duration)
         name = _digest(request)
-        thetas = unpack(self._ledger.pin(name, pack(request.thetas)))
+        pinned = self._ledger.pin(name, pack(request.thetas), step)
+        thetas, step = unpack(pinned.data), min(step, pinned.most_sets)
         return [
             Program(
                 name=f"{name}-{first // step}",

@@ -73,6 +73,8 @@ class Angles(Entry):
 
     kind = "angles"
     data: str
+    most_sets: int = 256
+    """In one of IBM's jobs. Split otherwise, the sets would not match the readings."""
 
 
 class Readings(Entry):
@@ -105,15 +107,15 @@ class Ledger:
     def save(self, entry: Entry) -> None:
         self._journal.remember(f"ibm/{entry.kind}/{entry.name}", entry.model_dump(mode="json"))
 
-    def pin(self, measurement: str, angles: str) -> str:
+    def pin(self, measurement: str, angles: str, most_sets: int) -> Angles:
         """The angles that this measurement was first given.
 
         Another processor or release trains to other angles, and would pay to measure them too.
         """
         if measurement not in self._angles:
-            self._angles[measurement] = Angles(name=measurement, data=angles)
+            self._angles[measurement] = Angles(name=measurement, data=angles, most_sets=most_sets)
             self.save(self._angles[measurement])
-        return self._angles[measurement].data
+        return self._angles[measurement]
 
     @property
     def total(self) -> float:

@@ -23,7 +23,7 @@ def test_the_catalogue_agrees_with_the_installed_client():
 
     assert {name: device["n_qubits"] for name, device in shipped.items()} == FAKE_DEVICES
     for name, device in shipped.items():
-        assert repetition_delay(name) >= device.get("default_rep_delay", 0) / 1e6
+        assert repetition_delay(name) * 1e6 == pytest.approx(device.get("default_rep_delay", 250))
 
 
 @pytest.mark.parametrize(
