@@ -49,7 +49,10 @@ class Partition:
         return self.graph.num_nodes // self.count, -(-self.graph.num_nodes // self.count)
 
     def halving(self, earlier: Sequence[Bools] = ()) -> Problem:
-        """The problem that follows the selections of the ``earlier`` levels, feasible or not."""
+        """The problem that follows the selections of the ``earlier`` levels, feasible or not.
+
+        Its value is the whole cut so far.
+        """
         graph, size = self.graph, self.graph.num_nodes
         pins = np.full(size, FREE)
         if not earlier:
@@ -58,7 +61,7 @@ class Partition:
         firsts, spans = self._groups(earlier)
         one, other = graph.edges.T
         inside = (firsts[one] == firsts[other]) & (spans[one] > 1)
-        form = Form(graph.edges[inside], graph.weights[inside], np.zeros(size))
+        form = Form(graph.edges[inside], graph.weights[inside], np.zeros(size), self.value(firsts))
         return Problem(graph, graph.labels, self.objective, form, _size_rows(firsts, spans), pins)
 
     def assign(self, selections: Sequence[Bools]) -> Ints:

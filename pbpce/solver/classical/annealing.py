@@ -4,10 +4,12 @@ from math import inf
 
 import numpy as np
 
-from pbpce.numerics.arrays import Bools
+from pbpce.numerics.arrays import Bools, Ints
+from pbpce.problems.parts import Partition
 from pbpce.problems.problem import Problem
 from pbpce.solver.classical.alarm import alarm
 from pbpce.solver.classical.cuts.annealing import anneal_cut
+from pbpce.solver.classical.parts.annealing import anneal_partition
 from pbpce.solver.classical.programs.annealing import anneal_program
 
 
@@ -22,3 +24,9 @@ def anneal(
     search = anneal_cut if problem.budget else anneal_program
     with alarm(deadline) as bell:
         return search(problem, rng, effort, bell)
+
+
+def anneal_parts(partition: Partition, rng: np.random.Generator, *, deadline: float = inf) -> Ints:
+    """As ``anneal``, for a cut into k parts. The answer is always feasible."""
+    with alarm(deadline) as bell:
+        return anneal_partition(partition, rng, bell)

@@ -4,10 +4,12 @@ from math import inf
 
 import numpy as np
 
-from pbpce.numerics.arrays import Bools
+from pbpce.numerics.arrays import Bools, Ints
+from pbpce.problems.parts import Partition
 from pbpce.problems.problem import Problem
 from pbpce.solver.classical.alarm import alarm
 from pbpce.solver.classical.cuts.refinement import refine_cut
+from pbpce.solver.classical.parts.refinement import refine_partition
 from pbpce.solver.classical.programs.refinement import refine_program
 
 
@@ -22,3 +24,11 @@ def refine(
     search = refine_cut if problem.budget else refine_program
     with alarm(deadline) as bell:
         return min(selected, search(problem, selected, rng, bell), key=problem.rank)
+
+
+def refine_parts(
+    partition: Partition, parts: Ints, rng: np.random.Generator, *, deadline: float = inf
+) -> Ints:
+    """As ``refine``, for a cut into k parts. The answer is feasible, whatever ``parts`` are."""
+    with alarm(deadline) as bell:
+        return min(parts, refine_partition(partition, parts, rng, bell), key=partition.rank)

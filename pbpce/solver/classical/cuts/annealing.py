@@ -28,7 +28,7 @@ def anneal_cut(problem: Problem, rng: np.random.Generator, effort: float, bell: 
     runs = ceil(_RUNS * sqrt(effort))
     sweep_work = land.size * (0.7 + land.degree / 20)
     sweeps = ceil(effort * allowance(land) / (runs * sweep_work))
-    temperatures, stiffnesses = _schedule(land, sweeps)
+    temperatures, stiffnesses = schedule(land, sweeps)
     noise = rng.logistic(size=2_000 + 4 * land.size)
     share = (land.low + land.high) / (2 * land.size)
     # Tiny graphs get more, as a narrow budget may leave them a few far-flung partitions.
@@ -46,7 +46,7 @@ def anneal_cut(problem: Problem, rng: np.random.Generator, effort: float, bell: 
     return spins < 0 if cut < np.inf else last_resort(problem, land, rng)
 
 
-def _schedule(land: Landscape, sweeps: int) -> tuple[Floats, Floats]:
+def schedule(land: Landscape, sweeps: int) -> tuple[Floats, Floats]:
     """Each sweep's temperature, and the weight of its budget penalty.
 
     The mean weight over all pairs adds the same to every cut of one size, so the temperature

@@ -20,6 +20,7 @@ from pbpce.solver.classical.programs.terrain import (
     position_at,
     pull,
     roll,
+    signed,
 )
 
 _LONGEST = 8
@@ -91,7 +92,7 @@ def _cool(
 @inner
 def _forge(terrain: Terrain, position: Position, chain: _Chain, variable: int) -> tuple[int, float]:
     """Make a chain's flips on trial. Return how many, and what they add to the misses."""
-    length, worsening = np.int64(0), 0.0
+    length, worsening = signed(0), 0.0
     while variable != _NOBODY:
         chain.links[length] = variable
         length += 1
@@ -124,7 +125,7 @@ def _worsening(terrain: Terrain, position: Position, chain: _Chain, variable: in
         total = position.sums[row]
         worsening += miss(terrain, row, total + position.spins[variable] * values[entry])
         worsening -= miss(terrain, row, total)
-    chain.work[0] -= 6 + 3 * np.int64(starts[variable + 1] - starts[variable])
+    chain.work[0] -= 6 + 3 * signed(starts[variable + 1] - starts[variable])
     return worsening
 
 
@@ -137,7 +138,7 @@ def _worsened_row(terrain: Terrain, position: Position, chain: _Chain, length: i
         for entry in range(starts[variable], starts[variable + 1]):
             row = places[entry]
             if miss(terrain, row, position.sums[row]) > chain.misses[row] + _SLIGHT:
-                return np.int64(row)
+                return signed(row)
     return _NOBODY
 
 
@@ -149,12 +150,12 @@ def _mender(terrain: Terrain, position: Position, chain: _Chain, row: int, debt:
     misses, or else the one that leaves least.
     """
     starts, places, values = terrain.rows
-    first, stop = np.int64(starts[row]), np.int64(starts[row + 1])
+    first, stop = signed(starts[row]), signed(starts[row + 1])
     toward = 1 if position.sums[row] < terrain.low[row] else -1
     entry = first + int(roll(position) * (stop - first))
     best, least, seen = _NOBODY, np.inf, 0
     while seen < stop - first and debt + least >= _SLIGHT:
-        variable = np.int64(places[entry])
+        variable = signed(places[entry])
         if toward * position.spins[variable] * values[entry] > 0 and not chain.linked[variable]:
             worsening = _worsening(terrain, position, chain, variable)
             if worsening < least - _SLIGHT:

@@ -20,6 +20,7 @@ from pbpce.solver.classical.programs.terrain import (
     position_at,
     pull,
     roll,
+    signed,
 )
 
 _TIE = 1e-10
@@ -102,7 +103,7 @@ def _search(
 ) -> None:
     spins, sums, size = position.spins, position.sums, len(position.spins)
     starts, places, values = terrain.columns
-    missing, value, total_miss, selected = np.int64(0), 0.0, 0.0, 0
+    missing, value, total_miss, selected = signed(0), 0.0, 0.0, 0
     for row in range(len(sums)):
         _appraise(terrain, position, ledger, pace, row)
         missing = _file(ledger, row, missing, miss(terrain, row, sums[row]) > 0)
@@ -128,7 +129,7 @@ def _search(
         selected += int(spin)
         work -= 40 + size + pull(terrain, position, chosen)
         for entry in range(starts[chosen], starts[chosen + 1]):
-            row = np.int64(places[entry])
+            row = signed(places[entry])
             total_miss -= miss(terrain, row, sums[row])
             sums[row] += spin * values[entry]
             total_miss += miss(terrain, row, sums[row])
@@ -181,7 +182,7 @@ def _appraise(terrain: Terrain, position: Position, ledger: _Ledger, pace: _Pace
         ledger.strains[variable] += strain - ledger.shares[entry, 0]
         ledger.breaks[variable] += broken - ledger.shares[entry, 1]
         ledger.shares[entry, 0], ledger.shares[entry, 1] = strain, broken
-    return 8 + 3 * np.int64(starts[row + 1] - starts[row])
+    return 8 + 3 * signed(starts[row + 1] - starts[row])
 
 
 @inner

@@ -1,6 +1,7 @@
 """A program as the compiled searches take it: free variables alone, and always minimized."""
 
-from typing import NamedTuple, Self
+from collections.abc import Callable
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,9 @@ from pbpce.numerics.arrays import Bools, Floats
 from pbpce.numerics.compiled import inner
 from pbpce.problems.problem import FREE, SELECTED, Problem
 from pbpce.solver.classical.cuts.landscape import typical
+
+signed = cast(Callable[[Any], int], np.int64)
+"""In compiled code, a sum of signed and unsigned integers would be a float."""
 
 
 class Sparse(NamedTuple):
@@ -129,7 +133,7 @@ def pull(terrain: Terrain, position: Position, variable: int) -> int:
     change = 2 * position.spins[variable]
     for entry in range(starts[variable], starts[variable + 1]):
         position.fields[places[entry]] += change * values[entry]
-    return np.int64(starts[variable + 1] - starts[variable])
+    return signed(starts[variable + 1] - starts[variable])
 
 
 @inner
@@ -143,4 +147,4 @@ def roll(position: Position) -> float:
     """A uniform number from [0, 1), by Knuth's 64-bit linear congruential generator."""
     state = position.dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     position.dice[0] = state
-    return np.int64(state >> np.uint64(11)) * 2.0**-53
+    return signed(state >> np.uint64(11)) * 2.0**-53

@@ -1,0 +1,1 @@
+"""Searches for a cut into k parts of equal size."""
