@@ -24,22 +24,21 @@ def any_feasible(problem, rng):
 
 @pytest.mark.parametrize("count", [2, 3, 4, 5, 7, 8, 13, 33, 64])
 @pytest.mark.parametrize("nodes", [64, 67, 100])
-def test_feasible_halvings_give_equal_parts_and_their_cuts_add_up(count, nodes):
+def test_feasible_halvings_give_equal_parts_and_value_the_cut_so_far(count, nodes):
     rng = default_rng([count, nodes])
     partition = partition_of(scattered(nodes, rng), count)
-    selections, total = [], 0
+    selections = []
     for _ in range(partition.levels):
         problem = partition.halving(selections)
         selections.append(any_feasible(problem, rng))
         assert problem.feasible(selections[-1])
-        total += problem.value(selections[-1])
+        assert problem.value(selections[-1]) == partition.value(partition.assign(selections))
 
     parts = partition.assign(selections)
     sizes = list(map(len, partition.labels_of(parts)))
     assert (len(sizes), sum(sizes)) == (count, nodes)
     assert max(sizes) - min(sizes) <= 1
     assert partition.feasible(parts)
-    assert partition.value(parts) == total
 
 
 def test_a_halving_that_missed_its_size_is_followed_and_reported():
