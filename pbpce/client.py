@@ -1,8 +1,6 @@
 """A typed client of the service."""
 
 import os
-import time
-import uuid
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -31,6 +29,8 @@ from pbpce.programs.export import AnswerFormat
 from pbpce.programs.options import FileOptions
 from pbpce.programs.subjects import Subject
 from pbpce.result import Course, Estimate, Result
+from pbpce.studies.remote import Studies
+from pbpce.wire.calls import JSON, WaitTimeoutError, call, changes, only_once
 from pbpce.wire.subjects import drawn_graph, drawn_program, upload_route, written_out
 from pbpce.wire.submission import JobRequest
 from pbpce.wire.transport import ServiceError, Transport
@@ -39,16 +39,11 @@ from pbpce.wire.validation import Model, build_spec, validated
 __all__ = ["Client", "JobFailedError", "ServiceError", "WaitTimeoutError"]
 
 DEFAULT_URL = "http://127.0.0.1:8000"
-_FIRST_POLL, _SLOWEST_POLL = 0.02, 1.0
 _Upload = RootModel[Stored]
 
 
 class JobFailedError(PbpceError):
     """The job ended as failed. It can be resumed once the cause is mended."""
-
-
-class WaitTimeoutError(PbpceError, TimeoutError):
-    """The job was not over in time. It goes on."""
 
 
 class Client:
@@ -70,6 +65,7 @@ class Client:
         api_key = (api_key or os.environ.get("PBPCE_API_KEY", "")).strip()
         self._transport = Transport(url, api_key, timeout=timeout, retries=retries)
         self._reopen = partial(Client, url, api_key, timeout=timeout, retries=retries)
+        self.studies = Studies(self._transport, self._job_request)
 
     def __enter__(self) -> Self:
         return self
@@ -117,18 +113,14 @@ class Client:
         What ``upload`` returns does too. ``initial_job`` is a finished job to start from.
         Give an ``idempotency_key`` of your own to make a second run of your program safe as well.
         """
-        key = idempotency_key or uuid.uuid4().hex
-        if not (key.isascii() and key.isprintable()) or key != key.strip():
-            raise InvalidInputError(f"the idempotency key {key!r} must be plain ASCII, unpadded")
+        headers = only_once(idempotency_key)
         body = self._job_body(graph, options | {"budget": budget}, name=name, priority=priority)
-        headers = {"Idempotency-Key": key, "Content-Type": "application/json"}
         return self._call(Job, "POST", "/v1/jobs", content=body, headers=headers)
 
     def estimate(self, graph: Any, budget: Any = None, **options: Any) -> Estimate:
         """What ``submit`` with these arguments is likely to use and cost, and the most."""
         body = self._job_body(graph, options | {"budget": budget})
-        headers = {"Content-Type": "application/json"}
-        return self._call(Estimate, "POST", "/v1/estimates", content=body, headers=headers)
+        return self._call(Estimate, "POST", "/v1/estimates", content=body, headers=JSON)
 
     def job(self, job: Job | str) -> Job:
         """The job as it stands now."""
@@ -149,17 +141,7 @@ class Client:
 
     def watch(self, job: Job | str, *, timeout: float | None = None) -> Iterator[Job]:
         """The job now, and after each change until it has finished."""
-        began, pause, seen = time.monotonic(), _FIRST_POLL, None
-        while True:
-            now = self.job(job)
-            if now != seen:
-                yield (seen := now)
-            if now.finished:
-                return
-            if timeout is not None and time.monotonic() - began >= timeout:
-                raise WaitTimeoutError(f"job {now.id} is still {now.status} after {timeout:g} s")
-            time.sleep(pause)
-            pause = min(max(pause, (time.monotonic() - began) / 20), _SLOWEST_POLL)
+        return changes(lambda: self.job(job), f"job {_id(job)}", timeout)
 
     def follow(self, job: Job | str, *, timeout: float | None = None) -> Iterator[JobStage]:
         """Each stage, from the first, as it lands. It ends with the job, however that ends."""
@@ -231,9 +213,13 @@ class Client:
         return drawn_graph(self._call(Drawing, "GET", path, params=most))
 
     def _job_body(self, subject: Any, options: dict[str, Any], **more: Any) -> str:
+        # Defaults are left to the service, which may be of another release.
+        return self._job_request(subject, options, **more).model_dump_json(exclude_defaults=True)
+
+    def _job_request(self, subject: Any, options: dict[str, Any], **more: Any) -> JobRequest:
         reading = {key: options.pop(key) for key in FileOptions.model_fields if key in options}
         if (initial := options.pop("initial_job", None)) is not None:
-            more["initial_job"] = initial.id if isinstance(initial, Job) else initial
+            more["initial_job"] = _id(initial)
         spec = build_spec(**options)  # First, so that a slip costs no upload.
         if isinstance(subject, str | os.PathLike):
             subject = self.upload(subject, **reading)
@@ -241,23 +227,21 @@ class Client:
             more[f"{subject.kind}_id"] = subject.id
         else:
             more |= written_out(subject, reading)
-        # Defaults are left to the service, which may be of another release.
-        return validated(JobRequest, dict(spec) | more).model_dump_json(exclude_defaults=True)
+        return validated(JobRequest, dict(spec) | more)
 
     def _download(self, path: str, format: str) -> bytes:
         return self._transport.send("GET", path, params={"format": format}).content
 
     def _call(self, model: type[Model], method: str, path: str, **content: Any) -> Model:
-        reply = self._transport.send(method, path, **content)
-        try:
-            return model.model_validate_json(reply.content)
-        except ValueError as error:
-            message = f"the reply to {path} is no {model.__name__}; is this a pbpce service?"
-            raise ServiceError(message, reply.status_code) from error
+        return call(self._transport, model, method, path, **content)
 
 
-def _path(job: Job | str, rest: str = "") -> str:
+def _id(job: Job | str) -> str:
     job_id = job if isinstance(job, str) else job.id
     if not (job_id.isascii() and job_id.isalnum()):
         raise InvalidInputError(f"{job_id!r} is not a job's id; `pbpce jobs` lists them")
-    return f"/v1/jobs/{job_id}{rest}"
+    return job_id
+
+
+def _path(job: Job | str, rest: str = "") -> str:
+    return f"/v1/jobs/{_id(job)}{rest}"

@@ -11,11 +11,11 @@ import typer
 from pydantic.fields import FieldInfo
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.options import ReadOptions
+from pbpce.programs.options import FileOptions
 from pbpce.spec import Pins, Spec
 from pbpce.wire.validation import SPEC_OPTIONS, build_spec, parse_json, validated
 
-GraphFile = Annotated[Path, typer.Argument(help="A graph file.", show_default=False)]
+InputFile = Annotated[Path, typer.Argument(help="A graph or a program.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]
 DryRun = Annotated[
     bool, typer.Option("--dry-run", help="Only estimate what it would use and cost.")
@@ -23,7 +23,7 @@ DryRun = Annotated[
 
 _PINS = {f"pin_{side}": side for side in Pins.model_fields}
 _FIELDS: dict[type, dict[str, tuple[str, FieldInfo]]] = {
-    ReadOptions: {name: (name, field) for name, field in ReadOptions.model_fields.items()},
+    FileOptions: {name: (name, field) for name, field in FileOptions.model_fields.items()},
     Spec: {
         option: (f"{section}.{name}", field)
         for option, (section, name, field) in SPEC_OPTIONS.items()
@@ -34,13 +34,12 @@ _FIELDS: dict[type, dict[str, tuple[str, FieldInfo]]] = {
 """For each model, the dotted path and the field behind each flag."""
 
 _SPELLINGS = {
-    "budget": "Such as 31, half, 30%, 0.3 or 10..20.",
     "costs": "Such as 'size', '3,1,2', 'a=3,b=1' or '@costs.json'.",
 } | dict.fromkeys(_PINS, "Repeat the flag for each.")
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn a command's ``Spec`` and ``ReadOptions`` parameters into a flag for each option."""
+    """Turn a command's ``Spec`` and ``FileOptions`` parameters into a flag for each option."""
     parameters = inspect.signature(command).parameters.values()
     models = {
         each.name: each.annotation for each in parameters if each.annotation in tuple(_FIELDS)
@@ -67,7 +66,7 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
 def in_terms_of_flags(error: InvalidInputError) -> str:
     """The error's message, naming the flag where it would name the field of a JSON job."""
     message, field = str(error), error.field or ""
-    for option, (path, _) in (_FIELDS[ReadOptions] | _FIELDS[Spec]).items():
+    for option, (path, _) in (_FIELDS[FileOptions] | _FIELDS[Spec]).items():
         if f"{field}.".startswith(f"{path}.") and _flag(option) not in message:
             if message.startswith(f"{field} "):
                 return _flag(option) + message.removeprefix(field)
@@ -103,15 +102,14 @@ def _choices(field: FieldInfo) -> str:
     members = [field.annotation, *get_args(field.annotation)]
     words = [word for kind in members if get_origin(kind) is Literal for word in get_args(kind)]
     if len(words) == 1:
-        return f"A number or {words[0]}."
+        return "" if words[0] in (field.description or "") else f"A number or {words[0]}."
     return f"One of {', '.join(words)}." if words else ""
 
 
 def _read_spec(typed: dict[str, Any]) -> Spec:
     # Labels stay text: `pose` finds the label 7 by "7", and "007" must not turn into 7.
     pinned = {side: typed.pop(pin, []) for pin, side in _PINS.items()}
-    readers: dict[str, Callable[[Any], Any]] = {"budget": _budget, "costs": _costs}
-    options = {option: readers.get(option, _scalar)(text) for option, text in typed.items()}
+    options = {name: (_costs if name == "costs" else _scalar)(text) for name, text in typed.items()}
     return build_spec(pinned=pinned, **options)
 
 
@@ -123,13 +121,6 @@ def _scalar(text: Any) -> Any:
         with suppress(ValueError):
             return float(text)
     return text
-
-
-def _budget(text: str) -> Any:
-    least, dots, most = text.partition("..")
-    if not dots:
-        return _scalar(text)
-    return {end: _scalar(amount) for end, amount in [("min", least), ("max", most)] if amount}
 
 
 def _costs(text: str) -> Any:

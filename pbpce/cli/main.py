@@ -4,7 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Callable, Sequence
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -24,11 +24,12 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
     ],
     "Running a service": [serve.serve, operate.worker, operate.migrate, operate.prune],
 }
+_HELP = ["-h", "--help"]
 
 app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": _HELP},
 )
 for panel, commands in _PANELS.items():
     for command in commands:
@@ -50,7 +51,17 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Cut graphs under a budget, on quantum circuits."""
+    """Cut graphs under a budget, and solve binary programs, on quantum circuits."""
+
+
+def _with_bare_switches(command: Any) -> Any:
+    """Typer's help would show ``--json <bool>``, though a switch takes no value."""
+    for parameter in command.get_params(typer.Context(command, help_option_names=_HELP)):
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    for subcommand in getattr(command, "commands", {}).values():
+        _with_bare_switches(subcommand)
+    return command
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -59,7 +70,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         sys.stdout.reconfigure(errors="backslashreplace")  # Not every terminal has α, or a label.
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        code = app(list(arguments) or ["--help"], prog_name="pbpce", standalone_mode=False)
+        command = _with_bare_switches(typer.main.get_command(app))
+        code = command(list(arguments) or ["--help"], prog_name="pbpce", standalone_mode=False)
     except Exception as error:
         if os.environ.get("PBPCE_TRACEBACK"):
             raise

@@ -30,6 +30,8 @@ def print_table(headers: Sequence[str] | None, rows: Iterable[Sequence[object]])
         table.add_row(*(Text("" if cell is None else printable(cell)) for cell in row))
     for column in table.columns:
         column.overflow = "fold"
+    if table.columns:
+        table.columns[0].no_wrap = True  # an id must stay whole, to be copied
     if sys.stdout.isatty():
         Console().print(table)
         return

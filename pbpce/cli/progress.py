@@ -3,11 +3,16 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from pbpce.cli.output import say
+
+if TYPE_CHECKING:
+    from pbpce.jobs import Job
+    from pbpce.result import Stage
 
 Show = Callable[[float, str], None]
 
@@ -32,8 +37,9 @@ def progress_bar() -> Iterator[Show]:
         yield lambda share, words: bar.update(task, completed=share, description=words)
 
 
-def describe_stage(count: int, alpha: float, binarization: float, cut: float) -> str:
-    return f"stage {count}, α {alpha:.3g}, {binarization:.0%} binary, cut {cut:.8g}"
+def describe_stage(count: int, now: "Stage | Job") -> str:
+    value = f"value {now.value:.8g}" if now.cut is None else f"cut {now.cut:.8g}"
+    return f"stage {count}, α {now.alpha:.3g}, {now.binarization:.0%} binary, {value}"
 
 
 def _occasional_lines() -> Show:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pbpce.cli import report
-from pbpce.cli.flags import AsJson, DryRun, GraphFile, with_flags
+from pbpce.cli.flags import AsJson, DryRun, InputFile, with_flags
 from pbpce.cli.output import emit, say
 from pbpce.cli.progress import describe_stage, progress_bar
 from pbpce.cli.saving import OutputFile, OutputFormat, plan_export
-from pbpce.graphs.options import ReadOptions
+from pbpce.programs.options import FileOptions
 from pbpce.spec import Spec
 from pbpce.wire.validation import flat_options
 
@@ -27,13 +27,16 @@ Wait = Annotated[bool, typer.Option("--wait", help="Watch the job, and print its
 
 @with_flags
 def submit(
-    file: GraphFile,
+    file: InputFile,
     spec: Spec,
-    reading: ReadOptions,
+    reading: FileOptions,
     name: Annotated[str | None, typer.Option(help="Left out, the file's name.")] = None,
     priority: Annotated[int, typer.Option(help="A higher number runs first.")] = 0,
     idempotency_key: Annotated[
         str | None, typer.Option(help="Submitting again with this key makes no second job.")
+    ] = None,
+    initial_job: Annotated[
+        str | None, typer.Option(metavar="JOB", help="Start from this finished job's circuit.")
     ] = None,
     wait: Wait = False,
     dry_run: DryRun = False,
@@ -41,16 +44,16 @@ def submit(
     url: Url = None,
 ) -> None:
     """Send a job to the service, and print its id."""
-    options = flat_options(spec)
-    with _connect(url) as client:
-        graph = client.upload(file, **reading.model_dump())
-        report.say_notices(graph.notices)
+    options = flat_options(spec) | {"initial_job": initial_job}
+    with connect(url) as client:
+        stored = client.upload(file, **reading.model_dump())
+        report.say_notices(stored.notices)
         if dry_run:
-            report.print_estimate(client.estimate(graph, **options), as_json=as_json)
+            report.print_estimate(client.estimate(stored, **options), as_json=as_json)
             return
-        title = graph.filename and graph.filename[:200] if name is None else name
+        title = stored.filename and stored.filename[:200] if name is None else name
         job = client.submit(
-            graph, name=title, priority=priority, idempotency_key=idempotency_key, **options
+            stored, name=title, priority=priority, idempotency_key=idempotency_key, **options
         )
         if wait:
             say(f"submitted job {job.id}")
@@ -73,7 +76,7 @@ def jobs(
 ) -> None:
     """List jobs, newest first."""
     statuses: Any = status or ()  # The service judges them.
-    with _connect(url) as client:
+    with connect(url) as client:
         found = list(islice(client.jobs(status=statuses, backend=backend, name=name), limit + 1))
     report.print_jobs(found[:limit], as_json=as_json)
     if len(found) > limit:
@@ -89,7 +92,7 @@ def watch(
     url: Url = None,
 ) -> None:
     """Follow a job until it ends, and print its result."""
-    with _connect(url) as client:
+    with connect(url) as client:
         _watch(client, job_id, as_json=as_json, timeout=timeout)
 
 
@@ -100,9 +103,9 @@ def result(
     output_format: OutputFormat = None,
     url: Url = None,
 ) -> None:
-    """Print a finished job's result, or save its partition."""
+    """Print a finished job's result, or save its answer."""
     export = plan_export(output, output_format, as_json=as_json)
-    with _connect(url) as client:
+    with connect(url) as client:
         if export is None or export.path:
             report.print_result(client.result(job_id), as_json=as_json)
         if export:
@@ -111,13 +114,13 @@ def result(
 
 def cancel(job_id: JobId, as_json: AsJson = False, url: Url = None) -> None:
     """Stop a job. Its checkpoints stay, so it can be resumed."""
-    with _connect(url) as client:
+    with connect(url) as client:
         report.print_job(client.cancel(job_id), as_json=as_json)
 
 
 def resume(job_id: JobId, wait: Wait = False, as_json: AsJson = False, url: Url = None) -> None:
     """Go on with a failed or cancelled job, from its last checkpoint."""
-    with _connect(url) as client:
+    with connect(url) as client:
         job = client.resume(job_id)
         if wait:
             _watch(client, job_id, as_json=as_json)
@@ -125,7 +128,7 @@ def resume(job_id: JobId, wait: Wait = False, as_json: AsJson = False, url: Url 
             report.print_job(job, as_json=as_json)
 
 
-def _connect(url: str | None) -> "Client":
+def connect(url: str | None) -> "Client":
     from pbpce.client import Client  # It loads SciPy, which --help should not.
 
     return Client(url)
@@ -149,6 +152,4 @@ def _watch(client: "Client", job_id: str, *, as_json: bool, timeout: float | Non
 def _doing(job: "Job") -> str:
     if job.queue_position:
         return f"queued, at position {job.queue_position}"
-    if job.status != "running" or job.alpha is None or job.binarization is None or job.cut is None:
-        return job.status
-    return describe_stage(job.stages, job.alpha, job.binarization, job.cut)
+    return describe_stage(job.stages, job) if job.status == "running" and job.stages else job.status

@@ -1,8 +1,9 @@
-"""Where a partition goes besides the terminal. It is checked before the work, so none is lost."""
+"""Where an answer goes besides the terminal. It is checked before the work, so none is lost."""
 
 import os
 import sys
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, get_args
 
@@ -12,27 +13,29 @@ from pbpce.cli.output import say
 from pbpce.errors import InvalidInputError
 
 if TYPE_CHECKING:
-    from pbpce.graphs.export import ExportFormat
+    from pbpce.programs.export import AnswerFormat
 
 OutputFile = Annotated[
     Path | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Save every node with its side."),
+    typer.Option(
+        "--output", "-o", metavar="FILE", help="Save each node's side, or each variable's value."
+    ),
 ]
 OutputFormat = Annotated[
     str | None,
     typer.Option(
         metavar="FORMAT",
-        help="json, csv, metis or graphml. Left out, the name of --output tells it. "
-        "Without --output, the partition goes to stdout in place of the report.",
+        help="json, csv, metis or graphml; for a program json, csv or sol. Left out, the name "
+        "of --output tells it. Without --output, the file goes to stdout in place of the report.",
     ),
 ]
 
 
 @dataclass(frozen=True)
 class Export:
-    """A partition's format, and its file; None stands for standard output."""
+    """An answer's format, and its file; None stands for standard output."""
 
-    format: "ExportFormat"
+    format: "AnswerFormat"
     path: Path | None
 
     def write(self, content: bytes) -> None:
@@ -46,7 +49,7 @@ class Export:
 
 def plan_export(path: Path | None, format: str | None, *, as_json: bool) -> Export | None:
     """The export that the flags ask for, if they ask for one."""
-    from pbpce.graphs.export import ExportFormat  # It loads SciPy, which --help should not.
+    from pbpce.programs.export import AnswerFormat  # It loads SciPy, which --help should not.
 
     if path is None and format is None:
         return None
@@ -54,7 +57,7 @@ def plan_export(path: Path | None, format: str | None, *, as_json: bool) -> Expo
         raise InvalidInputError("--json and --output-format both want stdout; add --output FILE")
     if path is not None:
         check_writable(path)
-    formats: tuple[ExportFormat, ...] = get_args(ExportFormat)
+    formats: tuple[AnswerFormat, ...] = get_args(AnswerFormat)
     wanted = format or _format_of(path)
     for known in formats:
         if known == wanted:
@@ -68,6 +71,14 @@ def check_writable(path: Path) -> None:
         raise InvalidInputError(f"cannot write {path}: it is a folder; name a file")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InvalidInputError(f"cannot write {path}: its folder is missing, or it is read-only")
+
+
+def check_plot(path: Path) -> None:
+    check_writable(path)
+    if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
+        raise InvalidInputError(f"--plot cannot be {str(path)!r}; name a .png, .svg or .pdf")
+    if find_spec("matplotlib") is None:
+        raise InvalidInputError("--plot needs Matplotlib; pip install 'pbpce[plot]'")
 
 
 def _format_of(path: Path | None) -> str:
