@@ -174,8 +174,10 @@ class Client:
         result = self._call(Result, "GET", _path(job, "/result"))
         return result.with_course(partial(self._course, job))
 
-    def stages(self, job: Job | str, *, after: int = 0) -> list[JobStage]:
-        return self._call(StagePage, "GET", _path(job, "/stages"), params={"after": after}).items
+    def stages(self, job: Job | str, *, after: int = 0, model: bool = False) -> list[JobStage]:
+        """The measured stages; with ``model``, also those that a device job ran on the model."""
+        params = {"after": after, "model": model}
+        return self._call(StagePage, "GET", _path(job, "/stages"), params=params).items
 
     def events(self, job: Job | str) -> list[Event]:
         return self._call(EventPage, "GET", _path(job, "/events")).items
@@ -202,7 +204,7 @@ class Client:
     def _course(self, job: Job | str) -> Course:
         """What ``Result.plot`` needs. By the time it is called, this client may be closed."""
         with self._reopen() as client:
-            return Course(client._drawn(client.job(job)), client.stages(job))
+            return Course(client._drawn(client.job(job)), client.stages(job, model=True))
 
     def _drawn(self, job: Job) -> Subject:
         """As much of the job's graph or program as its pictures show."""
@@ -218,7 +220,12 @@ class Client:
 
     def _job_request(self, subject: Any, options: dict[str, Any], **more: Any) -> JobRequest:
         reading = {key: options.pop(key) for key in FileOptions.model_fields if key in options}
-        if (initial := options.pop("initial_job", None)) is not None:
+        if (initial := options.pop("initial", options.pop("initial_job", None))) is not None:
+            if not isinstance(initial, Job | str):
+                raise InvalidInputError(
+                    "the service starts from a job of its own; give that job, or its id",
+                    field="initial_job",
+                )
             more["initial_job"] = _id(initial)
         spec = build_spec(**options)  # First, so that a slip costs no upload.
         if isinstance(subject, str | os.PathLike):

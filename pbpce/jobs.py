@@ -139,13 +139,25 @@ class JobPage(Record):
 class JobStage(Stage):
     """A committed stage."""
 
-    position: int = Field(description="Counts the job's stages from 1, over all starts.")
+    position: int = Field(
+        description="Counts the job's stages from 1, over all starts. "
+        "A model's stage has that of the next measured one."
+    )
 
 
 class StagePage(Record):
     """Stages in the order in which they ran."""
 
     items: list[JobStage]
+
+
+class Observables(Record):
+    """What a result's bound circuit is measured by, for each variable that it carries."""
+
+    qubits: int
+    first_variable: int = Field(description="The place of the first one in circuit.values.")
+    paulis: list[str] = Field(description="As Qiskit writes them, with qubit 0 last.")
+    values: list[float] = Field(description="What the Estimator measured; negative selects.")
 
 
 class Event(Record):

@@ -17,7 +17,7 @@ from pbpce.graphs.summary import GraphSummary
 from pbpce.graphs.unpacking import unpack
 from pbpce.jobs import Drawing, ProgramDrawing
 from pbpce.limits import Limits
-from pbpce.problems.constraints import pose
+from pbpce.problems.goals import Goal, pose_goal
 from pbpce.programs import storage as program_storage
 from pbpce.programs.export import File, export_answer
 from pbpce.programs.reading import parse_program, read_program
@@ -32,7 +32,8 @@ from pbpce.programs.subjects import (
 from pbpce.programs.summary import ProgramSummary
 from pbpce.result import Estimate, Result
 from pbpce.solver.estimate import estimate
-from pbpce.solver.plan import make_plan, with_seed
+from pbpce.solver.initial import initial_from
+from pbpce.solver.planning.planner import Givens, make_plan, with_seed
 from pbpce.spec import Spec
 from pbpce.wire.bounds import check_node_lists, fit_to_keep, parse_body
 from pbpce.wire.submission import JobRequest
@@ -51,9 +52,9 @@ class Packed:
         return cls(summarize(subject), to_bytes(subject))
 
 
-def read_file(data: bytes, *, limits: Limits, **options: Any) -> Packed:
-    content = unpack(data, limits)
-    if is_program_file(content, None, options["format"]):
+def read_file(data: bytes, *, limits: Limits | None = None, **options: Any) -> Packed:
+    content = unpack(data, limits or Limits())
+    if is_program_file(content, None, options.get("format")):
         raise InvalidInputError("the file holds a program, not a graph; send it to /v1/programs")
     return Packed.of(parse_graph(content, limits=limits, **options))
 
@@ -80,15 +81,19 @@ def job_in(document: Any, limits: Limits) -> tuple[JobRequest, Packed | None]:
     return bare, job.graph and Packed.of(job.graph.to_graph(limits))
 
 
-def check_job(packed: bytes, spec: Spec, limits: Limits) -> Spec:
+def check_job(packed: bytes, spec: Spec, limits: Limits, initial: Result | None = None) -> Spec:
     """The spec with its seed drawn, unless a worker would have to refuse it."""
     spec = with_seed(fit_to_keep(spec, limits))
-    make_plan(pose(from_bytes(packed), spec.problem), spec, limits)
+    goal, givens = _pose(packed, spec, initial)
+    make_plan(goal, spec, limits, givens)
     return spec
 
 
-def estimate_job(packed: bytes, spec: Spec, limits: Limits) -> Estimate:
-    return estimate(pose(from_bytes(packed), spec.problem), spec, limits)
+def estimate_job(
+    packed: bytes, spec: Spec, limits: Limits, initial: Result | None = None
+) -> Estimate:
+    goal, givens = _pose(packed, spec, initial)
+    return estimate(goal, spec, limits, givens)
 
 
 def fingerprint(packed: bytes, job: JobRequest) -> str:
@@ -119,3 +124,12 @@ def draw_program(packed: bytes, max_terms: int) -> str:
 
 def export(packed: bytes, result: Result, format: str) -> File:
     return export_answer(from_bytes(packed), result, format)
+
+
+def _pose(packed: bytes, spec: Spec, initial: Result | None) -> tuple[Goal, Givens]:
+    goal = pose_goal(from_bytes(packed), spec.problem)
+    try:
+        return goal, Givens(initial and initial_from(initial, goal))
+    except InvalidInputError as error:
+        error.field = "initial_job"
+        raise

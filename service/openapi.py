@@ -28,6 +28,15 @@ _JOBS: dict[str, dict[str, Any]] = {
             "pinned": {"selected": ["a"]},
         },
     },
+    "Three equal parts": {"graph": {"edges": _EDGES}, "problem": {"parts": 3}},
+    "A program": {
+        "program": {
+            "sense": "max",
+            "linear": [["a", 3], ["b", 2], ["c", 1]],
+            "quadratic": [["a", "b", -2]],
+            "constraints": [{"name": "weight", "terms": [["a", 2], ["b", 3], ["c", 1]], "max": 4}],
+        }
+    },
     "MaxCut under a device's noise": {
         "graph": {"edges": _EDGES},
         "problem": {"objective": "maxcut"},

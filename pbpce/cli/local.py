@@ -7,16 +7,18 @@ import typer
 
 from pbpce.cli import report
 from pbpce.cli.flags import AsJson, DryRun, InputFile, with_flags
+from pbpce.cli.initial import InitialFile, read_initial
 from pbpce.cli.output import say
 from pbpce.cli.progress import describe_stage, progress_bar
 from pbpce.cli.saving import OutputFile, OutputFormat, check_plot, plan_export
 from pbpce.cli.spending import Yes, ask_to_spend, unwinding_on_sigterm
 from pbpce.errors import InvalidInputError
 from pbpce.programs.options import FileOptions
-from pbpce.result import Estimate, Result, Stage
+from pbpce.result import Result, Stage
 from pbpce.spec import Spec
 
 if TYPE_CHECKING:
+    from pbpce.library.order import Order
     from pbpce.programs.subjects import Subject
 
 
@@ -31,28 +33,37 @@ def solve(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save pictures of the run (PNG, SVG, PDF).")
     ] = None,
+    initial: InitialFile = None,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Keep every stage here; the same command resumes."),
+    ] = None,
     dry_run: DryRun = False,
     yes: Yes = False,
 ) -> None:
     """Cut a graph or solve a binary program, here and now, with no service."""
+    from pbpce.library.order import Order
+    from pbpce.limits import Limits
     from pbpce.programs.export import check_format, export_answer
 
     export = plan_export(output, output_format, as_json=as_json)
-    if output and output.resolve() == file.resolve():
-        raise InvalidInputError(f"--output would overwrite the input {file}; name another file")
+    for kept in filter(None, (file, checkpoint)):
+        if output and output.resolve() == kept.resolve():
+            raise InvalidInputError(f"--output would overwrite {kept}; name another file")
     if plot:
         check_plot(plot)
     subject = read_subject(file, reading)
     if export:
         check_format(subject, export.format)
+    order = Order.of(subject, spec, Limits(), initial and read_initial(initial))
     if dry_run:
         report.say_notices(subject.notices)
-        report.print_estimate(_estimate(subject, spec), as_json=as_json)
+        report.print_estimate(order.estimate(), as_json=as_json)
         return
     if spec.backend.provider == "ibm":
-        report.say_estimate(_estimate(subject, spec))
+        report.say_estimate(order.estimate())
         ask_to_spend(yes)
-    result = _solve_with_progress(subject, spec)
+    result = _solve_with_progress(order, checkpoint)
     report.say_notices(notice for notice in subject.notices if notice not in result.notices)
     if export is None or export.path:
         report.print_result(result, as_json=as_json)
@@ -77,29 +88,18 @@ def read_subject(file: Path, reading: FileOptions) -> "Subject":
     return as_subject(file, **reading.model_dump())
 
 
-def _estimate(subject: "Subject", spec: Spec) -> Estimate:
-    from pbpce.limits import Limits
-    from pbpce.problems.constraints import pose
-    from pbpce.solver.estimate import estimate
-
-    return estimate(pose(subject, spec.problem), spec, Limits())
-
-
-def _solve_with_progress(subject: "Subject", spec: Spec) -> Result:
-    from pbpce.limits import Limits
-    from pbpce.problems.constraints import pose
-    from pbpce.solver.plan import make_plan
+def _solve_with_progress(order: "Order", checkpoint: Path | None) -> Result:
+    from pbpce.solver.planning.planner import make_plan
     from pbpce.solver.progress import progress
 
-    plan = make_plan(pose(subject, spec.problem), spec, Limits())
+    plan = make_plan(order.goal, order.spec, order.limits, order.givens)
     stages: list[Stage] = []
 
     def on_stage(stage: Stage) -> None:
         stages.append(stage)
-        words = describe_stage(len(stages), stage)
-        show(progress(plan, stages), words)
+        show(progress(plan, stages), describe_stage(len(stages), stage))
 
     with unwinding_on_sigterm(), progress_bar() as show:
-        from pbpce.library.solving import solve_spec  # The slowest import, so the bar comes first.
+        from pbpce.library.solving import carry_out  # The slowest import, so the bar comes first.
 
-        return solve_spec(subject, spec, on_stage=on_stage)
+        return carry_out(order, on_stage=on_stage, checkpoint=checkpoint)

@@ -22,7 +22,7 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
         remote.cancel,
         remote.resume,
     ],
-    "Running a service": [serve.serve, operate.worker, operate.migrate, operate.prune],
+    "Running a service": [serve.serve, *operate.COMMANDS],
 }
 _HELP = ["-h", "--help"]
 

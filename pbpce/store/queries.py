@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import sqlalchemy as sa
 
+from pbpce.circuits.qasm import with_sortable_inputs
 from pbpce.errors import InvalidInputError
 from pbpce.jobs import Event, EventPage, Job, JobPage, JobStage, StagePage, Status
 from pbpce.result import CircuitSize, Result
@@ -75,15 +76,21 @@ def stages(
     limit: int | None = None,
     theta: bool = True,
     values: bool = True,
+    model: bool = False,
 ) -> StagePage:
-    """The stages past position ``after``. An array that is not wanted comes back empty."""
+    """The stages past position ``after``. An array that is not wanted comes back empty.
+
+    With ``model``, each is preceded by the model's stages that led to it, at the same position.
+    """
     blanks: dict[str, list[float]] = {} if values else {"values": []}
     with db.read() as connection:
         after = min(after, find(connection, caller, job_id)["stages"])
         states = checkpoints.states(connection, job_id, after=after, limit=limit, theta=theta)
-    return StagePage(
-        items=[JobStage(**json.loads(state) | blanks, position=at) for at, state in states.items()]
-    )
+    items = []
+    for position, state in zip(states, map(json.loads, states.values()), strict=True):
+        before = state.get("screening", []) if model else []
+        items += [JobStage(**stage | blanks, position=position) for stage in (*before, state)]
+    return StagePage(items=items)
 
 
 def events(db: Database, caller: Caller, job_id: str, *, after: int = 0) -> EventPage:
@@ -105,7 +112,7 @@ def result(db: Database, caller: Caller, job_id: str) -> Result:
 def circuit(db: Database, caller: Caller, job_id: str, format: Literal["qasm", "qpy"]) -> bytes:
     """The transpiled circuit, as OpenQASM 3 in UTF-8 or as QPY."""
     stored: str | bytes = _output(db, caller, job_id, tables.circuits.c[format], "circuit")
-    return stored.encode() if isinstance(stored, str) else stored
+    return with_sortable_inputs(stored).encode() if isinstance(stored, str) else stored
 
 
 def find(

@@ -55,7 +55,7 @@ async def submit_job(
 ) -> Job:
     """Check a job and queue it. `Location` is where to poll."""
     asked, subject = posted.job, posted.subject
-    spec = await on_graph(graph_work.check_job, subject, asked.spec, limits)
+    spec = await on_graph(graph_work.check_job, subject, asked.spec, limits, posted.initial)
     idempotency = None
     if key:
         idempotency = commands.Idempotency(key, graph_work.fingerprint(subject.data, asked))
@@ -74,7 +74,9 @@ async def submit_job(
 )
 async def estimate_job(posted: PostedJob, limits: OperatorLimits) -> Estimate:
     """What a job is likely to use and cost, and the most. Nothing is stored or run."""
-    return await on_graph(graph_work.estimate_job, posted.subject, posted.job.spec, limits)
+    return await on_graph(
+        graph_work.estimate_job, posted.subject, posted.job.spec, limits, posted.initial
+    )
 
 
 @router.get("/jobs")

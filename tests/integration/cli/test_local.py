@@ -23,11 +23,11 @@ def asked(monkeypatch):
     """The specs that reach the solver, which is replaced by a canned answer."""
     specs = []
 
-    def solve_spec(graph, spec, on_stage):
-        specs.append(spec)
+    def carry_out(order, **_):
+        specs.append(order.spec)
         return RESULT
 
-    monkeypatch.setattr(library, "solve_spec", solve_spec)
+    monkeypatch.setattr(library, "carry_out", carry_out)
     return specs
 
 
@@ -116,7 +116,7 @@ def test_a_run_on_hardware_shows_its_estimate_first(pbpce, monkeypatch):
     def refuse(*_, **__):
         raise BackendError("no credentials")
 
-    monkeypatch.setattr(library, "solve_spec", refuse)
+    monkeypatch.setattr(library, "carry_out", refuse)
     run = pbpce("solve path.csv --budget 2 --backend ibm:fez --json")
     assert (run.code, run.out) == (1, "")
     assert run.err.index("Cost: $") < run.err.index("error: no credentials")
@@ -173,7 +173,7 @@ def test_no_way_out_shows_a_traceback(pbpce, monkeypatch, error, code):
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr(library, "solve_spec", fail)
+    monkeypatch.setattr(library, "carry_out", fail)
     run = pbpce("solve path.csv --budget 2")
     assert run.code == code
     assert run.err.count("\n") <= 1

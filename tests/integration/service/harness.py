@@ -49,6 +49,9 @@ RESULT = Result(
     seed=7,
     usage=Usage(estimator_jobs=4, circuits=12),
     transpiled=SIZE,
+    theta=[0.1, 0.2],
+    settings={"nodes": 4, "registers": 1, "qubits": 3, "order": 2, "layers": 1}
+    | {"encoding": "three-basis", "pattern": "canonical"},
 )
 
 

@@ -40,7 +40,7 @@ def cases(document):
     return drawn
 
 
-@pytest.mark.parametrize("path", ["/v1/jobs", "/v1/estimates", "/v1/graphs"])
+@pytest.mark.parametrize("path", ["/v1/jobs", "/v1/estimates", "/v1/graphs", "/v1/programs"])
 def test_every_example_works(service, document, path):
     [(media_type, body)] = document["paths"][path]["post"]["requestBody"]["content"].items()
     keyword = "json" if media_type == "application/json" else "content"
