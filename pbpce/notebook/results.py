@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _FIGURES = (
-    *("start", "stage", "source", "alpha", "loss", "binarization"),
+    *("level", "start", "stage", "source", "alpha", "loss", "binarization"),
     *("value", "cut", "feasible", "stop_reason", "seconds"),
 )
 _MOST_ITEMS = 6

@@ -1,5 +1,7 @@
 """The circuit's value beside the classical ones, as dots on an axis that spans only them."""
 
+from collections.abc import Sequence
+
 from matplotlib.axes import Axes
 
 from pbpce.plot.style import ACCENT, FAINT, GOOD, INK, LINE, MUTED, set_title
@@ -11,9 +13,10 @@ _FAR = 4
 """Chance is left off the axis where it would stretch the others' span this many times."""
 
 
-def draw_comparison(axes: Axes, result: ResultView) -> None:
+def draw_comparison(axes: Axes, result: ResultView, beside: Sequence[ResultView] = ()) -> None:
+    """The axis also spans the values of the results ``beside`` it."""
     rows = contenders(result)
-    low, high = _span(rows)
+    low, high = _span([row for each in (result, *beside) for row in contenders(each)])
     across = axes.get_yaxis_transform()
     for place, row in enumerate(rows):
         axes.axhline(place, color=LINE, zorder=0)

@@ -1,22 +1,19 @@
 """One figure of a whole run: the answer, its value beside the others, and the stages."""
 
-from collections.abc import Sequence
-
 from matplotlib.figure import Figure
 
 from pbpce.graphs.graph import Graph
 from pbpce.plot.comparison import draw_comparison
 from pbpce.plot.partition import draw_partition
 from pbpce.plot.program import draw_rows, draw_variables
-from pbpce.plot.stages import draw_fan, draw_trend
+from pbpce.plot.stages import draw_fan, draw_trend, starts_of
 from pbpce.plot.style import new_figure, plain_axes
-from pbpce.plot.views import ResultView, StageView
+from pbpce.plot.views import CourseView, ResultView
 from pbpce.plot.words import headline
-from pbpce.programs.program import Program
 
 
-def draw_run(result: ResultView, course: tuple[Graph | Program, Sequence[StageView]]) -> Figure:
-    subject, stages = course
+def draw_run(result: ResultView, course: CourseView) -> Figure:
+    subject = course.graph
     if isinstance(subject, Graph):
         upper, lower, value = "partition", "partition", "cut"
     else:
@@ -43,12 +40,8 @@ def draw_run(result: ResultView, course: tuple[Graph | Program, Sequence[StageVi
             draw_rows(panels["rows"], subject, result)
     draw_comparison(panels["comparison"], result)
 
-    starts: dict[int, list[StageView]] = {}
-    for stage in stages:
-        if stage.source == "estimator":  # the model's stages must not pass for the device's
-            starts.setdefault(stage.start, []).append(stage)
-    winner = starts.pop(result.circuit.start)
-    draw_fan(panels["fan"], winner)
+    starts = starts_of(result, course.stages)
+    draw_fan(panels["fan"], result, starts.winner)
     for measure in ("alpha", "binarization", "loss", value):
-        draw_trend(panels[measure], measure, winner, list(starts.values()))
+        draw_trend(panels[measure], measure, starts)
     return figure

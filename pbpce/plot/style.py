@@ -6,10 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-INK, MUTED, FAINT, LINE = "#171b26", "#5f687a", "#c2c8d2", "#e4e7ec"
+INK, MUTED, FAINT, LINE, SHADE = "#171b26", "#5f687a", "#c2c8d2", "#e4e7ec", "#f0f1f5"
 ACCENT, GOOD, BAD = "#5b45d6", "#0b7458", "#c4302b"
 SELECTED, OTHER, CUT = "#1f6fd0", "#e8890c", "#2a3040"
-_MORE = (GOOD, "#d6408f", "#8a5a2b", "#19a7b8", "#8a9a1b")
+PINK, TEAL = "#d6408f", "#19a7b8"
+_MORE = (GOOD, PINK, "#8a5a2b", TEAL, "#8a9a1b")
 PARTS = (SELECTED, OTHER, *_MORE, ACCENT)
 CURVES = (ACCENT, OTHER, *_MORE, SELECTED)
 
@@ -31,8 +32,8 @@ def new_figure(headline: str, *, size: tuple[float, float]) -> Figure:
     return figure
 
 
-def set_title(axes: Axes, title: str, remark: str = "") -> None:
-    axes.set_title(title, loc="left", fontsize=10, fontweight="bold", color=INK)
+def set_title(axes: Axes, title: str, remark: str = "", colour: str = INK) -> None:
+    axes.set_title(title, loc="left", fontsize=10, fontweight="bold", color=colour)
     axes.set_title(remark, loc="right", fontsize=8, color=MUTED)
 
 

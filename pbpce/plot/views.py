@@ -6,13 +6,16 @@ Each is a frozen dataclass as well, which tells the type checker that its fields
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from pbpce.programs.subjects import Subject
 
 
 @dataclass(frozen=True)
 class StageView(Protocol):
+    level: int
     start: int
-    stage: int
     source: str
     alpha: float
     values: Sequence[float]
@@ -20,6 +23,12 @@ class StageView(Protocol):
     binarization: float
     value: float
     feasible: bool
+
+
+@dataclass(frozen=True)
+class CourseView(Protocol):
+    graph: "Subject"
+    stages: Sequence[StageView]
 
 
 @dataclass(frozen=True)

@@ -43,14 +43,18 @@ def headline(result: ResultView) -> str:
     size = f"{len(result.circuit.values):,} {'nodes' if is_cut(result) else 'variables'}"
     size += f" on {result.qubits} qubits"
     size += f" in {result.registers} registers" if result.registers > 1 else ""
-    backend = result.transpiled.backend
     phrases = [
         aim if result.feasible else f"{aim} (infeasible)",
         size,
-        f"{backend}, simulated" if backend.startswith("fake:") or backend == "aer" else backend,
+        device(result),
         f"seed {result.seed}",
     ]
     return "  ·  ".join(phrases)
+
+
+def device(result: ResultView) -> str:
+    backend = result.transpiled.backend
+    return f"{backend} (simulated)" if backend.startswith("fake:") or backend == "aer" else backend
 
 
 def origin(result: ResultView) -> str:

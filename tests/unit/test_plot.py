@@ -8,6 +8,7 @@ from matplotlib.colors import to_rgb
 
 import pbpce
 from pbpce.errors import PbpceError
+from pbpce.library.comparing import compare
 from pbpce.plot.style import CUT, OTHER, PARTS, SELECTED
 from pbpce.programs.reading import read_program
 from pbpce.result import Course, Reference, Result, Violation
@@ -129,7 +130,7 @@ def test_a_program_shows_its_variables_and_its_missed_row_first(result, tmp_path
     program = read_program({"variables": list("abcdef"), "constraints": rows})
     missed = Violation(name="$_", sum=4, min=None, max=3)
     answer = {"objective": "max", "selected": ["a", "b"], "violations": [missed]}
-    course = Course(program, result._attachment.course.stages)
+    course = Course(program, result.course().stages)
 
     drawn = panels(result.model_copy(update=answer).with_course(course).plot(tmp_path / "p.png"))
 
@@ -137,3 +138,32 @@ def test_a_program_shows_its_variables_and_its_missed_row_first(result, tmp_path
     assert drawn["variables"].get_title("right").startswith("2 of 6 at 1")
     assert texts(drawn["rows"]) == ["$_", "4  (≤ 3)", "loose", "4  (≥ 1)"]
     assert drawn["value"].get_title("left") == "Circuit's value"
+
+
+def test_the_models_stages_come_first_and_are_shaded(result):
+    graph, stages = result.course()[:2]
+    measured = [stage for stage in stages if stage.start == result.circuit.start]
+    modelled = [stage.model_copy(update={"source": "model"}) for stage in measured[:2]]
+
+    drawn = panels(result.with_course(Course(graph, modelled + measured)).plot())
+
+    assert len(drawn["loss"].lines[-1].get_ydata()) == 2 + len(measured)
+    for name in ("fan", "alpha", "binarization", "loss", "cut"):
+        [shade] = drawn[name].patches
+        assert shade.get_x() + shade.get_width() == pytest.approx(2.5)
+    assert "classical model, then on aer" in drawn["fan"].get_xlabel()
+    assert not panels(result.plot())["fan"].patches
+
+
+def test_two_results_share_a_scale_and_list_what_differs(result):
+    flipped = [-result.circuit.values[0], *result.circuit.values[1:]]
+    circuit = result.circuit.model_copy(update={"value": 40, "values": flipped})
+    other = result.model_copy(
+        update={"circuit": circuit, "settings": result.settings | {"seed": 9}}
+    )
+
+    _, _, listing, ours, theirs, _, _, _, agreement = compare(result, other).axes
+
+    assert texts(listing) == ["", "A", "B", "seed", "1", "9"]
+    assert ours.get_xlim() == theirs.get_xlim()
+    assert agreement.get_title("right") == "1 of 6 signs differ"
