@@ -163,10 +163,11 @@ class Deployment:
         for process in self._processes:
             process.kill()
 
-    def start(self, *arguments, **variables):
-        """Start ``pbpce`` with those arguments."""
+    def start(self, *arguments, on=None, **variables):
+        """Start ``pbpce`` with those arguments, here or ``on`` one of ``tests.hosts``."""
         log = self._folder / f"{len(self._processes)}-{arguments[0]}.log"
-        process = Process([*self._program, *arguments], log, self._environment | variables)
+        command = [*(on.prefix if on else ()), *self._program, *arguments]
+        process = Process(command, log, self._environment | variables)
         self._processes.append(process)
         return process
 
