@@ -34,7 +34,10 @@ class Proxy:
         return self
 
     def __exit__(self, *_):
-        for end in [self._listener, *(e for line in self._lines for e in (line.client, line.server))]:
+        for end in [
+            self._listener,
+            *(e for line in self._lines for e in (line.client, line.server)),
+        ]:
             _hang_up(end)
             end.close()
 

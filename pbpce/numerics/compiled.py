@@ -1,9 +1,11 @@
 """How hot loops are compiled."""
 
+import logging
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any, TypeVar, cast
 
-from numba import extending, njit, types
+from numba import config, extending, njit, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,7 +22,21 @@ def compiled(function: Function) -> Function:
     Sums may be reordered, which lets them use vector instructions; the order is fixed at
     compilation, so results repeat bit for bit.
     """
-    return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
+    kernel = njit(nogil=True, **_OPTIONS)(function)
+    try:
+        if not config.DISABLE_JIT:
+            kernel.enable_caching()
+    except RuntimeError:  # Numba has tried every folder that it knows
+        _report_lack_of_cache()
+    return cast(Function, kernel)
+
+
+@cache
+def _report_lack_of_cache() -> None:
+    logging.getLogger(__name__).warning(
+        "no cache folder can be written, so each process compiles the solver anew, which takes "
+        "a minute or so; set NUMBA_CACHE_DIR to a folder that can"
+    )
 
 
 def inner(function: Function) -> Function:

@@ -8,7 +8,8 @@ from pbpce.store.dialects import Position
 from pbpce.store.tables import stages
 from pbpce.store.work import Checkpoint
 
-_OPENING = '"theta":['
+_OPENINGS = ('"theta":[', '"proposal":[')
+"""How the lists of angles begin in a state: its own θ, and any that its next stage is to try."""
 
 
 def insert(connection: sa.Connection, job_id: str, checkpoints: Sequence[Checkpoint]) -> None:
@@ -32,21 +33,28 @@ def states(
         .order_by(stages.c.position)
         .limit(limit)
     )
-    return {
-        position: state.replace(_OPENING, _OPENING + angles, 1) if angles else state
-        for position, state, angles in rows
-    }
+    return {position: _join(state, angles or "") for position, state, angles in rows}
 
 
 def _split(state: str) -> dict[str, str]:
-    head, opening, rest = state.partition(_OPENING)
-    angles, closing, tail = rest.partition("]")
-    return {"state": head + opening + closing + tail, "theta": angles}
+    lists = []
+    for opening in _OPENINGS:
+        head, found, rest = state.partition(opening)
+        angles, closing, tail = rest.partition("]")
+        state = head + found + closing + tail
+        lists.append(angles)
+    return {"state": state, "theta": ";".join(lists)}
+
+
+def _join(state: str, lists: str) -> str:
+    for opening, angles in zip(_OPENINGS, lists.split(";"), strict=False):
+        state = state.replace(opening, opening + angles, 1)
+    return state
 
 
 def _bare(state: sa.ColumnElement[str]) -> sa.ColumnElement[str]:
     """Release 0.1 kept θ inside the state, so there the database cuts it out."""
-    start = Position(state, _OPENING) + len(_OPENING)
+    start = Position(state, _OPENINGS[0]) + len(_OPENINGS[0])
     rest = sa.func.substr(state, start)
     head = sa.func.substr(state, 1, start - 1, type_=sa.Text)
     return head + sa.func.substr(rest, Position(rest, "]"))

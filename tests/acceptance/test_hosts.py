@@ -49,14 +49,16 @@ class Cluster(Deployment):
         host, worker = self.staff[worker_id]
         with host.cut_off(self.postgres.port):
             (cut_at,) = self.ask("SELECT now()")
-            yield worker
+            yield
         (takeover,) = (each for each in self.job(job_id, "events") if each["kind"] == "takeover")
         assert (datetime.fromisoformat(takeover["created_at"]) - cut_at).seconds < 2 * TIMEOUT
         worker.expect(f"{job_id}.*lost the job")
-        self.until_all_are_alive()
+        self.until_all_have_beaten()
 
-    def until_all_are_alive(self):
-        wait_for(lambda: len(self.get("/v1/workers")["items"]) == len(self.staff), "every worker")
+    def until_all_have_beaten(self):
+        (now,) = self.ask("SELECT date_part('epoch', now())")
+        heard = "SELECT id FROM workers WHERE seen_at > %s"
+        wait_for(lambda: len(self.ask(heard, now)) == len(self.staff), "heartbeats", pause=0.2)
 
 
 @pytest.fixture(scope="module")
@@ -78,25 +80,20 @@ def cluster(postgres_installed, tmp_path_factory):
 
 def test_a_worker_cut_off_inside_a_commit_loses_its_job_and_holds_up_no_other(cluster):
     blocked = "SELECT pid FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
-    with psycopg.connect(cluster.database_url) as gate:
+    with psycopg.connect(cluster.database_url) as gate, cluster.probes.hold(1, after=3):
         with cluster.probes.hold(1, after=2):
             job_id = cluster.submit(small_job(1))
             cluster.until(job_id, stages=2)
             gate.execute("LOCK TABLE stages IN SHARE MODE")
-            holding = ExitStack()
-            holding.enter_context(cluster.probes.hold(1, after=3))
-        wait_for(lambda: cluster.ask(blocked), "the commit of stage 3 to begin")
+        wait_for(lambda: cluster.ask(blocked), "the commit of stage 3 to begin", pause=0.1)
 
-        with cluster.cutting_off_its_worker(job_id), holding:
+        with cluster.cutting_off_its_worker(job_id):
             gate.rollback()  # the insert goes through, and its transaction keeps the job's row
-            other = cluster.until(cluster.submit(small_job(2)), status="succeeded")
-            assert "takeover" not in event_kinds(cluster, job_id), "the other job has waited"
-            assert cluster.job(job_id)["stages"] == 2
+            assert cluster.ask("SELECT name FROM counters FOR UPDATE NOWAIT")
+            assert_as_if_undisturbed(cluster, cluster.submit(small_job(2)), 2)
             cluster.until(job_id, stages=3)
 
-    assert_as_if_undisturbed(cluster, other["id"], 2)
-    assert cluster.result(job_id)
-    assert [stage["position"] for stage in cluster.job(job_id, "stages")][:4] == [1, 2, 3, 4]
+    assert_as_if_undisturbed(cluster, job_id, 1, uncommitted=["stage 3"])
 
 
 def test_a_worker_that_is_cut_off_but_reaches_ibm_submits_nothing_twice(cluster):
@@ -123,4 +120,4 @@ def test_workers_whose_connections_go_silent_make_new_ones(cluster):
             silence.enter_context(host.cut_off(cluster.postgres.port, local_ports=theirs))
 
         assert_as_if_undisturbed(cluster, cluster.submit(small_job(3)), 3)
-        cluster.until_all_are_alive()
+        cluster.until_all_have_beaten()

@@ -1,7 +1,10 @@
 """``pbpce serve`` as a whole: killed, restarted, looking after its worker, and stopped."""
 
 import os
+import resource
 import signal
+import socket
+from contextlib import ExitStack
 
 import pytest
 
@@ -21,6 +24,8 @@ def test_the_whole_service_is_killed_restarted_and_stopped(kind, request, tmp_pa
             a_stalled_worker_is_killed_and_replaced(service, serve, seed=2)
             stopping_leaves_a_running_job_queued(service, serve, press_ctrl_c, seed=3)
         else:
+            postgres = request.getfixturevalue("postgres")
+            a_worker_is_replaced_in_a_crowded_failover(service, serve, postgres, seed=2)
             stopping_leaves_a_running_job_queued(service, serve, terminate, seed=3)
 
 
@@ -49,6 +54,29 @@ def a_stalled_worker_is_killed_and_replaced(service, serve, seed):
 
         wait_for(lambda: all(map(has_ended, stalled)), "the worker and its child to end")
     assert_as_if_undisturbed(service, job_id, seed)
+
+
+def a_worker_is_replaced_in_a_crowded_failover(service, serve, postgres, seed):
+    """The keeper cannot write that its worker is gone, and its descriptors are over 1,024."""
+    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+    url = service.http.base_url
+    with ExitStack() as crowd, service.probes.hold(seed, after=2):
+        for _ in range(1_100):
+            crowd.enter_context(socket.create_connection((url.host, url.port)))
+        job_id = service.submit(small_job(seed))
+        service.until(job_id, stages=2)
+        (worker,) = service.get("/v1/workers")["items"]
+
+        with postgres.read_only():
+            os.kill(worker["pid"], signal.SIGKILL)
+            serve.expect(rf"(?s){worker['id']} ended.*is warming up")
+            assert service.http.post("/v1/jobs", json=small_job(seed)).status_code == 503
+            assert service.http.get("/readyz").status_code == 503
+            assert service.job(job_id)["stages"] == 2
+
+    assert_as_if_undisturbed(service, job_id, seed)
+    assert service.http.get("/readyz").status_code == 200
 
 
 def stopping_leaves_a_running_job_queued(service, serve, stop, seed):

@@ -28,6 +28,14 @@ def test_lists_are_given_with_commas(monkeypatch):
     assert Settings().cors_origins == ("https://a.example", "https://b.example")
 
 
+@pytest.mark.parametrize("kind", [Settings, Limits])
+def test_an_empty_value_is_the_default(monkeypatch, kind):
+    for name in kind.model_fields:
+        monkeypatch.setenv(f"PBPCE_{name.upper()}", "")
+
+    assert kind() == kind.model_construct()
+
+
 @pytest.fixture
 def own_logging(monkeypatch):
     """Undoes ``logs.configure`` afterwards."""

@@ -37,3 +37,23 @@ def test_a_failed_fetch_fails_its_askers_and_no_later_one():
         return await batcher.get(2)
 
     assert asyncio.run(ask()) == 0.5
+
+
+def test_a_fetch_that_hangs_holds_up_no_later_one():
+    begun, release = threading.Event(), threading.Event()
+
+    def fetch(keys):
+        if "silent" in keys:
+            begun.set()
+            release.wait(30)
+        return dict.fromkeys(keys, "answer")
+
+    async def ask():
+        batcher = Batcher(fetch)
+        hung = asyncio.create_task(batcher.get("silent"))
+        await asyncio.to_thread(begun.wait)
+        outcome = await batcher.get("later"), hung.done()
+        release.set()
+        return outcome
+
+    assert asyncio.run(ask()) == ("answer", False)

@@ -1,14 +1,18 @@
 import subprocess
 import sys
+from contextlib import ExitStack, suppress
 
 import httpx
+import pytest
+import sqlalchemy as sa
 from prometheus_client.parser import text_string_to_metric_families
 
 from pbpce.operations.settings import Settings
 from pbpce.service.app import create_app
 from pbpce.store import queries, workers
 from tests.databases import free_port
-from tests.integration.service.harness import listening, refusal, serving
+from tests.integration.service.harness import JOB, listening, refusal, serving
+from tests.processes import wait_for
 
 EVERY_KIND_OF_WORK = """
 import sys
@@ -68,6 +72,62 @@ def test_a_database_with_no_schema_is_not_ready(sqlite_url):
     with listening(create_app(Settings(database_url=sqlite_url))) as url:
         reply = httpx.get(f"{url}/readyz", timeout=120, trust_env=False)
     assert "pbpce migrate" in refusal(reply, 503)["detail"]
+
+
+@pytest.mark.parametrize("path", ["/healthz", "/readyz", "/metrics"])
+def test_probes_may_use_head(service, path):
+    reply = service.http.head(path)
+
+    assert (reply.status_code, reply.content) == (200, b"")
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    mount = ["mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", tmp_path]
+    if subprocess.run(mount, capture_output=True).returncode:
+        pytest.skip("a small disk needs the right to mount")
+    yield tmp_path
+    subprocess.run(["umount", "--lazy", tmp_path], check=True)
+
+
+def test_on_a_full_disk_the_service_is_not_ready_and_loses_nothing(small_disk):
+    with serving(f"sqlite:///{small_disk}/db.sqlite") as service:
+        job_id = service.submit()
+        with suppress(OSError):
+            (small_disk / "ballast").write_bytes(bytes(4 * 2**20))
+
+        refusal(service.http.get("/readyz"), 503)
+        large = JOB | {"graph": {"edges": [[n, n + 1, n / 7] for n in range(1_500)]}}
+        replies = (service.http.post("/v1/jobs", json=large) for _ in range(90))
+        refusal(next(reply for reply in replies if not reply.is_success), 503)
+        assert service.http.get(f"/v1/jobs/{job_id}").json()["status"] == "queued"
+
+        (small_disk / "ballast").unlink()
+        assert service.http.get("/readyz").status_code == 200
+        service.submit()
+
+
+def test_idle_streams_share_their_queries(sqlite_url):
+    statements = []
+
+    def note(_connection, _cursor, statement, *_):
+        statements.append(statement)
+
+    with serving(sqlite_url) as service, ExitStack() as stack:
+        ids, streams = [service.submit() for _ in range(20)], []
+        for job_id in ids:
+            reply = stack.enter_context(service.http.stream("GET", f"/v1/jobs/{job_id}/stream"))
+            streams.append(reply.iter_lines())
+            assert "event: job" in streams[-1]
+        sa.event.listen(sa.Engine, "before_cursor_execute", note)
+        stack.callback(sa.event.remove, sa.Engine, "before_cursor_execute", note)
+
+        wait_for(lambda: sum("jobs.version" in each for each in statements) >= 3, "three rounds")
+
+        assert not any("jobs.spec" in each or "stages" in each for each in statements)
+        service.http.post(f"/v1/jobs/{ids[0]}/cancel")
+        assert "event: end" in streams[0]
+        assert any('"queue_position":19' in line for line in streams[-1])
 
 
 def test_a_fault_of_ours_is_a_500_that_gives_nothing_away(service, monkeypatch):

@@ -1,4 +1,5 @@
 import tracemalloc
+from dataclasses import replace
 
 import pytest
 
@@ -32,3 +33,15 @@ def test_theta_comes_back_whole_and_is_left_in_the_database_unless_wanted(db, as
     assert bare.model_dump() == LONG.model_dump() | {"theta": [], "position": 1}
     assert queries.stages(db, ANYONE, job.id).items[0].theta == LONG.theta
     assert lease.load().states == [stored.state]
+
+
+def test_proposed_angles_lie_apart_too(db):
+    plain = checkpoint(1)
+    state = plain.state.removesuffix("}") + ',"screening":[{"theta":[]}],"proposal":[0.125,7.0]}'
+    lease = claim(db, submit(db))
+
+    lease.commit([replace(plain, state=state)])
+
+    assert lease.load().states == [state]
+    with db.read() as connection:
+        assert "0.125" not in connection.execute(tables.stages.select()).one().state
