@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-from functools import partial
 
 from pbpce.limits import Limits
+from pbpce.result import Result
 from pbpce.spec import Spec
 from pbpce.studies.checks import for_each_job, seeded_runs
 from pbpce.studies.design import Design, Run
@@ -25,16 +25,22 @@ def read_study(body: bytes, limits: Limits) -> tuple[Design, JobRequest, Packed 
     return Design(**asked), job, inline
 
 
-def check_study(packed: bytes, design: Design, base: Spec, limits: Limits) -> list[Run]:
+def check_study(
+    packed: bytes, design: Design, base: Spec, limits: Limits, initial: Result | None
+) -> list[Run]:
     """The runs with their seeds drawn, unless a worker would have to refuse one."""
     runs = _runs(design, base, limits)
-    for_each_job(design, runs, partial(graph_work.check_job, packed, limits=limits))
+    for_each_job(design, runs, lambda spec: graph_work.check_job(packed, spec, limits, initial))
     return runs
 
 
-def price_study(packed: bytes, design: Design, base: Spec, limits: Limits) -> StudyEstimate:
-    estimate = partial(graph_work.estimate_job, packed, limits=limits)
-    return estimate_study(design, _runs(design, base, limits), limits, estimate)
+def price_study(
+    packed: bytes, design: Design, base: Spec, limits: Limits, initial: Result | None
+) -> StudyEstimate:
+    runs = _runs(design, base, limits)
+    return estimate_study(
+        design, runs, limits, lambda spec: graph_work.estimate_job(packed, spec, limits, initial)
+    )
 
 
 def fingerprint(packed: bytes, design: Design, job: JobRequest) -> str:

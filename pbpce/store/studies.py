@@ -89,7 +89,7 @@ def delete(db: Database, caller: Caller, study_id: str) -> None:
             if sum(head.jobs.values()) > len(finished):
                 raise ConflictError(f"study {study_id} is {head.status}; cancel it first")
         commands.erase(connection, finished)
-    commands.forget_workflows(db, finished)
+    queues.forget(db, finished)
 
 
 def _insert(

@@ -32,6 +32,8 @@ _COLUMNS = {
     "stages": _Column("Stages", "{:.0f}".format),
     "cost": _Column("Cost", "${:,.2f}".format),
 }
+_IN_OWN_UNITS = ("circuit_value", "value", "annealing_value")
+"""Their mean over different problems would say nothing."""
 
 
 def records(rows: Sequence[Row]) -> list[dict[str, Any]]:
@@ -52,7 +54,11 @@ def means(summary: Summary) -> list[list[str]]:
 
     def line(point: Point) -> list[str]:
         settings = [spell(point.settings.get(name, "all")) for name in summary.settings]
-        cells = [_cell(getattr(point, name), _COLUMNS[name]) for name in shown]
+        pooled = bool(summary.settings) and not point.settings
+        cells = [
+            "" if pooled and name in _IN_OWN_UNITS else _cell(getattr(point, name), _COLUMNS[name])
+            for name in shown
+        ]
         return [*settings, *[METHODS[point.control]] * paired, str(point.runs), *cells]
 
     names = [short_name(name).capitalize() for name in summary.settings]

@@ -1,10 +1,12 @@
 """Submitting studies, reading their tables, and changing their course."""
 
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, TypeVar
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from pbpce.limits import Limits
 from pbpce.store import commands, studies, study_queries
 from pbpce.studies.design import Design
 from pbpce.studies.estimate import StudyEstimate
@@ -21,6 +23,8 @@ from ..problem_details import refusals
 from ..rates import rated
 from .jobs import IdempotencyKey
 from .outputs import attachment
+
+T = TypeVar("T")
 
 router = APIRouter(prefix="/studies", tags=["studies"])
 
@@ -46,6 +50,12 @@ async def _posted_study(
 PostedStudy = Annotated[tuple[Design, Intake], Depends(_posted_study)]
 
 
+async def _on_study(work: Callable[..., T], posted: PostedStudy, limits: Limits) -> T:
+    design, intake = posted
+    arguments = design, intake.job.spec, limits, intake.initial
+    return await on_graph(work, intake.subject, *arguments, times=design.jobs)
+
+
 @router.post("", status_code=202, responses=refusals(404, 409, 413, 415, 429), openapi_extra=_BODY)
 async def submit_study(
     posted: PostedStudy,
@@ -59,9 +69,7 @@ async def submit_study(
     """Check every job of a study, and queue them all or none. `Location` is where to poll."""
     design, intake = posted
     job, subject = intake.job, intake.subject
-    runs = await on_graph(
-        study_work.check_study, subject, design, job.spec, limits, times=design.jobs
-    )
+    runs = await _on_study(study_work.check_study, posted, limits)
     idempotency = None
     if key:
         idempotency = commands.Idempotency(key, study_work.fingerprint(subject.data, design, job))
@@ -79,10 +87,7 @@ async def submit_study(
 )
 async def estimate_study(posted: PostedStudy, limits: OperatorLimits) -> StudyEstimate:
     """What all its jobs together would use and cost. Nothing is stored or run."""
-    design, intake = posted
-    return await on_graph(
-        study_work.price_study, intake.subject, design, intake.job.spec, limits, times=design.jobs
-    )
+    return await _on_study(study_work.price_study, posted, limits)
 
 
 @router.get("")
