@@ -1,5 +1,7 @@
 """Commands that need no service. Each imports what is slow to load only once it runs."""
 
+import atexit
+import gc
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -42,6 +44,7 @@ def solve(
     yes: Yes = False,
 ) -> None:
     """Cut a graph or solve a binary program, here and now, with no service."""
+    _collect_seldom()
     from pbpce.library.order import Order
     from pbpce.limits import Limits
     from pbpce.programs.export import check_format, export_answer
@@ -86,6 +89,12 @@ def read_subject(file: Path, reading: FileOptions) -> "Subject":
     from pbpce.programs.subjects import as_subject
 
     return as_subject(file, **reading.model_dump())
+
+
+def _collect_seldom() -> None:
+    """Loading Qiskit and Numba makes many objects and no garbage, and is most of a small solve."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # spares the last collection, too
 
 
 def _solve_with_progress(order: "Order", checkpoint: Path | None) -> Result:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array, csr_array, diags_array
 
 from pbpce.numerics.arrays import Bools, Floats
 from pbpce.programs.options import Sense
@@ -98,17 +98,27 @@ def no_rows(size: int) -> Rows:
     return Rows(csr_array((0, size)), np.empty(0), np.empty(0), ())
 
 
-def from_spins(draft: Draft, one: Literal[-1, 1]) -> Draft:
-    """An objective on spins, put in terms of x, where the spin ``one`` is x = 1."""
-    fields = draft.quadratic.sum(axis=0) + draft.quadratic.sum(axis=1)
-    return Draft(  # each spin is one·(2x − 1)
+def from_spins(draft: Draft, one: Literal[-1, 1], spins: Bools | None = None) -> Draft:
+    """The same model in terms of x, where the spin ``one`` is x = 1. By default, all are spins."""
+    spins = np.ones(len(draft.labels), bool) if spins is None else spins
+    if not spins.any():
+        return draft
+    # A spin is one·(2x − 1), so each old variable is scale·x + shift.
+    scale, shift = diags_array(np.where(spins, 2.0 * one, 1)), np.where(spins, -one, 0)
+    quadratic, rows, domains = draft.quadratic, draft.rows, draft.domains
+    if domains:
+        lower, upper = np.where(spins, 0, domains.lower), np.where(spins, 1, domains.upper)
+        domains = Domains(lower, upper, domains.integer)
+    moved = rows.matrix @ shift
+    return Draft(
         draft.labels,
         draft.sense,
-        draft.constant - one * draft.linear.sum() + draft.quadratic.sum(),
-        2 * one * draft.linear - 2 * fields,
-        4 * draft.quadratic,
-        draft.rows,
-        notices=[*draft.notices, f"read the spin {one:+d} as x = 1, and {-one:+d} as x = 0"],
+        draft.constant + draft.linear @ shift + shift @ quadratic @ shift,
+        scale @ (draft.linear + quadratic @ shift + shift @ quadratic),
+        csr_array(scale @ quadratic @ scale),
+        Rows(csr_array(rows.matrix @ scale), rows.low - moved, rows.high - moved, rows.names),
+        domains,
+        [*draft.notices, f"read the spin {one:+d} as x = 1, and {-one:+d} as x = 0"],
     )
 
 

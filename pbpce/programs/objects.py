@@ -5,7 +5,7 @@ An object is known by the names of its classes, and read through its public inte
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.sparse import issparse
@@ -15,6 +15,7 @@ from pbpce.graphs.messages import show, show_some
 from pbpce.programs.draft import Domains, Draft, Listing, from_spins
 from pbpce.programs.formats import documents
 from pbpce.programs.inline import InlineProgram
+from pbpce.programs.options import Sense
 from pbpce.programs.qubo import qubo_draft
 
 
@@ -47,51 +48,26 @@ def _converter(source: Any) -> tuple[str, Callable[[Any], Draft]] | None:
     return next((_CONVERTERS[name] for name in names if name in _CONVERTERS), None)
 
 
-def _from_bqm(model: Any) -> Draft:
-    draft = _dimod_objective(model, model.variables).draft("min", float(model.offset))
-    return from_spins(draft, 1) if model.vartype.name == "SPIN" else draft
-
-
-def _from_cqm(model: Any) -> Draft:
-    notices = []
-    if any(model.vartype(label).name == "SPIN" for label in model.variables):
-        model = model.spin_to_binary(inplace=False)
-        notices.append("read the spin +1 as x = 1, and -1 as x = 0")
-    rows = model.constraints
+def _from_dimod(model: Any) -> Draft:
+    """A BQM, a QM or a CQM. In dimod, the spin +1 is x = 1."""
+    objective, rows = getattr(model, "objective", model), getattr(model, "constraints", {})
     _refuse_rows("quadratic", [name for name, row in rows.items() if not row.lhs.is_linear()])
     _refuse_rows("soft", [name for name, row in rows.items() if row.lhs.is_soft()])
-    listing = _dimod_objective(model.objective, model.variables)
+    listing = Listing()
+    listing.declare(model.variables)
+    listing.add_linear(objective.iter_linear())
+    listing.add_products(objective.iter_quadratic())
     for name, row in rows.items():
         bounds = _bounds(row.sense.name, row.rhs - row.lhs.offset)
         listing.add_row(str(name), row.lhs.linear.items(), *bounds)
-    draft = listing.draft("min", float(model.objective.offset))
-    return replace(draft, domains=_dimod_domains(model), notices=notices)
-
-
-def _from_dimod_model(model: Any) -> Draft:
-    if any(model.vartype(label).name == "SPIN" for label in model.variables):
-        return replace(
-            _from_dimod_model(model.spin_to_binary(inplace=False)),
-            notices=["read the spin +1 as x = 1, and -1 as x = 0"],
-        )
-    draft = _dimod_objective(model, model.variables).draft("min", float(model.offset))
-    return replace(draft, domains=_dimod_domains(model))
-
-
-def _dimod_objective(objective: Any, variables: Any) -> Listing:
-    listing = Listing()
-    listing.declare(variables)
-    listing.add_linear(objective.iter_linear())
-    listing.add_products(objective.iter_quadratic())
-    return listing
-
-
-def _dimod_domains(model: Any) -> Domains:
-    return Domains(
-        np.array([model.lower_bound(label) for label in model.variables], np.float64),
-        np.array([model.upper_bound(label) for label in model.variables], np.float64),
-        np.array([model.vartype(label).name != "REAL" for label in model.variables], bool),
-    )
+    draft = listing.draft("min", float(objective.offset))
+    if hasattr(model.vartype, "name"):  # a BQM, whose variables are all of one kind
+        return from_spins(draft, 1) if model.vartype.name == "SPIN" else draft
+    columns = [
+        (model.vartype(label).name, model.lower_bound(label), model.upper_bound(label))
+        for label in model.variables
+    ]
+    return _with_columns(draft, columns, 1)
 
 
 def _from_qiskit(model: Any) -> Draft:
@@ -105,12 +81,6 @@ def _from_qiskit(model: Any) -> Draft:
             "the objective has products of three or more variables, and can be quadratic at most",
             field="program",
         )
-    if spins := [variable.name for variable in variables if variable.vartype.name == "SPIN"]:
-        raise InvalidInputError(
-            f"the program has spin variables ({show_some(spins)}); "
-            "convert them with Qiskit's SpinToBinary",
-            field="program",
-        )
     listing = Listing()
     listing.declare(variable.name for variable in variables)
     listing.add_linear(objective.linear.to_dict(use_name=True).items())
@@ -119,15 +89,9 @@ def _from_qiskit(model: Any) -> Draft:
     for row in model.linear_constraints:
         terms = row.linear.to_dict(use_name=True).items()
         listing.add_row(row.name, terms, *_bounds(row.sense.name, row.rhs))
-    domains = Domains(
-        np.array([variable.lowerbound for variable in variables], np.float64),
-        np.array([variable.upperbound for variable in variables], np.float64),
-        np.array([variable.vartype.name != "CONTINUOUS" for variable in variables], bool),
-    )
-    draft = listing.draft(
-        "max" if objective.sense.name == "MAXIMIZE" else "min", objective.constant
-    )
-    return replace(draft, domains=domains)
+    sense: Sense = "max" if objective.sense.name == "MAXIMIZE" else "min"
+    columns = [(each.vartype.name, each.lowerbound, each.upperbound) for each in variables]
+    return _with_columns(listing.draft(sense, objective.constant), columns, -1)
 
 
 def _from_ising(operator: Any) -> Draft:
@@ -158,6 +122,16 @@ def _from_ising(operator: Any) -> Draft:
     return from_spins(listing.draft("min", constant), -1)
 
 
+def _with_columns(
+    draft: Draft, columns: list[tuple[str, float, float]], one: Literal[-1, 1]
+) -> Draft:
+    """Each column is a kind and two bounds. The spin ``one`` is x = 1."""
+    kinds = np.array([kind for kind, _, _ in columns], str)
+    lower, upper = np.array([bounds for _, *bounds in columns], np.float64).reshape(-1, 2).T
+    domains = Domains(lower, upper, ~np.isin(kinds, ["REAL", "CONTINUOUS"]))
+    return from_spins(replace(draft, domains=domains), one, kinds == "SPIN")
+
+
 def _bounds(relation: str, bound: float) -> tuple[float | None, float | None]:
     return None if relation.upper() == "LE" else bound, None if relation.upper() == "GE" else bound
 
@@ -173,9 +147,9 @@ def _refuse_rows(kind: str, names: list[Any]) -> None:
 
 _CONVERTERS: dict[str, tuple[str, Callable[[Any], Draft]]] = {
     "InlineProgram": ("inline", InlineProgram.draft),
-    "BinaryQuadraticModel": ("dimod-bqm", _from_bqm),
-    "ConstrainedQuadraticModel": ("dimod-cqm", _from_cqm),
-    "QuadraticModel": ("dimod-qm", _from_dimod_model),
+    "BinaryQuadraticModel": ("dimod-bqm", _from_dimod),
+    "ConstrainedQuadraticModel": ("dimod-cqm", _from_dimod),
+    "QuadraticModel": ("dimod-qm", _from_dimod),
     "OptimizationProblem": ("qiskit", _from_qiskit),
     "QuadraticProgram": ("qiskit", _from_qiskit),
     "SparsePauliOp": ("ising", _from_ising),

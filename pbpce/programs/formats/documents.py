@@ -1,11 +1,13 @@
 """JSON files: a program as a job holds it, a whole job, or dimod's ``to_serializable``."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
 
 from pbpce.errors import InvalidInputError
+from pbpce.graphs.messages import show, show_some
 from pbpce.programs.draft import Draft, Listing, from_spins
 from pbpce.programs.inline import InlineProgram, is_label
 
@@ -58,6 +60,9 @@ def read(document: Any) -> tuple[str, Draft]:
         field = ".".join(map(str, ["program", *fault["loc"]]))
         message = fault["msg"].removeprefix("Value error, ")
         raise InvalidInputError(f"{field}: {message}", field=field) from error
+    if "program" in document and (others := [key for key in document if key != "program"]):
+        notice = f"took the program of this job, and left its {show_some(others)} aside"
+        draft = replace(draft, notices=[*draft.notices, notice])
     return "json", draft
 
 
@@ -78,6 +83,8 @@ def _from_bqm(bqm: _Bqm) -> Draft:
     products = zip(bqm.quadratic_head, bqm.quadratic_tail, bqm.quadratic_biases, strict=True)
     listing.add_products((labels[head], labels[tail], bias) for head, tail, bias in products)
     draft = listing.draft("min", bqm.offset)
+    if spelled := [new for new, old in zip(labels, bqm.variable_labels, strict=True) if new != old]:
+        draft = replace(draft, notices=[f"wrote labels such as {show(spelled[0])} as text"])
     return from_spins(draft, 1) if bqm.variable_type == "SPIN" else draft
 
 
