@@ -56,8 +56,16 @@ export async function download(path, fallbackName) {
     await reply.blob(),
     reply.headers,
   ]);
+  save(blob, headers.get("Content-Disposition")?.match(/filename="(.+)"/)?.[1] ?? fallbackName);
+}
+
+export function saveJson(data, name) {
+  save(new Blob([stringify(data, 2)], { type: "application/json" }), name);
+}
+
+function save(blob, name) {
   const link = document.createElement("a");
-  link.download = headers.get("Content-Disposition")?.match(/filename="(.+)"/)?.[1] ?? fallbackName;
+  link.download = name;
   link.href = URL.createObjectURL(blob);
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);

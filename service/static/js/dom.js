@@ -1,5 +1,6 @@
 /** Builds elements. Strings only ever become text nodes, so users' text cannot turn into markup. */
 
+const HTML = "http://www.w3.org/1999/xhtml";
 const SVG = "http://www.w3.org/2000/svg";
 
 /**
@@ -7,8 +8,17 @@ const SVG = "http://www.w3.org/2000/svg";
  * An attribute or child that is null, undefined or false is skipped.
  */
 export function h(selector, ...rest) {
+  return build(HTML, selector, rest);
+}
+
+/** As `h`, for the elements of a drawing. */
+export function svg(selector, ...rest) {
+  return build(SVG, selector, rest);
+}
+
+function build(namespace, selector, rest) {
   const [tag, ...classes] = selector.split(".");
-  const element = document.createElement(tag);
+  const element = document.createElementNS(namespace, tag);
   if (classes.length) element.classList.add(...classes);
   const attributes = rest[0]?.constructor === Object ? rest.shift() : {};
   for (const [name, value] of Object.entries(attributes)) {
@@ -16,6 +26,12 @@ export function h(selector, ...rest) {
     else if (isPresent(value)) element.setAttribute(name, value === true ? "" : value);
   }
   return fill(element, rest);
+}
+
+/** Set CSS properties on an element. The pages' policy allows no `style` attribute. */
+export function styled(element, properties) {
+  for (const [name, value] of Object.entries(properties)) element.style.setProperty(name, value);
+  return element;
 }
 
 export function fill(element, ...children) {
@@ -39,12 +55,8 @@ export function renderer(element, render) {
 }
 
 export function icon(name) {
-  const svg = document.createElementNS(SVG, "svg");
-  svg.classList.add("icon", `icon-${name}`);
-  svg.ariaHidden = "true";
-  const use = svg.appendChild(document.createElementNS(SVG, "use"));
-  use.setAttribute("href", `static/icons.svg#${name}`);
-  return svg;
+  const shape = svg("use", { href: `static/icons.svg#${name}` });
+  return svg(`svg.icon.icon-${name}`, { "aria-hidden": "true" }, shape);
 }
 
 export function setTitle(title) {

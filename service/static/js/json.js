@@ -7,10 +7,10 @@ export function parse(text) {
   return LONG_INTEGER.test(text) ? JSON.parse(text, keepDigits) : JSON.parse(text);
 }
 
-export function stringify(data) {
-  return JSON.stringify(data, (_, value) =>
-    typeof value === "bigint" ? (JSON.rawJSON?.(`${value}`) ?? Number(value)) : value,
-  );
+export function stringify(data, indent) {
+  const digits = (_, value) =>
+    typeof value === "bigint" ? (JSON.rawJSON?.(`${value}`) ?? Number(value)) : value;
+  return JSON.stringify(data, digits, indent);
 }
 
 /** The number that a user typed; or else the text itself, for the service to accept or refuse. */

@@ -1,6 +1,10 @@
 /** Light or dark: the system's choice, until the user makes one. */
 
 const THEME_ITEM = "pbpce.theme";
+const CANVAS_COLOURS = "surface sunken ink muted faint line accent bad selected other cut".split(
+  " ",
+);
+const SERIES_COLOURS = 8;
 const root = document.documentElement;
 const system = matchMedia("(prefers-color-scheme: dark)");
 
@@ -25,13 +29,22 @@ export function onThemeChange(listener, signal) {
 
 /** The theme's colours and font as they are now, for canvases, which cannot read CSS variables. */
 export function palette() {
-  const probe = document.body.appendChild(document.createElement("span"));
-  const names = ["surface", "ink", "muted", "faint", "line", "accent", "selected", "other", "cut"];
-  const colours = names.map((name) => {
-    probe.style.color = `var(--${name})`;
-    return [name, getComputedStyle(probe).color];
-  });
-  const font = `11px ${getComputedStyle(probe).fontFamily}`;
-  probe.remove();
+  const colours = CANVAS_COLOURS.map((name) => [name, resolved(`var(--${name})`)]);
+  const font = `11px ${getComputedStyle(document.body).fontFamily}`;
   return { ...Object.fromEntries(colours), font };
+}
+
+/** Any CSS colour, as the `rgb()` that it comes to now. */
+export function resolved(colour) {
+  const probe = document.body.appendChild(document.createElement("span"));
+  probe.style.color = colour;
+  const { color } = getComputedStyle(probe);
+  probe.remove();
+  return color;
+}
+
+/** The CSS colour of one of many parts or lines. Past the theme's own, hues go by the golden angle. */
+export function nthColour(index) {
+  if (index < SERIES_COLOURS) return `var(--series-${index + 1})`;
+  return `hsl(${(137.5 * index) % 360} 58% ${42 + 9 * (index % 3)}%)`;
 }

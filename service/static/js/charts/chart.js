@@ -1,5 +1,6 @@
 /** What all charts share: a uPlot that follows the theme and its element's size. */
 
+import { h } from "../dom.js";
 import { tick } from "../format.js";
 import { surface } from "../widgets/surface.js";
 
@@ -27,13 +28,44 @@ export function chart(label, build, signal) {
   };
 }
 
+/** A chart under its title. `note` stands to the right. */
+export function captioned(kind, title, note, plot) {
+  const caption = h("figcaption", h("span", title), note);
+  return { element: h(`figure.${kind}`, caption, plot.element), show: plot.show };
+}
+
+/** A hook that shades the stages which only the model ran. The first stage stands at `first`. */
+export function shadeModel(stages, first, colours) {
+  return (plot) => {
+    const { ctx: context, bbox } = plot;
+    const edge = (place) => {
+      const x = plot.valToPos(first + place - 0.5, "x", true);
+      return Math.round(Math.max(bbox.left, Math.min(x, bbox.left + bbox.width)));
+    };
+    context.fillStyle = colours.sunken;
+    stages.forEach(({ source }, place) => {
+      if (source !== "model") return;
+      context.fillRect(edge(place), bbox.top, edge(place + 1) - edge(place), bbox.height);
+    });
+  };
+}
+
+/** Draw a line through points, in the context's present colour and width. */
+export function stroke(context, points, { isDashed } = {}) {
+  context.setLineDash(isDashed ? [4 * uPlot.pxRatio, 4 * uPlot.pxRatio] : []);
+  context.beginPath();
+  for (const [x, y] of points) context.lineTo(x, y);
+  context.stroke();
+  context.setLineDash([]);
+}
+
 /** A scale of stage numbers, with room at its ends and for a lone stage. */
 export function stageScale(first, last) {
   const room = last - first < 4 ? 0.5 : 0.03 * (last - first);
   return { time: false, range: [first - room, last + room] };
 }
 
-export function stageAxis(colours, options) {
+export function wholeAxis(colours, options) {
   return {
     ...axis(colours),
     incrs: WHOLE_STEPS,

@@ -1,30 +1,36 @@
 /** Every variable's tanh(α⟨Π⟩) through one start, as in the paper's appendix. */
 
+import { h } from "../dom.js";
 import { brief } from "../format.js";
-import { chart, stageAxis, stageScale, valueAxis } from "./chart.js";
+import { captioned, chart, shadeModel, stageScale, valueAxis, wholeAxis } from "./chart.js";
 
 /** Shows the stages of one start. */
 export function fanChart(signal) {
-  return chart("Each variable's tanh(α⟨Π⟩) as α grows", build, signal);
+  const plot = chart("Each variable's tanh(α⟨Π⟩) as α grows", build, signal);
+  return captioned("fan", "tanh(α⟨Π⟩) of every variable", h("span.hint", "−1 selects"), plot);
 }
 
 function build(stages, colours) {
   const places = stages.map((_, index) => index);
   const alphas = (_, ticks) =>
     ticks.map((place) => (stages[place] ? brief(stages[place].alpha) : ""));
-  const label = stages.length > 1 ? "α at each stage" : "α of the one stage; nodes side by side";
+  const label =
+    stages.length > 1 ? "α at each stage" : "α of the one stage; variables side by side";
   return {
     data: [places, places.map(() => 0)],
     series: [{}, { show: false }],
     scales: { x: stageScale(0, stages.length - 1), y: { range: [-1.06, 1.06] } },
     axes: [
-      stageAxis(colours, { values: alphas, space: 52, label }),
+      wholeAxis(colours, { values: alphas, space: 52, label }),
       valueAxis(colours, { splits: [-1, -0.5, 0, 0.5, 1] }),
     ],
     padding: [4, 14, 0, 0],
     cursor: { show: false },
     // uPlot does the axes. Thousands of its series would be slow, so the curves are drawn here.
-    hooks: { draw: [(plot) => drawVariables(plot, stages, colours)] },
+    hooks: {
+      drawClear: [shadeModel(stages, 0, colours)],
+      draw: [(plot) => drawVariables(plot, stages, colours)],
+    },
   };
 }
 

@@ -2,15 +2,19 @@
 
 import { h } from "../dom.js";
 import { brief, number, percent } from "../format.js";
-import { chart, stageAxis, stageScale, valueAxis } from "./chart.js";
+import { valueName } from "../terms.js";
+import { captioned, chart, shadeModel, stageScale, valueAxis, wholeAxis } from "./chart.js";
 
-export const MEASURES = [
-  { key: "alpha", title: "α", format: brief, mayBeLogarithmic: true },
-  { key: "binarization", title: "Binarization", format: percent, isShare: true },
-  { key: "loss", title: "Loss", format: brief },
-  { key: "cut", title: "Circuit's cut", format: number, marksInfeasible: true },
-];
 const MOST_POINTS = 40;
+
+export function measuresOf(job) {
+  return [
+    { key: "alpha", title: "α", format: brief, mayBeLogarithmic: true },
+    { key: "binarization", title: "Binarization", format: percent, isShare: true },
+    { key: "loss", title: "Loss", format: brief },
+    { key: "value", title: `Circuit's ${valueName(job)}`, format: number, marksInfeasible: true },
+  ];
+}
 
 /** Shows `{ starts, focus }`: every start's stages, and those of the one in focus. */
 export function trendChart(measure, signal) {
@@ -20,25 +24,21 @@ export function trendChart(measure, signal) {
     (data, colours) => build(measure, data, colours, readout),
     signal,
   );
-  const caption = h("figcaption", h("span", measure.title), readout);
-  return { element: h("figure.trend", caption, plot.element), show: plot.show };
+  return captioned("trend", measure.title, readout, plot);
 }
 
 function build(measure, { starts, focus }, colours, readout) {
-  const all = starts.flat();
-  const numbers = [...new Set(all.map(({ stage }) => stage + 1))].sort((a, b) => a - b);
-  const column = (stages) => {
-    const values = new Map(stages.map((stage) => [stage.stage + 1, stage[measure.key]]));
-    return numbers.map((stage) => values.get(stage) ?? null);
-  };
+  const longest = Math.max(...starts.map((stages) => stages.length));
+  const numbers = Array.from({ length: longest }, (_, place) => place + 1);
+  const column = (stages) => numbers.map((_, place) => stages[place]?.[measure.key] ?? null);
   const others = starts.filter((stages) => stages !== focus);
-  const solid = measure.marksInfeasible ? focus.filter(({ feasible }) => feasible) : focus;
+  const solid = focus.map((stage) => (stage.feasible || !measure.marksInfeasible ? stage : null));
   const dots = (fill) => ({ show: focus.length <= MOST_POINTS, size: 6, width: 1.5, fill });
 
   function read({ cursor: { idx } }) {
-    const pointed = focus.find(({ stage }) => stage + 1 === numbers[idx]);
-    const value = measure.format((pointed ?? focus.at(-1))[measure.key]);
-    readout.textContent = pointed ? `stage ${pointed.stage + 1}: ${value}` : value;
+    const stage = focus[idx] ?? focus.at(-1);
+    const value = measure.format(stage[measure.key]) + (stage.source === "model" ? " (model)" : "");
+    readout.textContent = focus[idx] ? `stage ${idx + 1}: ${value}` : value;
   }
 
   return {
@@ -53,14 +53,14 @@ function build(measure, { starts, focus }, colours, readout) {
       { stroke: colours.accent, width: 2, points: dots(colours.surface) },
       { stroke: colours.accent, paths: () => null, points: dots(colours.accent) },
     ],
-    scales: { x: stageScale(numbers[0], numbers.at(-1)), y: valueScale(measure, all) },
+    scales: { x: stageScale(1, longest), y: valueScale(measure, starts.flat()) },
     axes: [
-      stageAxis(colours, { label: "stage" }),
+      wholeAxis(colours, { label: "stage" }),
       valueAxis(colours, measure.isShare ? { format: percent, splits: [0, 0.5, 1] } : {}),
     ],
     padding: [8, 6, 0, 0],
     cursor: { y: false, points: { show: false }, drag: { x: false }, sync: { key: "stages" } },
-    hooks: { ready: [read], setCursor: [read] },
+    hooks: { drawClear: [shadeModel(focus, 1, colours)], ready: [read], setCursor: [read] },
   };
 }
 

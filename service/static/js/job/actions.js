@@ -1,89 +1,60 @@
-/** What can be done with a job. Each button shows only while it applies. */
+/** What can be done with a job. */
 
-import { download, post, remove } from "../api.js";
-import { h, icon } from "../dom.js";
+import { download, get, post, remove, saveJson } from "../api.js";
+import { h } from "../dom.js";
 import { agreesToCost, submitJob } from "../submit.js";
-import { ACTIVE } from "../terms.js";
-import { button, whileBusy } from "../widgets/button.js";
+import { isProgram } from "../terms.js";
+import { goTo, hasStatus, isOver } from "../widgets/actions.js";
 import { confirm } from "../widgets/confirm.js";
 
-const isOver = (job) => !ACTIVE.includes(job.status);
-const hasResult = (job) => job.status === "succeeded";
+const hasResult = hasStatus("succeeded");
+const hasPartition = (job) => hasResult(job) && !isProgram(job);
+const hasVariables = (job) => hasResult(job) && isProgram(job);
 const hasCircuit = (job) => job.transpiled !== null;
-const hasStatus =
-  (...statuses) =>
-  (job) =>
-    statuses.includes(job.status);
+const always = () => true;
 
-const ACTIONS = [
-  { label: "Cancel", icon: "stop", when: hasStatus("queued", "running"), act: cancel },
-  { label: "Resume", icon: "play", when: hasStatus("failed", "cancelled"), act: resume },
-  { label: "Run again", icon: "again", when: isOver, act: runAgain },
-  { label: "Adjust", icon: "sliders", when: isOver, act: adjust },
-  { label: "Delete", icon: "trash", when: isOver, act: deleteJob },
+const NEXT_STEPS = [
+  { label: "Go on from its circuit", when: hasResult, act: open("new?initial") },
+  { label: "Compare with another job", when: always, act: open("compare?a") },
+  { label: "Start a study from it", when: always, act: open("studies/new?from") },
 ];
 
 const DOWNLOADS = [
-  { label: "Partition as CSV", when: hasResult, act: save("partition?format=csv") },
-  { label: "Partition as GraphML", when: hasResult, act: save("partition?format=graphml") },
-  { label: "Partition for METIS", when: hasResult, act: save("partition?format=metis") },
+  { label: "Partition as CSV", when: hasPartition, act: save("partition?format=csv") },
+  { label: "Partition as GraphML", when: hasPartition, act: save("partition?format=graphml") },
+  { label: "Partition for METIS", when: hasPartition, act: save("partition?format=metis") },
+  { label: "Variables as CSV", when: hasVariables, act: save("partition?format=csv") },
+  { label: "Solution for a MIP solver", when: hasVariables, act: save("partition?format=sol") },
   { label: "Result as JSON", when: hasResult, act: save("result") },
+  { label: "Settings as JSON", when: hasResult, act: saveSettings },
   { label: "Stages as JSON", when: (job) => job.stages > 0, act: save("stages") },
+  { label: "Trained circuit, with θ bound", when: hasResult, act: save("circuit?bound=true") },
+  { label: "Observables as JSON", when: hasResult, act: save("observables") },
   { label: "Circuit as OpenQASM 3", when: hasCircuit, act: save("circuit?format=qasm") },
   { label: "Circuit as QPY", when: hasCircuit, act: save("circuit?format=qpy") },
 ];
 
-/** `onDone` is called after each action, with its error if it had one. */
-export function jobActions(onDone) {
-  let job = null;
+export const JOB_ACTIONS = [
+  { label: "Cancel", icon: "stop", when: hasStatus("queued", "running"), act: cancel },
+  { label: "Resume", icon: "play", when: hasStatus("failed", "cancelled"), act: resume },
+  { label: "Run again", icon: "again", when: isOver, act: runAgain },
+  { label: "Adjust", icon: "sliders", when: isOver, act: open("new?from") },
+  { label: "Delete", icon: "trash", when: (job) => isOver(job) && !job.study_id, act: deleteJob },
+  { label: "More", icon: "more", items: NEXT_STEPS },
+  { label: "Download", icon: "download", items: DOWNLOADS, isPrimary: hasResult },
+];
 
-  function control({ label, icon: iconName, when, act }) {
-    const element = button(label, iconName, () =>
-      whileBusy(element, () => act(job).then(() => onDone(), onDone)),
-    );
-    return { element, when };
-  }
-
-  const [buttons, downloads] = [ACTIONS.map(control), DOWNLOADS.map(control)];
-  const menu = downloadMenu(downloads.map(({ element }) => element));
-  const controls = [...buttons, ...downloads, { element: menu, when: hasCircuit }];
-  const element = h(
-    "div.actions",
-    { tabindex: -1 },
-    buttons.map(({ element }) => element),
-    menu,
-  );
-  return {
-    element,
-    update(next) {
-      job = next;
-      menu.firstChild.classList.toggle("primary", hasResult(job));
-      for (const { element: each, when } of controls) {
-        if (each === document.activeElement && !when(job)) element.focus();
-        each.hidden = !when(job);
-      }
-    },
-  };
-}
-
-function downloadMenu(items) {
-  const summary = h("summary.button", icon("download"), "Download");
-  const menu = h("details.menu", summary, h("div", { onclick: close, tabindex: -1 }, items));
-
-  function close() {
-    summary.focus();
-    menu.open = false;
-  }
-
-  menu.addEventListener("keydown", ({ key }) => key === "Escape" && close());
-  menu.addEventListener("focusout", ({ relatedTarget }) => {
-    if (!menu.contains(relatedTarget)) menu.open = false;
-  });
-  return menu;
+function open(view) {
+  return goTo((job) => `#/${view}=${job.id}`);
 }
 
 function save(part) {
   return (job) => download(`v1/jobs/${job.id}/${part}`, `${part}-${job.id}.json`);
+}
+
+async function saveSettings(job) {
+  const { settings } = await get(`v1/jobs/${job.id}/result`);
+  saveJson({ asked: job.spec, used: settings }, `settings-${job.id}.json`);
 }
 
 function cancel(job) {
@@ -99,10 +70,6 @@ function runAgain(job) {
   return submitJob({ ...requestOf(job), solver: { ...job.spec.solver, seed: null } });
 }
 
-async function adjust(job) {
-  location.hash = `#/new?from=${job.id}`;
-}
-
 async function deleteJob(job) {
   const body = h("p.muted", "Its stages, events and result go with it. This cannot be undone.");
   if (!(await confirm({ title: "Delete this job?", body, action: "Delete job" }))) return;
@@ -110,6 +77,6 @@ async function deleteJob(job) {
   location.hash = "#/";
 }
 
-function requestOf({ name, graph_id, priority, spec }) {
-  return { name, graph_id, priority, ...spec };
+function requestOf({ name, graph_id, program_id, initial_job, priority, spec }) {
+  return { name, graph_id, program_id, initial_job, priority, ...spec };
 }

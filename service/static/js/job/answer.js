@@ -2,23 +2,52 @@
 
 import { h, icon } from "../dom.js";
 import { brief, count, number, percent, sentence } from "../format.js";
+import { boundsText, isProgram, missText, valueName } from "../terms.js";
 import { card, facts } from "../widgets/card.js";
+import { notice } from "../widgets/notice.js";
 import { progressBar } from "../widgets/status.js";
 import { comparison } from "./comparison.js";
+
+const MOST_MISSES = 3;
 
 export function answerCard(job, result, stage) {
   return result ? resultCard(job, result) : progressCard(job, stage);
 }
 
 function resultCard(job, result) {
-  const cost = job.spec.problem.costs === null ? "" : `, at a cost of ${number(result.cost)}`;
-  const source = result.refined ? "after classical refinement" : "the circuit's own";
+  const { circuit, refined, feasible } = result;
+  const what = isProgram(job) ? "objective" : "cut weight";
+  const source = refined ? "after classical refinement" : "the circuit's own";
   return card(
-    { title: "Result", tools: feasibility(result.feasible) },
-    headline(number(result.cut), `cut weight, ${source}`),
-    h("p.muted", `${number(result.size)} of ${count(job.nodes, "node")} selected${cost}.`),
-    comparison(result),
+    { title: "Result", tools: feasibility(result) },
+    headline(number(result.value), `${what}, ${source}`),
+    h("p.muted", selection(job, result)),
+    !feasible && notice("warning", misses(job, result), "Nothing feasible was found."),
+    refined &&
+      !circuit.feasible &&
+      notice("warning", misses(job, circuit), "The circuit's own signs missed."),
+    comparison(result, valueName(job)),
   );
+}
+
+function selection(job, { size, sizes, cost }) {
+  if (isProgram(job)) return `${number(size)} of ${count(job.variables, "variable")} are 1.`;
+  if (sizes) {
+    const ends = new Set([Math.min(...sizes), Math.max(...sizes)].map(number));
+    return `${sizes.length} parts, each of size ${[...ends].join(" to ")}.`;
+  }
+  const paid = job.spec.problem.costs === null ? "" : `, at a cost of ${number(cost)}`;
+  return `${number(size)} of ${count(job.nodes, "node")} selected${paid}.`;
+}
+
+/** A result of release 0.1 lists no violations, so only its size can be told. */
+function misses(job, { violations, size }) {
+  if (!violations.length) return `${number(size)} of ${count(job.nodes, "node")} are selected`;
+  const spell = (row) =>
+    `“${row.name}” is ${missText(row)}: ${number(row.sum)}, and must be ${boundsText(row)}.`;
+  const rest = violations.length - MOST_MISSES;
+  const more = rest > 0 ? [`And ${count(rest, "more row")}.`] : [];
+  return [...violations.slice(0, MOST_MISSES).map(spell), ...more].join(" ");
 }
 
 function progressCard(job, stage) {
@@ -27,10 +56,10 @@ function progressCard(job, stage) {
     stage &&
     facts([
       ["Start", number(stage.start + 1)],
-      ["Stage", number(stage.stage + 1)],
+      ["Stage", number(stage.number)],
       ["α", brief(stage.alpha)],
       ["Binarization", percent(stage.binarization)],
-      ["Circuit's cut", number(stage.cut)],
+      [`Circuit's ${valueName(job)}`, number(stage.value)],
       ["Constraints", stage.feasible ? "Met" : "Not met"],
     ]);
   return card(
@@ -61,8 +90,9 @@ function headline(figure, meaning) {
   return h("p.headline", h("span.figure", figure), " ", h("span.muted", meaning));
 }
 
-function feasibility(feasible) {
-  return feasible
-    ? h("span.badge.succeeded", icon("check"), "Feasible")
-    : h("span.badge.cancelling", icon("alert"), "Infeasible");
+/** Green only where the circuit's own signs were feasible too. */
+function feasibility({ feasible, circuit }) {
+  if (!feasible) return h("span.badge.failed", icon("cross"), "Infeasible");
+  if (!circuit.feasible) return h("span.badge.warning", icon("alert"), "Repaired classically");
+  return h("span.badge.succeeded", icon("check"), "Feasible");
 }

@@ -1,59 +1,88 @@
-/** The circuit's cut, the refined cut, annealing and chance, side by side. */
+/** The circuit's value, the refined one, annealing and chance, as dots on one scale. */
 
-import { h } from "../dom.js";
-import { number, percent } from "../format.js";
+import { h, styled } from "../dom.js";
+import { brief, number, percent } from "../format.js";
 
-export function comparison(result) {
+/** Chance is left off the scale where it would stretch the others' span this many times. */
+const FAR = 4;
+
+export function comparison(result, noun) {
   const { circuit, reference } = result;
-  const rows = [
+  const found = [
     { name: "Circuit", about: "its signs, with no repair", ...circuit },
     result.refined && { name: "Refined", about: "then classical local search", ...result },
-    { name: "Annealing", about: "classical reference", cut: reference.annealing_cut },
-    { name: "Chance", about: "mean of feasible partitions", cut: reference.random_cut },
+    { name: "Annealing", about: "classical reference", value: reference.annealing_value },
   ].filter(Boolean);
-  // Weights can be negative, so zero need not be at the left end.
-  const cuts = rows.map(({ cut }) => cut ?? 0);
-  const [low, high] = [Math.min(0, ...cuts), Math.max(0, ...cuts)];
-  const place = (cut) => (100 * (cut - low)) / (high - low || 1);
-  const better = result.objective === "mincut" ? "Lower" : "Higher";
+  const chance = {
+    name: "Chance",
+    about: "mean of feasible choices",
+    value: reference.random_value,
+  };
+  const rows = chance.value === null ? found : [...found, chance];
+  const [near, all] = [span(found), span(rows)];
+  const scale = near.width > 0 && FAR * near.width < all.width ? near : all;
+  const sign = result.objective.startsWith("min") ? 1 : -1;
+  const ends = scale.width > 0 && [scale.low, scale.high].map((end) => h("span", number(end)));
   return h(
     "div.comparison",
     h(
       "ul",
-      rows.map((each) => row(each, place)),
+      rows.map((each) => row(each, scale)),
     ),
-    h("p.hint", `${better} is better. ${verdict(result)}`),
+    ends && h("p.hint.scale", { "aria-hidden": "true" }, ends),
+    h("p.hint", `${sign > 0 ? "Lower" : "Higher"} is better. ${verdict(result, sign, noun)}`),
   );
 }
 
-function row({ name, about, cut, feasible }, place) {
-  const bar = h(`span.bar.${name.toLowerCase()}`);
-  const ends = [place(0), place(cut ?? 0)];
-  bar.style.marginLeft = `${Math.min(...ends)}%`;
-  bar.style.width = `${Math.abs(ends[1] - ends[0])}%`;
+function span(rows) {
+  const values = rows.map(({ value }) => value).filter((value) => value !== null);
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  return { low, high, width: isSame(low, high) ? 0 : high - low };
+}
+
+function row({ name, about, value, feasible }, { low, width }) {
+  const place = width ? (value - low) / width : 0.5;
+  const shape = place < 0 ? "below" : place > 1 ? "above" : feasible === false ? "hollow" : "solid";
+  const mark = h(`span.mark.${name.toLowerCase()}.${shape}`);
+  const left = `${100 * Math.max(0, Math.min(place, 1))}%`;
+  const remark = place < 0 || place > 1 ? `${about}; off the scale` : about;
   return h(
     "li",
     h("strong", name),
     feasible === false
       ? h("span.hint.warning-text", "misses the constraints")
-      : h("span.hint", about),
-    h("strong.value", cut === null ? "none feasible" : number(cut)),
-    h("span.track", bar),
+      : h("span.hint", value === null ? about : remark),
+    h("strong.value", value === null ? "none feasible" : number(value)),
+    h("span.track", value !== null && styled(mark, { left })),
   );
 }
 
-/** On a dense graph even chance is near the best cut, so the way between them says more. */
-function verdict({
-  objective,
-  circuit,
-  reference: { annealing_cut: annealed, random_cut: chance },
-}) {
-  if (!circuit.feasible) return "The circuit's cut is infeasible, so it cannot be compared.";
-  const sign = objective === "mincut" ? 1 : -1;
-  if (annealed === null || sign * (chance - annealed) <= 1e-9 * Math.abs(chance)) return "";
-  const gain = (chance - circuit.cut) / (chance - annealed);
-  if (Math.abs(gain - 1) < 1e-9) return "The circuit alone matches annealing.";
-  if (gain > 1) return "The circuit alone beats this run of annealing.";
-  if (gain <= 0) return "The circuit alone does no better than chance.";
-  return `The circuit alone gets ${percent(gain)} of the way from chance to annealing.`;
+/** The circuit is held against the best classical answer, which refinement may have found. */
+function verdict({ circuit, reference, refined, feasible, value }, sign, noun) {
+  if (!circuit.feasible) return `The circuit's ${noun} is infeasible, so it cannot be compared.`;
+  const beats = (one, other) => other === null || (sign * (other - one) > 0 && !isSame(one, other));
+  const { annealing_value: annealed, random_value: chance } = reference;
+  const isRefinedBest =
+    refined && feasible && beats(value, circuit.value) && beats(value, annealed);
+  const [rival, best] = isRefinedBest ? ["the refined answer", value] : ["annealing", annealed];
+  if (best === null) return "";
+  if (isSame(circuit.value, best)) return "The circuit alone matches annealing.";
+  const gap = `The circuit's ${noun} is ${distance(circuit.value, best)}`;
+  if (beats(circuit.value, best))
+    return `${gap} that of one short run of annealing, which is a yardstick and no optimum.`;
+  if (chance === null || !beats(best, chance)) return `${gap} that of ${rival}.`;
+  if (!beats(circuit.value, chance)) return "The circuit alone does no better than chance.";
+  // On a dense graph even chance is near the best cut, so the way between them says more.
+  const gain = percent((chance - circuit.value) / (chance - best));
+  return `${gap} the best here: it gets ${gain} of the way from chance to ${rival}.`;
+}
+
+function distance(value, from) {
+  const gap = Math.abs(value - from);
+  const amount = gap < Math.abs(from) ? `${brief((100 * gap) / Math.abs(from))}%` : number(gap);
+  return `${amount} ${value > from ? "above" : "below"}`;
+}
+
+function isSame(one, other) {
+  return Math.abs(one - other) <= 1e-9 * Math.max(Math.abs(one), Math.abs(other));
 }

@@ -1,48 +1,33 @@
 /** A job's title, its actions, and whatever the user should know first. */
 
-import { h, renderer, setTitle } from "../dom.js";
 import { count } from "../format.js";
-import { OBJECTIVES, PROVIDERS, budgetText, jobTitle, providerOf } from "../terms.js";
-import { notice, notices } from "../widgets/notice.js";
-import { statusBadge } from "../widgets/status.js";
-import { jobActions } from "./actions.js";
+import { PROVIDERS, aimText, jobTitle, providerOf, sizeText } from "../terms.js";
+import { runHeader } from "../widgets/run-header.js";
+import { JOB_ACTIONS } from "./actions.js";
 
 export function jobHeader(refresh) {
-  const [title, status, about] = [h("h1"), h("span", { role: "status" }), h("ul.about")];
-  const [messages, refusal] = [h("div.notices"), h("div.notices")];
-  const showTitle = renderer(title, String);
-  const showStatus = renderer(status, statusBadge);
-  const showAbout = renderer(about, (items) => items.map((item) => h("li", item)));
-  const showMessages = renderer(messages, (error, texts) => [
-    error && notice("error", error, "The job failed."),
-    notices(texts),
-  ]);
-  const showRefusal = renderer(refusal, (message) => message && notice("error", message));
-  const actions = jobActions((error) => {
-    showRefusal(error?.message);
-    refresh();
-  });
-  const heading = h("div.job-title", h("div", title, status), about);
-
+  const { element, update } = runHeader(JOB_ACTIONS, refresh);
   return {
-    element: h("div.stack", h("header.page-head", heading, actions.element), refusal, messages),
+    element,
     update(job, result) {
-      setTitle(jobTitle(job));
-      showTitle(jobTitle(job));
-      showStatus(job.status);
-      showAbout(description(job));
-      showMessages(job.error, result?.notices ?? []);
-      actions.update(job);
+      const messages = [
+        job.error && ["error", job.error, "The job failed."],
+        ...(result?.notices ?? []).map((text) => ["info", text]),
+      ];
+      update(job, { title: jobTitle(job), about: description(job, result), messages });
     },
   };
 }
 
-function description({ nodes, edges, transpiled, spec: { problem, backend } }) {
-  const budget = budgetText(problem.budget);
+function description(job, result) {
+  const { name } = job.spec.backend;
+  const registers = result?.registers > 1 ? ` in ${result.registers} registers` : "";
   return [
-    `${count(nodes, "node")}, ${count(edges, "edge")}`,
-    `${OBJECTIVES[problem.objective]}, ${budget ? `budget ${budget}` : "no budget"}`,
-    transpiled && count(transpiled.physical_qubits.length, "qubit"),
-    `${PROVIDERS[providerOf(backend.name)]} (${transpiled?.backend ?? backend.name})`,
-  ].filter(Boolean);
+    sizeText(job),
+    aimText(job),
+    result && count(result.qubits, "qubit") + registers,
+    `${PROVIDERS[providerOf(name)]} (${job.transpiled?.backend ?? name})`,
+    job.study_id && { text: "Part of a study", href: `#/studies/${job.study_id}` },
+    job.initial_job && { text: "Goes on from a job", href: `#/jobs/${job.initial_job}` },
+  ];
 }

@@ -1,98 +1,105 @@
 /** The card with the charts: how one start binarized, against the others. */
 
 import { fanChart } from "../charts/fan.js";
-import { MEASURES, trendChart } from "../charts/trend.js";
-import { fill, h, renderer } from "../dom.js";
+import { measuresOf, trendChart } from "../charts/trend.js";
+import { fill, h } from "../dom.js";
 import { card } from "../widgets/card.js";
 import { legend } from "../widgets/legend.js";
 import { segmented } from "../widgets/segmented.js";
+import { table } from "../widgets/table.js";
 
 const USUAL = "Each stage raises α and trains again, until every variable is near ±1";
 const SCREENED = "To save shots, the starts train on a model, and only the best one is measured";
+const RISING_LOSS =
+  "The loss may rise, since each stage minimizes a loss of its own. Early ones let the variables " +
+  "rest between −1 and 1, which costs less than any real answer; later ones take that away.";
 
-export function stagesCard(onPickStart, signal) {
-  const picker = segmented("Start", (start) => onPickStart(Number(start)));
+export function stagesCard(job, onPick, signal) {
+  const picker = segmented("Start", (start) => onPick(Number(start)));
+  const halvings = segmented("Halving", (start) => onPick(Number(start)));
+  const measures = measuresOf(job);
   const fan = fanChart(signal);
-  const trends = MEASURES.map((measure) => trendChart(measure, signal));
-  const [key, table] = [h("div"), h("div.scroller", { tabindex: 0 })];
-  const fanCaption = h(
-    "figcaption",
-    h("span", "tanh(α⟨Π⟩) of every variable"),
-    h("span.hint", "−1 selects a node"),
-  );
+  const trends = measures.map((measure) => trendChart(measure, signal));
+  const [key, numbers, subtitle] = [h("div"), h("div"), h("span", USUAL)];
+  const rising = h("p.hint", RISING_LOSS);
   const content = h(
     "div.stack",
     h(
       "div.charts",
-      h("figure.fan", fanCaption, fan.element),
-      trends.map(({ element }) => element),
+      [fan, ...trends].map(({ element }) => element),
     ),
     key,
-    h("details.fold", h("summary", "As a table"), table),
+    rising,
+    h("details.fold", h("summary", "As a table"), numbers),
   );
   const waiting = h("p.muted", "No stage has landed yet.");
-  const subtitle = h("span");
-  const showSubtitle = renderer(subtitle, String);
   let shown = [];
 
-  function update({ solver, backend }, stages, start, winner) {
-    const isSampled = backend.name !== "aer" || backend.shots !== null;
-    showSubtitle(isSampled && solver.training === "assisted" ? SCREENED : USUAL);
-    if ([stages, start, winner].every((value, index) => value === shown[index])) return;
-    shown = [stages, start, winner];
-    const byStart = Map.groupBy(stages, (stage) => stage.start);
-    const focus = byStart.get(start);
-    const name = (each) => `Start ${each + 1}${each === winner ? " ★" : ""}`;
+  /** `picked` is the start in focus, and `winner` the one that gave the circuit's answer. */
+  function update(stages, picked, winner) {
+    if ([stages, picked, winner].every((value, index) => value === shown[index])) return;
+    shown = [stages, picked, winner];
+    const level = stages.find(({ start }) => start === picked)?.level;
+    const levels = Map.groupBy(stages, (stage) => stage.level);
+    const starts = Map.groupBy(levels.get(level) ?? [], ({ start }) => start);
+    const focus = starts.get(picked);
+    const name = (start) => `Start ${start + 1}${start === winner ? " ★" : ""}`;
+    halvings.update(
+      [...levels].map(([each, [{ start }]]) => [start, `Halving ${each + 1}`]),
+      levels.get(level)?.[0].start,
+    );
     picker.update(
-      [...byStart.keys()].map((each) => [each, name(each)]),
-      start,
+      [...starts.keys()].map((start) => [start, name(start)]),
+      picked,
     );
     content.hidden = !focus;
     waiting.hidden = Boolean(focus);
     if (!focus) return;
+    subtitle.textContent = stages.some(isModelled) ? SCREENED : USUAL;
+    rising.hidden = focus.every(({ loss }) => loss <= focus[0].loss);
     fan.show(focus);
-    for (const trend of trends) trend.show({ starts: [...byStart.values()], focus });
-    fill(table, stageTable(focus));
+    for (const trend of trends) trend.show({ starts: [...starts.values()], focus });
+    fill(numbers, stageTable(measures, focus));
     fill(
       key,
       legend([
-        ["focus", start === winner ? `${name(start)} gave the circuit's answer` : name(start)],
-        byStart.size > 1 && ["others", "Other starts"],
-        focus.some(({ feasible }) => !feasible) && ["hollow", "A cut that misses the constraints"],
+        [
+          "line",
+          "var(--accent)",
+          picked === winner ? `${name(picked)} gave the circuit's answer` : name(picked),
+        ],
+        starts.size > 1 && ["line", "var(--faint)", "Other starts"],
+        focus.some(({ feasible }) => !feasible) && [
+          "hollow",
+          "var(--accent)",
+          "Misses the constraints",
+        ],
+        focus.some(isModelled) && ["band", "var(--sunken)", "On the classical model, not measured"],
       ]),
     );
   }
 
   return {
-    element: card({ title: "Stages", subtitle, tools: picker.element }, waiting, content),
+    element: card(
+      { title: "Stages", subtitle, tools: [halvings.element, picker.element] },
+      waiting,
+      content,
+    ),
     update,
   };
 }
 
-function stageTable(stages) {
-  const headings = ["Stage", ...MEASURES.map(({ title }) => title), "Feasible"];
+function isModelled({ source }) {
+  return source === "model";
+}
+
+function stageTable(measures, stages) {
   const cells = (stage) => [
-    stage.stage + 1,
-    ...MEASURES.map(({ key, format }) => format(stage[key])),
+    `${stage.number}`,
+    ...measures.map(({ key, format }) => format(stage[key])),
     stage.feasible ? "yes" : "no",
+    isModelled(stage) ? "the model" : "the Estimator",
   ];
-  return h(
-    "table.numbers",
-    h(
-      "thead",
-      h(
-        "tr",
-        headings.map((heading) => h("th", heading)),
-      ),
-    ),
-    h(
-      "tbody",
-      stages.map((stage) =>
-        h(
-          "tr",
-          cells(stage).map((cell) => h("td", `${cell}`)),
-        ),
-      ),
-    ),
-  );
+  const headings = ["Stage", ...measures.map(({ title }) => title), "Feasible", "Values from"];
+  return table("Stages", headings, stages.map(cells));
 }

@@ -1,64 +1,33 @@
-/** One page of jobs. Rows are updated in place, so that a focused link stays focused. */
+/** One page of jobs. */
 
-import { h, renderer } from "../dom.js";
-import { ago, count, dateAndTime, number, percent } from "../format.js";
-import { ACTIVE, PROVIDERS, jobTitle, providerOf } from "../terms.js";
-import { progressBar, statusBadge } from "../widgets/status.js";
+import { h } from "../dom.js";
+import { count, number, percent } from "../format.js";
+import { ACTIVE, demandText, isProgram, jobTitle, sizeText } from "../terms.js";
+import { CREATED_COLUMN, STATUS_COLUMN, linkColumn } from "../widgets/columns.js";
+import { progressBar } from "../widgets/status.js";
+import { liveTable } from "../widgets/table.js";
 
-/** `facts` picks what a cell depends on, and `render` runs when that changes. */
-const COLUMNS = {
-  Job: {
-    facts: (job) => [job.id, jobTitle(job), job.nodes, job.edges],
-    render: (id, title, nodes, edges) => [
-      h("a", { href: `#/jobs/${id}` }, title),
-      h("small", `${count(nodes, "node")}, ${count(edges, "edge")}`),
-    ],
+const COLUMNS = [
+  linkColumn("Job", (job) => [`#/jobs/${job.id}`, jobTitle(job), about(job)]),
+  STATUS_COLUMN,
+  { kind: "progress", title: "Progress", facts: (job) => [job], render: progress },
+  {
+    kind: "settings",
+    title: "Run",
+    facts: ({ transpiled, spec }) => [transpiled?.backend ?? spec.backend.name, spec.solver],
+    render: (backend, { preset, seed }) => [backend, h("small", `${preset}, seed ${seed}`)],
   },
-  Status: { facts: (job) => [job.status], render: statusBadge },
-  Progress: { facts: (job) => [job], render: progress },
-  Backend: {
-    facts: (job) => [job.transpiled?.backend ?? job.spec.backend.name, job.spec.backend.name],
-    render: (device, asked) => [device, h("small", PROVIDERS[providerOf(asked)])],
-  },
-  Cut: { facts: (job) => [job.cut, job.feasible, cutSource(job)], render: cut },
-  Created: {
-    facts: (job) => [job.created_at, ago(job.created_at)],
-    render: (time, text) => h("time", { datetime: time, title: dateAndTime(time) }, text),
-  },
-};
+  { kind: "circuit", title: "Circuit", facts: circuitAnswer, render: answer },
+  { kind: "answer", title: "Answer", facts: finalAnswer, render: answer },
+  CREATED_COLUMN,
+];
 
 export function jobTable() {
-  const body = h("tbody");
-  const headings = Object.keys(COLUMNS).map((name) => h(`th.${name.toLowerCase()}-cell`, name));
-  const element = h("table.jobs", h("thead", h("tr", headings)), body);
-  const rows = new Map();
-
-  function update(jobs) {
-    element.hidden = jobs.length === 0;
-    for (const [id, row] of rows) {
-      if (jobs.some((job) => job.id === id)) continue;
-      row.element.remove();
-      rows.delete(id);
-    }
-    jobs.forEach((job, place) => {
-      if (!rows.has(job.id)) {
-        rows.set(job.id, jobRow());
-        body.insertBefore(rows.get(job.id).element, body.children[place] ?? null);
-      }
-      rows.get(job.id).update(job);
-    });
-  }
-
-  return { element, update };
+  return liveTable(COLUMNS);
 }
 
-function jobRow() {
-  const element = h("tr");
-  const cells = Object.entries(COLUMNS).map(([name, { facts, render }]) => {
-    const show = renderer(element.appendChild(h(`td.${name.toLowerCase()}-cell`)), render);
-    return (job) => show(...facts(job));
-  });
-  return { element, update: (job) => cells.forEach((show) => show(job)) };
+function about(job) {
+  return isProgram(job) ? sizeText(job) : `${sizeText(job)}, ${demandText(job.spec.problem)}`;
 }
 
 function progress(job) {
@@ -73,15 +42,18 @@ function progress(job) {
   return [stages, job.error && h("small", job.error)];
 }
 
-function cutSource(job) {
-  if (job.status !== "succeeded") return "latest stage";
-  return job.spec.solver.refine ? "refined" : "circuit";
+function circuitAnswer(job) {
+  if (job.status !== "succeeded") return [job.value, true, "latest stage"];
+  const feasible = job.circuit_feasible;
+  return [job.circuit_value, feasible, feasible ? "signs feasible" : "signs infeasible"];
 }
 
-function cut(value, feasible, source) {
-  if (value === null) return h("span.muted", "–");
-  return [
-    h("strong", number(value)),
-    feasible ? h("small", source) : h("small.warning-text", "infeasible"),
-  ];
+function finalAnswer({ status, value, feasible, spec }) {
+  const source = spec.solver.refine ? "refined" : "not refined";
+  return [status === "succeeded" ? value : null, feasible, feasible ? source : "infeasible"];
+}
+
+function answer(value, isSound, remark) {
+  if ((value ?? null) === null) return h("span.muted", "–");
+  return [h("strong", number(value)), h(isSound ? "small" : "small.warning-text", remark)];
 }

@@ -11,8 +11,8 @@ export function welcome() {
     h("h2", "No jobs yet"),
     h(
       "p.muted",
-      "Give pbpce a graph and a budget. It splits the nodes into two sides with a circuit of a " +
-        "few qubits, on a simulator or on IBM hardware.",
+      "Give pbpce a graph to cut, or a binary program to solve. It does so with a circuit of far " +
+        "fewer qubits than variables, on a simulator or on IBM hardware.",
     ),
     filePicker(startWith),
     exampleButtons(startWith),

@@ -3,7 +3,7 @@
 import { fill, h, renderer } from "../dom.js";
 import { sentence } from "../format.js";
 import { PROVIDERS, providerOf } from "../terms.js";
-import { field, options } from "../widgets/field.js";
+import { choice, field, options } from "../widgets/field.js";
 import { notice } from "../widgets/notice.js";
 
 const ABOUT = {
@@ -18,7 +18,9 @@ export function backendSetting() {
   const kinds = h(
     "div.choices",
     { role: "radiogroup", "aria-label": "Backend" },
-    Object.keys(PROVIDERS).map(choice),
+    Object.entries(PROVIDERS).map(([value, title]) =>
+      choice({ name: "provider", value }, title, ABOUT[value]),
+    ),
   );
   const devices = {
     fake: field("Device to imitate", h("select"), "Nothing is sent to IBM."),
@@ -69,16 +71,6 @@ export function backendSetting() {
       refresh();
     },
   };
-}
-
-function choice(provider) {
-  const radio = h("input", { type: "radio", name: "provider", value: provider });
-  return h(
-    "label.choice",
-    radio,
-    h("strong", PROVIDERS[provider]),
-    h("span.hint", ABOUT[provider]),
-  );
 }
 
 /** The widest devices first. The chosen one is there even while no worker serves it. */

@@ -1,4 +1,4 @@
-/** Graphs to try. They are made here, from a fixed seed, and uploaded like any other CSV file. */
+/** Problems to try. They are made here, from a fixed seed, and uploaded like any other file. */
 
 import { h } from "../dom.js";
 
@@ -6,31 +6,37 @@ const EXAMPLES = [
   {
     name: "Microservices",
     about: "Place 32 services on two racks, with the least traffic between them.",
-    edges: microservices,
+    write: csv(microservices),
   },
   {
     name: "Sensor network",
     about: "Halve 160 sensors, each linked to its nearest neighbours.",
-    edges: sensors,
+    write: csv(sensors),
   },
   {
     name: "300 nodes on 9 qubits",
     about: "A complete weighted graph of the paper's largest size.",
-    edges: complete,
+    write: csv(complete),
     solver: { qubits: 9 },
   },
   {
     name: "Frustrated lattice",
     about: "The maximum cut of a triangular lattice, with no budget.",
-    edges: lattice,
+    write: csv(lattice),
     problem: { objective: "maxcut", budget: null },
+  },
+  {
+    name: "Portfolio",
+    about: "An LP file: hold 8 of 30 assets, within a price and limits by sector.",
+    write: portfolio,
   },
 ];
 
 /** `onSource` gets the example's file, and the settings that go with it. */
 export function exampleButtons(onSource) {
-  const buttons = EXAMPLES.map(({ about, edges, ...settings }) => {
-    const onclick = () => onSource({ file: csvFile(settings.name, edges(generator())), settings });
+  const buttons = EXAMPLES.map(({ about, write, ...settings }) => {
+    const stem = settings.name.toLowerCase().replaceAll(" ", "-");
+    const onclick = () => onSource({ file: write(stem, generator()), settings });
     return h("button.example", { type: "button", onclick }, h("strong", settings.name), about);
   });
   return h("div", h("h3", "Or try an example"), h("div.examples", buttons));
@@ -77,9 +83,42 @@ function lattice(random) {
   });
 }
 
-function csvFile(name, edges) {
-  const filename = `${name.toLowerCase().replaceAll(" ", "-")}.csv`;
-  return new File([["source,target,weight", ...edges].join("\n")], filename);
+function csv(edges) {
+  return (stem, random) =>
+    new File([["source,target,weight", ...edges(random)].join("\n")], `${stem}.csv`);
+}
+
+/** Made-up assets, whose returns are weighed against the risk of holding those that move alike. */
+function portfolio(stem, random) {
+  const sectors = ["energy", "finance", "health", "retail", "tech"];
+  const assets = sectors.flatMap((sector) =>
+    range(6).map((place) => {
+      const swing = 1 + 2 * random();
+      const [gain, price] = [10 * swing + 12 * random(), 20 + 80 * random()].map(Math.round);
+      return { name: `${sector}_${place + 1}`, sector, swing, gain, price };
+    }),
+  );
+  const sum = (some, factor = () => 1) =>
+    some.map((each) => `${factor(each)} ${each.name}`).join("\n + ");
+  const risks = pairs(assets.length).map((pair) => {
+    const [a, b] = pair.map((place) => assets[place]);
+    const risk = a.swing * b.swing * (a.sector === b.sector ? 1.6 : 0.8);
+    return `- ${risk.toFixed(1)} ${a.name} * ${b.name}`;
+  });
+  const lines = [
+    "Maximize",
+    `worth: ${sum(assets, ({ gain }) => gain)} + [ ${risks.join("\n")} ] / 2`,
+    "Subject To",
+    `holdings: ${sum(assets)} = 8`,
+    `price: ${sum(assets, ({ price }) => price)} <= 380`,
+    ...sectors.map(
+      (name) => `${name}: ${sum(assets.filter(({ sector }) => sector === name))} <= 2`,
+    ),
+    "Binaries",
+    ...assets.map(({ name }) => name),
+    "End",
+  ];
+  return new File([lines.join("\n")], `${stem}.lp`);
 }
 
 /** Park and Miller's generator, of numbers between 0 and 1. */

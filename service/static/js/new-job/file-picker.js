@@ -12,7 +12,8 @@ export function filePicker(onSource) {
     "label.file-picker",
     h("input", { type: "file", onchange }),
     h("span.emblem", icon("upload")),
-    h("strong", "Drop a graph file here, or ", h("span.link", "choose one")),
-    h("span.hint", "CSV, Excel, edge list, GraphML, GML, METIS, Matrix Market, JSON and more"),
+    h("strong", "Drop a graph file or a program here, or ", h("span.link", "choose one")),
+    h("span.hint", "Graphs: CSV, Excel, edge list, GraphML, GML, METIS, JSON and more"),
+    h("span.hint", "Binary programs: LP, MPS, .qubo and dimod's JSON"),
   );
 }

@@ -1,47 +1,43 @@
-/** The form for a job. Each change is checked and priced by the service before anything is sent. */
+/** The form for a job or a study. The service checks and prices each change before it is sent. */
 
 import { post } from "../api.js";
 import { fill, h, icon } from "../dom.js";
-import { submitJob } from "../submit.js";
 import { whileBusy } from "../widgets/button.js";
 import { card } from "../widgets/card.js";
-import { estimateFacts } from "../widgets/estimate.js";
 import { notice, notices, working } from "../widgets/notice.js";
-import { backendSetting } from "./backend.js";
-import { graphStep } from "./graph-step.js";
-import { problemSettings } from "./problem.js";
-import { placeError, readAll, schemaSetting, setting, writeAll } from "./settings.js";
+import { jobSettings } from "./catalogue.js";
+import { fileStep } from "./file-step.js";
+import { placeError, writeAll } from "./settings.js";
 
 const TYPING_MS = 400;
 const USUAL_PROBLEM = { objective: "mincut", budget: "half" };
 
-export function jobForm(openapi, signal) {
-  const { SolverSpec, BackendSpec, JobRequest } = openapi.components.schemas;
-  const problem = problemSettings();
-  const backend = backendSetting();
-  const name = setting("name", "Name", { parse: String });
-  const folded = {
-    Constraints: problem.folded,
-    Solver: sectionSettings("solver", SolverSpec),
-    Execution: [
-      ...sectionSettings("backend", BackendSpec).filter(({ path }) => path !== backend.path),
-      schemaSetting("priority", JobRequest.properties.priority),
-    ],
-  };
-  const settings = [name, backend, ...problem.basic, ...Object.values(folded).flat()];
+/**
+ * The `purpose` says what the job is wanted for. It has the button's `action`; `request(job)`, which
+ * is priced at `estimates`, shown by `facts` and sent by `submit`; and perhaps a `card` with
+ * `settings` of its own.
+ */
+export function jobForm(openapi, purpose, signal) {
+  const job = jobSettings(openapi, () => check(0));
+  const settings = [...job.all, ...(purpose.settings ?? [])];
   const plan = h("div.stack");
-  const run = h("button.button.primary", icon("play"), "Run job");
-  const step = graphStep(openapi, { onGraph, signal });
-  let graph = null;
+  const run = h("button.button.primary", icon("play"), purpose.action);
+  const step = fileStep(openapi, { onSubject, signal });
+  let subject = null;
+  let isProgram = false;
   let source = {};
   let checking = new AbortController();
 
-  const request = () => ({ ...readAll(settings), graph_id: graph.id });
+  function request() {
+    const id = { [isProgram ? "program_id" : "graph_id"]: subject?.id };
+    return purpose.request({ ...job.read(isProgram), ...id });
+  }
 
-  function onGraph(stored, from) {
-    graph = stored;
-    run.disabled = !graph;
-    if (graph && from !== source) {
+  function onSubject(stored, from) {
+    subject = stored;
+    run.disabled = !subject;
+    if (subject) isProgram = subject.kind === "program";
+    if (subject && from !== source) {
       adopt(from);
       fill(plan, working("Sizing the circuit…"));
       run.focus({ preventScroll: true });
@@ -51,10 +47,11 @@ export function jobForm(openapi, signal) {
 
   /** An example or an earlier job brings settings. A plain file keeps those that the user typed. */
   function adopt(from) {
+    const { name } = job;
     const isPreset = from.settings || source.settings;
     const { problem: given, ...rest } = from.settings ?? {};
-    problem.offerCosts(graph.attributes, given?.costs);
-    if (isPreset) writeAll(settings, { ...rest, problem: { ...USUAL_PROBLEM, ...given } });
+    job.offerCosts(subject.attributes ?? [], given?.costs);
+    if (isPreset) writeAll(job.all, { ...rest, problem: { ...USUAL_PROBLEM, ...given } });
     if (!from.settings && (isPreset || !name.read() || name.read() === nameFor(source.file))) {
       name.write(nameFor(from.file));
     }
@@ -65,67 +62,56 @@ export function jobForm(openapi, signal) {
     checking.abort();
     checking = new AbortController();
     const stale = AbortSignal.any([signal, checking.signal]);
-    if (!graph) return fill(plan, h("p.muted", "Choose a graph to see its circuit and cost."));
+    const asked = request();
+    if (!subject) return showPlan(null, h("p.muted", "Choose a file to see its circuit and cost."));
     setTimeout(async () => {
       if (stale.aborted) return;
       try {
-        const estimate = await post("v1/estimates", request(), { signal: stale });
+        const estimate = await post(purpose.estimates, asked, { signal: stale });
         placeError(settings, null);
-        fill(plan, estimateFacts(estimate), notices(estimate.notices));
+        showPlan(estimate, purpose.facts(estimate), notices(estimate.notices));
       } catch (error) {
         if (!stale.aborted) showError(error);
       }
     }, delay);
   }
 
-  function showError(error) {
-    const atFault = placeError(settings, error);
-    fill(plan, atFault ? h("p.muted", "A setting needs mending.") : notice("error", error.message));
+  function showPlan(estimate, ...content) {
+    job.showPrices(estimate);
+    fill(plan, content);
+  }
+
+  /** A study holds its job's settings under "job". */
+  function showError({ field, message }) {
+    placeError(settings, null);
+    const shown = settings.filter(({ element }) => !element.hidden);
+    const atFault = placeError(shown, { field: field?.replace(/^job\./, ""), message });
+    showPlan(null, atFault ? h("p.muted", "A setting needs mending.") : notice("error", message));
     return atFault;
   }
 
   function onsubmit(event) {
     event.preventDefault();
     whileBusy(run, () =>
-      submitJob(request()).catch((error) => {
+      purpose.submit(request()).catch((error) => {
         checking.abort(); // Its answer would hide this one.
         showError(error)?.control.focus();
       }),
     );
   }
 
-  problem.offerCosts([]);
-  writeAll(settings, { problem: USUAL_PROBLEM });
-  onGraph(null);
+  job.offerCosts([]);
+  writeAll(job.all, { problem: USUAL_PROBLEM });
+  step.clear();
   const form = h(
     "form.job-settings",
     { onsubmit, oninput: () => check(TYPING_MS), novalidate: true },
-    card({ title: "Problem" }, fields(problem.basic)),
-    card({ title: "Backend" }, backend.element),
-    moreSettings(folded),
-    h("aside", card({ title: "Summary" }, name.element, plan, run)),
+    purpose.card,
+    job.cards,
+    job.more,
+    h("aside", card({ title: "Summary" }, job.name.element, plan, run)),
   );
-  return { element: h("div.new-job", step.element, form), step, offerBackends: backend.offer };
-}
-
-function sectionSettings(section, { properties }) {
-  return Object.entries(properties).map(([name, schema]) =>
-    schemaSetting(`${section}.${name}`, schema),
-  );
-}
-
-function moreSettings(groups) {
-  const sets = Object.entries(groups).map(([title, settings]) =>
-    h("fieldset", h("legend", title), fields(settings)),
-  );
-  return h("details.card.fold", h("summary", "More settings"), sets);
-}
-
-function fields(settings) {
-  return h(
-    "div.fields",
-    settings.map(({ element }) => element),
-  );
+  return { element: h("div.new-job", step.element, form), step, offerBackends: job.offerBackends };
 }
 
 function nameFor(file) {

@@ -13,13 +13,18 @@ export function problemSettings() {
   });
   const objective = setting("problem.objective", "Objective", {
     control: select(Object.entries(OBJECTIVES)),
-    hint: "Make the edges between the two sides lightest, or heaviest.",
+    hint: "Make the edges that are cut lightest, or heaviest.",
+  });
+  const parts = setting("problem.parts", "Parts", {
+    control: h("input", { autocomplete: "off", placeholder: "two sides" }),
+    hint: "From 2 to 64, to cut into that many parts of equal size.",
   });
   const costs = costSetting();
   return {
-    basic: [budget, objective],
+    basic: [objective, parts, budget],
     folded: [costs, pins("selected", "Pin as selected"), pins("unselected", "Pin as not selected")],
     offerCosts: costs.offer,
+    hasParts: () => parts.read() !== undefined,
   };
 }
 

@@ -5,7 +5,7 @@
 
 import { h } from "../dom.js";
 import { numberOrText } from "../json.js";
-import { optionLabel } from "../terms.js";
+import { settingLabel } from "../terms.js";
 import { field, select } from "../widgets/field.js";
 
 /** `parse` turns the control's text into a value, and `spell` turns a value into text. */
@@ -30,7 +30,7 @@ export function setting(path, label, { control, hint, parse = numberOrText, spel
 
 /** A setting for an option of the API's own schema, so that no option is declared twice. */
 export function schemaSetting(path, schema) {
-  const label = optionLabel(path.split(".").at(-1));
+  const label = settingLabel(path);
   const members = schema.anyOf?.filter((member) => member.type !== "null") ?? [schema];
   const hint = schema.description;
   const choices = choicesOf(members);
@@ -56,6 +56,13 @@ function choicesOf([first, ...rest]) {
       [false, "no"],
     ];
   return first.enum?.map((value) => [value, value]);
+}
+
+export function fields(settings) {
+  return h(
+    "div.fields",
+    settings.map(({ element }) => element),
+  );
 }
 
 /** The nested object that the settings' paths describe. */

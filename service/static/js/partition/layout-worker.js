@@ -8,10 +8,10 @@ import { distancesFrom, farthest, neighbourLists, sweeps } from "./traversal.js"
 
 const EDGE_LENGTH = 30;
 const REPORT_MS = 1_000;
-/** The gap between the two sides, as a share of the layout's radius. */
+/** The gap between two groups, as a share of the layout's radius. */
 const GAP = 0.3;
 
-onmessage = ({ data: { size, edges, selected } }) => {
+onmessage = ({ data: { size, edges, groupOf } }) => {
   const nodes = firstGuess(neighbourLists(size, edges));
   const links = edges.map(([source, target]) => ({ source, target }));
   // Nothing else holds a small component, which would drift off and shrink the picture.
@@ -25,8 +25,8 @@ onmessage = ({ data: { size, edges, selected } }) => {
     .force("y", d3.forceY().strength(gravity));
   const ticks = size > 1_000 ? 60 : 200;
   settle(simulation, 0.8, ticks);
-  if (selected) {
-    pullApart(simulation, selected);
+  if (groupOf) {
+    pullApart(simulation, groupOf);
     settle(simulation, 0.3, ticks / 2);
   }
   report(nodes);
@@ -57,32 +57,33 @@ function firstGuess(neighbours) {
   return nodes;
 }
 
-/** Turn the selected side to the left, then hold the sides apart on slack cut edges. */
-function pullApart(simulation, selected) {
+/** Turn the first group to the left, then hold the groups apart on slack cut edges. */
+function pullApart(simulation, groupOf) {
   const nodes = simulation.nodes();
-  const [left, right] = [1, 0].map((side) =>
-    centre(nodes.filter(({ index }) => selected[index] === side)),
-  );
-  const middle = centre(nodes);
-  const angle = Math.atan2(right.y - left.y, right.x - left.x);
+  const groups = Map.groupBy(nodes, ({ index }) => groupOf[index]);
+  const [first, middle] = [centre(groups.get(0) ?? nodes), centre(nodes)];
+  const angle = Math.atan2(middle.y - first.y, middle.x - first.x);
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   for (const node of nodes) {
     const [x, y] = [node.x - middle.x, node.y - middle.y];
     Object.assign(node, { x: x * cos + y * sin, y: y * cos - x * sin });
   }
+  const centres = new Map([...groups].map(([group, members]) => [group, centre(members)]));
   const radius = Math.sqrt(mean(nodes.map(({ x, y }) => x * x + y * y)));
-  const apart = Math.hypot(right.x - left.x, right.y - left.y);
-  // Sides that the forces have left mingled need to be moved further.
+  const apart = 2 * mean([...centres.values()].map(({ x, y }) => Math.hypot(x, y)));
+  // Groups that the forces have left mingled need to be moved further.
   const shift = GAP * radius + Math.max(0, 1.3 * radius - apart);
-  const offset = ({ index }) => (selected[index] ? -shift : shift) / 2;
-  for (const node of nodes) node.x += offset(node);
+  for (const axis of ["x", "y"]) {
+    const offset = ({ index }) => (centres.get(groupOf[index])[axis] * shift) / (apart || 1);
+    for (const node of nodes) node[axis] += offset(node);
+    simulation.force(axis)[axis]((node) => 2 * offset(node));
+  }
 
-  const isCut = ({ source, target }) => selected[source.index] !== selected[target.index];
+  const isCut = ({ source, target }) => groupOf[source.index] !== groupOf[target.index];
   const edges = simulation.force("edges");
   const strength = edges.strength();
   edges.strength((link) => strength(link) * (isCut(link) ? 0.2 : 1));
   edges.distance((link) => EDGE_LENGTH + (isCut(link) ? shift : 0));
-  simulation.force("x").x((node) => 2 * offset(node));
 }
 
 function settle(simulation, heat, ticks) {

@@ -1,30 +1,30 @@
-/** The adjacency matrix, sorted by side: the cut is the two blocks off the diagonal. */
+/** The adjacency matrix, sorted by side or part: the cut is the blocks off the diagonal. */
 
 /** Up to this many nodes get a cell each. More share half as many cells, so that each one shows. */
 const MOST_CELLS = 400;
 const BAND = 16;
 
-/** Returns a function that describes what lies at a point. `selected` may be null. */
-export function drawMatrix(context, { width, height, colours }, { graph, selected }) {
+/** Returns a function that describes what lies at a point. `split` may be null. */
+export function drawMatrix(context, { width, height, colours }, { graph, split, tones }) {
   const size = graph.labels.length;
-  const chosen = selected ? graph.order.filter((node) => selected[node]) : [];
-  const order = [...chosen, ...graph.order.filter((node) => !selected?.[node])];
-  const inset = selected ? BAND + 3 : 1;
+  const order = split ? graph.order.toSorted((a, b) => split.of[a] - split.of[b]) : graph.order;
+  const inset = split ? BAND + 3 : 1;
   const side = Math.min(width, height) - inset - 1;
   const [left, top] = [Math.round((width - side + inset) / 2), inset];
 
-  const tones = selected ? [colours.other, colours.cut, colours.selected] : [colours.muted];
+  const inks = split ? [colours.cut, ...tones] : [colours.muted];
   const cells = size <= MOST_CELLS ? size : MOST_CELLS / 2;
   context.translate(left, top);
   context.imageSmoothingEnabled = side * devicePixelRatio < 2 * cells;
-  context.drawImage(raster(graph, order, cells, selected, tones), 0, 0, side, side);
+  context.drawImage(raster(graph, order, cells, split, inks), 0, 0, side, side);
   context.strokeStyle = colours.faint;
   context.strokeRect(0, 0, side, side);
-  if (selected) {
-    const split = (side * chosen.length) / size;
-    markSide(context, colours, "selected", colours.selected, 0, split);
-    markSide(context, colours, "not selected", colours.other, split, side - split);
-  }
+  let from = 0;
+  split?.groups.forEach(({ name, members }, group) => {
+    const length = (side * members.length) / size;
+    markGroup(context, colours, name.toLowerCase(), tones[group], from, length);
+    from += length;
+  });
 
   return (x, y) => {
     const ends = [y - top, x - left].map((offset) => order[Math.floor((size * offset) / side)]);
@@ -32,8 +32,8 @@ export function drawMatrix(context, { width, height, colours }, { graph, selecte
   };
 }
 
-/** Frame a side's block, and name it along the top and the left. */
-function markSide(context, { font, surface }, name, colour, from, length) {
+/** Frame a group's block, and name it along the top and the left. */
+function markGroup(context, { font, surface }, name, colour, from, length) {
   context.strokeRect(from, from, length, length);
   for (const turn of [0, -Math.PI / 2]) {
     const middle = (turn ? -1 : 1) * (from + length / 2);
@@ -47,8 +47,8 @@ function markSide(context, { font, surface }, name, colour, from, length) {
   }
 }
 
-/** A pixel for each cell, as strong as its edges are heavy. `tones` go by the ends selected. */
-function raster(graph, order, cells, selected, tones) {
+/** A pixel for each cell, as strong as its edges are heavy. `inks` has the cut's colour first. */
+function raster(graph, order, cells, split, inks) {
   const cellOf = new Uint32Array(order.length);
   order.forEach((node, place) => (cellOf[node] = (place * cells) / order.length));
   const weights = new Float64Array(cells * cells);
@@ -56,14 +56,14 @@ function raster(graph, order, cells, selected, tones) {
   for (const [a, b, weight] of graph.edges) {
     for (const pixel of [cellOf[a] * cells + cellOf[b], cellOf[b] * cells + cellOf[a]]) {
       weights[pixel] += Math.abs(weight);
-      kinds[pixel] = selected ? selected[a] + selected[b] : 0;
+      kinds[pixel] = split && split.of[a] === split.of[b] ? 1 + split.of[a] : 0;
     }
   }
 
   const filled = weights.filter(Boolean).sort();
   const heavy = filled[Math.floor(0.95 * filled.length)];
   const faintest = 0.65 * (1 - filled.length / weights.length); // A lone edge must still show.
-  const channels = tones.map((colour) => colour.match(/\d+/g).slice(0, 3).map(Number));
+  const channels = inks.map((colour) => colour.match(/\d+/g).slice(0, 3).map(Number));
   const image = new ImageData(cells, cells);
   weights.forEach((weight, pixel) => {
     if (!weight) return;

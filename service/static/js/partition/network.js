@@ -5,20 +5,21 @@ const LABEL_LENGTH = 18;
 /** How far the layout may be stretched, one way more than the other, to fill the picture. */
 const MOST_STRETCH = 1.5;
 
-/** Returns a function that describes what lies at a point. `selected` may be null. */
-export function drawNetwork(context, { width, height, colours }, { graph, selected, positions }) {
+/** Returns a function that describes what lies at a point. `split` may be null. */
+export function drawNetwork(
+  context,
+  { width, height, colours },
+  { graph, split, tones, positions },
+) {
   const size = graph.labels.length;
   const radius = Math.max(0.9, Math.min(7, Math.sqrt((width * height) / size) / 9));
   const isLabelled = size <= MOST_LABELS && height > 300;
   const margin = isLabelled ? [44, 26] : [radius + 8, radius + 8];
   const points = fit(positions, [width, height], margin);
-  const colourOf = (node) => {
-    if (!selected) return colours.muted;
-    return selected[node] ? colours.selected : colours.other;
-  };
+  const colourOf = (node) => (split ? tones[split.of[node]] : colours.muted);
 
   const pen = { context, points, heavy: graph.heavy, thickness: Math.min(1.4, radius / 4 + 0.2) };
-  const isCut = ([a, b]) => Boolean(selected) && selected[a] !== selected[b];
+  const isCut = ([a, b]) => Boolean(split) && split.of[a] !== split.of[b];
   const { true: cut = [], false: inner = [] } = Object.groupBy(graph.edges, isCut);
   for (const [colour, edges] of Map.groupBy(inner, ([a]) => colourOf(a))) {
     drawEdges(pen, edges, colour, fade(inner.length, 0.55));

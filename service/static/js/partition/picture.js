@@ -1,9 +1,10 @@
-/** A graph with its two sides: as a network, or as a matrix where that would be a tangle. */
+/** A graph with its sides or parts: as a network, or as a matrix where that would be a tangle. */
 
 import { get } from "../api.js";
 import { fill, h } from "../dom.js";
 import { count, sentence } from "../format.js";
 import { RETRY_MS, poll } from "../poll.js";
+import { resolved } from "../theme.js";
 import { surface } from "../widgets/surface.js";
 import { drawMatrix } from "./matrix.js";
 import { drawNetwork } from "./network.js";
@@ -43,7 +44,8 @@ export function partitionPicture(signal) {
     canvas.height = frame.height * devicePixelRatio;
     const context = canvas.getContext("2d");
     context.scale(devicePixelRatio, devicePixelRatio);
-    const scene = { graph, selected: shown.selected, positions: layout?.positions };
+    const tones = shown.split?.groups.map(({ colour }) => resolved(colour));
+    const scene = { graph, split: shown.split, tones, positions: layout?.positions };
     const isReady = style === "matrix" || Boolean(scene.positions);
     fill(message, isReady ? null : "Laying the graph out…");
     element.ariaBusy = `${!isReady}`;
@@ -52,7 +54,7 @@ export function partitionPicture(signal) {
     describe = isReady ? paint(context, frame, scene) : () => null;
   }
 
-  /** Start a layout, unless the present one is for the same sides. The old one shows meanwhile. */
+  /** Start a layout, unless the present one is for the same split. The old one shows meanwhile. */
   function layOut() {
     if (layout && layout.apart === shown.apart) return;
     layout?.worker.terminate();
@@ -64,7 +66,7 @@ export function partitionPicture(signal) {
     };
     // Its script is fetched too, and an outage may have kept it from loading.
     worker.onerror = () => setTimeout(() => forget(worker), RETRY_MS);
-    worker.postMessage({ size: graph.labels.length, edges: graph.edges, selected: shown.apart });
+    worker.postMessage({ size: graph.labels.length, edges: graph.edges, groupOf: shown.apart?.of });
   }
 
   function forget(worker) {
@@ -100,7 +102,7 @@ export function partitionPicture(signal) {
       }
       poll(step, { signal, onRefusal: (error) => fill(message, sentence(error.message)) });
     },
-    /** `selected` colours the nodes and `apart` shapes the layout. Each holds 0 or 1 for a node. */
+    /** `split` colours the nodes, and `apart`, another split, shapes the layout. */
     show(next) {
       if (Object.keys(next).some((key) => next[key] !== shown[key])) redraw();
       shown = next;

@@ -15,7 +15,7 @@ export function confirm({ title, body, action }) {
       body,
       h(
         "footer",
-        h("button.button", { autofocus: true }, "Go back"),
+        h("button.button", { autofocus: true, formnovalidate: true }, "Go back"),
         h("button.button.primary", { value: "yes" }, action),
       ),
     ),

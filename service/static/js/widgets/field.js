@@ -26,3 +26,9 @@ export function select(choices, attributes = {}) {
 export function options(choices) {
   return choices.map(([value, label]) => h("option", { value }, label));
 }
+
+/** A radio button as a card, with a title and a line about it. */
+export function choice(attributes, title, about, ...rest) {
+  const radio = h("input", { type: "radio", ...attributes });
+  return h("label.choice", radio, h("strong", title), h("span.hint", about), rest);
+}

@@ -1,11 +1,15 @@
 /** The key to a picture's colours. */
 
-import { h } from "../dom.js";
+import { h, styled } from "../dom.js";
 
-/** `entries` are pairs of a swatch's class and its meaning; one that is false is left out. */
+/** `entries` hold a swatch's shape, its CSS colour and its meaning. A false one is left out. */
 export function legend(entries) {
   return h(
     "ul.legend",
-    entries.filter(Boolean).map(([kind, text]) => h("li", h(`span.swatch.${kind}`), text)),
+    entries
+      .filter(Boolean)
+      .map(([shape, colour, text]) =>
+        h("li", styled(h(`span.swatch.${shape}`), { color: colour }), text),
+      ),
   );
 }
