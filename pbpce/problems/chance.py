@@ -1,15 +1,16 @@
-"""The cut of a feasible partition drawn at random: the zero of the gain scale."""
+"""The value of a feasible answer drawn at random: the zero of the gain scale."""
 
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import expit, gammaln, logsumexp, softmax
 
 from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.problems.problem import FREE, SELECTED, UNSELECTED, Problem
-from pbpce.problems.rows import ROUNDING
+from pbpce.problems.reach import extreme_sums
+from pbpce.problems.rows import ROUNDING, Budget
 from pbpce.problems.subset_sums import common_step
 
 _MAX_LISTED = 2**21
@@ -17,114 +18,130 @@ _MAX_LISTED = 2**21
 _MAX_GIANTS = 6
 _STEPS = 1024
 _IMPOSSIBLE = -1e300
-"""The logarithm of no partitions. It is finite, so that a problem with none still has a mean."""
+"""The logarithm of no answers. It is finite, so that a problem with none still has a mean."""
 
 
-def random_cut(problem: Problem) -> float:
-    """The mean cut over all feasible partitions.
+def random_value(problem: Problem) -> float | None:
+    """The mean value of all feasible answers, or None where it is not known.
 
-    It is exact where the free nodes all cost the same, and where few selections fit the budget,
-    as with any graph of up to 16 nodes. Otherwise it is a saddle-point approximation, within a
-    few percent at 20 nodes and closer with more.
+    It is exact where few answers are feasible, and under one row or none that weighs all free
+    variables alike. Under any other single row of costs it is a saddle-point approximation,
+    within a few percent at 20 variables and closer with more. A cut always has one.
     """
-    free_costs = problem.costs[problem.pins == FREE]
-    if np.all(free_costs == free_costs[:1]):
-        return _by_counting(problem)
+    budget = _only_row(problem)
+    if budget and len(np.unique(budget.costs[problem.pins == FREE])) <= 1:
+        return _by_counting(problem, budget)
     selections = _list_feasible(problem)
     if selections is None or not len(selections):
-        return _approximate(problem)
-    inner = (selections @ problem.graph.adjacency * selections).sum()
-    leaving = (selections @ problem.graph.adjacency.sum(axis=1)).sum()
-    return float((leaving - inner) / len(selections))
+        return _approximate(problem, budget) if budget else None
+    form = problem.form
+    inner = (selections @ form.adjacency * selections).sum()
+    leaving = (selections @ (form.adjacency.sum(axis=1) + form.linear)).sum()
+    return float(form.constant + (leaving - inner) / len(selections))
 
 
-def _mean_cut(problem: Problem, chances: Floats, lean: Floats, coupling: float) -> float:
-    """The mean cut, from the first two moments of the free nodes' being selected.
+def _only_row(problem: Problem) -> Budget | None:
+    """The rows as one budget of costs, if they can be read so."""
+    rows = problem.rows
+    if not len(rows):
+        return Budget(np.ones(problem.size), 0, problem.size)
+    if len(rows) > 1:
+        return None
+    costs, low, high = rows.matrix.toarray()[0], float(rows.low[0]), float(rows.high[0])
+    if (costs >= 0).all():
+        return Budget(costs, low, high)
+    return Budget(-costs, -high, -low) if (costs <= 0).all() else None
 
-    Free node i is selected with ``chances[i]``, and its covariance with node j is
+
+def _mean_value(problem: Problem, chances: Floats, lean: Floats, coupling: float) -> float:
+    """The mean value, from the first two moments of the free variables.
+
+    Free variable i is selected with ``chances[i]``, and its covariance with variable j is
     ``coupling * lean[i] * lean[j]``.
     """
-    free = problem.pins == FREE
-    chance, leans = (problem.pins == SELECTED).astype(float), np.zeros(len(free))
-    chance[free], leans[free] = chances, lean
-    first, second = problem.graph.edges.T
-    both = chance[first] * chance[second] + coupling * leans[first] * leans[second]
-    return float(problem.graph.weights @ (chance[first] + chance[second] - 2 * both))
+    form, free = problem.form, problem.pins == FREE
+    spins, leans = problem.pins.astype(float), np.zeros(problem.size)
+    spins[free], leans[free] = 1 - 2 * chances, lean
+    return form.mean(spins) - 2 * coupling * float(form.weights @ leans[form.pairs].prod(axis=1))
 
 
-def _by_counting(problem: Problem) -> float:
-    """Free nodes are interchangeable, so only how many of them are selected matters."""
-    taken, free_costs = problem.pins == SELECTED, problem.costs[problem.pins == FREE]
+def _by_counting(problem: Problem, budget: Budget) -> float:
+    """Free variables are interchangeable, so only how many of them are selected matters."""
+    taken, free_costs = problem.pins == SELECTED, budget.costs[problem.pins == FREE]
     free = len(free_costs)
     counts = np.arange(free + 1)
-    totals = problem.cost(taken) + np.concatenate([[0], np.cumsum(free_costs)])
-    counts = counts[_allowed(problem, totals, counts + taken.sum())]
+    totals = budget.costs[taken].sum() + np.concatenate([[0], np.cumsum(free_costs)])
+    fitting = np.abs(totals - np.clip(totals, budget.low, budget.high)) <= budget.tolerance
+    counts = counts[fitting & _allowed(problem, counts + taken.sum())]
     odds = softmax(-gammaln(counts + 1) - gammaln(free - counts + 1))
     one = odds @ counts / max(free, 1)
     two = odds @ (counts * (counts - 1)) / max(free * (free - 1), 1)
-    return _mean_cut(problem, np.full(free, one), np.ones(free), two - one**2)
+    return _mean_value(problem, np.full(free, one), np.ones(free), two - one**2)
 
 
 def _list_feasible(problem: Problem) -> Bools | None:
     """Every feasible selection as a row, or None if there are too many to list."""
+    rows, columns = problem.rows, problem.rows.matrix.T.tocsr()
     selections: Bools = (problem.pins == SELECTED)[np.newaxis]
-    totals = selections @ problem.costs
-    free = np.flatnonzero(problem.pins == FREE)
-    undecided = problem.costs[free].sum()
-    for node in free[np.argsort(-problem.costs[free])]:
-        undecided -= problem.costs[node]
-        without = totals + undecided >= problem.low - problem.tolerance
-        fits = totals + problem.costs[node] <= problem.high + problem.tolerance
+    # How far each selection's sums can still keep under, and get over, the rows' bounds.
+    least, most = extreme_sums(rows, problem.pins)
+    room = np.concatenate([rows.high - least, most - rows.low]) + np.tile(rows.tolerances, 2)
+    room, free = room[np.newaxis], np.flatnonzero(problem.pins == FREE)
+    for variable in free[np.argsort(-abs(columns).sum(axis=1)[free])]:
+        column = columns[[variable]].toarray()[0]
+        without, with_it = (room - np.append(each, -each).clip(0) for each in (-column, column))
+        spared, fits = (without >= 0).all(axis=1), (with_it >= 0).all(axis=1)
         grown = selections[fits]
-        grown[:, node] = True
-        selections = np.concatenate([selections[without], grown])
-        totals = np.concatenate([totals[without], totals[fits] + problem.costs[node]])
-        if selections.size > _MAX_LISTED:
+        grown[:, variable] = True
+        selections = np.concatenate([selections[spared], grown])
+        room = np.concatenate([without[spared], with_it[fits]])
+        if max(selections.size, room.size) > _MAX_LISTED:
             return None
-    return selections[_allowed(problem, totals, selections.sum(axis=1))]
+    return selections[_allowed(problem, selections.sum(axis=1))]
 
 
-def _allowed(problem: Problem, totals: Floats, sizes: Ints) -> Bools:
-    in_budget = np.abs(totals - np.clip(totals, problem.low, problem.high)) <= problem.tolerance
-    allowed: Bools = in_budget & (sizes > 0) & (sizes < problem.graph.num_nodes)
-    return allowed
+def _allowed(problem: Problem, sizes: Ints) -> Bools:
+    """A cut in two leaves neither side empty."""
+    return np.asarray((sizes > 0) & (sizes < problem.size) | (problem.budget is None))
 
 
-def _approximate(problem: Problem) -> float:
+def _approximate(problem: Problem, budget: Budget) -> float:
     """Try each placing of the few nodes whose costs dwarf the rest; the rest then look normal."""
     free = np.flatnonzero(problem.pins == FREE)
-    free = free[np.argsort(problem.costs[free])]
-    squares = problem.costs[free] ** 2
+    free = free[np.argsort(budget.costs[free])]
+    squares = budget.costs[free] ** 2
     dwarfing = 5 * squares > squares.cumsum()
     giants = free[-_MAX_GIANTS:][dwarfing[-_MAX_GIANTS:]]
     estimates = []
     for sides in product((SELECTED, UNSELECTED), repeat=len(giants)):
         pins = problem.pins.copy()
         pins[giants] = sides
-        estimates.append(_saddle_point(replace(problem, pins=pins)))
-    log_counts, cuts = np.transpose(estimates)
-    return float(softmax(log_counts) @ cuts)
+        estimates.append(_saddle_point(replace(problem, pins=pins), budget))
+    log_counts, values = np.transpose(estimates)
+    return float(softmax(log_counts) @ values)
 
 
-def _saddle_point(problem: Problem) -> tuple[float, float]:
-    """The logarithm of the number of feasible partitions, and their mean cut.
+def _saddle_point(problem: Problem, budget: Budget) -> tuple[float, float]:
+    """The logarithm of the number of feasible answers, and their mean value.
 
     Independent coin flips are tilted until their mean cost meets the budget, and then conditioned
     on it, with the total cost taken as normal and each node as linear in it.
     """
-    costs = problem.costs[problem.pins == FREE]
-    taken, whole = problem.cost(problem.pins == SELECTED), costs.sum()
-    miss = max(taken - problem.high, problem.low - taken - whole)
-    if miss > problem.tolerance or whole == 0:
-        even = _mean_cut(problem, np.full(len(costs), 0.5), costs, 0)
-        return (_IMPOSSIBLE if miss > problem.tolerance else len(costs) * np.log(2)), even
-    margin = common_step(costs) / 2 + problem.tolerance
-    low, high = (problem.low - margin - taken) / whole, (problem.high + margin - taken) / whole
+    costs = budget.costs[problem.pins == FREE]
+    taken, whole = budget.costs[problem.pins == SELECTED].sum(), costs.sum()
+    miss = max(taken - budget.high, budget.low - taken - whole)
+    if miss > budget.tolerance or whole == 0:
+        even = _mean_value(problem, np.full(len(costs), 0.5), costs, 0)
+        return (_IMPOSSIBLE if miss > budget.tolerance else len(costs) * np.log(2)), even
+    margin = common_step(costs) / 2 + budget.tolerance
+    low, high = (budget.low - margin - taken) / whole, (budget.high + margin - taken) / whole
     costs = costs / whole
 
     target = np.clip(np.clip(0.5, low, high), 1e-6, 1 - 1e-6)
     steepest = 50 / costs[costs > 1e-12].min()
-    tilt = brentq(lambda t: costs @ expit(t * costs) - target, -steepest, steepest, maxiter=500)
+    tilt = scipy.optimize.brentq(
+        lambda t: costs @ expit(t * costs) - target, -steepest, steepest, maxiter=500
+    )
     chances = expit(tilt * costs)
     lean = chances * (1 - chances) * costs
     variance = lean @ costs
@@ -139,4 +156,7 @@ def _saddle_point(problem: Problem) -> tuple[float, float]:
     mean = softmax(log_odds) @ shifts
     spread = softmax(log_odds) @ (shifts - mean) ** 2
     chances = np.clip(chances + lean * mean / variance, 0, 1)
-    return log_count, _mean_cut(problem, chances, lean / variance, spread - variance)
+    return log_count, _mean_value(problem, chances, lean / variance, spread - variance)
+
+
+random_cut = random_value  # until its callers have switched

@@ -46,13 +46,15 @@ def _cut(graph: Graph, spec: ProblemSpec) -> Problem:
             "every node is pinned to the same side, which leaves the other empty; unpin some",
             field="problem.pinned",
         )
+    notices: tuple[str, ...]
     if spec.costs is None:
-        costs, bounds = np.ones(graph.num_nodes), size_bounds(spec.budget, pins)
+        costs, notices = np.ones(graph.num_nodes), ()
+        bounds = size_bounds(spec.budget, pins)
     else:
-        costs = node_costs(graph, spec.costs)
+        costs, notices = node_costs(graph, spec.costs)
         bounds = cost_bounds(spec.budget, costs, pins, spec.objective)
     budget = Budget(costs, bounds.low, bounds.high)
-    return Problem.of_cut(graph, spec.objective, budget, pins, bounds.notices)
+    return Problem.of_cut(graph, spec.objective, budget, pins, (*notices, *bounds.notices))
 
 
 def _program(program: "Program", spec: ProblemSpec) -> Problem:

@@ -7,6 +7,7 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.graph import Graph
+from pbpce.graphs.objects.node_values import counts_rows
 from pbpce.numerics.arrays import Floats
 from pbpce.problems.pins import find_labels
 
@@ -15,7 +16,14 @@ _MAX_COST = 1e100
 """Leaves room to square a sum of costs."""
 
 
-def node_costs(graph: Graph, given: str | list[float] | Mapping[Any, float]) -> Floats:
+def node_costs(
+    graph: Graph, given: str | list[float] | Mapping[Any, float]
+) -> tuple[Floats, tuple[str, ...]]:
+    """The costs in node order, and a notice of anything that was assumed."""
+    notices: tuple[str, ...] = ()
+    if isinstance(given, Mapping) and counts_rows(given, graph.labels):
+        given = list(given.values())
+        notices = ("The costs are numbered from 0 and the nodes are not, so they go by order.",)
     if isinstance(given, str):
         costs = _attribute_costs(graph, given)
     elif isinstance(given, Mapping):
@@ -28,7 +36,7 @@ def node_costs(graph: Graph, given: str | list[float] | Mapping[Any, float]) -> 
             field=_COSTS,
         )
     _check_costs(graph, costs)
-    return costs
+    return costs, notices
 
 
 def _attribute_costs(graph: Graph, name: str) -> Floats:

@@ -28,9 +28,25 @@ class Form:
         places = np.concatenate([self.pairs, self.pairs[:, ::-1]]).T
         return coo_array((np.tile(self.weights, 2), tuple(places)), (self.size,) * 2).tocsr()
 
+    @cached_property
+    def degrees(self) -> Floats:
+        """The most that each variable can change the value by: in a cut, its weighted degree."""
+        sizes = np.repeat(np.abs(self.weights), 2)
+        return np.asarray(np.bincount(self.pairs.ravel(), sizes, self.size) + np.abs(self.linear))
+
     def value(self, selected: Bools) -> float:
         apart = selected[self.pairs[:, 0]] != selected[self.pairs[:, 1]]
         return float(self.constant + self.linear[selected].sum() + self.weights[apart].sum())
+
+    def mean(self, spins: Floats) -> float:
+        """The mean value of independent signs, 1 − 2x, whose own means are ``spins``."""
+        apart = 1 - spins[self.pairs[:, 0]] * spins[self.pairs[:, 1]]
+        twice = (self.linear * (1 - spins)).sum() + (self.weights * apart).sum()
+        return float(self.constant + twice / 2)
+
+    def slopes(self, spins: Floats) -> Floats:
+        """The derivative of ``mean`` in each spin."""
+        return np.asarray(-(self.linear + self.adjacency @ spins) / 2)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -4,38 +4,50 @@ With t = tanh(α⟨Π⟩), the paper's loss is
 
     Σ_{i<j} ½ d_ij (1 − t_i t_j)  +  β (Σ t_i − (n − 2c))²  +  η (mean t_i²)².
 
-Here the budget is an interval of cost-weighted sums and may carry a Lagrange multiplier, and two
-terms can be added that vanish on a valid answer: a convexity ¼ Σ D_i (t_i² − 1), and walls that
-hold α⟨Π⟩ within bounds.
+Here the objective has a linear part too, and the budget is any number of rows. Each is an interval
+of weighted sums, with its own β and Lagrange multiplier. Three terms can be added that vanish on a
+valid answer: a convexity ¼ Σ D_i (t_i² − 1), the doubt that fractions leave in a row's sum, and
+walls that hold α⟨Π⟩ within bounds.
 """
 
-from math import copysign, expm1
+from math import copysign, factorial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pbpce.numerics.arrays import Floats
+from pbpce.numerics.arrays import Bools, Floats
 from pbpce.numerics.compiled import compiled, inner
+
+_SERIES = tuple(1 / factorial(power) for power in range(10, 0, -1))
 
 
 class Loss(NamedTuple):
-    """All in units of ``Relaxation.scale``, and negated where the cut is to be maximized."""
+    """All in units of ``Relaxation.scale``, and negated where the value is to be maximized."""
 
-    row_starts: NDArray[np.uint64]
+    edge_starts: NDArray[np.uint64]
     neighbours: NDArray[np.uint32]
     weights: Floats
     """With the two fields above, the weight matrix in CSR form."""
+    linear: Floats
     constant: float
-    """Half of the total weight."""
     convexity: Floats
-    costs: Floats
-    low: float
-    high: float
-    """The budget, as bounds on Σ costs·t."""
-    beta: float
-    shift: float
-    """The Lagrange multiplier over 2β."""
+
+    term_starts: NDArray[np.uint64]
+    variables: NDArray[np.uint32]
+    coefficients: Floats
+    """With the two fields above, the rows in CSR form."""
+    low: Floats
+    high: Floats
+    """The bounds on each row's Σ coefficients·t."""
+    conflicts: Bools
+    """The rows that only forbid two variables to both take their coefficients' signs."""
+    betas: Floats
+    shifts: Floats
+    """Each row's Lagrange multiplier over 2β."""
+    doubts: Floats
+    """From 0 to 1: how far each row's penalty sees through fractions."""
+
     eta: float
     alpha: float
     wall: float
@@ -49,21 +61,21 @@ class Loss(NamedTuple):
 @inner
 def evaluate(loss: Loss, values: Floats, spins: Floats, slopes: Floats) -> float:
     """The loss at correlators ``values``. Writes t to ``spins`` and ∂loss/∂⟨Π⟩ to ``slopes``."""
-    size, square, weighted = len(values), 0.0, loss.shift
+    size, square = len(values), 0.0
     for node in range(size):
         spins[node] = _tanh(loss.alpha * values[node])
         square += spins[node] ** 2 / size
-        weighted += loss.costs[node] * spins[node]
-    excess = weighted - min(max(weighted, loss.low), loss.high)
-    total = loss.constant + loss.beta * excess**2 + loss.eta * square**2
+        slopes[node] = loss.linear[node]
+    total = loss.constant + loss.eta * square**2 + _penalties(loss, spins, slopes)
 
     for node in range(size):
         spin, field = spins[node], 0.0
-        for edge in range(loss.row_starts[node], loss.row_starts[node + 1]):
+        for edge in range(loss.edge_starts[node], loss.edge_starts[node + 1]):
             field += loss.weights[edge] * spins[loss.neighbours[edge]]
         total += (loss.convexity[node] * (spin**2 - 1) - spin * field) / 4
-        slope = (loss.convexity[node] * spin - field) / 2
-        slope += 2 * loss.beta * excess * loss.costs[node] + 4 * loss.eta * square * spin / size
+        total += loss.linear[node] * spin
+        slope = slopes[node] + (loss.convexity[node] * spin - field) / 2
+        slope += 4 * loss.eta * square * spin / size
 
         hold, argument = loss.holds[node], loss.alpha * values[node]
         shortfall = max(loss.wall - copysign(1, hold) * argument, 0) if hold else 0
@@ -75,9 +87,72 @@ def evaluate(loss: Loss, values: Floats, spins: Floats, slopes: Floats) -> float
 
 
 @inner
+def _penalties(loss: Loss, spins: Floats, slopes: Floats) -> float:
+    """Σ β·(a row's distance from its bounds)². Adds its derivative in t to ``slopes``.
+
+    Fractions could meet a row that no signs do. So each t is also read as the mean of a random
+    sign, and what that alone would add to the penalty is counted too. With a doubt of 1, the slope
+    at a binary point is then exactly what a flip would change.
+    """
+    total = 0.0
+    for row in range(len(loss.betas)):
+        first, last = loss.term_starts[row], loss.term_starts[row + 1]
+        low, high, beta = loss.low[row], loss.high[row], loss.betas[row]
+        if loss.conflicts[row]:
+            total += _conflict(loss, int(first), beta, spins, slopes)
+            continue
+        mean = loss.shifts[row]
+        for term in range(first, last):
+            mean += loss.coefficients[term] * spins[loss.variables[term]]
+        excess = _excess(mean, low, high)
+        total += beta * excess**2
+        pull = 2 * beta * excess
+
+        weight = beta * loss.doubts[row]
+        if weight:
+            for term in range(first, last):
+                coefficient, variable = loss.coefficients[term], loss.variables[term]
+                up, down = 1 + spins[variable], 1 - spins[variable]
+                above = _excess(mean + coefficient * down, low, high)
+                below = _excess(mean - coefficient * up, low, high)
+                slope = up * above + down * below
+                total += weight * ((up * above**2 + down * below**2) / 2 - excess**2)
+                pull += weight * (slope - 2 * excess)
+                slopes[variable] += weight * ((above**2 - below**2) / 2 - coefficient * slope)
+        if pull:
+            for term in range(first, last):
+                slopes[loss.variables[term]] += pull * loss.coefficients[term]
+    return total
+
+
+@inner
+def _conflict(loss: Loss, term: int, beta: float, spins: Floats, slopes: Floats) -> float:
+    """A product, which equals the squared distance on signs and is linear in each t."""
+    one, other = loss.variables[term], loss.variables[term + 1]
+    side, other_side = loss.coefficients[term], loss.coefficients[term + 1]
+    near, other_near = 1 + side * spins[one], 1 + other_side * spins[other]
+    slopes[one] += beta * side * other_near
+    slopes[other] += beta * other_side * near
+    return float(beta * near * other_near)
+
+
+@inner
+def _excess(value: float, low: float, high: float) -> float:
+    return value - min(max(value, low), high)
+
+
+@inner
 def _tanh(x: float) -> float:
-    """Twice as fast as the C library's, and as exact."""
-    decay = expm1(-2 * abs(x))
+    """As exact as the C library's, but with no call or branch, so that a loop of it vectorizes.
+
+    e^y − 1 comes from its series at y/256, and from doubling the argument eight times.
+    """
+    small = min(abs(x), 20.0) / -128
+    decay = 0.0
+    for factor in _SERIES:
+        decay = (decay + factor) * small
+    for _ in range(8):
+        decay *= decay + 2
     return copysign(decay / (2 + decay), x)
 
 

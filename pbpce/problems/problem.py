@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
@@ -56,6 +57,12 @@ class Problem:
     def sense(self) -> int:
         """The factor that turns the value into something to minimize."""
         return 1 if self.objective.startswith("min") else -1
+
+    @cached_property
+    def is_cut(self) -> bool:
+        """Whether it has a cut's shape: no linear part, and no variable in two rows."""
+        rows_of_each = np.bincount(self.rows.matrix.indices, minlength=1)
+        return not self.form.linear.any() and bool(rows_of_each.max() <= 1)
 
     def value(self, selected: Bools) -> float:
         """The objective, in the user's own sense and units."""

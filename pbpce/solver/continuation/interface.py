@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
+from pydantic import model_validator
+
 from pbpce.circuits.encoding import Encoding
 from pbpce.numerics.arrays import Floats
 from pbpce.problems.problem import Problem
@@ -18,12 +20,23 @@ class Controls(Record):
     """What a stage trains at."""
 
     alpha: float
-    beta: float
-    multiplier: float = 0
+    betas: dict[int, float] = {}
+    """β, for the rows whose own has grown."""
+    multipliers: dict[int, float] = {}
+    """The rows' Lagrange multipliers, but for those at zero."""
     convexity: float | None = None
     """γ, or None for the paper's loss, which has no such term."""
     exponent: float = 1
     """γ is shared among the nodes by their degree to this power."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _by_row(cls, stored: Any) -> Any:
+        """Release 0.1 knew one row."""
+        if isinstance(stored, dict) and "beta" in stored:
+            multiplier = stored.get("multiplier", 0)
+            return stored | {"betas": {0: stored["beta"]}, "multipliers": {0: multiplier}}
+        return stored
 
 
 class Reading(NamedTuple):

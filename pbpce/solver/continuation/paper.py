@@ -15,7 +15,7 @@ from pbpce.numerics.arrays import Floats
 from pbpce.problems.problem import Problem
 from pbpce.problems.scales import beta_c
 from pbpce.solver.continuation.interface import Continuation, Controls, Reading
-from pbpce.solver.continuation.terms import loss_at, lowered, with_convexity
+from pbpce.solver.continuation.terms import lowered, with_convexity, with_terms
 from pbpce.solver.settings import Settings
 
 if TYPE_CHECKING:
@@ -64,17 +64,18 @@ class Paper(Continuation):
     normalized: ClassVar[bool] = False
 
     def first(self, start: int) -> Controls:
-        given = self.settings.beta
-        beta = beta_c(self.relaxation.problem) if isinstance(given, str) else given
-        controls = Controls(alpha=self.settings.alpha0, beta=beta / self.relaxation.scale)
-        return with_convexity(controls, self.settings, start)
+        return with_convexity(Controls(alpha=self.settings.alpha0), self.settings, start)
 
     def loss(self, controls: Controls, stage: int) -> "Loss":
-        return loss_at(self.relaxation, self.settings, controls, stage)
+        relaxation, given = self.relaxation, self.settings.beta
+        beta = beta_c(relaxation.problem) if isinstance(given, str) else given
+        loss = relaxation.loss(alpha=controls.alpha, beta=beta / relaxation.scale)
+        return with_terms(loss, relaxation, self.settings, controls, stage)
 
     def following(self, controls: Controls, loss: "Loss", stage: int, values: Floats) -> Controls:
         alpha = next_alpha(self.settings, controls.alpha, np.tanh(controls.alpha * values))
-        return lowered(controls, self.settings, stage + 1).model_copy(update={"alpha": alpha})
+        controls = lowered(controls, self.relaxation.problem, self.settings, stage + 1)
+        return controls.model_copy(update={"alpha": alpha})
 
     def done(self, reading: Reading) -> bool:
         return binary(reading, self.settings.threshold)
@@ -82,7 +83,7 @@ class Paper(Continuation):
     @staticmethod
     def defaults(problem: Problem, encoding: Encoding) -> dict[str, Any]:
         """The paper's table. Between its sizes, the settings of the next size up hold."""
-        large = encoding.size > 50
+        large = problem.size > 50
         return {
             "pattern": "paper",
             "layers": 1,
@@ -90,7 +91,7 @@ class Paper(Continuation):
             "optimizer": "slsqp",
             "max_iterations": 100,  # SciPy's own default for SLSQP
             "max_stages": 100,
-            "alpha_rule": "large-scale" if encoding.size > 25 else "algorithm-1",
+            "alpha_rule": "large-scale" if problem.size > 25 else "algorithm-1",
             "alpha0": 1 if large else 3,
             "alpha_growth": 1.25,
             "threshold": 0.95 if large else 0.9,

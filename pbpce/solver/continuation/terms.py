@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from pbpce.problems.problem import Problem
 from pbpce.problems.scales import original_eta
 from pbpce.solver.continuation.interface import Controls
 from pbpce.solver.settings import Settings
@@ -22,24 +23,25 @@ def with_convexity(controls: Controls, settings: Settings, start: int) -> Contro
     return controls.model_copy(update=changes)
 
 
-def lowered(controls: Controls, settings: Settings, stage: int) -> Controls:
-    """γ lingers near its start, where the broad shape of the cut forms, and ends below zero."""
+def lowered(controls: Controls, problem: Problem, settings: Settings, stage: int) -> Controls:
+    """γ lingers where the answer forms, and ends below zero.
+
+    A cut has no side to prefer, and takes its broad shape as γ leaves 1. A linear part settles the
+    broad shape at once, and leaves the close calls for γ near 0.
+    """
     if controls.convexity is None:
         return controls
-    overtime = stage - settings.convex_stages
-    falling = settings.convexity * (1 - (stage / settings.convex_stages) ** 2)
-    convexity = -CONCAVE_STEP * overtime if overtime > 0 else falling
+    overtime, progress = stage - settings.convex_stages, stage / settings.convex_stages
+    left = 1 - progress**2 if problem.is_cut else (1 - progress) ** 2
+    convexity = -CONCAVE_STEP * overtime if overtime > 0 else settings.convexity * left
     return controls.model_copy(update={"convexity": convexity})
 
 
-def loss_at(relaxation: "Relaxation", settings: Settings, controls: Controls, stage: int) -> "Loss":
-    eta = original_eta(relaxation.problem.graph) if settings.eta == "original" else settings.eta
-    loss = relaxation.loss(
-        alpha=controls.alpha,
-        beta=controls.beta,
-        multiplier=controls.multiplier,
-        eta=eta / relaxation.scale,
-    )
+def with_terms(
+    loss: "Loss", relaxation: "Relaxation", settings: Settings, controls: Controls, stage: int
+) -> "Loss":
+    eta = original_eta(relaxation.problem.form) if settings.eta == "original" else settings.eta
+    loss = loss._replace(eta=eta / relaxation.scale)
     if controls.convexity is None:
         return loss
     loss = relaxation.graduate(loss, controls.convexity, controls.exponent)

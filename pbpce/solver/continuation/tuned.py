@@ -4,7 +4,7 @@
 """
 
 from dataclasses import dataclass
-from math import ceil, sqrt
+from math import ceil
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -15,17 +15,18 @@ from pbpce.numerics.arrays import Floats
 from pbpce.problems.problem import Problem
 from pbpce.solver.continuation.interface import Continuation, Controls, Reading
 from pbpce.solver.continuation.paper import MAX_ALPHA, Paper, binary, next_alpha
-from pbpce.solver.continuation.terms import loss_at, lowered
+from pbpce.solver.continuation.terms import lowered, with_terms
 from pbpce.solver.margins import alpha_cap, clear
 
 if TYPE_CHECKING:
     from pbpce.problems.loss import Loss
 
 PARAMETERS_PER_VARIABLE = 1.5
-FIRST_BETA = 0.15
 BETA_GROWTH = 1.1
 LATE_BETA_GROWTH = 1.6
-"""Once γ has run out, nothing is left to do but meet the budget."""
+"""Once γ has run out, nothing is left to do but meet the rows."""
+PROGRAM_PACE = {"convex_stages": 20, "max_stages": 40, "alpha_growth": 1.05}
+"""For what is not a cut: many multipliers need more stages to settle."""
 
 
 @dataclass(frozen=True)
@@ -34,29 +35,35 @@ class Tuned(Continuation):
 
     def first(self, start: int) -> Controls:
         settings, relaxation = self.settings, self.relaxation
-        changes = {"alpha": min(settings.alpha0, self._alpha_cap)}
+        changes: dict[str, Any] = {"alpha": min(settings.alpha0, self._alpha_cap)}
         if settings.beta == "adaptive":
-            changes["beta"] = FIRST_BETA / sqrt(settings.nodes) + relaxation.least_beta
-            changes["multiplier"] = relaxation.first_multiplier
+            changes["multipliers"] = _sparse(relaxation.first_multipliers)
         return Paper(settings, relaxation).first(start).model_copy(update=changes)
 
     def loss(self, controls: Controls, stage: int) -> "Loss":
-        return loss_at(self.relaxation, self.settings, controls, stage)
+        settings, relaxation = self.settings, self.relaxation
+        if settings.beta != "adaptive":
+            return Paper(settings, relaxation).loss(controls, stage)
+        betas = _overlaid(relaxation.first_betas, controls.betas)
+        multipliers = _overlaid(np.zeros_like(betas), controls.multipliers)
+        loss = relaxation.loss(alpha=controls.alpha, beta=betas, multiplier=multipliers)
+        return with_terms(loss, relaxation, settings, controls, stage)
 
     def following(self, controls: Controls, loss: "Loss", stage: int, values: Floats) -> Controls:
-        settings, relaxation = self.settings, self.relaxation
+        settings, relaxation, problem = self.settings, self.relaxation, self.relaxation.problem
         spins = np.tanh(controls.alpha * values)
-        changes = {"alpha": next_alpha(settings, controls.alpha, spins, self._alpha_cap)}
+        alpha = next_alpha(settings, controls.alpha, spins, self._alpha_cap)
+        changes: dict[str, Any] = {"alpha": alpha}
         if settings.beta == "adaptive":
             # Late on, the signs count: thousands of t just short of ±1 can hide a whole node.
             late = stage >= settings.convex_stages
             counted = np.sign(spins) if late else spins
-            changes["multiplier"] = relaxation.next_multiplier(loss, counted)
-            if relaxation.problem.excess(values < 0):
-                growth = LATE_BETA_GROWTH if late else BETA_GROWTH
-                least = relaxation.least_beta
-                changes["beta"] = least + (controls.beta - least) * growth
-        return lowered(controls, settings, stage + 1).model_copy(update=changes)
+            changes["multipliers"] = _sparse(relaxation.next_multipliers(loss, counted))
+            growth, least = LATE_BETA_GROWTH if late else BETA_GROWTH, relaxation.least_betas
+            missed = problem.rows.excess(values < 0) != 0
+            grown = least + (loss.betas - least) * growth
+            changes["betas"] = controls.betas | _sparse(grown * missed)
+        return lowered(controls, problem, settings, stage + 1).model_copy(update=changes)
 
     def done(self, reading: Reading) -> bool:
         settings = self.settings
@@ -69,14 +76,15 @@ class Tuned(Continuation):
 
     @property
     def _alpha_cap(self) -> float:
-        return alpha_cap(self.settings.shots) if self.settings.shots else MAX_ALPHA
+        shots = self.settings.pooled_shots
+        return alpha_cap(shots) if shots else MAX_ALPHA
 
     @staticmethod
     def defaults(problem: Problem, encoding: Encoding) -> dict[str, Any]:
-        size, layer = encoding.size, Ansatz(encoding.qubits, 1).num_parameters
+        size, layer = problem.size, Ansatz(encoding.qubits, 1).num_parameters
         return {
             "pattern": "canonical",
-            "layers": max(ceil(PARAMETERS_PER_VARIABLE * (size / layer)), 2),
+            "layers": max(ceil(PARAMETERS_PER_VARIABLE * (encoding.size / layer)), 2),
             "restarts": 4 if size <= 5000 else 1,
             "optimizer": "lbfgs",
             "max_iterations": 30 if size <= 30 else 45 if size <= 300 else 60,
@@ -89,4 +97,15 @@ class Tuned(Continuation):
             "eta": 0,
             "convexity": 1,
             "convex_stages": 10,
-        }
+        } | ({} if problem.is_cut else PROGRAM_PACE)
+
+
+def _sparse(numbers: Floats) -> dict[int, float]:
+    rows = np.flatnonzero(numbers)
+    return dict(zip(rows.tolist(), numbers[rows].tolist(), strict=True))
+
+
+def _overlaid(numbers: Floats, changes: dict[int, float]) -> Floats:
+    numbers = numbers.copy()
+    numbers[list(changes)] = list(changes.values())
+    return numbers

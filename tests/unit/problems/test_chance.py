@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pbpce.problems.chance import random_cut
+from pbpce.problems.chance import random_value
 from pbpce.problems.rows import Budget
 from tests.brute_force import feasible_partitions
 from tests.sample_problems import KINDS, path, posed, sample_problem, scattered
@@ -13,18 +13,18 @@ from tests.sample_problems import KINDS, path, posed, sample_problem, scattered
 def test_it_is_the_mean_of_all_feasible_cuts(kind):
     for seed in range(3):
         problem = sample_problem(kind, seed)
-        assert random_cut(problem) == pytest.approx(feasible_partitions(problem)[1].mean())
+        assert random_value(problem) == pytest.approx(feasible_partitions(problem)[1].mean())
 
 
 def test_a_large_count_follows_the_closed_form():
     nodes, budget = 20_000, 3_000
-    assert random_cut(posed(path(nodes), budget)) == pytest.approx(
+    assert random_value(posed(path(nodes), budget)) == pytest.approx(
         2 * budget * (nodes - budget) / nodes
     )
 
 
 def test_with_every_node_pinned_it_is_the_only_cut():
-    assert random_cut(posed(path(3), 1, pinned={"selected": [1], "unselected": [0, 2]})) == 2
+    assert random_value(posed(path(3), 1, pinned={"selected": [1], "unselected": [0, 2]})) == 2
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ def test_with_many_costs_it_is_close_to_sampling(budget, dearest):
     totals = rows @ problem.costs
     rows = rows[(totals >= problem.low) & (totals <= problem.high)]
     cuts = (rows[:, graph.edges[:, 0]] != rows[:, graph.edges[:, 1]]) @ graph.weights
-    assert random_cut(problem) == pytest.approx(cuts.mean(), rel=0.01)
+    assert random_value(problem) == pytest.approx(cuts.mean(), rel=0.01)
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e12])
@@ -49,4 +49,4 @@ def test_nearly_equal_costs_give_nearly_the_count_formula(unit):
     costs = unit * (1 + 1e-5 * np.random.default_rng(0).random(500))
     costed = replace(counted, budget=(budget := Budget(costs, 49.99 * unit, 50.01 * unit)))
     costed = replace(costed, rows=budget.rows())
-    assert random_cut(costed) == pytest.approx(random_cut(counted), rel=1e-3)
+    assert random_value(costed) == pytest.approx(random_value(counted), rel=1e-3)

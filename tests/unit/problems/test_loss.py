@@ -5,7 +5,9 @@ import pytest
 
 from pbpce.problems.loss import loss_and_slopes
 from pbpce.problems.relaxation import Relaxation
-from pbpce.problems.scales import beta_c, critical_convexity, original_eta
+from pbpce.problems.scales import beta_c, original_eta
+from pbpce.problems.spin_rows import SpinRows
+from pbpce.problems.survey import Survey
 from tests.sample_problems import KINDS, graph_of, path, posed, sample_problem
 
 # 0 --2-- 1 --3-- 2 --5-- 3, with weighted degrees 2, 5, 8 and 5.
@@ -44,14 +46,16 @@ def test_beta_c_sums_the_largest_weighted_degrees(budget, expected):
 
 def test_the_original_regularizer_follows_the_poljak_turzik_bound():
     triangle = graph_of(3, [(0, 1), (1, 2), (0, 2)], [1, 2, 5])
-    assert original_eta(triangle) == pytest.approx((8 / 2 + 3 / 4) / 4)
+    assert original_eta(posed(triangle, 1).form) == pytest.approx((8 / 2 + 3 / 4) / 4)
 
 
 def test_the_critical_convexity_is_the_top_eigenvalue_at_constant_cost():
     weights, ones = path(6).adjacency, np.ones(6)
     projector = np.eye(6) - 1 / 6
     expected = np.linalg.eigvalsh(projector @ weights.toarray() @ projector)[-1]
-    assert critical_convexity(weights, 0, ones, ones) == pytest.approx(expected)
+    problem = posed(path(6), 3)
+    survey = Survey(problem, SpinRows.of(problem))
+    assert survey.critical_convexity(ones) == pytest.approx(expected + 5 / 15)
 
 
 def test_graduation_leaves_the_loss_of_a_binary_answer_at_its_cut():
