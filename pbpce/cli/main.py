@@ -8,12 +8,12 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from pbpce.cli import keys, local, operate, remote, serve
+from pbpce.cli import keys, local, operate, remote, serve, studies, sweep
 from pbpce.cli.failures import diagnose
 from pbpce.cli.output import emit, say
 
 _PANELS: dict[str, list[Callable[..., None]]] = {
-    "On this machine": [local.solve, local.inspect],
+    "On this machine": [local.solve, sweep.sweep, local.inspect],
     "With a service": [
         remote.submit,
         remote.jobs,
@@ -34,6 +34,7 @@ app = typer.Typer(
 for panel, commands in _PANELS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
+app.add_typer(studies.studies, name="studies", rich_help_panel="With a service")
 app.add_typer(keys.keys, name="keys", rich_help_panel="Running a service")
 
 

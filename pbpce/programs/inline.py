@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from itertools import islice
 from numbers import Integral
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from pbpce.programs.program import Program
 
 _LABEL = {"anyOf": [{"type": "string"}, {"type": "integer"}]}
+_MOST_KEYS = 20
 _LABEL_RULE = "a label is an integer or a string of valid Unicode"
 _NUMBER_RULE = f"a coefficient is a finite number within ±{MAX_COEFFICIENT:g}"
 
@@ -91,10 +93,20 @@ _Labels = Annotated[list[Annotated[Any, WithJsonSchema(_LABEL)]], AfterValidator
 _Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 
 
-class InlineRow(BaseModel):
-    """A linear constraint: the sum of its terms lies between min and max."""
-
+class _Closed(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _first_keys(cls, data: Any) -> Any:
+        """Enough to show an unknown key. Pydantic's complaint about each takes a kilobyte."""
+        if isinstance(data, dict) and len(data) > _MOST_KEYS:
+            return dict(islice(data.items(), _MOST_KEYS))
+        return data
+
+
+class InlineRow(_Closed):
+    """A linear constraint: the sum of its terms lies between min and max."""
 
     name: str | None = Field(default=None, description="Left out, the first row is c1.")
     terms: _Linear = Field(default=[], description="Each is [variable, coefficient].")
@@ -111,13 +123,11 @@ class InlineRow(BaseModel):
         return self
 
 
-class InlineProgram(BaseModel):
+class InlineProgram(_Closed):
     """A quadratic objective on 0/1 variables, under linear constraints.
 
     Labels are strings or integers, and come back as they went in. Repeated terms add up.
     """
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
 
     sense: Sense = "min"
     variables: _Labels = Field(

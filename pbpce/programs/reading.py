@@ -1,6 +1,7 @@
 """The one way in for programs, shared by the library, the CLI and the service."""
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ from pbpce.programs.program import Program
 
 FORMATS = ("lp", "mps", "qbsolv", "qs", "json", "dimod-json")
 _OTHER_NAMES = {"qubo": "qbsolv", "dimod": "dimod-json", "bqm": "dimod-json"}
+_TYPESET = re.compile(r"[\xa0\u2000-\u200a\u202f]|(?<!\w)[−–]")
+"""What a model gains on its way through a web page or a word processor."""
 
 
 def read_program(
@@ -72,8 +75,12 @@ def parse_program(
             f"{show(format)} is not a format of programs; use one of {', '.join(FORMATS)}",
             field="format",
         )
-    format, draft = _read_text(text, known if format else detect(data, filename), limits)
-    return _build(format, replace(draft, notices=[*decoding, *draft.notices]), sense, limits)
+    format, notices = known if format else detect(data, filename), list(decoding)
+    if format in ("lp", "mps", "qbsolv", "qs") and not text.isascii():
+        text, changes = _TYPESET.subn(lambda found: " " if found[0].isspace() else "-", text)
+        notices += ["read typeset spaces and minus signs as plain ones"] * bool(changes)
+    format, draft = _read_text(text, format, limits)
+    return _build(format, replace(draft, notices=[*notices, *draft.notices]), sense, limits)
 
 
 def known_format(name: str) -> str | None:

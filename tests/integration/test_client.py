@@ -1,7 +1,11 @@
+import json
+
 import networkx as nx
+import numpy as np
 import pytest
 from starlette.responses import Response
 
+from pbpce import read_program
 from pbpce.client import Client, JobFailedError, ServiceError, WaitTimeoutError
 from pbpce.errors import InvalidInputError, JobCancelledError
 from pbpce.service.app import create_app
@@ -9,6 +13,7 @@ from pbpce.store import keys
 from pbpce.wire import transport
 from tests.databases import free_port, new_database
 from tests.integration.service.harness import CSV, EDGES, RESULT, checkpoint, listening, serving
+from tests.unit.programs.samples import INLINE
 
 
 class Gateway:
@@ -186,3 +191,13 @@ def test_a_result_is_plotted_even_after_its_client_has_closed(service):
     panels = {axes.get_label(): axes for axes in result.plot().axes}
     assert [label.get_text() for label in panels["partition"].texts] == ["a", "b", "c", "d"]
     assert list(panels["alpha"].lines[-1].get_ydata()) == [1, 2, 3]
+
+
+def test_a_program_is_told_from_a_graph_as_an_object_and_as_a_file(client, service, tmp_path):
+    (path := tmp_path / "model").write_text(json.dumps(INLINE))
+    stored, job = client.upload(path, sense="min"), client.submit(read_program(INLINE), seed=1)
+    assert (stored.sense, client.program(job.program_id).sense) == ("min", "max")
+    assert client.submit(stored).program_id == stored.id
+    service.start(job.id, stages=1).succeed(RESULT)
+    drawn = client.result(job).course().graph
+    assert drawn.sums(np.ones(4, bool)).tolist() == [10, 4]

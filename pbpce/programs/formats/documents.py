@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field, ValidationError
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show, show_some
 from pbpce.programs.draft import Draft, Listing, from_spins
-from pbpce.programs.inline import InlineProgram, is_label
+from pbpce.programs.inline import InlineProgram, InlineRow, is_label
 
 _KEYS = {*InlineProgram.model_fields, "program", "linear_biases"}
 _GRAPH_KEYS = {"nodes", "edges", "links", "graph", "elements"}
@@ -57,8 +57,11 @@ def read(document: Any) -> tuple[str, Draft]:
         draft = InlineProgram.model_validate(document.get("program", document)).draft()
     except ValidationError as error:
         fault = error.errors()[0]
-        field = ".".join(map(str, ["program", *fault["loc"]]))
+        field = ".".join(map(str, ["program", *fault["loc"]]))[:200]
         message = fault["msg"].removeprefix("Value error, ")
+        if fault["type"] == "extra_forbidden":
+            known = (InlineProgram if len(fault["loc"]) == 1 else InlineRow).model_fields
+            message = f"the key is unknown; use {', '.join(known)}"
         raise InvalidInputError(f"{field}: {message}", field=field) from error
     if "program" in document and (others := [key for key in document if key != "program"]):
         notice = f"took the program of this job, and left its {show_some(others)} aside"

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -144,6 +145,8 @@ def test_inspect_shows_what_was_read(pbpce):
         ("solve path.csv --budget 2 --pin-selected z", "--pin-selected: the graph has no node 'z'"),
         ("solve path.csv --budget 2 --costs @none.json", "cannot read none.json"),
         ("solve path.csv --budget 2 -o sides.xyz", "json, csv, metis, graphml"),
+        ("solve path.csv --budget 2 -o sides.sol", "a graph's answer cannot be saved as 'sol'"),
+        ("solve path.csv --budget 2 --initial path.csv", "--initial: in path.csv, 'a b 2.5'"),
         ("solve path.csv --budget 2 -o none/sides.csv", "cannot write"),
         ("solve path.csv --budget 2 -o path.csv", "overwrite"),
         ("solve path.csv --budget 2 --plot run.xyz", "--plot"),
@@ -177,3 +180,57 @@ def test_no_way_out_shows_a_traceback(pbpce, monkeypatch, error, code):
     run = pbpce("solve path.csv --budget 2")
     assert run.code == code
     assert run.err.count("\n") <= 1
+
+
+def test_no_help_shows_a_value_for_a_switch(pbpce):
+    assert not any(
+        "<bool>" in pbpce(f"{command} --help").out for command in ("solve", "keys create")
+    )
+
+
+def test_the_portfolio_is_inspected_and_solved(pbpce):
+    portfolio = str(Path(__file__).parents[3] / "examples" / "portfolio.lp")
+    assert "24: tech_1, tech_2" in pbpce("inspect", portfolio).out
+    run = pbpce("solve --seed 1 --restarts 1 -o chosen.csv", portfolio)
+    assert "8 of 24 variables" in run.out
+    assert re.search(r"^Value +\d+ \(feasible\)", run.out, re.MULTILINE)
+    assert Path("chosen.csv").read_text().count(",1") == 8
+
+
+def test_an_answer_that_misses_says_by_how_much(pbpce):
+    rows = [{"name": "least", "min": 2}, {"name": "most", "max": 1}]
+    program = {"constraints": [row | {"terms": [["a", 1], ["b", 1]]} for row in rows]}
+    Path("torn.json").write_text(json.dumps(program))
+    run = pbpce("solve torn.json --seed 1 --restarts 1")
+    assert (run.code, "NOT feasible" in run.out, "warning: no answer" in run.err) == (0, True, True)
+    assert "least is 1, under 2" in run.out or "most is 2, over 1" in run.out
+
+
+def test_parts_are_listed_and_saved(pbpce):
+    run = pbpce("solve path.csv --parts 3 --seed 1 --restarts 1 -o path.part.3")
+    assert "2 nodes: c, d" in run.out
+    assert set(Path("path.part.3").read_text().split()) == set("012")
+
+
+def test_a_solve_resumes_from_its_checkpoint_and_another_measures_its_circuit(pbpce):
+    line = "solve path.csv --budget 2 --restarts 1 --json"
+    first, resumed = (pbpce(line, "--checkpoint", "run.jsonl").out for _ in range(2))
+    Path("first.json").write_text(first)
+    measured = json.loads(pbpce(line, "--initial", "first.json", "--training", "none").out)
+    assert json.loads(resumed) == json.loads(first)  # though neither was given a seed
+    assert (measured["theta"], measured["stages"]) == (json.loads(first)["theta"], 1)
+
+
+@pytest.mark.parametrize("name", ["sides.json", "sides.csv", "sides.part.2"])
+def test_a_saved_answer_is_a_start(pbpce, monkeypatch, name):
+    orders = []
+    monkeypatch.setattr(library, "carry_out", lambda order, **_: orders.append(order) or RESULT)
+    pbpce(f"solve path.csv --budget 2 -o {name}")
+    pbpce(f"solve path.csv --budget 2 --initial {name}")
+    assert orders[1].givens.initial.sides == [-1, -1, 1, 1]
+
+
+def test_an_estimate_shows_the_likely_cost_the_most_and_the_other_ways(pbpce):
+    shown = pbpce("solve path.csv --budget 2 --backend ibm:fez --mode batch --dry-run").out
+    assert re.search(r"Cost +\$[\d.,]+ likely, \$[\d.,]+ at most", shown)
+    assert "(--training estimator --mode session)" in shown
