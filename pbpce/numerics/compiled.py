@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 from numba import config, extending, njit, types
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,16 +28,30 @@ def compiled(function: Function) -> Function:
         if not config.DISABLE_JIT:
             kernel.enable_caching()
     except RuntimeError:  # Numba has tried every folder that it knows
-        _report_lack_of_cache()
+        _say_once(
+            "no cache folder can be written, so each process compiles the solver anew; "
+            "set NUMBA_CACHE_DIR to a folder that can"
+        )
     return cast(Function, kernel)
 
 
+class _Notice(event.Listener):  # type: ignore[misc]
+    """Tells whoever waits for the first compilation what is going on."""
+
+    def on_start(self, started: Any) -> None:
+        if str(started.data["dispatcher"].py_func.__module__).startswith("pbpce."):
+            _say_once("compiling the solver for this machine, which can take a minute")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())
+
+
 @cache
-def _report_lack_of_cache() -> None:
-    logging.getLogger(__name__).warning(
-        "no cache folder can be written, so each process compiles the solver anew, which takes "
-        "a minute or so; set NUMBA_CACHE_DIR to a folder that can"
-    )
+def _say_once(message: str) -> None:
+    logging.getLogger("pbpce").warning(message)
 
 
 def inner(function: Function) -> Function:

@@ -121,7 +121,8 @@ def _pared(model: type[BaseModel], data: Any) -> Any:
         known = {key: data[key] for key in model.model_fields if key in data}
         data = dict(islice(data.items(), _MOST_FAULTS)) | known
     inner = _inner_models(model).items()
-    return data | {key: _pared(kind, data[key]) for key, kind in inner if key in data}
+    pared = {key: _pared(kind, data[key]) for key, kind in inner if key in data}
+    return data | pared if pared else data
 
 
 @cache
