@@ -1,16 +1,48 @@
 # PostgreSQL, the API and workers. docs/operations.md has the three commands that start them.
-name: pbpce
 
-x-database: &database
+x-settings: &settings
   PBPCE_DATABASE_URL: postgresql://pbpce@postgres/pbpce
   PGPASSWORD: ${POSTGRES_PASSWORD:?choose a database password, and put it in .env}
+  # A name with no value is passed on from the shell or from .env, if it is set there.
+  PBPCE_DATABASE_CONNECTIONS:
+  PBPCE_DATABASE_TIMEOUT:
+  PBPCE_WORKER_TIMEOUT:
+  PBPCE_MAX_ATTEMPTS:
+  PBPCE_DEVICE_CONCURRENCY:
+  PBPCE_HARDWARE_SLOTS:
+  PBPCE_OPEN_ACCESS:
+  PBPCE_ALLOWED_HOSTS:
+  PBPCE_CORS_ORIGINS:
+  PBPCE_MAX_ACTIVE_JOBS:
+  PBPCE_SUBMISSIONS_PER_MINUTE:
+  PBPCE_UPLOADS_PER_MINUTE:
+  PBPCE_ESTIMATES_PER_MINUTE:
+  PBPCE_MAX_STORED_BYTES:
+  PBPCE_MAX_PRIORITY:
+  PBPCE_LOG_FORMAT:
+  PBPCE_LOG_LEVEL:
+  PBPCE_MAX_NODES:
+  PBPCE_MAX_EDGES:
+  PBPCE_MAX_BODY_BYTES:
+  PBPCE_MAX_SPEC_BYTES:
+  PBPCE_MAX_QUBITS:
+  PBPCE_MAX_LAYERS:
+  PBPCE_MAX_STAGES:
+  PBPCE_MAX_RESTARTS:
+  PBPCE_MAX_STUDY_JOBS:
+  PBPCE_MAX_SOLVER_BYTES:
+  PBPCE_MAX_SHOTS:
+  PBPCE_MAX_SECONDS:
+  PBPCE_MAX_QPU_SECONDS:
+  PBPCE_DEFAULT_QPU_SECONDS:
+  PBPCE_PRICE_PER_MINUTE:
 
 x-pbpce: &pbpce
   build: .
   init: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
-  environment: *database
+  environment: *settings
 
 x-service: &service
   <<: *pbpce
@@ -60,10 +92,18 @@ services:
     <<: *service
     command: [worker]
     environment:
-      <<: *database
-      # Passed on only if they are set, and only to workers.
+      <<: *settings
+      # What concerns IBM reaches the workers alone.
       QISKIT_IBM_TOKEN:
       QISKIT_IBM_INSTANCE:
+      PBPCE_IBM_API_URL:
+      PBPCE_IBM_POLL_SECONDS:
+      PBPCE_IBM_REQUEST_SECONDS:
+      PBPCE_IBM_BACKOFF_SECONDS:
+      PBPCE_IBM_RETRY_SECONDS:
+      PBPCE_IBM_SETTLE_SECONDS:
+      PBPCE_IBM_WAIT_SECONDS:
+      PBPCE_IBM_OVERRUN_SECONDS:
     healthcheck:
       test: [CMD, pbpce, worker, --check]
       interval: 30s
@@ -71,3 +111,5 @@ services:
 
 volumes:
   postgres:
+    # Whatever this folder is called. A second deployment on one host needs another name.
+    name: ${PBPCE_VOLUME:-pbpce_postgres}

@@ -1,7 +1,9 @@
 """The container files, with no container engine: their shape, and their commands as processes."""
 
 import json
+import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -10,6 +12,9 @@ from pathlib import Path
 import pytest
 import yaml
 
+from pbpce.estimators.ibm.settings import IbmSettings
+from pbpce.limits import Limits
+from pbpce.operations.settings import Settings
 from tests.acceptance.jobs import small_job
 from tests.databases import free_port
 from tests.processes import Deployment
@@ -56,6 +61,38 @@ def test_services_start_in_order_and_workers_can_be_scaled():
         awaited = SERVICES[name]["depends_on"]
         assert awaited == {"migrate": {"condition": "service_completed_successfully"}}
     assert not {"ports", "container_name"} & set(SERVICES["worker"])
+
+
+def variables(*kinds):
+    return {
+        f"{kind.model_config['env_prefix']}{name}".upper()
+        for kind in kinds
+        for name in kind.model_fields
+    }
+
+
+@pytest.mark.skipif(not shutil.which("docker-compose"), reason="docker-compose is not installed")
+def test_compose_reads_its_file_and_passes_on_every_setting():
+    for_all = variables(Settings, Limits) - {"PBPCE_DATABASE_URL"}
+    for_workers = variables(IbmSettings) | {"QISKIT_IBM_TOKEN", "QISKIT_IBM_INSTANCE"}
+    shell = dict.fromkeys([*for_all, *for_workers, "POSTGRES_PASSWORD"], "given")
+
+    printed = subprocess.check_output(
+        ["docker-compose", "config"], cwd=ROOT, env=shell | {"PATH": os.environ["PATH"]}
+    )
+
+    config = yaml.safe_load(printed)
+    for name, wanted in {
+        "migrate": for_all,
+        "api": for_all,
+        "worker": for_all | for_workers,
+    }.items():
+        environment = config["services"][name]["environment"]
+        assert {key for key in environment if environment[key] == "given"} == {
+            *wanted,
+            "PGPASSWORD",
+        }
+    assert config["volumes"]["postgres"]["name"] == "pbpce_postgres"
 
 
 def test_the_compose_commands_run_a_job_and_pass_their_health_checks(postgres, tmp_path):
