@@ -13,6 +13,7 @@ import numpy as np
 from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.numerics.compiled import compiled, inner
 from pbpce.solver.classical.programs.terrain import (
+    OVERTIME,
     Position,
     Terrain,
     keep,
@@ -24,11 +25,15 @@ from pbpce.solver.classical.programs.terrain import (
 )
 
 _LONGEST = 8
+_CHOICES = (1, 4)
 _NOBODY = -1
+_HOTTEST, _RANGE = 1.2, 6
+"""A run starts up to ``_RANGE`` times cooler than the hottest, and cools by that factor."""
 _SMALL = 0.25
 """The quantile of uphill moves that is the unit of temperature."""
 _SLIGHT = 1e-12
 """A smaller change in the misses is rounding."""
+_PROGRESS = 1e-6
 
 
 class _Chain(NamedTuple):
@@ -39,11 +44,11 @@ class _Chain(NamedTuple):
     """Each row's miss before the chain began."""
     work: Floats
     """What is left of it."""
+    choices: int
+    """How many flips that would end the chain are compared."""
 
 
-def cool(
-    terrain: Terrain, spins: Floats, hot: float, cold: float, work: float, rng: np.random.Generator
-) -> Floats:
+def cool(terrain: Terrain, spins: Floats, work: float, rng: np.random.Generator) -> Floats:
     """The best spins of one annealing run: those that miss least, and then the lowest.
 
     Temperatures are in units of a small uphill move, whose size the run follows as it goes.
@@ -54,8 +59,10 @@ def cool(
         linked=np.zeros(len(spins), dtype=np.bool_),
         misses=np.empty(len(terrain.low)),
         work=np.array([work], dtype=np.float64),
+        choices=int(rng.choice(_CHOICES)),
     )
-    _cool(terrain, position, chain, hot, cold, rng.exponential(size=1024))
+    hot = _HOTTEST * _RANGE ** -rng.random()
+    _cool(terrain, position, chain, hot, hot / _RANGE, rng.exponential(size=1024))
     return position.best
 
 
@@ -63,41 +70,49 @@ def cool(
 def _cool(
     terrain: Terrain, position: Position, chain: _Chain, hot: float, cold: float, noise: Floats
 ) -> None:
+    missing = 0
     for row in range(len(chain.misses)):
         chain.misses[row] = miss(terrain, row, position.sums[row])
+        missing += chain.misses[row] > 0
     size, work = len(position.spins), chain.work[0]
     value, record, uphill = 0.0, 0.0, 1.0
-    while chain.work[0] > 0 and not terrain.bell[0]:
+    while chain.work[0] > 0:
         heat = cold * (hot / cold) ** (chain.work[0] / work)
         for first in range(size):
-            if chain.work[0] <= 0 or terrain.bell[0]:
+            if terrain.bell[0] and (chain.work[0] > OVERTIME or not missing):
+                chain.work[0] = OVERTIME if missing else 0
+            if chain.work[0] <= 0:
                 break
-            length, worsening = _forge(terrain, position, chain, first)
+            length, worsening = _forge(terrain, position, chain, first, missing > 0)
             rise = _rise(terrain, position, chain, length) if worsening < _SLIGHT else np.inf
             if _SLIGHT < rise < np.inf:
                 uphill *= 1 + 0.02 * (_SMALL - (rise < uphill))
             mends = worsening < -_SLIGHT
             if mends or rise <= heat * uphill * noise[int(roll(position) * len(noise))]:
-                _commit(terrain, position, chain, length)
+                missing += _commit(terrain, position, chain, length)
                 value += rise
                 if mends or value < record:
                     record = value
                     keep(position)
-                    chain.work[0] -= size / 8
             else:
                 for link in range(length):
                     _flip(terrain, position, chain, chain.links[link])
 
 
 @inner
-def _forge(terrain: Terrain, position: Position, chain: _Chain, variable: int) -> tuple[int, float]:
-    """Make a chain's flips on trial. Return how many, and what they add to the misses."""
+def _forge(
+    terrain: Terrain, position: Position, chain: _Chain, variable: int, repairing: bool
+) -> tuple[int, float]:
+    """Make a chain's flips on trial. Return how many, and what they add to the misses.
+
+    In a repair, a chain that has only moved a miss to another row goes on.
+    """
     length, worsening = signed(0), 0.0
     while variable != _NOBODY:
         chain.links[length] = variable
         length += 1
         worsening += _flip(terrain, position, chain, variable)
-        if worsening < _SLIGHT or length == _LONGEST:
+        if worsening < (-_PROGRESS if repairing else _SLIGHT) or length == _LONGEST:
             break
         row = _worsened_row(terrain, position, chain, length)
         variable = _NOBODY if row == _NOBODY else _mender(terrain, position, chain, row, worsening)
@@ -146,20 +161,24 @@ def _worsened_row(terrain: Terrain, position: Position, chain: _Chain, length: i
 def _mender(terrain: Terrain, position: Position, chain: _Chain, row: int, debt: float) -> int:
     """A flip that moves the row toward its bounds.
 
-    From a random place in the row on, it is the first that pays off the chain's ``debt`` of
-    misses, or else the one that leaves least.
+    From a random place in the row on, it is the cheapest of the first few that pay off the
+    chain's ``debt`` of misses, or else the one that leaves least.
     """
     starts, places, values = terrain.rows
     first, stop = signed(starts[row]), signed(starts[row + 1])
     toward = 1 if position.sums[row] < terrain.low[row] else -1
     entry = first + int(roll(position) * (stop - first))
-    best, least, seen = _NOBODY, np.inf, 0
-    while seen < stop - first and debt + least >= _SLIGHT:
+    best, least, cheapest, seen, choices = _NOBODY, np.inf, np.inf, 0, chain.choices
+    while seen < stop - first and choices:
         variable = signed(places[entry])
         if toward * position.spins[variable] * values[entry] > 0 and not chain.linked[variable]:
             worsening = _worsening(terrain, position, chain, variable)
-            if worsening < least - _SLIGHT:
-                best, least = variable, worsening
+            rise = position.spins[variable] * position.fields[variable]
+            if debt + worsening < _SLIGHT:
+                worsening, choices = -debt, choices - 1
+            cheaper = chain.choices > 1 and rise < cheapest
+            if worsening < least + (_SLIGHT if cheaper else -_SLIGHT):
+                best, least, cheapest = variable, worsening, rise
         entry = entry + 1 if entry + 1 < stop else first
         seen += 1
     chain.work[0] -= 15 + seen
@@ -197,12 +216,17 @@ def _weight(terrain: Terrain, one: int, other: int) -> float:
 
 
 @inner
-def _commit(terrain: Terrain, position: Position, chain: _Chain, length: int) -> None:
+def _commit(terrain: Terrain, position: Position, chain: _Chain, length: int) -> int:
+    """Let the chain's flips stand. Return what they add to the number of missed rows."""
     starts, places, _ = terrain.columns
+    added = 0
     for link in range(length):
         variable = chain.links[link]
         chain.linked[variable] = False
         chain.work[0] -= pull(terrain, position, variable)
         for entry in range(starts[variable], starts[variable + 1]):
             row = places[entry]
+            added -= chain.misses[row] > 0
             chain.misses[row] = miss(terrain, row, position.sums[row])
+            added += chain.misses[row] > 0
+    return added

@@ -13,6 +13,7 @@ import numpy as np
 from pbpce.numerics.arrays import Floats, Ints
 from pbpce.numerics.compiled import compiled, inner
 from pbpce.solver.classical.programs.terrain import (
+    OVERTIME,
     Position,
     Terrain,
     keep,
@@ -26,8 +27,6 @@ from pbpce.solver.classical.programs.terrain import (
 _TIE = 1e-10
 """Among equal flips, this favours the variable that has rested longest."""
 _DEAREST = 1e30
-_OVERTIME = 100_000_000
-"""The most work that a repair may do after the bell."""
 
 
 class _Pace(NamedTuple):
@@ -112,7 +111,7 @@ def _search(
         selected += spins[variable] < 0
     least_miss, record, step = total_miss, 0.0, 0.0
 
-    overtime = _OVERTIME // (size + 3 * len(values))
+    overtime = OVERTIME // (size + 3 * len(values))
     # Whatever the work, a repair may flip every variable once.
     while work > 0 or (least_miss > 0 and step < size):
         if terrain.bell[0]:

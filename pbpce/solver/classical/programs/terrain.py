@@ -7,10 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from pbpce.numerics.arrays import Bools, Floats
+from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.numerics.compiled import inner
 from pbpce.problems.problem import FREE, SELECTED, Problem
 from pbpce.solver.classical.cuts.landscape import typical
+
+OVERTIME = 30_000_000
+"""The most work that a repair may do after the bell."""
+_LARGE = 1_600
+"""Beyond this many variables, a search takes no longer."""
 
 signed = cast(Callable[[Any], int], np.int64)
 """In compiled code, a sum of signed and unsigned integers would be a float."""
@@ -32,6 +37,9 @@ class Sparse(NamedTuple):
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
         return cls(matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), matrix.data)
+
+    def matrix(self, width: int) -> csr_array:
+        return csr_array((self.values, self.places, self.starts), (len(self.starts) - 1, width))
 
 
 class Terrain(NamedTuple):
@@ -58,6 +66,8 @@ class Position(NamedTuple):
     """A flip raises the objective by the variable's spin times its field."""
     sums: Floats
     best: Floats
+    trail: Ints
+    """How many flips were made since the best, and then the first of them."""
     dice: NDArray[np.uint64]
 
 
@@ -95,27 +105,27 @@ def allowance(terrain: Terrain) -> float:
     Work is counted and not timed, so that a seed gives the same answer on a busy machine.
     """
     size = len(terrain.linear)
-    return min(5_000 * size**2, 250_000 * size, 400_000_000)
+    return min(5_000 * size**2, 250_000 * min(size, _LARGE))
+
+
+def portions(terrain: Terrain, most: int) -> int:
+    """Into how many searches to divide the allowance: fewer where it has stopped growing."""
+    return max(most * _LARGE // max(len(terrain.linear), _LARGE), 1)
 
 
 def position_at(terrain: Terrain, spins: Floats, rng: np.random.Generator) -> Position:
     return Position(
         spins=spins.copy(),
         fields=fields_at(terrain, spins),
-        sums=_times(terrain.rows, (1 - spins) / 2),
+        sums=terrain.rows.matrix(len(spins)) @ ((1 - spins) / 2),
         best=spins.copy(),
+        trail=np.zeros(1 + len(spins), dtype=np.int64),
         dice=rng.integers(2**64, size=1, dtype=np.uint64),
     )
 
 
 def fields_at(terrain: Terrain, spins: Floats) -> Floats:
-    return terrain.linear + _times(terrain.weights, spins)
-
-
-def _times(matrix: Sparse, vector: Floats) -> Floats:
-    lines = np.arange(len(matrix.starts) - 1)
-    owners = lines.repeat(np.diff(matrix.starts).astype(np.int64))
-    return np.bincount(owners, matrix.values * vector[matrix.places], len(lines)).astype(np.float64)
+    return np.asarray(terrain.linear + terrain.weights.matrix(len(spins)) @ spins)
 
 
 @inner
@@ -128,8 +138,11 @@ def miss(terrain: Terrain, row: int, total: float) -> float:
 
 @inner
 def pull(terrain: Terrain, position: Position, variable: int) -> int:
-    """Pass a variable's flip, already made, on to the fields. Return the work."""
+    """Pass a variable's flip, already made, on to the trail and the fields. Return the work."""
     starts, places, values = terrain.weights
+    position.trail[0] += 1
+    if position.trail[0] < len(position.trail):
+        position.trail[position.trail[0]] = variable
     change = 2 * position.spins[variable]
     for entry in range(starts[variable], starts[variable + 1]):
         position.fields[places[entry]] += change * values[entry]
@@ -138,8 +151,12 @@ def pull(terrain: Terrain, position: Position, variable: int) -> int:
 
 @inner
 def keep(position: Position) -> None:
-    for variable in range(len(position.spins)):
+    """Make the position the best, in no more steps than it took to get there."""
+    flips, size = position.trail[0], len(position.spins)
+    for step in range(flips if flips < size else size):
+        variable = position.trail[1 + step] if flips < size else step
         position.best[variable] = position.spins[variable]
+    position.trail[0] = 0
 
 
 @inner

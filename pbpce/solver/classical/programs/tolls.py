@@ -4,9 +4,11 @@ Charged these tolls, a search weighs a variable's gain against the room that it 
 knapsack is packed by value for weight. Without them it favours whatever is large.
 """
 
+from collections.abc import Callable
+
 import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import csr_array, vstack
+import scipy
+from scipy.sparse import vstack
 
 from pbpce.numerics.arrays import Floats
 from pbpce.solver.classical.programs.terrain import Terrain, fields_at
@@ -16,22 +18,30 @@ _MAX_PIVOTS = 1_000
 """Together they keep the relaxation to a fraction of a second."""
 
 
-def tolls_at(terrain: Terrain, spins: Floats) -> Floats:
-    """The tolls for the objective's slope at ``spins``.
+def tolls_for(terrain: Terrain) -> Callable[[Floats], Floats]:
+    """The tolls at any spins. A linear objective has the same everywhere."""
+    if terrain.weights.values.size:
+        return lambda spins: _tolls(terrain, fields_at(terrain, spins))
+    tolls = _tolls(terrain, terrain.linear)
+    return lambda _: tolls
+
+
+def _tolls(terrain: Terrain, fields: Floats) -> Floats:
+    """The tolls where selecting each variable adds its field to the objective.
 
     They are zero if the rows only count variables, or the relaxation is too large or has no answer.
     """
-    starts, places, values = terrain.rows
-    free = np.zeros(len(spins))
+    values = terrain.rows.values
+    free = np.zeros(len(fields))
     if not 0 < len(values) <= _MAX_TERMS or np.ptp(np.abs(values)) == 0 or terrain.bell[0]:
         return free
-    matrix = csr_array((values, places, starts), shape=(len(terrain.low), len(spins)))
+    matrix = terrain.rows.matrix(len(fields))
     bounds = np.concatenate([terrain.high, -terrain.low])
     scales = np.tile(terrain.scales, 2)
     closed = np.isfinite(bounds)
     sides = (vstack([matrix, -matrix], format="csr") * scales[:, np.newaxis]).tocsr()[closed]
-    relaxed = linprog(
-        fields_at(terrain, spins),
+    relaxed = scipy.optimize.linprog(
+        fields,
         sides,
         (bounds * scales)[closed],
         bounds=(0, 1),

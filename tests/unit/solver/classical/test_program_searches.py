@@ -93,6 +93,26 @@ def test_small_programs_agree_with_brute_force(search, kind):
         assert problem.value(selected) == pytest.approx(problem.value(brute_force(problem)), abs=0)
 
 
+def test_refinement_finds_the_one_choice_that_meets_two_sums():
+    rng = default_rng(0)
+    planted, terms = rng.random(18) < 0.5, rng.integers(1, 10**4, (2, 18))
+    rows = [row(range(18), line, min=line @ planted, max=line @ planted) for line in terms]
+    assert np.array_equal(refine(posed({"constraints": rows}), ~planted, rng), planted)
+
+
+def test_annealing_finds_the_tour_round_a_circle():
+    """Every cost is positive, so the objective favours leaving a city out."""
+    cities = np.exp(2j * np.pi * np.arange(10) / 10)
+    legs = [
+        [10 * step + one, 10 * ((step + 1) % 10) + other, abs(cities[one] - cities[other])]
+        for step, one, other in product(range(10), repeat=3)
+    ]
+    problem = posed({"quadratic": legs, "constraints": assignment(100, None)})
+    selected = anneal(problem, default_rng(0))
+    assert problem.feasible(selected)
+    assert problem.value(selected) == pytest.approx(10 * abs(cities[0] - cities[1]))
+
+
 @pytest.mark.parametrize("kind", ["no rows", "cardinality", "conflicts", "assignment"])
 def test_pins_are_kept(search, kind):
     problem = sample(kind, 1, 9, pinned={"selected": [0], "unselected": [4]})
