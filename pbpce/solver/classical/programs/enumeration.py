@@ -36,7 +36,7 @@ def best_of_all(terrain: Terrain) -> Floats:
     values = np.add.outer(*((half @ form * half).sum(axis=1) for half in (firsts, seconds)))
     values += 2 * firsts @ form @ seconds.T
 
-    values[misses > misses.min()] = np.inf
+    values[misses > (1 + 1e-9) * misses.min()] = np.inf
     line, column = np.unravel_index(values.argmin(), values.shape)
     return np.asarray(1 - 2 * (firsts[line] + seconds[column]))
 
