@@ -1,8 +1,7 @@
 """The one place where listed edges become a graph, whichever way they came in."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import get_args
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,11 +9,14 @@ from pbpce.errors import InvalidInputError
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.messages import count, show
 from pbpce.graphs.options import Duplicates
-from pbpce.limits import Limits
+from pbpce.graphs.rules.context import UNWEIGHTED, Context
+from pbpce.graphs.summary import Columns
 from pbpce.numerics.arrays import Floats, Ints
 
 MAX_WEIGHT = 1e150
 """Sums and squares of weights up to this size stay finite."""
+
+_FIRST_EDGES = 5
 
 
 @dataclass(frozen=True)
@@ -28,13 +30,19 @@ class Draft:
     attributes: Mapping[str, Floats] = field(default_factory=dict)
     directed: bool = False
     notices: Sequence[str] = ()
+    columns: Columns | None = None
+    """None where the source has no columns or attributes to choose between."""
+    summed: bool = False
+    """Whether the source itself says that repeated pairs add up."""
+
+    def noting(self, *notices: str) -> "Draft":
+        """With these notices before its own."""
+        return replace(self, notices=[*notices, *self.notices])
 
 
-def number_nodes(
-    ends: Sequence[Hashable], declared: Iterable[Hashable] = ()
-) -> tuple[list[Hashable], Ints]:
-    """Labels (the declared ones, then others as they appear) and the pairs that ``ends`` make."""
-    labels = list(dict.fromkeys(declared) | dict.fromkeys(ends))
+def number_nodes(ends: Sequence[Hashable]) -> tuple[list[Hashable], Ints]:
+    """The labels in the order in which they appear, and the pairs that ``ends`` make."""
+    labels = list(dict.fromkeys(ends))
     position = {label: index for index, label in enumerate(labels)}
     positions = np.fromiter(map(position.__getitem__, ends), np.int64, len(ends))
     return labels, positions.reshape(-1, 2)
@@ -48,20 +56,13 @@ def undeclared_notices(labels: Sequence[Hashable], declared: int) -> list[str]:
     return [f"added {added} that only edges name, such as {show(labels[declared])}"]
 
 
-def build(
-    draft: Draft,
-    *,
-    format: str | None = None,
-    duplicates: Duplicates = "max",
-    limits: Limits | None = None,
-) -> Graph:
+def build(draft: Draft, format: str | None, context: Context) -> Graph:
     """Drop self-loops, merge repeated and reversed pairs, and hold the result to the limits."""
-    if duplicates not in get_args(Duplicates):
-        raise InvalidInputError(
-            f"duplicates is {show(duplicates)}; use 'max' or 'sum'", field="duplicates"
-        )
-    limits = limits or Limits()
+    limits, duplicates = context.limits, "sum" if draft.summed else context.duplicates
     limits.check("max_nodes", len(draft.labels), field="graph")
+    _check_options(draft, format, context)
+    if context.weight == UNWEIGHTED:
+        draft = replace(draft, weights=np.ones_like(draft.weights))
     _check_weights(draft)
 
     proper = draft.pairs[:, 0] != draft.pairs[:, 1]
@@ -82,7 +83,28 @@ def build(
     if repeats := int(proper.sum()) - len(edges):
         rule = "keeping the largest weight" if duplicates == "max" else "summing the weights"
         notices.append(f"merged {count(repeats, 'repeated or reversed pair')}, {rule}")
-    return Graph(tuple(draft.labels), edges, weights, draft.attributes, format, tuple(notices))
+    labels = tuple(draft.labels)
+    first = zip(draft.pairs[:_FIRST_EDGES], draft.weights[:_FIRST_EDGES].tolist(), strict=True)
+    first_edges = tuple((labels[ends[0]], labels[ends[1]], weight) for ends, weight in first)
+    return Graph(
+        labels, edges, weights, draft.attributes, format, tuple(notices), draft.columns, first_edges
+    )
+
+
+def _check_options(draft: Draft, format: str | None, context: Context) -> None:
+    """An option that names a column is never passed over in silence."""
+    kind = f"the {format} format" if format else "this kind of graph"
+    if draft.columns is None and context.weight not in (None, "weight", UNWEIGHTED):
+        raise InvalidInputError(
+            f"the weights in {kind} have no name such as {show(context.weight)}; "
+            "leave out --weight",
+            field="weight",
+        )
+    if context.names_ends and (draft.columns is None or draft.columns.source is None):
+        raise InvalidInputError(
+            f"{kind} has no columns for the ends of edges; leave out --source and --target",
+            field="target" if context.source is None else "source",
+        )
 
 
 def _check_weights(draft: Draft) -> None:

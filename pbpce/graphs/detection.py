@@ -1,129 +1,119 @@
 """Which format a text is in: by its own marks, then by what fits, and last by the file's name."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.formats import edge_dicts, edge_table, metis, rudy
+from pbpce.graphs.formats import edge_dicts, edge_table, foreign, neighbours
 from pbpce.graphs.formats.delimited import text_table
+from pbpce.graphs.formats.known import BY_SUFFIX, TEXT_FORMATS
 from pbpce.graphs.formats.lines import fields_of
+from pbpce.graphs.messages import which_format
 from pbpce.graphs.rules.context import Context
 from pbpce.graphs.rules.numbers import is_count
 from pbpce.graphs.tables import matrix
 from pbpce.graphs.tables.headings import named_header
-from pbpce.graphs.tables.table import Table
+from pbpce.graphs.tables.size_lines import size_lines
 
-_HEAD = 2**20
-_XML_PROLOG = r"(?:<\?.*?\?>\s*+|<!--.*?-->\s*+|<!DOCTYPE\s++)*+"
-_GML_PROLOG = r"""(?:#[^\n]*+\s*+|[a-z]\w*+[ \t]++(?:"[^"]*+"|[\d.]++)\s++)*+"""
-_MARKS = {
-    format: re.compile(rf"\s*+(?:{pattern})", re.IGNORECASE | re.DOTALL)
-    for format, pattern in {
-        "matrix-market": r"%+MatrixMarket",
-        "gexf": rf"{_XML_PROLOG}<?(?<=[<\s])(?:\w+:)?gexf[\s>]",
-        "graphml": r"<\?xml|<!|<(?:\w+:)?(?:graphml|html)[\s>]",
-        "node-link-json": r"""(?://[^\n]*+\s*+)*+(?:\{\s*+["'}]|\[\s*+[\[{\]])""",
-        "pajek": r"(?:[%#][^\n]*+\s*+)*+\*(?:vertices|network)\b",
-        "gml": rf"{_GML_PROLOG}graph\s*+\[",
-        "dimacs": r"(?:[c%#][^\n]*+\s*+)*+p[ \t]++[a-z]++[ \t]++\d++[ \t]++\d",
-    }.items()
-}
-_DOT = re.compile(r"\s*+(?:strict\s++)?(?:di)?graph\b[^\n{]{0,200}+\s*+\{(?!['\"}])")
-_SUFFIXES = {
-    suffix: format
-    for format, suffixes in {
-        "edge-list": ".edgelist .edges .el",
-        "adjacency-matrix": ".adj .matrix",
-        "metis": ".graph .metis .chaco",
-        "rudy": ".rudy .gset",
-        "dimacs": ".col .clq .dimacs",
-        "matrix-market": ".mtx .mm",
-        "gml": ".gml",
-        "graphml": ".graphml",
-        "gexf": ".gexf",
-        "pajek": ".net .paj .pajek",
-        "node-link-json": ".json",
-    }.items()
-    for suffix in suffixes.split()
-}
-_COUNTED: dict[str, Callable[[str, Context], Draft]] = {"metis": metis.read, "rudy": rudy.read}
+_COUNTED = ("metis", "rudy")
+_IN_JSON = ("edge-list", "adjacency-list", "adjacency-matrix")
 
 
-def detect(text: str, suffix: str, context: Context) -> tuple[str, Draft | None]:
-    """The format, and the draft too where only reading the text could tell."""
-    for format, mark in _MARKS.items():
-        if mark.match(text, 0, _HEAD):
-            return format, None
-    if _DOT.match(text):
-        raise InvalidInputError("Graphviz DOT cannot be read; convert the file with gv2gml")
+def read_text(text: str, suffix: str, context: Context) -> tuple[str, Draft]:
+    """The text's format, and what it lists."""
+    if not text or text.isspace():
+        raise InvalidInputError("the file is empty")
+    format = context.format or next((n for n, f in TEXT_FORMATS.items() if f.marks(text)), None)
+    if (
+        format in _IN_JSON
+        and TEXT_FORMATS["node-link-json"].marks(text)
+        and suffix in ("", ".json")
+    ):
+        format = "node-link-json"  # the option says what its lists are
+    if format is None or TEXT_FORMATS[format].by_lines:
+        context.check_listed(text.count("\n"), "lines")
+    format, draft = (format, None) if format else _by_content(text, suffix, context)
+    return format, draft or TEXT_FORMATS[format].read(text, context)
+
+
+def _by_content(text: str, suffix: str, context: Context) -> tuple[str, Draft | None]:
+    """The format of a text with no mark, and the draft too where it took reading to tell."""
+    headed = _has_header(text)
+    foreign.refuse_text(text, "" if headed else suffix)
     if edge_dicts.fits(text):
         return "edge-list", None
-    named = _SUFFIXES.get(suffix)
-    if named in _MARKS and not _has_header(text):
+    named = "edge-list" if suffix in (".csv", ".tsv") else BY_SUFFIX.get(suffix)
+    if context.names_ends or context.header is not None:
+        named = "edge-list"
+    elif named and not headed and (TEXT_FORMATS[named].mark or named in ("sif", "adjacency-list")):
         return named, None  # its reader will say what the file lacks
-    first = next(fields_of(text, "%#"), (0, []))[1]
-    if 2 <= len(first) <= 4 and all(map(is_count, first)):
-        named = "edge-list" if suffix in (".csv", ".tsv") else named
-        if found := _detect_counted(text, named, context):
-            return found
+    elif re.match(neighbours.NETWORKX_MARK, text) or neighbours.has_headed_lines(text):
+        return "adjacency-list", None
+
+    counted, fault = _read_counted(text, named, context)
+    if counted:
+        return counted
     table = text_table(text)
-    if is_matrix(table, named):
-        return "adjacency-matrix", None
-    if edge_table.SNAP_SIZE.search(text, 0, 4096):
-        return "snap", None
-    return "edge-csv" if table.delimiter else "edge-list", None
-
-
-def is_matrix(table: Table, named: str | None = None) -> bool:
-    """Whether a table is an adjacency matrix rather than a list of edges."""
-    if named_header(table) is not None or not matrix.fits(table):
-        return False
-    if not matrix.could_be_edges(table):
-        return True
-    if named not in ("edge-list", "adjacency-matrix"):
-        raise _ambiguous(["adjacency-matrix", "edge-list"])
-    return named == "adjacency-matrix"
+    if matrix.is_matrix(table, BY_SUFFIX.get(suffix), context):
+        return "adjacency-matrix", matrix.read_table(table, context)
+    if fault and not (len(table.head[0][1]) == 3 and size_lines(table, context)):  # as in n n m
+        raise fault
+    if not (headed or context.names_ends or context.header is not None):
+        if neighbours.are_lists(table, BY_SUFFIX.get(suffix), context):
+            return "adjacency-list", None
+        if neighbours.is_sif(table):
+            return "sif", None
+    snap = edge_table.SNAP_SIZE.search(text, 0, 4096)
+    format = "snap" if snap else "edge-csv" if table.delimiter else "edge-list"
+    return format, edge_table.read_split(text, table, context)
 
 
 def _has_header(text: str) -> bool:
     with suppress(InvalidInputError):
-        return named_header(text_table(text)) == 0
+        return named_header(text_table(text[:4096].rpartition("\n")[0] or text)) == 0
     return False
 
 
-def _detect_counted(text: str, named: str | None, context: Context) -> tuple[str, Draft] | None:
-    """Tell METIS and rudy, which open with their size, from a table of whole numbers (None)."""
+def _read_counted(
+    text: str, named: str | None, context: Context
+) -> tuple[tuple[str, Draft] | None, InvalidInputError | None]:
+    """METIS and rudy open with their size. Gives the one that fits, or the fault of one that
+    nearly does, or neither for a table of whole numbers.
+    """
+    header, *body = [fields for _, fields in islice(fields_of(text, "%#"), 1000)] or [[]]
+    if context.names_ends or context.header is not None:
+        return None, None
+    if not (2 <= len(header) <= 4 and all(map(is_count, header))):
+        return None, None
     fitting: dict[str, Draft] = {}
     faults: dict[str, InvalidInputError] = {}
-    for format, read in _COUNTED.items():
+    for format in _COUNTED:
         try:
-            fitting[format] = read(text, context)
+            fitting[format] = TEXT_FORMATS[format].read(text, context)
         except InvalidInputError as error:
             faults[format] = error
         if format == named and format in fitting:
-            return format, fitting[format]
+            return (format, fitting[format]), None
 
-    header, *body = (fields for _, fields in islice(fields_of(text, "%#"), 1000))
     regular = all(len(fields) == len(header) for fields in body)
     if fitting:
         readings = [*fitting, "edge-list"] if regular and len(header) <= 3 else [*fitting]
         if named in readings:
             readings = [named]
         if len(readings) > 1:
-            raise _ambiguous(readings)
-        return (readings[0], fitting[readings[0]]) if readings[0] in fitting else None
+            raise which_format(*readings)
+        return (readings[0], fitting[readings[0]]) if readings[0] in fitting else None, None
 
     opens_with_size = _opens_with_size(header, body)
     if named in _COUNTED and (opens_with_size or not regular):
         raise faults[named]
-    if regular or not opens_with_size or named == "edge-list" or matrix.fits(text_table(text)):
-        return None
+    if regular or not opens_with_size or named == "edge-list":
+        return None, None
     triples = len(header) == 2 and 2 * sum(len(fields) == 3 for fields in body) > len(body)
     format = "rudy" if triples else "metis"
-    raise _with_hint(faults[format], format)
+    return None, _with_hint(faults[format], format)
 
 
 def _opens_with_size(header: list[str], body: list[list[str]]) -> bool:
@@ -141,11 +131,3 @@ def _with_hint(fault: InvalidInputError, format: str) -> InvalidInputError:
     hinted = type(fault)(f"{fault} (read as {format}; --format can name another)")
     hinted.field, hinted.line = fault.field, fault.line
     return hinted
-
-
-def _ambiguous(formats: list[str]) -> InvalidInputError:
-    return InvalidInputError(
-        f"the file reads as {' and as '.join(formats)}, with different results; "
-        "say which it is with --format",
-        field="format",
-    )

@@ -1,18 +1,17 @@
 """A graph written out in JSON, as a job's ``graph`` key holds it."""
 
-from itertools import chain
 from numbers import Integral
-from operator import itemgetter
 from typing import Annotated, Any, Self
 
-import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema, field_validator
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.builder import MAX_WEIGHT, Draft, build, number_nodes, undeclared_notices
+from pbpce.graphs.builder import MAX_WEIGHT, Draft, build
 from pbpce.graphs.graph import Graph
-from pbpce.graphs.messages import count, show
+from pbpce.graphs.messages import show
+from pbpce.graphs.objects.documents import document_draft
 from pbpce.graphs.options import Duplicates
+from pbpce.graphs.rules.context import Context
 from pbpce.limits import Limits
 
 _LABEL = {"anyOf": [{"type": "string"}, {"type": "integer"}]}
@@ -28,7 +27,7 @@ _LABEL_RULE = "a label is an integer or a string of valid Unicode"
 # edges, and reports every branch of every bad edge instead of the first fault.
 _Label = Annotated[Any, WithJsonSchema(_LABEL)]
 _Edge = Annotated[Any, WithJsonSchema(_EDGE)]
-_Value = Annotated[Any, WithJsonSchema({"type": ["number", "null"]})]
+_Values = Annotated[Any, WithJsonSchema({"type": "array", "items": {"type": ["number", "null"]}})]
 
 
 class InlineGraph(BaseModel):
@@ -46,7 +45,7 @@ class InlineGraph(BaseModel):
         description="Sets the node order and adds isolated nodes. Others follow in edge order.",
         examples=[["a", "b", "c", "d", "e"]],
     )
-    attributes: dict[str, list[_Value]] = Field(
+    attributes: dict[str, _Values] = Field(
         default={},
         description="Numbers by name, one for each node in node order, for use as costs.",
         examples=[{}],
@@ -80,10 +79,12 @@ class InlineGraph(BaseModel):
 
     @field_validator("attributes")
     @classmethod
-    def _check_attributes(cls, attributes: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    def _check_attributes(cls, attributes: dict[str, Any]) -> dict[str, Any]:
         for name, values in attributes.items():
             if not _is_label(name):
                 raise ValueError(f"the attribute name {show(name)} is not valid Unicode")
+            if not isinstance(values, list | tuple):
+                raise ValueError(f"attribute {show(name)} is {show(values)}; give a list")
             for value in values:
                 if value is not None and not _is_number(value):
                     raise ValueError(
@@ -91,22 +92,13 @@ class InlineGraph(BaseModel):
                     )
         return attributes
 
+    def draft(self, context: Context) -> Draft:
+        context.check_listed(len(self.edges))
+        return document_draft(dict(self), context)
+
     def to_graph(self, limits: Limits | None = None) -> Graph:
-        declared = self.nodes or []
-        ends = list(chain.from_iterable(map(itemgetter(0, 1), self.edges)))
-        labels, pairs = number_nodes(ends, declared)
-        weights = np.array([edge[2] if len(edge) == 3 else 1 for edge in self.edges], np.float64)
-        for name, values in self.attributes.items():
-            if len(values) != len(labels):
-                raise InvalidInputError(
-                    f"attribute {show(name)} has {count(len(values), 'value')} for "
-                    f"{count(len(labels), 'node')}; give one for each node, in node order",
-                    field="graph.attributes",
-                )
-        attributes = {name: np.array(row, np.float64) for name, row in self.attributes.items()}
-        notices = undeclared_notices(labels, len(declared))
-        draft = Draft(labels, pairs, weights, attributes, notices=notices)
-        return build(draft, format="inline", duplicates=self.duplicates, limits=limits)
+        context = Context(limits or Limits())
+        return build(self.draft(context), "inline", context)
 
     @classmethod
     def from_graph(cls, graph: Graph) -> Self:

@@ -1,8 +1,11 @@
 """Adjacency matrices, in memory or from a file, as drafts of graphs."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pbpce.graphs.builder import Draft
 from pbpce.numerics.arrays import Floats, Ints
@@ -26,9 +29,24 @@ def matrix_draft(labels: Sequence[Hashable], pairs: Ints, weights: Floats) -> Dr
     return Draft(labels, pairs, weights, directed=True)
 
 
-def dense_draft(labels: Sequence[Hashable], matrix: Floats) -> Draft:
+def dense_draft(labels: Sequence[Hashable], matrix: NDArray[Any]) -> Draft:
     """The graph of a square array, in which zero means no edge."""
-    return matrix_draft(labels, np.argwhere(matrix), matrix[matrix != 0])
+    return matrix_draft(labels, np.argwhere(matrix), matrix[matrix != 0].astype(np.float64))
+
+
+def once_each(draft: Draft) -> Draft:
+    """Lists of neighbours may have each edge at one of its ends, or by design at both."""
+    half = matrix_draft(draft.labels, draft.pairs, draft.weights)
+    return replace(draft, pairs=half.pairs, weights=half.weights)
+
+
+def is_typical(rows: Sequence[Sequence[object]]) -> bool:
+    """A zero diagonal, or symmetry about a constant one, which few short edge lists have."""
+    size = len(rows)
+    diagonal = [rows[i][i] for i in range(size)]
+    constant = all(value == diagonal[0] for value in diagonal)
+    symmetric = all(rows[i][j] == rows[j][i] for i in range(size) for j in range(i))
+    return (constant and diagonal[0] == 0) or (symmetric and (constant or size > 3))
 
 
 def _in_order(pairs: Ints, weights: Floats, size: int) -> tuple[Ints, Floats]:

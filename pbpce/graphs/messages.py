@@ -1,9 +1,12 @@
 """How counts and users' values are put into notices and errors."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
+from pbpce.errors import InvalidInputError
+
 _LONGEST = 60
+_MOST_CHOICES = 16
 
 
 def count(number: int, noun: str) -> str:
@@ -26,3 +29,18 @@ def shortened(text: str) -> str:
 def show_some(values: Iterable[object], most: int = 8) -> str:
     shown = [show(value) for value in islice(values, most + 1)]
     return ", ".join(shown[:most] + ["…"] * (len(shown) > most))
+
+
+def show_choices(names: Sequence[object]) -> str:
+    """Names to choose from. Exports put their summary score last, so the last is never cut."""
+    if len(names) <= _MOST_CHOICES:
+        return show_some(names, _MOST_CHOICES)
+    return f"{show_some(names, _MOST_CHOICES - 1)}, {show(names[-1])}"
+
+
+def which_format(*formats: str) -> InvalidInputError:
+    return InvalidInputError(
+        f"this reads as {' and as '.join(formats)}, with different results; "
+        "say which it is with --format",
+        field="format",
+    )

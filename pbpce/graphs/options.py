@@ -1,12 +1,13 @@
-"""How a graph file is to be read. This loads no NumPy, so the CLI's help can be built from it."""
+"""How a graph is to be read. This loads no NumPy, so the CLI's help can be built from it."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from pbpce.spec import Options
 
 Duplicates = Literal["max", "sum"]
+_Column = Annotated[str | None, Field(coerce_numbers_to_str=True)]
 
 
 class ReadOptions(Options):
@@ -15,8 +16,15 @@ class ReadOptions(Options):
     format: str | None = Field(
         None, description="The file's format, such as metis. Left out, it is told from the file."
     )
-    weight: str | None = Field(
+    source: _Column = Field(
+        None, description="The column that holds one end of each edge, by name or number."
+    )
+    target: _Column = Field(None, description="The column that holds the other end.")
+    weight: _Column = Field(
         None, description="The column or attribute that holds the weights, or none for all 1."
+    )
+    header: bool | None = Field(
+        None, description="Whether an edge table opens with a header (yes) or an edge (no)."
     )
     duplicates: Duplicates = Field(
         "max",

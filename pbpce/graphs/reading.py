@@ -1,157 +1,120 @@
-"""The one way in for graph files, shared by the library, the CLI and the service."""
+"""The one way in for graphs, shared by the library, the CLI and the service."""
 
 import os
-from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path, PurePath
-
-import numpy as np
+from typing import Any, get_args
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft, build
 from pbpce.graphs.decoding import decode
-from pbpce.graphs.detection import detect, is_matrix
-from pbpce.graphs.formats import (
-    dimacs,
-    edge_table,
-    gexf,
-    gml,
-    graphml,
-    matrix_market,
-    metis,
-    node_link,
-    pajek,
-    rudy,
-    workbook,
-)
-from pbpce.graphs.formats.delimited import text_table
+from pbpce.graphs.detection import read_text
+from pbpce.graphs.formats import foreign, numpy_files, workbook
+from pbpce.graphs.formats.known import FORMATS, known_format
 from pbpce.graphs.graph import Graph
+from pbpce.graphs.inline import InlineGraph
 from pbpce.graphs.messages import show
+from pbpce.graphs.objects.kinds import object_draft
 from pbpce.graphs.options import Duplicates
 from pbpce.graphs.rules.context import UNWEIGHTED, Context
-from pbpce.graphs.tables import edges, matrix
-from pbpce.graphs.unpacking import read_within_limit, unpack
+from pbpce.graphs.unpacking import ZIP_SIGNATURE, read_within_limit, unpack, zip_names
 from pbpce.limits import Limits
 
-_READERS: dict[str, Callable[[str, Context], Draft]] = {
-    "edge-list": edge_table.read,
-    "snap": edge_table.read,
-    "edge-csv": edge_table.read,
-    "adjacency-matrix": lambda text, context: matrix.read_table(text_table(text), context),
-    "metis": metis.read,
-    "rudy": rudy.read,
-    "dimacs": dimacs.read,
-    "matrix-market": matrix_market.read,
-    "gml": gml.read,
-    "graphml": graphml.read,
-    "gexf": gexf.read,
-    "pajek": pajek.read,
-    "node-link-json": node_link.read,
-}
-FORMATS = (*_READERS, "xlsx")
-
-_OTHER_NAMES = {
-    **dict.fromkeys(("edgelist", "edges"), "edge-list"),
-    **dict.fromkeys(("csv", "tsv"), "edge-csv"),
-    **dict.fromkeys(("adjacency", "matrix"), "adjacency-matrix"),
-    **dict.fromkeys(("mtx", "matrixmarket"), "matrix-market"),
-    **dict.fromkeys(("json", "node-link"), "node-link-json"),
-    "chaco": "metis",
-    "gset": "rudy",
-}
-_UNNAMED_WEIGHTS = ("adjacency-matrix", "metis", "rudy", "dimacs", "matrix-market", "pajek")
+__all__ = ["FORMATS", "parse_graph", "read_graph"]
 
 
 def read_graph(
-    path: str | os.PathLike[str],
+    path: Any,
     *,
     format: str | None = None,
-    weight: str | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | None = None,
+    header: bool | None = None,
     duplicates: Duplicates = "max",
     charset: str | None = None,
     limits: Limits | None = None,
 ) -> Graph:
-    """The graph in a file. The options are those of :func:`parse_graph`."""
-    limits = limits or Limits()
+    """The graph in a file or in an object.
+
+    Args:
+        path: A file's path; a graph of NetworkX, rustworkx or igraph; a DataFrame; a NumPy or
+            SciPy matrix; a list of edges; or a dict.
+        format: One of ``FORMATS``. Left out, it is told from the content and the file's name.
+        source: The column that holds one end of each edge, by its name or its number from 1.
+        target: The column that holds the other end.
+        weight: The column or attribute that holds the weights, or ``"none"`` for all 1.
+        header: Whether an edge table opens with a header. Left out, it is told from the table.
+        duplicates: Whether a repeated or reversed pair keeps its largest weight or the sum.
+        charset: The code page of a text file that is not Unicode.
+        limits: By default, those of the ``PBPCE_*`` variables.
+
+    Raises:
+        InvalidInputError: It is no graph, or can be read in two ways.
+    """
+    context = _context(limits, format, source, target, weight, header, duplicates)
+    if isinstance(path, Graph):
+        return _within_limits(path, context)
+    if isinstance(path, InlineGraph):
+        return build(path.draft(context), "inline", context)
+    if not isinstance(path, str | os.PathLike):
+        return build(object_draft(path, context), None, context)
     try:
         with Path(path).open("rb") as stream:
-            data = read_within_limit(stream, limits)
+            data = read_within_limit(stream, context.limits)
     except OSError as error:
         raise InvalidInputError(f"cannot read {os.fspath(path)!r}: {error.strerror}") from error
-    return parse_graph(
-        data,
-        os.fspath(path),
-        format=format,
-        weight=weight,
-        duplicates=duplicates,
-        charset=charset,
-        limits=limits,
-    )
+    return _parse(data, os.fspath(path), charset, context)
 
 
 def parse_graph(
-    data: bytes,
-    filename: str | None = None,
-    *,
-    format: str | None = None,
-    weight: str | None = None,
-    duplicates: Duplicates = "max",
-    charset: str | None = None,
-    limits: Limits | None = None,
+    data: bytes, filename: str | None = None, *, charset: str | None = None, **options: Any
 ) -> Graph:
-    """The graph in a file's bytes, which may be compressed.
+    """The graph in a file's bytes, which may be compressed. The options are ``read_graph``'s."""
+    return _parse(data, filename or "", charset, _context(**options))
 
-    ``format`` is one of ``FORMATS``, and is otherwise told from the content and ``filename``.
-    ``weight`` names the column or attribute that holds the weights, or is ``"none"``.
-    ``charset`` is the code page of text that is not Unicode.
-    """
-    context = Context(limits or Limits(), weight or None)
-    format = _known_format(format) if format else None
+
+def _context(
+    limits: Limits | None = None,
+    format: str | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | None = None,
+    header: bool | None = None,
+    duplicates: Duplicates = "max",
+) -> Context:
+    if duplicates not in get_args(Duplicates):
+        raise InvalidInputError(
+            f"duplicates is {show(duplicates)}; use 'max' or 'sum'", field="duplicates"
+        )
+    if header not in (None, True, False):
+        raise InvalidInputError(f"header is {show(header)}; use True or False", field="header")
+    source, target, weight = (
+        None if name is None else str(name).strip() or None for name in (source, target, weight)
+    )
+    format = known_format(format) if format else None
+    return Context(limits or Limits(), format, source, target, weight, header, duplicates)
+
+
+def _within_limits(graph: Graph, context: Context) -> Graph:
+    """A graph that is read already. Only its weights can still be dropped."""
+    context.limits.check("max_nodes", graph.num_nodes, field="graph")
+    context.limits.check("max_edges", graph.num_edges, field="graph")
+    if context.weight != UNWEIGHTED:
+        return graph
+    draft = Draft(graph.labels, graph.edges, graph.weights, graph.attributes, notices=graph.notices)
+    return build(draft, graph.format, context)
+
+
+def _parse(data: bytes, filename: str, charset: str | None, context: Context) -> Graph:
     data = unpack(data, context.limits)
-    if format == "xlsx" or data.startswith(workbook.SIGNATURE):
-        format, draft = "xlsx", _read_workbook(data, format, context)
-    else:
-        text, decoding = decode(data, charset or None)
-        format, draft = _read_text(text, _suffix(filename or ""), format, context)
-        draft = replace(draft, notices=[*decoding, *draft.notices])
-    if weight == UNWEIGHTED:
-        draft = replace(draft, weights=np.ones_like(draft.weights))
-    return build(draft, format=format, duplicates=duplicates, limits=context.limits)
-
-
-def _known_format(name: str) -> str:
-    format = name.strip().lower().replace("_", "-")
-    if (format := _OTHER_NAMES.get(format, format)) not in FORMATS:
-        raise InvalidInputError(
-            f"{show(name)} is not a known format; use one of {', '.join(FORMATS)}", field="format"
-        )
-    return format
-
-
-def _suffix(filename: str) -> str:
-    return PurePath(filename.lower().removesuffix(".gz").removesuffix(".bz2")).suffix
-
-
-def _read_text(text: str, suffix: str, format: str | None, context: Context) -> tuple[str, Draft]:
-    if not text or text.isspace():
-        raise InvalidInputError("the file is empty")
-    format, draft = (format, None) if format else detect(text, suffix, context)
-    _check_weight_name(format, context)
-    return format, draft or _READERS[format](text, context)
-
-
-def _read_workbook(data: bytes, format: str | None, context: Context) -> Draft:
-    table = workbook.workbook_table(data, context.limits)
-    if format == "adjacency-matrix" or (format in (None, "xlsx") and is_matrix(table)):
-        _check_weight_name("adjacency-matrix", context)
-        return matrix.read_table(table, context)
-    return edges.read_table(table, context)
-
-
-def _check_weight_name(format: str, context: Context) -> None:
-    if format in _UNNAMED_WEIGHTS and context.weight not in (None, "weight", UNWEIGHTED):
-        raise InvalidInputError(
-            f"the file is {format}, whose weights have no name such as {show(context.weight)}; "
-            "leave out --weight",
-            field="weight",
-        )
+    foreign.refuse_binary(data)
+    zipped = data.startswith(ZIP_SIGNATURE)
+    arrays = zipped and all(name.endswith(".npy") for name in zip_names(data))
+    if context.format == "numpy" or arrays or data.startswith(numpy_files.SIGNATURE):
+        return build(numpy_files.read(data, context), "numpy", context)
+    if context.format == "xlsx" or zipped:
+        return build(workbook.read(data, context), "xlsx", context)
+    text, decoding = decode(data, charset or None)
+    suffix = PurePath(filename.lower().removesuffix(".gz").removesuffix(".bz2")).suffix
+    format, draft = read_text(text, suffix, context)
+    return build(draft.noting(*decoding), format, context)

@@ -1,14 +1,22 @@
-"""Compressed files, unpacked no further than the size limit."""
+"""Compressed files, unpacked no further than the limits on size and on repetition."""
 
 import bz2
 import gzip
 import io
+import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from pbpce.errors import InvalidInputError, LimitExceededError
+from pbpce.graphs.messages import show
 from pbpce.limits import Limits
 
+ZIP_SIGNATURE = b"PK\x03\x04"
+
 _CHUNK = 2**20
+_FREE_ITEMS = 2**20
+_ITEMS_PER_BYTE = 16
 
 
 def unpack(data: bytes, limits: Limits) -> bytes:
@@ -23,11 +31,58 @@ def unpack(data: bytes, limits: Limits) -> bytes:
         return data
     try:
         with stream:
-            return read_within_limit(stream, limits)
+            content = read_within_limit(stream, limits)
     except (OSError, EOFError, zlib.error) as error:
         raise InvalidInputError(
             f"the compressed file is damaged ({error}); download or pack it again"
         ) from error
+    _check_repetition(_items(content), len(data))
+    return content
+
+
+def zip_names(data: bytes) -> list[str]:
+    with _opened(data) as archive:
+        return archive.namelist()
+
+
+def zip_parts(data: bytes, limits: Limits) -> Iterator[tuple[str, bytes]]:
+    """Each part's name and content. No part unpacks to more than it declares."""
+    items = 0
+    with _opened(data) as archive:
+        check_size(sum(part.file_size for part in archive.infolist()), limits)
+        for part in archive.infolist():
+            with archive.open(part) as stream:
+                content = stream.read(part.file_size)
+            if not part.filename.endswith(".npy"):
+                _check_repetition(items := items + _items(content), len(data))
+            yield part.filename, content
+
+
+@contextmanager
+def _opened(data: bytes) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            yield archive
+    except InvalidInputError:
+        raise
+    except Exception as error:  # zipfile lets the errors of each way of packing through
+        raise InvalidInputError(
+            f"the file is not a readable xlsx workbook or .npz ({show(str(error))}); save it again"
+        ) from error
+
+
+def _items(content: bytes) -> int:
+    """Lines, tags and brackets: what reading costs time and memory for, in any format."""
+    return max(map(content.count, b"\n\r")) + sum(map(content.count, b"<[{"))
+
+
+def _check_repetition(items: int, packed: int) -> None:
+    """Distinct edges take a byte or more each, however well they are packed."""
+    if items > _FREE_ITEMS + _ITEMS_PER_BYTE * packed:
+        raise LimitExceededError(
+            f"the file's {packed:,} bytes unpack to {items:,} lines or records, so it repeats "
+            "itself beyond the limit for a compressed file; merge the repeats, or unpack it first"
+        )
 
 
 def read_within_limit(stream: io.BufferedIOBase, limits: Limits) -> bytes:

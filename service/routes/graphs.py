@@ -18,6 +18,7 @@ from ..intake import load_graph
 from ..offload import on_body, on_graph
 from ..openapi import FILE_BODY
 from ..problem_details import refusals
+from ..rates import rated
 
 router = APIRouter(prefix="/graphs", tags=["graphs"])
 
@@ -31,7 +32,8 @@ class Upload(ReadOptions):
 @router.post(
     "",
     status_code=201,
-    responses=refusals(413, 415),
+    dependencies=[rated("uploads")],
+    responses=refusals(413, 415, 429),
     openapi_extra=FILE_BODY,
     description=f"Read a file that is sent as the body. The formats: {', '.join(FORMATS)}.",
 )

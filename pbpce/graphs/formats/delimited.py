@@ -17,6 +17,7 @@ _HEAD = 100
 _DELIMITERS = "\t;|,"
 _SEPARATOR_LINE = re.compile(r'\A"?sep=([^\w\n"])"?\W*?$', re.IGNORECASE | re.MULTILINE)
 _QUOTED = re.compile(r'"[^"]*"')
+_BRACKETED = re.compile(r"^ *+\[?[(\[{]([^()\[\]{}\n]++)[)\]}]\]?[,;]? *+$", re.MULTILINE)
 _SPACED_FIELD = re.compile(r'"([^"]*+)"(?!\S)|(#(?!\S).*)|(\S+)')
 # A name such as #ops, as the second field of a line that is no comment, or of every line.
 _HASH_NAME = re.compile(
@@ -26,13 +27,24 @@ _HASH_NAME = re.compile(
 
 def text_table(text: str) -> Table:
     delimiter: str | None
+    text, brackets = _without_brackets(text)
     if told := _SEPARATOR_LINE.match(text):
         text, delimiter = text[told.end() :], told[1]
     else:
         delimiter = _delimiter(_sample(text))
     text, notices = _without_comments(text, delimiter)
     rows = partial(_delimited_rows, text, delimiter) if delimiter else partial(_spaced_rows, text)
-    return Table(rows, delimiter, notices)
+    quoted = re.match(r'\s*+"', text) is not None
+    return Table(rows, delimiter, brackets + notices, spaced=not delimiter, quoted=quoted)
+
+
+def _without_brackets(text: str) -> tuple[str, tuple[str, ...]]:
+    """Lines such as ``('a', 'b', 2.5),``, as Python prints edges."""
+    lines = _sample(text) if re.match(r"(?:\s*+#.*+)*+\s*+[(\[{]", text) else []
+    if not lines or not all(map(_BRACKETED.fullmatch, lines)):
+        return text, ()
+    text = re.sub(r"'([^'\"\n]*+)'", r'"\1"', _BRACKETED.sub(r"\1", text))
+    return text, (f"dropped the brackets around each edge, as in {show(lines[0])}",)
 
 
 def _sample(text: str) -> list[str]:

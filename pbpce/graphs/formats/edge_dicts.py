@@ -1,7 +1,6 @@
 """Edge lists as NetworkX writes them by default: ``a b {'weight': 2.5}``."""
 
 import re
-from dataclasses import replace
 from itertools import islice
 
 from pbpce.errors import InvalidInputError
@@ -24,11 +23,14 @@ _TUPLE = re.compile(r"\([^()]*+\)")
 
 
 def fits(text: str) -> bool:
-    """Whether the first lines are two nodes and a dict."""
+    """Whether the first lines are names and a dict."""
     lines = [line.strip() for line in islice(lines_of(text), 100) if not _is_comment(line)]
     found = [(line, match) for line in lines if (match := _DICT.search(line))]
+    # With commas, more than two names before a dict are a table with a column of dicts.
     return 2 * len(found) >= sum(map(bool, lines)) > 0 and any(
-        len(_nodes(line[: match.start()], match[1])) == 2 for line, match in found
+        len(_nodes(line[: match.start()], match[1])) == 2
+        or (match[1] == " " and not re.search("[,;|\t]", line[: match.start()]))
+        for line, match in found
     )
 
 
@@ -50,7 +52,7 @@ def read(text: str, context: Context) -> Draft:
             records.add_edge(nodes[0], nodes[1], _attributes(match[2]) if match else {}, line)
     draft = records.draft(lambda ids, _: (ids, []))
     notices = [f"skipped {count(comments, 'comment line')}"] if comments else []
-    return with_table_labels(replace(draft, notices=[*notices, *draft.notices]))
+    return with_table_labels(draft.noting(*notices))
 
 
 def _is_comment(line: str) -> bool:

@@ -17,17 +17,18 @@ def read(text: str, context: Context) -> Draft:
     titles: dict[str, str] = {}
     defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
     graphs = 0
+    drawn_edges = "EdgeLabel" in text
     for element in elements(text, "graphml", {"key", "node", "edge", "hyperedge", "graph"}):
         if element.tag == "edge":
             source, target = element.required("source"), element.required("target")
-            records.add_edge(
-                source, target, defaults["edge"] | _data(element, titles), element.line
-            )
+            data = defaults["edge"] | _data(element, titles)
+            if drawn_edges and (drawn := _drawn(element, "EdgeLabel")):
+                data.setdefault("label", drawn)
+            records.add_edge(source, target, data, element.line)
             records.directed |= element.attributes.get("directed") == "true"
         elif element.tag == "node":
             data = defaults["node"] | _data(element, titles)
-            drawn = next((label.content() for label in element.find_all("NodeLabel")), "")
-            name = data.pop("label", "") or data.pop("name", "") or drawn
+            name = data.pop("label", "") or data.pop("name", "") or _drawn(element, "NodeLabel")
             records.add_node(element.required("id"), name, data, element.line)
         elif element.tag == "key":
             _declare(element, titles, defaults)
@@ -41,7 +42,13 @@ def read(text: str, context: Context) -> Draft:
             )
         else:
             records.directed |= element.attributes.get("edgedefault") == "directed"
-    return records.draft(_labels)
+    # Cytoscape's ids are its session's, and mean nothing to a user.
+    return records.draft(named_labels if "SUID" in titles.values() else _labels)
+
+
+def _drawn(element: Element, tag: str) -> str:
+    """The text that yEd draws on a node or an edge."""
+    return next((label.content() for label in element.find_all(tag)), "")
 
 
 def _declare(key: Element, titles: dict[str, str], defaults: dict[str, dict[str, str]]) -> None:

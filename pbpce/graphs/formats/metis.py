@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -50,6 +51,7 @@ def read(text: str, context: Context) -> Draft:
         else:
             for neighbour in neighbours:
                 edges.add(node, edges.position(neighbour, line))
+        context.check_listed(len(edges))
 
     pairs = edges.pairs
     _check_complete(pairs, header, lines)
@@ -85,7 +87,7 @@ def _header(line: int, fields: list[str]) -> _Header:
 
 def _node_rows(text: str, header: _Header) -> Iterator[Row]:
     """The nodes' lines. A blank one is an isolated node, unless all have a line without it."""
-    filled = sum(1 for _ in fields_of(text, _COMMENTS)) - 1
+    filled = sum(1 for _ in islice(fields_of(text, _COMMENTS), header.nodes + 1)) - 1
     keep_blank = filled < header.nodes and not header.attributes
     found = 0
     for line, fields in fields_of(text, _COMMENTS, keep_blank=keep_blank):

@@ -18,6 +18,7 @@ class Records:
 
     def __init__(self, context: Context) -> None:
         self.directed = False
+        self._context = context
         self._positions = Positions(context.limits)
         self._names: dict[int, str] = {}
         self._undeclared_lines: dict[int, int] = {}
@@ -41,6 +42,8 @@ class Records:
             self._ends.append(position)
             if position not in self._names:
                 self._undeclared_lines.setdefault(position, line)
+        if not len(self._ends) % 2**16:
+            self._context.check_listed(len(self._ends) // 2)
         self._weights.add(source, target, attributes, line)
 
     def draft(self, label: Callable[[list[str], list[str]], Labelling] = named_labels) -> Draft:
@@ -57,6 +60,6 @@ class Records:
         names = [self._names.get(node, "") for node in order]
         labels, naming = label([ids[node] for node in order], names)
         pairs = np.argsort(order)[np.array(self._ends, np.int64)].reshape(-1, 2)
-        weights, weighing = self._weights.resolve()
+        weights, columns, weighing = self._weights.resolve()
         attributes = self._attributes.resolve()
-        return Draft(labels, pairs, weights, attributes, self.directed, naming + weighing)
+        return Draft(labels, pairs, weights, attributes, self.directed, naming + weighing, columns)

@@ -1,6 +1,7 @@
 """Gset and rudy: the numbers of nodes and edges, then one edge a line."""
 
 import re
+from itertools import islice
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
@@ -26,15 +27,15 @@ def read(text: str, context: Context) -> Draft:
     from_zero = _mentions(text, 0, header_line) and not _mentions(text, size, header_line)
     edges = NumberedEdges(size, first=0 if from_zero else 1)
     width = None
-    for line, fields in rows:
+    for line, fields in islice(rows, claimed):
         edges.add_fields(fields, line)
         width = width or len(fields)
         if len(fields) != width:
             raise InvalidInputError(
                 "some edges have a weight and some have none; give all or none a weight", line=line
             )
-    if len(edges) != claimed:
-        raise wrong_count("edge", claimed, len(edges), header_line)
+    if (found := len(edges) + sum(1 for _ in rows)) != claimed:
+        raise wrong_count("edge", claimed, found, header_line)
     notices = ["took the nodes as numbered from 0"] if from_zero else []
     return Draft(edges.labels, edges.pairs, edges.weights, notices=notices)
 

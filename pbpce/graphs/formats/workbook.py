@@ -3,28 +3,35 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
 from functools import partial
 from typing import Any
 
 from pbpce.errors import InvalidInputError, LimitExceededError
+from pbpce.graphs.builder import Draft
 from pbpce.graphs.messages import show, show_some
-from pbpce.graphs.rules.numbers import StoredNumber
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.tables import edges, matrix
 from pbpce.graphs.tables.headings import named_header
-from pbpce.graphs.tables.table import Row, Table, cell, filled, trimmed
-from pbpce.graphs.unpacking import check_size
+from pbpce.graphs.tables.table import Row, Table, cell, cell_text, filled, trimmed
+from pbpce.graphs.unpacking import zip_names, zip_parts
 from pbpce.limits import Limits
-
-SIGNATURE = b"PK\x03\x04"
 
 _MOST_ROWS = 2**20
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
 
-def workbook_table(data: bytes, limits: Limits) -> Table:
+def read(data: bytes, context: Context) -> Draft:
+    table = _table(data, context.limits)
+    if context.format == "adjacency-matrix" or (
+        context.format in (None, "xlsx") and matrix.is_matrix(table, None, context)
+    ):
+        return matrix.read_table(table, context)
+    return edges.read_table(table, context)
+
+
+def _table(data: bytes, limits: Limits) -> Table:
     """The first sheet with source and target columns, or else the fullest sheet."""
     try:
         notices = _inspect(data, limits)
@@ -48,20 +55,16 @@ def workbook_table(data: bytes, limits: Limits) -> Table:
 
 
 def _inspect(data: bytes, limits: Limits) -> list[str]:
-    """Check the archive before openpyxl sees it. No part unpacks to more than it declares."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_size(sum(part.file_size for part in archive.infolist()), limits)
-        if "[Content_Types].xml" not in archive.namelist():
-            raise InvalidInputError(
-                "the file is a zip archive, but no xlsx workbook; unzip it, or save it as xlsx"
-            )
-        uncalculated = False
-        for part in archive.infolist():
-            with archive.open(part) as stream:
-                content = stream.read(part.file_size)
-            if b"<!ENTITY" in content:
-                raise InvalidInputError("the workbook defines XML entities, which are not expanded")
-            uncalculated |= _UNCALCULATED.search(content) is not None
+    """Check the archive before openpyxl sees it."""
+    if "[Content_Types].xml" not in zip_names(data):
+        raise InvalidInputError(
+            "the file is a zip archive, but no xlsx workbook; unzip it, or save it as xlsx"
+        )
+    uncalculated = False
+    for _, content in zip_parts(data, limits):
+        if b"<!ENTITY" in content:
+            raise InvalidInputError("the workbook defines XML entities, which are not expanded")
+        uncalculated |= _UNCALCULATED.search(content) is not None
     notice = "some formulas have no saved result and count as empty; save the workbook in Excel"
     return [notice] if uncalculated else []
 
@@ -80,7 +83,7 @@ def _sheets(data: bytes, limits: Limits) -> dict[str, list[Row]]:
             for line, values in _values(sheet):
                 if (room := room - len(values) - 1) < 0:
                     raise _too_many_cells()
-                if cells := trimmed(list(map(_text, values))):
+                if cells := trimmed(list(map(cell_text, values))):
                     rows.append((line, cells))
             if rows:
                 sheets[sheet.title] = _squared(rows, limits)
@@ -113,13 +116,3 @@ def _too_many_cells() -> LimitExceededError:
         "the workbook spans too many cells for the limit PBPCE_MAX_BODY_BYTES; "
         "save the table alone, as CSV"
     )
-
-
-def _text(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, float):
-        return StoredNumber(int(value) if value.is_integer() and abs(value) < 1e15 else value)
-    if isinstance(value, datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    return str(value).strip()

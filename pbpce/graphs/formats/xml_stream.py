@@ -9,6 +9,7 @@ from pbpce.graphs.messages import show
 
 _BLOCK = 2**19
 _DEEPEST = 100
+_MOST_HELD = 100_000
 
 
 @dataclass(slots=True)
@@ -20,6 +21,8 @@ class Element:
     depth: int
     text: list[str] = field(default_factory=list)
     children: list["Element"] = field(default_factory=list)
+    held: int = 0
+    """How many descendants ``children`` leads to."""
 
     def required(self, name: str) -> str:
         if name not in self.attributes:
@@ -86,7 +89,17 @@ class _Stream:
 
     def _end(self, name: str) -> None:
         element = self._open.pop()
-        (self._closed if element.tag in self._tags else self._open[-1].children).append(element)
+        if element.tag in self._tags:
+            self._closed.append(element)
+            return
+        parent = self._open[-1]
+        parent.children.append(element)
+        parent.held += element.held + 1
+        if parent.held > _MOST_HELD:
+            raise InvalidInputError(
+                f"this element holds over {_MOST_HELD:,} others that are no nodes or edges",
+                line=parent.line,
+            )
 
     def _characters(self, text: str) -> None:
         if self._open[-1].text or not text.isspace():

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from pbpce.graphs.messages import show
+from pbpce.graphs.rules.labels import plain
 
 
 def by_label(values: Any) -> Any:
@@ -36,12 +37,3 @@ def counts_rows(values: Mapping[Any, Any], labels: Sequence[Any]) -> bool:
     """Whether the keys are pandas' default index, 0 to n-1, and not the labels of the nodes."""
     counting = list(map(str, range(len(labels))))
     return list(map(str, values)) == counting and set(map(str, labels)) != set(counting)
-
-
-def plain(value: Any) -> Any:
-    """A NumPy scalar as Python's own, also within a tuple, so that JSON can carry it."""
-    if type(value) is tuple:
-        return tuple(map(plain, value))
-    if type(value).__module__ != "numpy" or getattr(value, "ndim", None) != 0:
-        return value
-    return str(value) if value.dtype.kind in "mM" else value.item()

@@ -1,7 +1,12 @@
-"""What a reader is told besides the text."""
+"""What a reader is told besides the graph."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from typing import Any
 
+from pbpce.errors import LimitExceededError
+from pbpce.graphs.options import Duplicates
+from pbpce.graphs.rules.labels import python_label
 from pbpce.limits import Limits
 
 UNWEIGHTED = "none"
@@ -10,6 +15,31 @@ UNWEIGHTED = "none"
 
 @dataclass(frozen=True)
 class Context:
+    """The operator's limits, and the user's ``ReadOptions``."""
+
     limits: Limits
+    format: str | None = None
+    source: str | None = None
+    target: str | None = None
     weight: str | None = None
-    """The column or attribute that holds the weights, if the user named one."""
+    header: bool | None = None
+    duplicates: Duplicates = "max"
+    label: Callable[[Any], Hashable] = python_label
+    """The label that a value in a list or dict stands for. JSON has a rule of its own."""
+
+    @property
+    def names_ends(self) -> bool:
+        return self.source is not None or self.target is not None
+
+    def check_listed(self, listed: int, what: str = "listed edges") -> None:
+        """Refuse more than the largest allowed graph needs, with loops and in both directions.
+
+        Repeats merge, so the limit on edges alone would let one edge cost any time and memory.
+        """
+        most = 2 * self.limits.max_edges + self.limits.max_nodes
+        if listed > most:
+            raise LimitExceededError(
+                f"{listed:,} {what} is over the limit of {most:,}; merge repeated edges first, "
+                "or raise PBPCE_MAX_EDGES",
+                field="graph",
+            )

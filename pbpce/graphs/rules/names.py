@@ -9,6 +9,8 @@ import numpy as np
 
 from pbpce.graphs.builder import Draft
 from pbpce.graphs.messages import count, show, show_some
+from pbpce.graphs.rules.labels import clean
+from pbpce.graphs.rules.numbers import is_missing
 from pbpce.limits import Limits
 
 Labelling = tuple[Sequence[Hashable], list[str]]
@@ -34,12 +36,6 @@ class Positions(dict[str, int]):
             self._limits.check("max_nodes", len(self.names), field="graph")
         self[spelling] = self[name]
         return self[name]
-
-
-def clean(name: str) -> str:
-    """Without invisible padding, and with accents composed, as macOS does not store them."""
-    bare = name.replace("\xa0", " ").strip().strip("\x00\u200b").strip()
-    return unicodedata.normalize("NFC", bare)
 
 
 def typed(names: Sequence[str]) -> Sequence[Hashable]:
@@ -95,6 +91,8 @@ def _doubts(names: list[str]) -> list[str]:
         notices.append(
             f"all names but {len(words):,} are whole numbers; kept {show_some(words)} as nodes too"
         )
+    if missing := [name for name in names if is_missing(name)]:
+        notices.append(f"kept {show(missing[0])} as a node's name, though it may mean no value")
     if odd := [name for name in names if re.search(r"^#|[\x00-\x1f]", name)]:
         notices.append(
             f"kept {count(len(odd), 'name')} with a leading # or a control character, "

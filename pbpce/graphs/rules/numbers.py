@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
+from numbers import Real
 
 import numpy as np
 
@@ -24,6 +26,12 @@ def _convention(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _CONVENTIONS = {".": _convention(".", ","), ",": _convention(",", ".")}
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
+# NumPy 2 prints its numbers so, and NetworkX writes them into files as printed.
+_NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.(?:float|u?int)\d+\(([^()]*)\)", re.IGNORECASE)
+_NUMBER = re.compile(
+    "|".join(each.pattern for each in (*_CONVENTIONS.values(), _NOT_FINITE, _NUMPY_SCALAR)),
+    re.IGNORECASE,
+)
 _PLAIN_SIGNS = {
     ".": str.maketrans("−", "-", ", '’\xa0\u202f\u2009"),
     ",": str.maketrans("−,", "-.", ". '’\xa0\u202f\u2009"),
@@ -31,7 +39,12 @@ _PLAIN_SIGNS = {
 
 
 def is_number(text: str) -> bool:
-    return any(pattern.fullmatch(text) for pattern in (*_CONVENTIONS.values(), _NOT_FINITE))
+    return text.isdecimal() or _NUMBER.fullmatch(text) is not None
+
+
+def is_missing(text: str) -> bool:
+    """Whether this is how R, pandas, SQL or Python writes that there is no value."""
+    return text.casefold() in ("na", "n/a", "<na>", "nan", "null", "none")
 
 
 def is_count(text: str) -> bool:
@@ -46,12 +59,13 @@ def parse_count(text: str, what: str, line: int) -> int:
 
 def to_number(value: object) -> float | None:
     """A number or its text as a float; None for anything else, and for what is not finite."""
-    if isinstance(value, bool) or not isinstance(value, (str, int, float)):
+    if isinstance(value, bool) or not isinstance(value, (str, int, float, Real, Decimal)):
         return None
     try:
         number = float(value)
-    except (ValueError, OverflowError):
-        return None
+    except (ValueError, OverflowError, TypeError):
+        wrapped = _NUMPY_SCALAR.fullmatch(value) if isinstance(value, str) else None
+        return to_number(wrapped[1]) if wrapped else None
     return number if abs(number) <= MAX_WEIGHT else None
 
 
@@ -59,7 +73,7 @@ def parse_weight(text: str, line: int) -> float:
     try:
         weight = float(text)
     except ValueError:
-        raise _bad_weight(text, line) from None
+        weight = _value(text, ".", line) if _NUMPY_SCALAR.fullmatch(text) else np.nan
     if not abs(weight) <= MAX_WEIGHT:
         raise _bad_weight(text, line)
     return weight
@@ -118,6 +132,8 @@ def _value(cell: str, mark: str, line: int) -> float:
         return float(cell)
     if _CONVENTIONS[mark].fullmatch(cell):
         return float(cell.translate(_PLAIN_SIGNS[mark]))
+    if _NUMPY_SCALAR.fullmatch(cell) and (number := to_number(cell)) is not None:
+        return number
     if is_number(cell) and not _NOT_FINITE.fullmatch(cell):
         raise InvalidInputError(
             f"the weight {show(cell)} does not have {mark!r} as its decimal mark, as others do; "

@@ -1,18 +1,21 @@
-"""Rows of cells, from text or a worksheet."""
+"""Rows of cells, from text, a worksheet or a DataFrame."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from itertools import islice
 
 from pbpce.errors import InvalidInputError
+from pbpce.graphs.rules.numbers import StoredNumber
 
 Row = tuple[int, list[str]]
 """A line's number and its fields."""
 
 _HEAD = 100
 _WIDEST = 50_000
+_SAMPLED_CELLS = 60_000
 
 
 @dataclass(frozen=True)
@@ -20,12 +23,18 @@ class Table:
     rows: Callable[[], Iterator[Row]]
     """Goes through the rows that are not empty, each time from the top. Cells are trimmed."""
     delimiter: str | None = None
-    """None for white space, and for a worksheet."""
+    """None for white space, and for what is not text."""
     notices: tuple[str, ...] = ()
+    spaced: bool = False
+    """Whether white space separates the cells, so that a name may have fallen apart."""
+    quoted: bool = False
+    """Whether the text opens with a quotation mark, as R's does."""
+    headed: bool = False
+    """Whether the first row is known to be a header, as a DataFrame's is."""
 
     @cached_property
     def head(self) -> list[Row]:
-        """Enough rows to tell the layout by."""
+        """Enough rows to tell what kind of values a column holds."""
         head = list(islice(self.rows(), _HEAD))
         for line, cells in head:
             if len(cells) > _WIDEST:
@@ -35,15 +44,35 @@ class Table:
         return head
 
     @cached_property
-    def last_line(self) -> int:
-        return max(line for line, _ in self.rows())
+    def sample(self) -> list[list[str]]:
+        """Enough rows to tell which columns share their names: all, unless the table is large."""
+        return list(self.first_rows())
+
+    def first_rows(self) -> Iterator[list[str]]:
+        """The rows of ``sample``, for a search that may end early."""
+        room = _SAMPLED_CELLS
+        for index, (_, cells) in enumerate(self.rows()):
+            if (room := room - len(cells)) < 0 and index >= _HEAD:
+                return
+            yield cells
 
     def has_rows(self, number: int) -> bool:
-        return sum(1 for _ in islice(self.rows(), number + 1)) == number
+        return sum(1 for _ in islice(self.rows(), min(number, 2**62) + 1)) == number
 
 
 def cell(cells: list[str], column: int) -> str:
     return cells[column] if column < len(cells) else ""
+
+
+def cell_text(value: object) -> str:
+    """A worksheet's or a DataFrame's value as a cell."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return StoredNumber(int(value) if value.is_integer() and abs(value) < 1e15 else value)
+    if isinstance(value, datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    return str(value).strip()
 
 
 def usual_width(rows: list[Row]) -> int:

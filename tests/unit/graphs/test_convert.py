@@ -7,8 +7,8 @@ from pydantic import ValidationError
 from scipy import sparse
 
 from pbpce.errors import InvalidInputError, LimitExceededError
-from pbpce.graphs.convert import as_graph
 from pbpce.graphs.inline import InlineGraph
+from pbpce.graphs.reading import read_graph
 from pbpce.limits import Limits
 from tests.unit.graphs.samples import edges_of, mentions, weights
 
@@ -22,7 +22,7 @@ MATRIX = np.array([[0, 2, 0], [2, 0, 3], [0, 3, 0]])
 )
 def test_loops_are_dropped_and_repeats_merged_with_counts(duplicates, weight, rule):
     inline = InlineGraph(edges=MESSY, duplicates=duplicates).to_graph()
-    for graph in (as_graph(MESSY, duplicates=duplicates), inline):
+    for graph in (read_graph(MESSY, duplicates=duplicates), inline):
         assert graph.labels == ("a", "b", "c", "d")
         assert edges_of(graph) == weights(("a", "b", weight), ("b", "d", 0))
         merged = f"merged 2 repeated or reversed pairs, {rule}"
@@ -32,7 +32,7 @@ def test_loops_are_dropped_and_repeats_merged_with_counts(duplicates, weight, ru
 def test_the_order_of_edges_leaves_no_trace():
     edges = [[0, 1, 2], [2, 1, 3], [0, 2, 4]]
     forward, backward = (
-        as_graph(InlineGraph(edges=e, nodes=[0, 1, 2])) for e in (edges, edges[::-1])
+        read_graph(InlineGraph(edges=e, nodes=[0, 1, 2])) for e in (edges, edges[::-1])
     )
     assert forward.edges.tolist() == backward.edges.tolist() == [[0, 1], [0, 2], [1, 2]]
     assert forward.weights.tolist() == backward.weights.tolist() == [2, 4, 3]
@@ -46,7 +46,7 @@ def test_networkx_graphs_keep_any_labels_and_their_numeric_attributes(kind):
     original.nodes[1].update(cost=np.int64(3), colour="red")
     original.add_edge("1", (0, 1), weight=np.float32(2.5))
     original.add_edge(1, "1")
-    graph = as_graph(original)
+    graph = read_graph(original)
     assert graph.labels == labels
     assert edges_of(graph) == weights(("1", (0, 1), 2.5), (1, "1", 1))
     np.testing.assert_equal(dict(graph.attributes), {"cost": [np.nan, np.nan, 3, np.nan]})
@@ -55,23 +55,23 @@ def test_networkx_graphs_keep_any_labels_and_their_numeric_attributes(kind):
 
 def test_the_weight_attribute_can_be_named():
     original = nx.Graph([("a", "b", {"weight": 2, "load": 5})])
-    assert as_graph(original, weight="load").weights.tolist() == [5]
-    assert as_graph(original, weight="none").weights.tolist() == [1]
+    assert read_graph(original, weight="load").weights.tolist() == [5]
+    assert read_graph(original, weight="none").weights.tolist() == [1]
     with pytest.raises(InvalidInputError, match="'laod'"):
-        as_graph(original, weight="laod")
+        read_graph(original, weight="laod")
 
 
 @pytest.mark.parametrize(
     "convert", [np.array, np.triu, sparse.csr_array, sparse.coo_matrix, sparse.lil_array]
 )
 def test_a_matrix_holds_each_edge_once_however_it_is_stored(convert):
-    graph = as_graph(convert(MATRIX), duplicates="sum")
+    graph = read_graph(convert(MATRIX), duplicates="sum")
     assert (edges_of(graph), graph.notices) == (weights((0, 1, 2), (1, 2, 3)), ())
 
 
 def test_a_path_is_read(tmp_path):
     (path := tmp_path / "a.txt").write_text("a b 2")
-    assert edges_of(as_graph(path)) == edges_of(as_graph(str(path))) == weights(("a", "b", 2))
+    assert edges_of(read_graph(path)) == edges_of(read_graph(str(path))) == weights(("a", "b", 2))
 
 
 @pytest.mark.parametrize(
@@ -94,14 +94,14 @@ def test_a_path_is_read(tmp_path):
 )
 def test_what_is_no_graph_is_refused(source, cause):
     with pytest.raises(InvalidInputError, match=cause):
-        as_graph(source)
+        read_graph(source)
 
 
 @pytest.mark.parametrize("limit", ["max_nodes", "max_edges"])
 def test_limits_hold(limit):
-    for source in (MATRIX, as_graph(MATRIX), InlineGraph(edges=[[0, 1], [1, 2]])):
+    for source in (MATRIX, read_graph(MATRIX), InlineGraph(edges=[[0, 1], [1, 2]])):
         with pytest.raises(LimitExceededError, match=limit.upper()):
-            as_graph(source, limits=Limits(**{limit: 1}))
+            read_graph(source, limits=Limits(**{limit: 1}))
 
 
 def test_inline_labels_come_back_as_they_went_in():
@@ -114,7 +114,7 @@ def test_inline_labels_come_back_as_they_went_in():
 def test_a_graph_survives_the_trip_through_json():
     original = nx.Graph([(np.int64(1), "b", {"weight": 0.1})])
     original.add_node("alone", cost=2)
-    sent = InlineGraph.from_graph(as_graph(original)).model_dump_json()
+    sent = InlineGraph.from_graph(read_graph(original)).model_dump_json()
     graph = InlineGraph.model_validate_json(sent).to_graph()
     assert (graph.labels, edges_of(graph)) == ((1, "b", "alone"), weights((1, "b", 0.1)))
     np.testing.assert_equal(graph.attributes["cost"], [np.nan, np.nan, 2])
@@ -122,7 +122,7 @@ def test_a_graph_survives_the_trip_through_json():
 
 def test_labels_that_json_cannot_carry_are_not_sent():
     with pytest.raises(InvalidInputError, match=r"\(0, 0\).*relabel"):
-        InlineGraph.from_graph(as_graph(nx.grid_2d_graph(2, 2)))
+        InlineGraph.from_graph(read_graph(nx.grid_2d_graph(2, 2)))
 
 
 @pytest.mark.parametrize(

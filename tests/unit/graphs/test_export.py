@@ -5,9 +5,9 @@ import networkx as nx
 import pytest
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.convert import as_graph
 from pbpce.graphs.export import export_partition, file_suffix
 from pbpce.graphs.inline import InlineGraph
+from pbpce.graphs.reading import read_graph
 
 GRAPH = InlineGraph(
     edges=[["a & <b>", -7, 2.5], [-7, "Zoë, Z", 4]], attributes={"cost": [1, None, 3]}
@@ -30,12 +30,12 @@ def test_csv_tells_excel_that_it_is_unicode():
 
 @pytest.mark.parametrize("label", ["=1+1", "+x", "-x", "@x", "\t=x", " =x", "\r=x"])
 def test_csv_holds_no_formulas(label):
-    exported = export_partition(as_graph([(label, "b")]), [label], "csv").decode()
+    exported = export_partition(read_graph([(label, "b")]), [label], "csv").decode()
     assert list(csv.reader(exported.splitlines(keepends=True)))[1] == [f"'{label}", "1"]
 
 
 def test_csv_quotes_what_another_separator_would_split():
-    assert b'"a;=1",1' in export_partition(as_graph([("a;=1", "b")]), ["a;=1"], "csv")
+    assert b'"a;=1",1' in export_partition(read_graph([("a;=1", "b")]), ["a;=1"], "csv")
 
 
 def test_graphml_is_the_whole_graph_with_sides():
@@ -46,7 +46,9 @@ def test_graphml_is_the_whole_graph_with_sides():
 
 
 def test_graphml_keeps_apart_labels_that_xml_cannot():
-    exported = nx.parse_graphml(export_partition(as_graph([(1, "1"), (1, "\x00")]), [1], "graphml"))
+    exported = nx.parse_graphml(
+        export_partition(read_graph([(1, "1"), (1, "\x00")]), [1], "graphml")
+    )
     nodes = [(data["label"], data["side"]) for _, data in exported.nodes(data=True)]
     assert nodes == [("1", 1), ("1", 0), ("\ufffd", 0)]
 
@@ -78,4 +80,4 @@ def test_parts_must_hold_each_node_once(parts):
 
 
 def test_tuples_are_labels_and_not_parts():
-    assert export_partition(as_graph(nx.grid_2d_graph(1, 2)), [(0, 1)], "metis") == b"0\n1\n"
+    assert export_partition(read_graph(nx.grid_2d_graph(1, 2)), [(0, 1)], "metis") == b"0\n1\n"

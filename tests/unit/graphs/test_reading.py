@@ -51,7 +51,7 @@ def test_an_unknown_option_value_is_named(option):
 
 
 def test_reading_imports_no_heavy_library():
-    code = "import sys, pbpce.graphs.convert, pbpce.graphs.export; print(*sys.modules)"
+    code = "import sys, pbpce.graphs.reading, pbpce.graphs.export; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"networkx", "openpyxl", "qiskit", "numba"}.isdisjoint(modules)
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pbpce.errors import PbpceError
-from pbpce.graphs.convert import as_graph
+from pbpce.graphs.reading import read_graph
 from pbpce.graphs.storage import from_bytes, to_bytes
 
 
@@ -16,8 +16,9 @@ from pbpce.graphs.storage import from_bytes, to_bytes
     cost=st.floats(),
 )
 def test_nothing_is_lost(labels, weight, cost):
-    graph = as_graph([(label, labels[0], weight) for label in labels])
+    graph = read_graph([(label, labels[0], weight) for label in labels])
     graph = replace(graph, attributes={"cost": np.full(len(labels), cost)}, format="gml")
+    graph = replace(graph, first_edges=())  # the summary keeps those
     stored = to_bytes(graph)
     np.testing.assert_equal(asdict(from_bytes(stored)), asdict(graph))
     assert to_bytes(from_bytes(stored)) == stored
@@ -28,4 +29,4 @@ def test_nothing_is_lost(labels, weight, cost):
 )
 def test_damaged_or_newer_bytes_are_refused(damage):
     with pytest.raises(PbpceError, match="stored graph is damaged"):
-        from_bytes(damage(to_bytes(as_graph([(1, 2)]))))
+        from_bytes(damage(to_bytes(read_graph([(1, 2)]))))

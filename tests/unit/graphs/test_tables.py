@@ -226,7 +226,7 @@ def test_matrices_without_names_number_their_nodes_from_zero(text):
         (",a,b,c\na,0,1,1\nb,1,0,1", 3, "ends after 2 rows"),
         (",a,b,c\na,0,1,1\nb,1,0,?\nc,1,1,0", 3, r"'\?'"),
         ("a,b,c\n0,2,0,5\n2,0,3,0\n0,3,0,4\n5,0,4,0", 1, "header has 3 names"),
-        (",x,y,z\na,0,1,1\nb,1,0,1", 2, "'a' is repeated or has no column"),
+        (",x,y,z\na,0,1,1\nb,1,0,1", 2, "name different nodes: the row 'a'"),
         ("a b {'weight': 1}\nb c {'weight': nan}", 2, "'nan'"),
         ("a b {'weight': 1}\nb c {'weight': 2", 2, "two nodes and a dict"),
     ],

@@ -1,0 +1,153 @@
+"""A node and its neighbours on each line: adjacency lists, and Cytoscape's SIF."""
+
+import re
+from array import array
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from pbpce.errors import InvalidInputError
+from pbpce.graphs.builder import Draft
+from pbpce.graphs.formats.delimited import text_table
+from pbpce.graphs.formats.lines import lines_of
+from pbpce.graphs.matrices import once_each
+from pbpce.graphs.messages import show, which_format
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.names import Positions, with_table_labels
+from pbpce.graphs.rules.numbers import is_number
+from pbpce.graphs.tables.table import Row, Table, trimmed
+
+NETWORKX_MARK = r"#[^\n]*+\n# GMT [^\n]*+\n"
+
+_HEADED_LINE = re.compile(r"""\s*+(?:(\d++):|([^:,;\t]+?)\s*+(?::(?!\S)|->))([^:]*+)""")
+_RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}  # those in Cytoscape's manual
+_WEIGHTED = re.compile(r"[(){}\[\]]|\A-?\d*\.\d*[1-9]\Z")
+
+
+def read_lists(text: str, context: Context) -> Draft:
+    if _has_colons(text):
+        return _draft(_headed_rows(text), context)
+    table = text_table(text)
+    return _draft(table.rows(), context).noting(*table.notices)
+
+
+def read_sif(text: str, context: Context) -> Draft:
+    """``node relation node node …``. If the file has a tab, names may hold spaces."""
+    return _draft(_sif_rows(text), context)
+
+
+def has_headed_lines(text: str) -> bool:
+    """Whether the lines are like ``a: b c``, and some node is both before and after a colon."""
+    if not _has_colons(text):
+        return False
+    rows = [cells for _, cells in islice(_headed_rows(text), 1000)]
+    return not {cells[0] for cells in rows}.isdisjoint(n for cells in rows for n in cells[1:])
+
+
+def are_lists(table: Table, named: str | None, context: Context) -> bool:
+    """Whether every node has one line, and is all that the other lines name."""
+    widths = [len(trimmed(cells)) for _, cells in table.head]
+    if not widths or (max(widths) <= 3 and widths == sorted(widths) and widths[0] == 1):
+        return False  # single numbers at the top give the size of a list of edges
+    if set(widths) == {2} or table.head[0][1][0] == "":
+        return False
+    lists: dict[str, list[str]] = {}
+    for _, (node, *others) in table.rows():
+        if node in lists or len(lists) > context.limits.max_nodes or len(others) > 2**16:
+            return False
+        lists[node] = trimmed(others)
+    if not all(other in lists for others in lists.values() for other in others):
+        return False
+    widths = [len(others) + 1 for others in lists.values()]
+    if not all(map(is_number, lists)) or 1 in widths or min(widths) < max(widths) > 3:
+        return True
+    # Rows of numbers could also be edges with weights, or a matrix, if not for their symmetry.
+    arcs = {(node, other) for node, others in lists.items() for other in others}
+    if len(lists) < 4 or any(a == b or (b, a) not in arcs for a, b in arcs):
+        return False
+    if max(widths) > 3 or named == "edge-list":
+        return max(widths) > 3
+    raise which_format("adjacency-list", "edge-list")
+
+
+def is_sif(table: Table) -> bool:
+    """Whether the second of three or more fields is a relation between the nodes around it."""
+    rows = [trimmed(cells) for _, cells in table.head]
+    edges = [cells for cells in rows if len(cells) > 1]
+    if table.delimiter not in (None, "\t") or not edges or any(len(cells) < 3 for cells in edges):
+        return False
+    relations = {cells[1] for cells in edges}
+    if not all(relation[:1].isalpha() for relation in relations):
+        return False
+    sources, targets = {cells[0] for cells in rows}, {n for cells in edges for n in cells[2:]}
+    numbers = [name for name in sources | targets if is_number(name)]
+    if 0 < len(numbers) < len(sources | targets) or not all(map(str.isdecimal, numbers)):
+        return False  # weights
+    if not relations.isdisjoint(sources | targets):
+        return False
+    # Other words may be halves of names with spaces, unless tabs separate the fields.
+    few = table.delimiter and 2 * len(relations) <= len(edges) and not sources.isdisjoint(targets)
+    return relations <= _RELATIONS or bool(few and len(set(map(len, rows))) > 1)
+
+
+def _has_colons(text: str) -> bool:
+    lines = list(islice(_content(text), 100))
+    found = [_HEADED_LINE.fullmatch(content) for _, content in lines]
+    # "a -> b" and "a -> b 2.5" are edges. Only commas show that an arrow leads to a list.
+    arrows = any("->" in content for _, content in lines)
+    return bool(lines) and all(found) and (not arrows or any("," in line for _, line in lines))
+
+
+def _content(text: str) -> Iterator[tuple[int, str]]:
+    for line, content in enumerate(map(str.strip, lines_of(text)), start=1):
+        if content and not content.startswith(("#", "%")):
+            yield line, content
+
+
+def _headed_rows(text: str) -> Iterator[Row]:
+    commas = "," in text
+    for line, content in _content(text):
+        if not (match := _HEADED_LINE.fullmatch(content)):
+            raise InvalidInputError(
+                f"a line of this adjacency list is 'node: neighbours', not {show(content)}",
+                line=line,
+            )
+        listed = re.sub(r"^[\[{](.*)[\]}],?$", r"\1", match[3].strip())
+        names = [match[1] or match[2], *listed.split("," if commas else None)]
+        yield line, [name.strip().strip("'\"") for name in names]
+
+
+def _sif_rows(text: str) -> Iterator[Row]:
+    separator = "\t" if "\t" in text else None
+    for line, content in _content(text):
+        node, *rest = content.split(separator)
+        if len(rest) == 1:
+            raise InvalidInputError(
+                f"a line of SIF is a node, a relation and other nodes, not {show(content)}",
+                line=line,
+            )
+        yield line, [node, *rest[1:]]
+
+
+def _draft(rows: Iterable[Row], context: Context) -> Draft:
+    positions = Positions(context.limits)
+    heads: dict[int, None] = {}
+    ends = array("q")
+    for line, (node, *others) in rows:
+        if not node:
+            raise InvalidInputError("this line of neighbours lacks its own node", line=line)
+        heads[source := positions[node]] = None
+        for other in filter(None, others):
+            ends.extend((source, positions[other]))
+        context.check_listed(len(ends) // 2)
+    for position, name in enumerate(positions.names):
+        if position not in heads and _WEIGHTED.search(name):
+            raise InvalidInputError(
+                f"{show(name)} looks like a weight, which an adjacency list or SIF cannot hold; "
+                "write one edge on each line, as source, target and weight"
+            )
+    order = [*heads, *(node for node in range(len(positions.names)) if node not in heads)]
+    pairs = np.argsort(order)[np.array(ends, np.int64)].reshape(-1, 2)
+    draft = Draft([positions.names[node] for node in order], pairs, np.ones(len(pairs)))
+    return with_table_labels(once_each(draft))

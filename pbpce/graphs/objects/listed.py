@@ -1,0 +1,144 @@
+"""Edges that come one by one, as tuples or records, from Python or from JSON."""
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from contextlib import suppress
+from functools import lru_cache
+from itertools import chain
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from pbpce.errors import InvalidInputError
+from pbpce.graphs.builder import Draft, number_nodes, undeclared_notices
+from pbpce.graphs.messages import show
+from pbpce.graphs.rules.attributes import Attributes, EdgeWeights
+from pbpce.graphs.rules.context import Context
+from pbpce.graphs.summary import Columns
+from pbpce.graphs.tables.columns import named_ends
+from pbpce.numerics.arrays import Floats
+
+_Weighed = tuple[list[Any], Floats, Columns | None, list[str]]
+"""Each edge's two ends in turn, the weights, where they came from, and notices."""
+
+_KEYS = ("id", "key", "index")
+
+
+def listed_draft(edges: Iterable[Any], context: Context, nodes: Sequence[Any] = ()) -> Draft:
+    """The graph of these edges. ``nodes`` come first, and edges may name others."""
+    plain = _plain_edges(edges) if isinstance(edges, list) else None
+    ends, weights, columns, notices = plain or _any_edges(edges, context)
+    # Each name is looked at once, unless it cannot be hashed, or would be mistaken for 0 or 1.
+    if not {list, dict, bool}.isdisjoint(map(type, ends)):
+        ends = list(map(context.label, ends))
+    try:
+        spellings, pairs = number_nodes(ends)
+    except TypeError as error:
+        raise InvalidInputError(f"node labels must be hashable: {error}", field="graph") from error
+    declared = list(map(context.label, nodes))
+    named = []
+    for place, spelling in enumerate(spellings):
+        try:
+            named.append(context.label(spelling))
+        except InvalidInputError as error:
+            edge = int(np.argmax(pairs.ravel() == place)) // 2
+            shown = show(tuple(ends[2 * edge : 2 * edge + 2]))
+            raise InvalidInputError(f"edge {edge} is {shown}; {error}", field="graph") from None
+    position = {label: place for place, label in enumerate(dict.fromkeys(declared + named))}
+    pairs = np.array([position[label] for label in named], np.int64)[pairs]
+    labels = list(position)
+    notices = undeclared_notices(labels, len(declared)) + notices
+    return Draft(labels, pairs, weights, notices=notices, columns=columns)
+
+
+def end_keys(record: Mapping[Any, Any], context: Context) -> tuple[Any, Any] | None:
+    """The keys under which a record holds the ends of its edge."""
+    return _end_keys(tuple(record), context.source, context.target)
+
+
+def flat(record: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    """Cytoscape and rustworkx wrap a record's fields in "data", and Graphology in "attributes"."""
+    wrapped = record.get("data", record.get("attributes"))
+    return {**wrapped, **record} if isinstance(wrapped, dict) else record
+
+
+@lru_cache(maxsize=8)
+def _end_keys(keys: tuple[Any, ...], source: str | None, target: str | None) -> Any:
+    names = [str(key).casefold() for key in keys]
+    usual = named_ends(list(map(str, keys))) or (None, None)
+    ends = [
+        place
+        if name is None
+        else names.index(name.casefold())
+        if name.casefold() in names
+        else None
+        for name, place in zip((source, target), usual, strict=True)
+    ]
+    return None if ends[0] is None or ends[1] is None else (keys[ends[0]], keys[ends[1]])
+
+
+def _plain_edges(edges: list[Any]) -> _Weighed | None:
+    """A short cut for the usual list: all pairs, or all triples with a number."""
+    if not set(map(type, edges)) <= {tuple, list} or len(sizes := set(map(len, edges))) != 1:
+        return None
+    weights = None
+    if sizes == {2}:
+        weights = np.ones(len(edges))
+    elif sizes == {3} and set(map(type, map(itemgetter(2), edges))) <= {int, float}:
+        with suppress(OverflowError):
+            weights = np.fromiter(map(itemgetter(2), edges), np.float64, len(edges))
+    if weights is None:
+        return None
+    return list(chain.from_iterable(map(itemgetter(0, 1), edges))), weights, None, []
+
+
+def _any_edges(edges: Iterable[Any], context: Context) -> _Weighed:
+    weights = EdgeWeights(context.weight)
+    ends: list[Any] = []
+    keys = None
+    attributes: Attributes
+    for index, edge in enumerate(edges):
+        if isinstance(edge, dict | Mapping):
+            record = dict(flat(edge))
+            if not (keys and keys[0] in record and keys[1] in record):
+                keys = end_keys(record, context)
+            if keys is None or keys[0] == keys[1]:
+                raise _no_edge(index, edge, context)
+            source, target, attributes = record.pop(keys[0]), record.pop(keys[1]), record
+            for key in _KEYS:
+                record.pop(key, None)
+        else:
+            source, target, attributes = _parts(edge, index, context)
+        ends += (source, target)
+        weights.add(source, target, attributes)
+    values, columns, notices = weights.resolve()
+    if keys:
+        source, target = map(str, keys)
+        columns = columns or Columns(offered=[])
+        update = {"offered": [source, target, *columns.offered], "source": source, "target": target}
+        columns = columns.model_copy(update=update)
+    return ends, values, columns, notices
+
+
+def _parts(edge: Any, index: int, context: Context) -> tuple[Any, Any, Attributes]:
+    if not isinstance(edge, tuple | list) and isinstance(edge, Set | np.ndarray):
+        edge = list(edge)
+    if isinstance(edge, tuple | list) and 2 <= len(edge) <= 4:
+        if len(edge) == 2:
+            return edge[0], edge[1], {}
+        if isinstance(edge[-1], dict | Mapping):  # after a multigraph's key, if there is one
+            return edge[0], edge[1], edge[-1]
+        if len(edge) == 3:
+            return edge[0], edge[1], {"weight": edge[2]}
+    raise _no_edge(index, edge, context)
+
+
+def _no_edge(index: int, edge: Any, context: Context) -> InvalidInputError:
+    source, target = (
+        show(name) for name in (context.source or "source", context.target or "target")
+    )
+    return InvalidInputError(
+        f"edge {index} cannot be read: {show(edge)} is no edge; give (source, target), "
+        f"(source, target, weight), or a record with {source} and {target}",
+        field="graph",
+    )
