@@ -19,12 +19,12 @@ from pbpce.graphs.rules.labels import is_absent
 from pbpce.graphs.rules.names import typed
 from pbpce.graphs.tables.columns import named_ends, paired_ends, weight_columns
 
-_ROW = list | tuple | np.ndarray
-_NEIGHBOURS = list | tuple | np.ndarray | Set | Mapping | range
+_ROW = (list, tuple, np.ndarray)
+_NEIGHBOURS = (*_ROW, Set, Mapping, range)
 
 
 def list_draft(items: list[Any], context: Context) -> Draft:
-    first = items[0] if items else None
+    first: Any = items[0] if items else None
     if hasattr(first, "_asdict") and not _is_plain_edge(first._fields, context):
         return rows_draft(first._fields, items, context)  # as from a DataFrame's itertuples()
     if isinstance(first, Mapping) and _is_table(first, items, context):
@@ -32,7 +32,7 @@ def list_draft(items: list[Any], context: Context) -> Draft:
     if not isinstance(first, _ROW) or not all(isinstance(item, _ROW) for item in items):
         return listed_draft(items, context)
     if _is_header(first, items):
-        return rows_draft(first, items[1:], context)
+        return rows_draft(list(first), items[1:], context)
     if _are_items(items):
         return _items_draft(items, context)
     if _is_matrix(items, context):

@@ -63,7 +63,9 @@ def flat(record: Mapping[Any, Any]) -> Mapping[Any, Any]:
 
 
 @lru_cache(maxsize=8)
-def _end_keys(keys: tuple[Any, ...], source: str | None, target: str | None) -> Any:
+def _end_keys(
+    keys: tuple[Any, ...], source: str | None, target: str | None
+) -> tuple[Any, Any] | None:
     names = [str(key).casefold() for key in keys]
     usual = named_ends(list(map(str, keys))) or (None, None)
     ends = [

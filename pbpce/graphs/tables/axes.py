@@ -43,7 +43,7 @@ class Grid:
         size = min(len(self.rows.names), len(self.columns.names))
         inside = (self.pairs < size).all(axis=1) & (self.pairs[:, 0] != self.pairs[:, 1])
         half = matrix_draft(range(size), self.pairs[inside], self.weights[inside])
-        return len(half.pairs) < inside.sum()
+        return len(half.pairs) < int(inside.sum())
 
 
 def grid_draft(grid: Grid, told: bool) -> Draft:

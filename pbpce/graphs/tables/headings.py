@@ -205,7 +205,7 @@ def _all_edges_touch(below: Body) -> bool:
     """Whether there are many edges, and each shares a node with another."""
     if len(below.rows) < 8:
         return False
-    seen, shared = set(), set()
+    seen, shared = set[str](), set[str]()
     pairs = below.pairs((0, 1))
     for name in (name for pair in pairs for name in pair):
         (shared if name in seen else seen).add(name)

@@ -73,7 +73,7 @@ def test_a_graph_is_deleted_unless_a_job_uses_it(service):
 def test_large_and_packed_graphs_are_worked_on_in_another_process(sqlite_url, monkeypatch):
     edges = ring(3_000, 10)
     table = "source,target\n" + "".join(f"{source},{target}\n" for source, target in edges)
-    for name in ("parse_graph", "parse_json", "from_bytes"):
+    for name in ("parse_graph", "parse_body", "from_bytes"):
         monkeypatch.delattr(graph_work, name)  # Only a child, with its own copy, still has these.
     with serving(sqlite_url) as service:
         graph = service.http.post("/v1/graphs", content=gzip.compress(table.encode())).json()
