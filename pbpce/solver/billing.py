@@ -19,8 +19,7 @@ def bill(jobs: Counter[Job], settings: Settings, backend: BackendSpec) -> Usage:
 
 def _usage(job: Job, settings: Settings, backend: BackendSpec) -> Usage:
     bases, shots = min(len(settings.bases), settings.encoding.size), job.shots or 0
-    repeats = settings.repeats if job.sets > 1 else 1
-    rows = rows_needed(job.sets, settings.registers, settings.chains, repeats)
+    rows = rows_needed(job.sets, settings.registers, settings.chains, job.repeats)
     if backend.provider == "aer":
         return Usage(estimator_jobs=1, circuits=bases * rows, shots=bases * rows * shots)
     most = sets_in_a_job(backend, bases, shots) or 1

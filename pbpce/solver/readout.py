@@ -24,7 +24,7 @@ def readout_rounds(settings: Settings) -> int:
 
 def readout_jobs(settings: Settings, *, likely: bool) -> Counter[Job]:
     rounds = min(readout_rounds(settings), 1) if likely else readout_rounds(settings)
-    return Counter({Job(1, settings.readout_shots or settings.shots): rounds})
+    return Counter({Job(1, _shots(settings)): rounds})
 
 
 def read_out(estimator: EstimatorProbe, state: State) -> State:
@@ -33,7 +33,7 @@ def read_out(estimator: EstimatorProbe, state: State) -> State:
     The stage that stopped a run was picked for looking good, so its own values are biased.
     """
     rounds: list[Measurement] = []
-    shots = estimator.settings.readout_shots
+    shots = _shots(estimator.settings)
     while len(rounds) < READOUT_ROUNDS and not (rounds and clear(*_pooled(rounds))):
         try:
             rounds.append(estimator.measure(np.array([state.theta]), shots))
@@ -43,6 +43,10 @@ def read_out(estimator: EstimatorProbe, state: State) -> State:
             break
     values, errors = _pooled(rounds)
     return state.model_copy(update={"values": values.tolist(), "errors": errors.tolist()})
+
+
+def _shots(settings: Settings) -> int | None:
+    return settings.shots and settings.shots * settings.repeats
 
 
 def _pooled(rounds: list[Measurement]) -> tuple[Floats, Floats]:

@@ -3,7 +3,7 @@
 from enum import IntEnum
 from functools import lru_cache
 from math import pi
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 import numpy as np
 from pydantic_core import to_jsonable_python
@@ -49,11 +49,10 @@ class Settings(Record):
     shift: float = pi / 2
     """How far an angle is moved to find its slopes."""
     shots: int | None
-    readout_shots: int | None = None
-    """Those of the final readout, where they differ."""
+    """For one execution of the chip."""
+    centre_shots: int = 0
+    """The least that a value should pool, by repeats, where shots are kept few for the slopes."""
     chains: int = 1
-    repeats: int = 1
-    """How often a batch of shifted angles runs its centre, on each of a register's chains."""
     signal: float = 1
     """The share of ⟨Π⟩ that the device's errors are expected to leave."""
     linearized: bool = False
@@ -109,6 +108,11 @@ class Settings(Record):
         return max(self.chains // self.registers, 1)
 
     @property
+    def repeats(self) -> int:
+        """How often a set of angles runs on each of those chains to pool ``centre_shots``."""
+        return max(-(-self.centre_shots // (self.shots * self.homes)), 1) if self.shots else 1
+
+    @property
     def pooled_shots(self) -> int | None:
         """The shots behind each value that a stage reports."""
         return self.shots and self.shots * self.repeats * self.homes
@@ -116,11 +120,6 @@ class Settings(Record):
     @property
     def ansatz(self) -> Ansatz:
         return _ansatz(self.qubits, self.layers, self.pattern)
-
-    def with_shots(self, shots: int) -> Self:
-        """These settings at other shots, with the readout's in the same proportion."""
-        readout = self.readout_shots and -(-self.readout_shots * shots // (self.shots or 1))
-        return self.model_copy(update={"shots": shots, "readout_shots": readout})
 
     def as_used(self, spec: Spec) -> dict[str, Any]:
         """Every option of ``spec`` with nothing left open, and what was derived from them."""

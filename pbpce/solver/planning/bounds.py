@@ -39,7 +39,7 @@ def within_limits(defaults: Mapping[str, Any], limits: Limits) -> dict[str, Any]
     """The defaults, lowered to the operator's limits: only what was asked for is refused."""
     names = {field.split(".")[1]: limit for field, limit in _LIMITS.items()}
     most = {name: getattr(limits, limit) for name, limit in names.items()}
-    most["readout_shots"] = limits.max_shots
+    most["centre_shots"] = limits.max_shots
     return {
         name: min(value, most[name]) if value and name in most else value
         for name, value in defaults.items()

@@ -45,7 +45,7 @@ def cheapest(plans: Sequence[Plan], backend: BackendSpec) -> Plan:
     if backend.shots is None:
         return _first_near_cheapest(plans, backend, REGISTERS_PAY)
     served = [plan for plan in plans if (plan.shots or 0) <= backend.shots] or plans[-1:]
-    given = [plan.with_shots(backend.shots) for plan in served]
+    given = [plan.model_copy(update={"shots": backend.shots}) for plan in served]
     return _first_near_cheapest(given, backend, REGISTERS_PAY)
 
 

@@ -22,6 +22,8 @@ class Job(NamedTuple):
 
     sets: int
     shots: int | None
+    repeats: int = 1
+    """How often its first set runs."""
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,16 @@ that this leads to.
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, sqrt
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
-from pbpce.solver.continuation.interface import Continuation
+from pbpce.numerics.arrays import Floats
+from pbpce.solver.continuation.interface import Continuation, Controls
+from pbpce.solver.margins import FEWEST_SHOTS, shots_to_clear, widest_margin
 from pbpce.solver.stage import first_state, loss_after
 from pbpce.solver.state import State
 from pbpce.solver.training.interface import Job, Step, Trainer
@@ -26,24 +28,19 @@ from pbpce.spec import SolverSpec
 if TYPE_CHECKING:
     from pbpce.solver.training.workbench import Workbench
 
-K = dict(  # noqa: C408
-    radius=0.7,
-    late=0.42,
-    rounds=1,
-    convex=10,
-    ppv=1.8,
-    a0=0.9,
-    growth=1.15,
-    shots=128,
-    centre=8,
-    extra=14,
-    hold=0,
-    iters=60,
-    readout=4,
-    gamma=1,
-    first=0.7,
-    minlayers=2,
-)
+PARAMETERS_PER_VARIABLE = 1.8
+ALPHA_GAIN = 4
+"""The factor by which α grows over the convex stages."""
+LATE_STAGES = (2, 13)
+"""How many stages follow those: typically, and at most."""
+FIRST_RADIUS, RADIUS, LATE_RADIUS = 1.1, 0.9, 0.4
+"""How far a register's angles may move: out of their random start, then on, and to settle."""
+LATE_ROUNDS = 3
+"""How often a late stage may tighten the constraints on one tangent."""
+SLOPE_SHOTS = 16
+"""For each shifted circuit, times √strings, over the signal squared."""
+REACHED = 0.2
+"""The share of the widest margin that the weakest signs reach."""
 
 
 @dataclass(frozen=True)
@@ -62,59 +59,80 @@ class Linearized(Trainer):
     def adjust(
         preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
     ) -> dict[str, Any]:
+        """One step moves a wide register's strings less far, so it takes more stages."""
         layer = Ansatz(encoding.qubits, 1).num_parameters
+        convex = min(max(2 * encoding.qubits + 1, 7), 12)
         return {
             "linearized": True,
             "optimizer": "trust-region",
             "max_iterations": 1,
             "restarts": 1,
-            "layers": max(ceil(K["ppv"] * encoding.size / layer), K["minlayers"]),
-            "convex_stages": K["convex"],
-            "convexity": K["gamma"],
-            "max_stages": K["convex"] + K["extra"],
-            "alpha_growth": K["growth"],
+            "layers": max(ceil(PARAMETERS_PER_VARIABLE * encoding.size / layer), 2),
+            "convex_stages": convex,
+            "max_stages": convex + LATE_STAGES[1],
+            "alpha_growth": ALPHA_GAIN ** (1 / convex),
         }
 
     def fit(self) -> dict[str, Any]:
-        s = self.settings
-        repeats = ceil(K["centre"] / s.homes)
-        shots = (
-            ceil(K["shots"] * max(s.encoding.size / 18, 1) * (0.8 / s.signal) ** 2)
-            if s.qubits > 4
-            else K["shots"]
-        )
+        settings = self.settings
+        slope_shots = SLOPE_SHOTS * sqrt(settings.encoding.size) / settings.signal**2
         return {
-            "shots": shots,
-            "repeats": repeats,
-            "readout_shots": shots * repeats * K["readout"],
-            "alpha0": K["a0"] * 2 ** ((s.qubits - 1) / 2) / s.signal,
+            "shots": max(ceil(slope_shots), FEWEST_SHOTS),
+            "centre_shots": ceil(shots_to_clear(settings.nodes, REACHED * self._margin)),
+            "alpha0": 1.1 * settings.alpha0 / settings.signal,
         }
 
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         return first_state(continuation, start)
 
     def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
-        settings = self.settings
-        stage, controls = state.stage + 1, state.controls
+        settings, stage = self.settings, state.stage + 1
         theta, loss = np.array(state.proposal or state.theta), loss_after(continuation, state)
-        measured = bench.paid.measure(shifted(theta, settings))
+        measured = bench.paid.measure(shifted(theta, settings), repeats=self._job(stage).repeats)
         tangent = Tangent.of(measured.values, settings)
-        late = stage >= settings.convex_stages
-        radius = K["late"] if late else K["radius"]
-        steps = trust_region_step(tangent, bench.objective(loss), radius, K["iters"])
+        if stage + 1 < settings.convex_stages:
+            radius = FIRST_RADIUS if stage < 2 else RADIUS
+            steps = trust_region_step(tangent, bench.objective(loss), radius)
+            following = continuation.following(state.controls, loss, stage, tangent.after(steps))
+        else:
+            steps, following = self._settle(continuation, bench, tangent, state.controls, stage)
         proposal = measured.thetas[0] + steps.ravel()
-        following = continuation.following(controls, loss, stage, tangent.after(steps))
         return Step(loss, measured, following, carried={"proposal": proposal.tolist()})
 
     def jobs(self, *, likely: bool) -> Counter[Job]:
-        s = self.settings
-        return Counter(
-            {
-                Job(2 * s.angles + 1, s.shots): min(s.convex_stages + 3, s.max_stages)
-                if likely
-                else s.max_stages
-            }
-        )
+        most = self.settings.max_stages
+        count = min(self.settings.convex_stages + LATE_STAGES[0], most) if likely else most
+        return Counter(map(self._job, range(count)))
 
     def memory(self) -> int:
         return shifted_bytes(self.settings)
+
+    def _settle(
+        self,
+        continuation: Continuation,
+        bench: "Workbench",
+        tangent: Tangent,
+        controls: Controls,
+        stage: int,
+    ) -> tuple[Floats, Controls]:
+        """A step to signs that the tangent says are feasible, and that stand clear of the noise."""
+        relaxation, kept = bench.relaxation, controls.model_dump(include={"alpha", "convexity"})
+        for _ in range(LATE_ROUNDS):
+            loss = continuation.loss(controls.model_copy(update=kept), stage)
+            steps = trust_region_step(tangent, bench.objective(loss), LATE_RADIUS)
+            forecast = tangent.after(steps)
+            controls = continuation.following(controls.model_copy(update=kept), loss, stage, forecast)
+            if relaxation.problem.feasible(forecast < 0):
+                held = relaxation.hold(loss, np.where(forecast < 0, -1.0, 1.0), self._margin)
+                return trust_region_step(tangent, bench.objective(held), LATE_RADIUS), controls
+        return steps, controls
+
+    def _job(self, stage: int) -> Job:
+        """Only a stage that may be the last needs its signs beyond doubt."""
+        settings = self.settings
+        repeats = settings.repeats if stage >= settings.convex_stages else ceil(settings.repeats / 4)
+        return Job(2 * settings.angles + 1, settings.shots, repeats)
+
+    @property
+    def _margin(self) -> float:
+        return self.settings.signal * widest_margin(self.settings.encoding.size)

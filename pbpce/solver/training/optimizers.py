@@ -21,6 +21,7 @@ EVALUATIONS = 3
 """How many loss values SciPy's methods may ask for, an iteration."""
 RADIUS = 0.45
 """The length of step over which the correlators stay nearly linear in θ."""
+TANGENT_ITERATIONS = 60
 
 
 class _OutOfEvaluationsError(Exception):
@@ -132,9 +133,7 @@ class TrustRegion:
         return shifted_bytes(settings)
 
 
-def trust_region_step(
-    tangent: Tangent, loss: Objective, radius: float, iterations: int = 60
-) -> Floats:
+def trust_region_step(tangent: Tangent, loss: Objective, radius: float) -> Floats:
     """Minimize the true loss on the tangent, moving each register by less than ``radius``.
 
     One Jacobian, which is what costs shots, then serves a whole minimization.
@@ -154,7 +153,7 @@ def trust_region_step(
         outward = (steps * gradient).sum(axis=1, keepdims=True) / radius**2
         return value, ((gradient - steps * outward) / stretch).ravel()
 
-    start, options = np.zeros(shape).ravel(), {"maxiter": iterations}
+    start, options = np.zeros(shape).ravel(), {"maxiter": TANGENT_ITERATIONS}
     return within(minimize(objective, start, jac=True, method="L-BFGS-B", options=options).x)[0]
 
 

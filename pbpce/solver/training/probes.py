@@ -88,10 +88,9 @@ class EstimatorProbe:
     calls: int = 0
     latest: Measurement | None = None
 
-    def measure(self, thetas: Floats, shots: int | None = None) -> Measurement:
+    def measure(self, thetas: Floats, shots: int | None = None, repeats: int = 1) -> Measurement:
         """One job, with the rows of ``thetas`` laid over the chains as ``spread`` says."""
         settings, registers = self.settings, self.settings.sharing
-        repeats = settings.repeats if len(thetas) > 1 else 1
         tasks = spread(len(thetas), registers.count, settings.chains, repeats)
         angles = thetas.reshape(len(thetas) * registers.count, -1).copy()
         sent = angles[tasks].reshape(len(tasks), -1)
