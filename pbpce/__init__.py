@@ -10,11 +10,14 @@ if TYPE_CHECKING:
     from pbpce.client import Client
     from pbpce.graphs.graph import Graph
     from pbpce.graphs.reading import read_graph
+    from pbpce.library.comparing import compare
     from pbpce.library.order import estimate
     from pbpce.library.solving import solve
+    from pbpce.library.sweeping import estimate_sweep, sweep
     from pbpce.programs.program import Program
     from pbpce.programs.reading import read_program
     from pbpce.result import Result, Stage
+    from pbpce.studies.study import Study
 
 __all__ = [
     "BackendError",
@@ -25,10 +28,14 @@ __all__ = [
     "Program",
     "Result",
     "Stage",
+    "Study",
+    "compare",
     "estimate",
+    "estimate_sweep",
     "read_graph",
     "read_program",
     "solve",
+    "sweep",
 ]
 
 # A wheel has service/, worker/ and migrations/ inside the package. A checkout has them beside it.
@@ -43,10 +50,14 @@ _HOMES = {
     "Program": "pbpce.programs.program",
     "Result": "pbpce.result",
     "Stage": "pbpce.result",
+    "Study": "pbpce.studies.study",
+    "compare": "pbpce.library.comparing",
     "estimate": "pbpce.library.order",
+    "estimate_sweep": "pbpce.library.sweeping",
     "read_graph": "pbpce.graphs.reading",
     "read_program": "pbpce.programs.reading",
     "solve": "pbpce.library.solving",
+    "sweep": "pbpce.library.sweeping",
 }
 
 

@@ -14,6 +14,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from qiskit.exceptions import QiskitError
+
 from pbpce.errors import InvalidInputError
 from pbpce.estimators.devices.storage import from_qpy, to_qpy
 from pbpce.estimators.interface import MemoryJournal, Transpiled
@@ -83,26 +85,23 @@ def open_checkpoint(path: str | os.PathLike[str], job: Mapping[str, Any]) -> Ite
         raise _refusal(path, f"cannot be opened: {error.strerror}") from None
     with file:
         _lock(file, path)
-        checkpoint, lines = Checkpoint(file=file), _read(file, path)
-        if lines:
-            _resume(checkpoint, lines, job, path)
-        else:
+        checkpoint = Checkpoint(file=file)
+        file.seek(0)
+        if not _OPENING.startswith(file.read(len(_OPENING))):
+            raise _refusal(path, "is some other file, and was left as it is; name a new one")
+        file.seek(0)
+        *lines, torn = file.read().split(b"\n")
+        try:
+            if lines:
+                _resume(checkpoint, list(map(json.loads, lines)), job, path)
+        except InvalidInputError:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError, QiskitError):
+            raise _refusal(path, "is damaged, and was left as it is") from None
+        file.truncate(file.tell() - len(torn))
+        if not lines:
             _append(file, {"pbpce_checkpoint": FORMAT, "id": checkpoint.job_id, "job": job})
         yield checkpoint
-
-
-def _read(file: BinaryIO, path: str | os.PathLike[str]) -> list[Any]:
-    file.seek(0)
-    if not _OPENING.startswith(file.read(len(_OPENING))):
-        raise _refusal(path, "is some other file, and was left as it is; name a new one")
-    file.seek(0)
-    *whole, torn = file.read().split(b"\n")
-    try:
-        lines = [json.loads(line) for line in whole]
-    except ValueError:
-        raise _refusal(path, "is damaged, and was left as it is") from None
-    file.truncate(file.tell() - len(torn))
-    return lines
 
 
 def _resume(
@@ -120,11 +119,8 @@ def _resume(
             "ask for the same again, or name a new file",
         )
     checkpoint.job_id = head["id"]
-    try:
-        for line in rest:
-            checkpoint.replay(line)
-    except (ValueError, KeyError, TypeError):
-        raise _refusal(path, "is damaged, and was left as it is") from None
+    for line in rest:
+        checkpoint.replay(line)
 
 
 def _append(file: BinaryIO, line: Mapping[str, Any]) -> None:

@@ -53,7 +53,7 @@ class OwnParts:
         ):
             if part is not None and not isinstance(part, kind):
                 raise InvalidInputError(
-                    f"{name} must be {wanted}, not a {type(part).__name__}", field=name
+                    f"{name} must be {wanted}, not {type(part).__name__}", field=name
                 )
         return OwnBackend(self.estimator, self.device)
 

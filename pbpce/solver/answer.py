@@ -9,7 +9,7 @@ import numpy as np
 
 from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools
-from pbpce.problems import chance as chances
+from pbpce.problems.chance import random_value
 from pbpce.problems.goals import Choice, Goal, choice_of, problem_after
 from pbpce.problems.parts import Partition
 from pbpce.result import CircuitAnswer, CircuitSize, Reference, Result, StopReason, Usage
@@ -60,7 +60,7 @@ def assemble(
     chance = (
         goal.random_value()
         if isinstance(goal, Partition)
-        else (getattr(chances, "random_value", None) or chances.random_cut)(goal)
+        else random_value(goal)
     )
     is_cut, values = isinstance(first.subject, Graph), np.array(best.values)
 

@@ -51,7 +51,7 @@ class Settings(Record):
     shots: int | None
     """For one execution of the chip."""
     centre_shots: int = 0
-    """The least that a value should pool, by repeats, where shots are kept few for the slopes."""
+    """The least that a final value should pool, by repeats, where ``shots`` are fewer."""
     chains: int = 1
     signal: float = 1
     """The share of ⟨Π⟩ that the device's errors are expected to leave."""

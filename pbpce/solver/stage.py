@@ -1,7 +1,6 @@
 """The stage function: train θ at one α, measure it, and decide what comes next."""
 
 import time
-from math import sqrt
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -57,8 +56,7 @@ def advance(
     values, errors = step.measurement.values[0], step.measurement.errors[0]
     problem = relaxation.problem
     value, feasible = problem.value(values < 0), problem.feasible(values < 0)
-    # The signs must outlast the noise of the readout as well as their own.
-    reading = Reading(stage, controls.alpha, values, sqrt(2) * errors, feasible, step.formed)
+    reading = Reading(stage, controls.alpha, values, step.doubt * errors, feasible, step.formed)
     stop = step.stop or ("max_seconds" if bench.overdue else stop_reason(continuation, reading))
     return State(
         level=state.level,

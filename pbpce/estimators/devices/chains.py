@@ -7,7 +7,7 @@ from math import exp, log
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
+import scipy  # loads scipy.optimize only once it is used
 from scipy.sparse import lil_array
 
 from pbpce.errors import InvalidInputError
@@ -77,7 +77,8 @@ def _relaxed_packing(
         touches.rows[row] = sorted(numbers[coupler] for coupler in touched[line])
         touches.data[row] = [1.0] * len(touched[line])
     worth = np.array([line.signal / lines[0].signal for line in lines]) ** 2
-    return np.round(linprog(-worth, A_ub=touches.T, b_ub=np.ones(len(couplers))).x, 6)
+    best = scipy.optimize.linprog(-worth, A_ub=touches.T, b_ub=np.ones(len(couplers)))
+    return np.round(best.x, 6)
 
 
 @lru_cache(maxsize=256)

@@ -4,6 +4,8 @@ import threading
 from functools import cache, lru_cache
 
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
+from qiskit.transpiler.passes import BasisTranslator
 from qiskit.transpiler import PassManager, Target, TranspilerError, generate_preset_pass_manager
 
 from pbpce.circuits.ansatz import Ansatz
@@ -69,7 +71,8 @@ def check_isa(circuit: QuantumCircuit, target: Target, backend: str) -> None:
 
 @cache
 def _aer_passes() -> PassManager:
-    return generate_preset_pass_manager(optimization_level=0, basis_gates=list(_AER_GATES))
+    """A preset pass manager would load every plugin, which takes longer than a small solve."""
+    return PassManager([BasisTranslator(SessionEquivalenceLibrary, list(_AER_GATES))])
 
 
 def described(circuit: QuantumCircuit, backend: str, copies: int = 1) -> Transpiled:

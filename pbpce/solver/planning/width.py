@@ -9,7 +9,8 @@ from pbpce.spec import SolverSpec
 
 FEWEST_QUBITS = 3
 """Below this, the strings would need no entanglement at all."""
-WIDEST_OF_SEVERAL = 7
+WIDEST_OF_SEVERAL = 6
+"""Wider ones gave no better answers, at twice the shots."""
 
 
 def shapes(size: int, solver: SolverSpec, *, noisy: bool) -> dict[int, Encoding]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from math import sqrt
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
 from pbpce.circuits.encoding import Encoding
@@ -38,6 +39,8 @@ class Step:
     """The next stage's controls, unless they follow from those values."""
     formed: bool = False
     """See ``Reading.formed``."""
+    doubt: float = sqrt(2)
+    """How far, in standard errors, the readout may differ: by its noise, and by this stage's."""
     stop: StopReason | None = None
     """Why the start must end here, whatever it has measured."""
     carried: Mapping[str, Any] = field(default_factory=dict)

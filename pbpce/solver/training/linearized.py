@@ -29,8 +29,6 @@ if TYPE_CHECKING:
     from pbpce.solver.training.workbench import Workbench
 
 PARAMETERS_PER_VARIABLE = 1.8
-ALPHA_GAIN = 4
-"""The factor by which α grows over the convex stages."""
 LATE_STAGES = (2, 13)
 """How many stages follow those: typically, and at most."""
 FIRST_RADIUS, RADIUS, LATE_RADIUS = 1.1, 0.9, 0.4
@@ -59,9 +57,14 @@ class Linearized(Trainer):
     def adjust(
         preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
     ) -> dict[str, Any]:
-        """One step moves a wide register's strings less far, so it takes more stages."""
+        """One step moves a wide register's strings less far, so it takes more stages.
+
+        Where the preset goes more slowly than for a cut, so does this.
+        """
         layer = Ansatz(encoding.qubits, 1).num_parameters
-        convex = min(max(2 * encoding.qubits + 1, 7), 12)
+        pace = preset["convex_stages"] / 10
+        convex = round(pace * min(max(2 * encoding.qubits + 1, 7), 12))
+        gain = preset["alpha_growth"] ** preset["convex_stages"]
         return {
             "linearized": True,
             "optimizer": "trust-region",
@@ -69,8 +72,8 @@ class Linearized(Trainer):
             "restarts": 1,
             "layers": max(ceil(PARAMETERS_PER_VARIABLE * encoding.size / layer), 2),
             "convex_stages": convex,
-            "max_stages": convex + LATE_STAGES[1],
-            "alpha_growth": ALPHA_GAIN ** (1 / convex),
+            "max_stages": convex + round(pace * LATE_STAGES[1]),
+            "alpha_growth": gain ** (1 / convex),
         }
 
     def fit(self) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
-from scipy.optimize import minimize
+import scipy  # loads scipy.optimize only once it is used
 
 from pbpce.errors import OutOfTimeError
 from pbpce.numerics.arrays import Floats
@@ -77,7 +77,7 @@ class SciPy:
         options = {"maxiter": simplex if self.method == "COBYLA" else iterations}
         with suppress(_OutOfEvaluationsError, OutOfTimeError):
             jacobian = gradient if self.gradients else None
-            minimize(value, theta, method=self.method, jac=jacobian, options=options)
+            scipy.optimize.minimize(value, theta, method=self.method, jac=jacobian, options=options)
         return best
 
     def batches(self, parameters: int, iterations: int) -> Counter[int]:
@@ -154,7 +154,8 @@ def trust_region_step(tangent: Tangent, loss: Objective, radius: float) -> Float
         return value, ((gradient - steps * outward) / stretch).ravel()
 
     start, options = np.zeros(shape).ravel(), {"maxiter": TANGENT_ITERATIONS}
-    return within(minimize(objective, start, jac=True, method="L-BFGS-B", options=options).x)[0]
+    best = scipy.optimize.minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
+    return within(best.x)[0]
 
 
 OPTIMIZERS: dict[str, Optimizer] = {

@@ -40,8 +40,9 @@ DEVICE_STAGES = 3
 WIDENING_ITERATIONS = 300
 SATURATION = 2.5
 """α⟨Π⟩ at the margin that widening aims for."""
-REACHED = 0.45
-"""The share of that margin which the weaker signs reach."""
+REACHED, FRUSTRATED = 0.8, 0.15
+"""The weakest signs reach this share of that margin, but no more than this: XX, YY and ZZ on one
+pair cannot all be large with any signs."""
 SCREENING_SHARE = 0.7
 """Of the time limit, which leaves the rest for widening and the device."""
 
@@ -62,8 +63,10 @@ class Screened(Trainer):
         settings, strings = self.settings, self.settings.encoding.size
         if not settings.widens:
             return {"shots": ample_shots(strings, settings.homes)}
-        needed = shots_to_clear(settings.nodes, REACHED * settings.signal * widest_margin(strings))
-        return {"shots": max(ceil(needed / settings.homes), FEWEST_SHOTS)}
+        weakest = settings.signal * min(REACHED * widest_margin(strings), FRUSTRATED)
+        shots = max(ceil(shots_to_clear(settings.nodes, weakest) / settings.homes), FEWEST_SHOTS)
+        # The readout stands alone, where a stage has the model's word for its signs.
+        return {"shots": shots, "centre_shots": 2 * shots * settings.homes}
 
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         """The state from which the best start goes to the Estimator. Spends no shots."""
@@ -87,11 +90,13 @@ class Screened(Trainer):
         measured = bench.paid.measure(theta[None])
         ideal = model.ideal(measured.thetas[0])
         correction = calibrate(state.correction, ideal, measured.values[0], measured.errors[0])
+        confirmed = np.array_equal(np.sign(measured.values[0]), state.correction.sides)
         screening = state.screening if state.stage < 0 else []
         return Step(
             loss,
             measured,
             formed=self.settings.widens,
+            doubt=Step.doubt / 2 if confirmed else Step.doubt,
             stop="max_seconds" if any(s.stop_reason == "max_seconds" for s in screening) else None,
             carried={"correction": correction, "ideal": ideal.tolist(), "screening": screening},
         )

@@ -1,7 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from qiskit.transpiler import PassManager, StagedPassManager
+from qiskit.transpiler import PassManager
 from scipy.sparse import csr_array
 
 import pbpce
@@ -83,13 +83,13 @@ def test_a_drawn_seed_is_recorded_and_repeats_the_run():
 
 
 def test_a_job_transpiles_once_and_measures_once_a_stage(monkeypatch):
-    runs, stages = [], []
+    runs, stages, run = [], [], PassManager.run
 
     def counted(self, *arguments, **options):
         runs.append(self)
-        return PassManager.run(self, *arguments, **options)
+        return run(self, *arguments, **options)
 
-    monkeypatch.setattr(StagedPassManager, "run", counted)
+    monkeypatch.setattr(PassManager, "run", counted)
     result = pbpce.solve(BARBELL, 4, seed=0, on_stage=stages.append)
     assert len(runs) == 1
     assert result.stages == result.usage.estimator_jobs == len(stages) > 4

@@ -1,0 +1,68 @@
+import pytest
+
+import pbpce
+from tests.sample_problems import grid
+
+GRID = grid(3, 4)
+OPTIONS = {"budget": 5, "restarts": 2, "threads": 1}
+
+
+@pytest.fixture
+def file(tmp_path):
+    """The checkpoint of a solve with a drawn seed, interrupted after its third stage."""
+
+    def interrupt(stage):
+        if stage.stage == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        pbpce.solve(GRID, checkpoint=tmp_path / "run", on_stage=interrupt, **OPTIONS)
+    return tmp_path / "run"
+
+
+@pytest.mark.parametrize(("torn", "kept"), [(0, 3), (40, 2)])
+def test_a_solve_resumes_to_the_same_result_and_repeats_no_stage(file, torn, kept):
+    file.write_bytes(file.read_bytes()[: -torn or None])
+    stages, again = [], []
+
+    resumed = pbpce.solve(GRID, checkpoint=file, on_stage=stages.append, **OPTIONS)
+
+    assert resumed == pbpce.solve(GRID, seed=resumed.seed, **OPTIONS)
+    assert len(stages) == resumed.stages - kept
+    assert pbpce.solve(GRID, checkpoint=file, on_stage=again.append, **OPTIONS) == resumed
+    assert again == []
+
+
+@pytest.mark.parametrize(
+    ("graph", "changes", "cause"),
+    [(grid(4, 3), {}, "another graph or program"), (GRID, {"layers": 3}, "another layers")],
+)
+def test_another_solves_checkpoint_is_refused_and_kept(file, graph, changes, cause):
+    before = file.read_bytes()
+    with pytest.raises(pbpce.InvalidInputError, match=cause):
+        pbpce.solve(graph, checkpoint=file, **OPTIONS | changes)
+    assert file.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"a,b\nb,c", "some other file"),
+        (b'{"pbpce_checkpoint": 1, "id": "a", "job": {}}\nnonsense\n', "damaged"),
+        (b'{"pbpce_checkpoint": 1}\n', "damaged"),
+        (b'{"pbpce_checkpoint": 99}\n', "newer pbpce"),
+    ],
+)
+def test_a_file_that_is_no_checkpoint_is_left_alone(tmp_path, content, cause):
+    (tmp_path / "file").write_bytes(content)
+    with pytest.raises(pbpce.InvalidInputError, match=cause):
+        pbpce.solve(GRID, checkpoint=tmp_path / "file", **OPTIONS)
+    assert (tmp_path / "file").read_bytes() == content
+
+
+def test_two_solves_cannot_share_a_checkpoint(file):
+    def solve_again(_):
+        pbpce.solve(GRID, checkpoint=file, **OPTIONS)
+
+    with pytest.raises(pbpce.InvalidInputError, match="in use"):
+        pbpce.solve(GRID, checkpoint=file, on_stage=solve_again, **OPTIONS)
