@@ -57,11 +57,7 @@ def assemble(
     ranks: Callable[[Choice], Any] = goal.rank
     answer = _answer(goal, min([choices[0], *refined], key=ranks))
     reference = goal.value(annealed) if goal.feasible(annealed) else None
-    chance = (
-        goal.random_value()
-        if isinstance(goal, Partition)
-        else random_value(goal)
-    )
+    chance = goal.random_value() if isinstance(goal, Partition) else random_value(goal)
     is_cut, values = isinstance(first.subject, Graph), np.array(best.values)
 
     notices = [*first.subject.notices, *first.notices, *spec.backend.notices]

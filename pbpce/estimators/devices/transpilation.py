@@ -5,8 +5,8 @@ from functools import cache, lru_cache
 
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
-from qiskit.transpiler.passes import BasisTranslator
 from qiskit.transpiler import PassManager, Target, TranspilerError, generate_preset_pass_manager
+from qiskit.transpiler.passes import BasisTranslator
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.qiskit_circuit import build_circuit

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pbpce.estimators.simulation.pairs import Run, on_pair, standard_gate
 from pbpce.numerics.arrays import Floats, Ints
-from pbpce.numerics.compiled import compiled, inner
+from pbpce.numerics.compiled import compiled, inlined
 
 Unitaries = NDArray[np.complex128]
 
@@ -62,7 +62,7 @@ def _multiply(
                 _turn(product, matrices[gate], cos(angle / 2), sin(angle / 2))
 
 
-@inner
+@inlined
 def _turn(product: Unitaries, matrix: Unitaries, cosine: float, sine: float) -> None:
     """Multiply from the left by cosine + sine·matrix, in place."""
     for column in range(4):

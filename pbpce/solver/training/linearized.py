@@ -124,7 +124,9 @@ class Linearized(Trainer):
             loss = continuation.loss(controls.model_copy(update=kept), stage)
             steps = trust_region_step(tangent, bench.objective(loss), LATE_RADIUS)
             forecast = tangent.after(steps)
-            controls = continuation.following(controls.model_copy(update=kept), loss, stage, forecast)
+            controls = continuation.following(
+                controls.model_copy(update=kept), loss, stage, forecast
+            )
             if relaxation.problem.feasible(forecast < 0):
                 held = relaxation.hold(loss, np.where(forecast < 0, -1.0, 1.0), self._margin)
                 return trust_region_step(tangent, bench.objective(held), LATE_RADIUS), controls
@@ -133,7 +135,9 @@ class Linearized(Trainer):
     def _job(self, stage: int) -> Job:
         """Only a stage that may be the last needs its signs beyond doubt."""
         settings = self.settings
-        repeats = settings.repeats if stage >= settings.convex_stages else ceil(settings.repeats / 4)
+        repeats = (
+            settings.repeats if stage >= settings.convex_stages else ceil(settings.repeats / 4)
+        )
         return Job(2 * settings.angles + 1, settings.shots, repeats)
 
     @property

@@ -7,8 +7,8 @@ from itertools import count
 from typing import Protocol
 
 import numpy as np
-from numpy.random import Generator
 import scipy  # loads scipy.optimize only once it is used
+from numpy.random import Generator
 
 from pbpce.errors import OutOfTimeError
 from pbpce.numerics.arrays import Floats

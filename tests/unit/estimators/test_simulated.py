@@ -62,7 +62,7 @@ def test_usage_counts_a_circuit_for_each_set_and_basis(backend, measure):
     assert measure(100).usage == Usage(estimator_jobs=1, circuits=9, shots=900)
     assert measure(100, encoding=Encoding(6, 4, 2, "Z")).usage.circuits == 3
     assert measure(None).usage.shots == 0
-    assert backend.close() == 0
+    assert backend.close() == Usage()
 
 
 def test_a_stored_circuit_measures_bit_for_bit_the_same(transpiled, measure):

@@ -61,7 +61,10 @@ def test_both_openqasm_exports_load_as_the_same_state(result):
     layout, state = Layout.of(result.settings, result.theta, None), result.quantum_circuit()
     free = to_qasm(opened("aer").transpile(layout.ansatz))
     assert with_sortable_inputs(free) == free
-    for loaded in (qasm3.loads(layout.to_qasm()), qasm3.loads(free).assign_parameters(result.theta)):
+    for loaded in (
+        qasm3.loads(layout.to_qasm()),
+        qasm3.loads(free).assign_parameters(result.theta),
+    ):
         assert Statevector(loaded).equiv(Statevector(state))
 
 
