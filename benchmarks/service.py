@@ -2,11 +2,13 @@
 
 import asyncio
 import json
+import socket
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from datetime import datetime
 from functools import partial
 from http.client import HTTPConnection
-from statistics import median
+from statistics import mean, median
 from time import perf_counter
 
 import psutil
@@ -14,6 +16,7 @@ import psutil
 from benchmarks.deployments import Server, bisection, job_body, servers, unfinished
 from benchmarks.instances import complete_graph
 from benchmarks.report import Options, duration, table
+from pbpce.graphs.graph import Graph
 from pbpce.library.solving import solve_spec
 from pbpce.store.database import new_id
 from pbpce.store.tables import jobs
@@ -26,6 +29,7 @@ Row = tuple[str, str, str]
 GRAPH = complete_graph(150)
 SMALL_GRAPH = complete_graph(8)
 POLLERS = 100
+STREAMS = 400
 
 
 def run(options: Options) -> dict[str, str]:
@@ -45,6 +49,7 @@ def _measure(server: Server, quick: bool) -> Iterator[Row]:
         yield _overhead(service, 5 if quick else 11)
         yield _polling(service, 1 if quick else 3)
         yield _scaling(service, 6 if quick else 16)
+    yield _idle_streams(server)
     yield from _fullness(server, 20_000 if quick else 100_000)
 
 
@@ -127,6 +132,25 @@ def _scaling(service: Deployment, count: int) -> Row:
     return what, "≥ 1.7", f"**{two / one:.2f}** ({two:.0f}, {one:.0f})"
 
 
+def _idle_streams(server: Server) -> Row:
+    """Each stream follows a queued job of its own. By the mean, which shows stalls too."""
+    with server.deployment() as crowded, server.deployment() as calm, ExitStack() as streams:
+        for service in (calm, crowded):
+            service.serve(workers=0)
+            ids = _submit_batch(service, STREAMS, SMALL_GRAPH)
+        for job_id in ids:
+            line = socket.create_connection(("127.0.0.1", crowded.http.base_url.port))
+            line.sendall(
+                f"GET /v1/jobs/{job_id}/stream HTTP/1.1\r\nHost: localhost\r\n\r\n".encode()
+            )
+            next(text for text in streams.enter_context(line).makefile() if "event: job" in text)
+        calls = [partial(_requester(each), "GET", "/v1/jobs?limit=50") for each in (crowded, calm)]
+        pairs = [tuple(map(_seconds, calls)) for _ in range(150)]
+    ours, baseline = map(mean, zip(*pairs, strict=True))
+    figure = f"**{ours / baseline:.2f}** ({duration(ours)}, {duration(baseline)})"
+    return f"A page of 50 with {STREAMS} idle event streams, against none", "≤ 2", figure
+
+
 def _fullness(server: Server, count: int) -> Iterator[Row]:
     with server.deployment() as full, server.deployment() as empty:
         paths = [_fill(full, count), _fill(empty, 100)]
@@ -158,9 +182,9 @@ def _fill(service: Deployment, count: int) -> dict[str, str]:
     }
 
 
-def _submit_batch(service: Deployment, count: int) -> list[str]:
-    first = service.post("/v1/jobs", json=job_body(GRAPH, bisection(GRAPH, 0)))
-    specs = (bisection(GRAPH, seed).model_dump(mode="json") for seed in range(1, count))
+def _submit_batch(service: Deployment, count: int, graph: Graph = GRAPH) -> list[str]:
+    first = service.post("/v1/jobs", json=job_body(graph, bisection(graph, 0)))
+    specs = (bisection(graph, seed).model_dump(mode="json") for seed in range(1, count))
     return [first["id"], *(service.submit({"graph_id": first["graph_id"]} | s) for s in specs)]
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from time import monotonic, sleep
 from typing import ParamSpec, TypeVar
 
+from pbpce.graphs.messages import count
 from pbpce.limits import Limits
 from pbpce.result import Result
 from pbpce.store.errors import LeaseLostError, UnavailableError
@@ -82,7 +83,8 @@ class Attempt:
         if standing is None:
             return
         work = patiently(self._lease.load)
-        logger.info("started on %s, with %d stages done", work.spec.backend.name, len(work.states))
+        done = count(len(work.states), "stage")
+        logger.info("started on %s, with %s done", work.spec.backend.name, done)
         self._on_hardware = work.spec.backend.provider == "ibm"
         exhausted = standing.crashes >= self._lease.db.settings.max_attempts
         self._child.send(Abandon(work) if standing.cancelling or exhausted else Solve(work))
@@ -150,7 +152,8 @@ class Attempt:
         match outcome:
             case Result():
                 patiently(self._lease.succeed, outcome)
-                logger.info("succeeded with cut %g after %d stages", outcome.cut, outcome.stages)
+                stages = count(outcome.stages, "stage")
+                logger.info("succeeded with value %g after %s", outcome.value, stages)
             case Failed(error):
                 patiently(self._lease.fail, error)
                 logger.warning("failed: %s", error)
