@@ -79,8 +79,8 @@ class Backend(Protocol):
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
         """Raises ``BackendError``, or the error of a cap, a cancel or a deadline."""
 
-    def close(self) -> float:
-        """Stop all spending. Return the QPU seconds charged beyond those that were reported."""
+    def close(self) -> Usage:
+        """Stop all spending. Return what was charged beyond what the measurements reported."""
 
     def abandon(self) -> None:
         """End whatever an earlier process left running for a job that will not go on."""

@@ -77,8 +77,8 @@ class OwnBackend:
         usage = Usage(estimator_jobs=1, circuits=circuits, shots=circuits * (request.shots or 0))
         return Measurement(request.thetas, values.copy(), errors.copy(), usage)
 
-    def close(self) -> float:
-        return 0.0
+    def close(self) -> Usage:
+        return Usage()
 
     def abandon(self) -> None:
         return None

@@ -22,7 +22,7 @@ def _usage(job: Job, settings: Settings, backend: BackendSpec) -> Usage:
     rows = rows_needed(job.sets, settings.registers, settings.chains, job.repeats)
     if backend.provider == "aer":
         return Usage(estimator_jobs=1, circuits=bases * rows, shots=bases * rows * shots)
-    most = sets_in_a_job(backend, bases, shots) or 1
+    most = sets_in_a_job(backend, bases, shots, settings.chains * settings.angles) or 1
     full_jobs, rest = divmod(rows, most)
     last_job = _at_ibm(bases * rest, shots, backend) if rest else Usage()
     return _at_ibm(bases * most, shots, backend) * full_jobs + last_job

@@ -12,7 +12,7 @@ from pbpce.limits import Limits
 from pbpce.numerics.arrays import Bools
 from pbpce.numerics.blas import one_blas_thread
 from pbpce.problems.goals import Goal, problem_after
-from pbpce.result import Result, StopReason, Usage
+from pbpce.result import Result, StopReason
 from pbpce.solver.answer import Mapper, Outcome, assemble
 from pbpce.solver.level import Level
 from pbpce.solver.plan import Plan
@@ -107,7 +107,7 @@ class Run:
             except CapReachedError:
                 stop = "qpu_cap"
         usage = sum((state.usage for state in history), readout.usage)
-        usage += Usage(qpu_seconds=self.backend.close())
+        usage += self.backend.close()
         outcome = Outcome(earlier, [best, *others], len(history), stop, usage, self.transpiled.size)
         return assemble(self.goal, spec, self.plan, outcome, mapper, self._time_left(history))
 

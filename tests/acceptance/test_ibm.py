@@ -3,12 +3,14 @@
 import signal
 from itertools import count
 
+import networkx as nx
 import pytest
 
 from tests.acceptance.jobs import small_job
 from tests.processes import Deployment, wait_for
 from tests.standin import StandIn
 from tests.standin.cloud import Cloud
+from tests.standin.devices import heron
 from tests.standin.routes import API_KEY, INSTANCE
 
 SUBMIT = "POST /api/v1/jobs"
@@ -129,7 +131,7 @@ def test_a_plan_without_sessions_runs_a_batch_and_says_so(service, ibm):
 
 
 def test_a_failed_provider_job_fails_clearly_and_can_be_resumed(service, ibm):
-    ibm.cloud.failures[1] = (f"Internal fault for {API_KEY} on {INSTANCE}.", 9707)
+    ibm.cloud.failures[1] = (f"Internal fault for {API_KEY} on {INSTANCE}.", 3211)
     job_id = service.send(BY_ESTIMATOR)
 
     assert "job-1 failed: Internal fault" in service.until(job_id, status="failed")["error"]
@@ -173,6 +175,36 @@ def test_after_a_sigkill_within_a_stage_the_submitted_job_is_picked_up(service, 
     service.paid_once(job_id)
     assert len(ibm.cloud.jobs) == len(ibm.cloud.runs)
     assert "Found IBM's job job-1 by its tag" in service.events(job_id)
+
+
+def test_150_nodes_train_on_the_estimator_and_outlive_two_kills(service, ibm):
+    """One kill comes as IBM takes a job, and one as a paid job's results are on their way."""
+    graph, cloud = nx.gnp_random_graph(150, 0.06, seed=1), ibm.cloud
+    cloud.devices = heron()
+    for request, after in (SUBMIT, 3), ("GET .*/results", 7):
+        ibm.fail(request, stored=True, after=after, meanwhile=lambda: service.worker.kill())
+    job_id = service.submit(
+        {
+            "graph": {"nodes": list(graph), "edges": list(graph.edges)},
+            "problem": {"budget": 50},
+            "solver": {"seed": 150, "training": "estimator"},
+            "backend": {"name": "ibm:heron", "mode": "batch"},
+        }
+    )
+    for _ in range(2):
+        wait_for(lambda: not service.worker.alive, "the worker's death")
+        assert service.job(job_id)["stages"] > 0
+        service.staff()
+
+    result = service.result(job_id)
+
+    assert result["circuit"]["feasible"]
+    assert result["circuit"]["cut"] < 1.15 * result["reference"]["annealing_cut"]
+    assert len(result["transpiled"]["chains"]) > 10
+    assert service.probes.trace(150).count("transpiled") == 1
+    assert result["usage"]["estimator_jobs"] == len(cloud.runs) == len(cloud.jobs)
+    assert result["usage"]["qpu_seconds"] == pytest.approx(cloud.bill)
+    assert result["stop_reason"] != "qpu_cap"
 
 
 def test_a_stopping_worker_closes_the_session_and_leaves_ibms_job_to_the_next(service, ibm):

@@ -97,6 +97,8 @@ class Cloud:
     """How many times longer than IBM's rule of thumb a job takes."""
     latency: float = 5
     """The seconds that IBM compiles and waits for each job. Only a session bills them."""
+    misreads: float = 0
+    """The chance that a qubit is read wrongly. There is no other noise."""
     reports_usage: bool = True
     figures: tuple = ("seconds", "units", "details")
     """What a report of usage holds."""
@@ -231,7 +233,7 @@ class Cloud:
         if job.seconds < needed:
             job.end("Cancelled", "Ran too long.", 1305)
         else:
-            job.results = execution.execute(job.program, job.params, seed=len(self.runs))
+            job.results = execution.execute(job.program, job.params, len(self.runs), self.misreads)
             job.end("Completed")
         self.skipped += self.latency + job.seconds
         if job.session:

@@ -1,4 +1,4 @@
-"""Runs the client's programs without noise, each connected part of a circuit on its own."""
+"""Runs the client's programs with perfect gates, each connected part of a circuit on its own."""
 
 from functools import cache
 from types import SimpleNamespace
@@ -28,13 +28,15 @@ def instructions(circuit):
     return [(n, [numbers[q] for q in gate.qubits], gate) for n, gate in named if n != "barrier"]
 
 
-def execute(program, params, seed):
+def execute(program, params, seed, misreads=0):
     """The body of the job's results."""
     rng, items = np.random.default_rng(seed), []
     for item in program.items:
         arrays = _randomize(item, rng)
         angles = arrays.pop("parameter_values")
         bits = _sample(item.circuit, angles.reshape(item.size(), -1), program.shots, rng)
+        if misreads:
+            bits ^= rng.random(bits.shape) < misreads
         arrays[item.circuit.cregs[0].name] = bits.reshape(*item.shape, *bits.shape[1:])
         results = {name: CompressedTensorModel.from_numpy(each) for name, each in arrays.items()}
         metadata = models.ItemMetadataModel()

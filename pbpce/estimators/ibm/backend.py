@@ -2,31 +2,22 @@
 
 import hashlib
 import threading
-from statistics import fmean
 
 import numpy as np
-from qiskit.transpiler import Target
 
-from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import InvalidInputError, JobCancelledError
 from pbpce.estimators.devices.calibration import Calibration, of_target
-from pbpce.estimators.devices.catalogue import repetition_delay
-from pbpce.estimators.devices.chains import Load, best_chain
-from pbpce.estimators.devices.prices import (
-    MAX_EXECUTIONS,
-    execution_seconds,
-    qpu_cap,
-    sets_in_a_job,
-)
-from pbpce.estimators.devices.transpilation import check_isa, transpile_for_device
+from pbpce.estimators.devices.prices import MAX_EXECUTIONS, qpu_cap, sets_in_a_job
+from pbpce.estimators.devices.transpilation import transpile_for_device
 from pbpce.estimators.ibm.connection import Connection
 from pbpce.estimators.ibm.jobs import Jobs
 from pbpce.estimators.ibm.ledger import Ledger, Submission
-from pbpce.estimators.ibm.program import Program, bases_in_use, pack, unpack
+from pbpce.estimators.ibm.prepared import Prepared, bases_in_use
+from pbpce.estimators.ibm.program import Program, pack, unpack
 from pbpce.estimators.ibm.sessions import Sessions
 from pbpce.estimators.ibm.settings import IbmSettings
-from pbpce.estimators.interface import Chains, Journal, Measurement, Request, Transpiled
+from pbpce.estimators.interface import Chains, Journal, Measurement, Request, Template, Transpiled
 from pbpce.limits import Limits
 from pbpce.result import Usage
 from pbpce.spec import BackendSpec
@@ -43,23 +34,19 @@ class IbmBackend:
         cap = qpu_cap(spec, limits)
         self._jobs = Jobs(self._connection, self._sessions, self._ledger, journal, cap)
         self._calibration: Calibration | None = None
-        self._shot_seconds: dict[Transpiled, float] = {}
+        self._prepared: dict[tuple[Transpiled, Encoding], Prepared] = {}
         self._one_at_a_time = threading.Lock()
-
-    def gate_error(self, qubits: int) -> float:
-        return fmean(self.calibration(qubits).gates.values())
 
     def calibration(self, qubits: int) -> Calibration:
         if self._calibration is None:
-            self._calibration = of_target(self._target(qubits), self._name)
+            self._calibration = of_target(self._connection.device(qubits).target, self._name)
         return self._calibration
 
-    def transpile(self, ansatz: Ansatz, chains: Chains = ()) -> Transpiled:
-        load = Load(ansatz.qubits, 3 * ansatz.layers, 2)
-        chains = chains or [best_chain(self.calibration(ansatz.qubits), load).qubits]
+    def transpile(self, ansatz: Template, chains: Chains) -> Transpiled:
         if self._spec.mode != "session":
             self._journal.log("mode", f"Using {self._spec.mode} mode, as asked.")
-        return transpile_for_device(ansatz, self._target(ansatz.qubits), chains, self._name)
+        target = self._connection.device(len(chains[0])).target
+        return transpile_for_device(ansatz, target, chains, self._name)
 
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
         with self._one_at_a_time:
@@ -71,7 +58,7 @@ class IbmBackend:
                 raise
             return self._measurement(programs, done)
 
-    def close(self) -> float:
+    def close(self) -> Usage:
         """A job that IBM has already taken is left to finish, for a successor to collect."""
         if self._ledger.sessions or self._ledger.submissions:
             self._sessions.close()
@@ -79,7 +66,7 @@ class IbmBackend:
                 self._sessions.refresh()
                 self._jobs.settle()
             self._ledger.report()
-        return self._ledger.unreported
+        return self._ledger.unreported.usage
 
     def abandon(self) -> None:
         self._jobs.withdraw()
@@ -89,54 +76,38 @@ class IbmBackend:
     def _name(self) -> str:
         return f"ibm:{self._ledger.choice.device}"
 
-    def _target(self, qubits: int) -> Target:
-        device = self._connection.device(qubits)
-        return self._connection.patiently("read the device's calibration", lambda: device.target)
-
     def _programs(
         self, transpiled: Transpiled, encoding: Encoding, request: Request
     ) -> list[Program]:
         """The request, in pieces that IBM accepts."""
-        shots = request.shots
-        bases, angles = bases_in_use(encoding), transpiled.size.parameters
-        if not shots or not (step := sets_in_a_job(self._spec, bases, shots, angles)):
+        bases, angles, shots = bases_in_use(encoding), transpiled.size.parameters, request.shots
+        if not shots or not (step := sets_in_a_job(self._spec, len(bases), shots, angles)):
             raise InvalidInputError(
                 f"IBM cannot run {shots} shots a circuit: a job takes from 1 to "
                 f"{MAX_EXECUTIONS:,} in all",
                 field="backend.shots",
             )
-        device = self._connection.device(encoding.qubits)
-        if transpiled not in self._shot_seconds:
-            target = self._target(encoding.qubits)
-            check_isa(transpiled.circuit, target, self._name)  # it may have changed since
-            duration = transpiled.circuit.estimate_duration(target)
-            rest = getattr(device, "default_rep_delay", None) or repetition_delay(device.name)
-            self._shot_seconds[transpiled] = execution_seconds(rest, duration)
-        name = _digest(request)
+        prepared, name = self._prepare(transpiled, encoding), _digest(request)
         pinned = self._ledger.pin(name, pack(request.thetas), step)
         thetas, step = unpack(pinned.data), min(step, pinned.most_sets)
         return [
-            Program(
-                name=f"{name}-{first // step}",
-                spec=self._spec,
-                device=device,
-                transpiled=transpiled,
-                encoding=encoding,
-                thetas=thetas[first : first + step],
-                shots=shots,
-                shot_seconds=self._shot_seconds[transpiled],
-            )
+            Program(f"{name}-{first // step}", prepared, thetas[first : first + step], shots)
             for first in range(0, len(thetas), step)
         ]
+
+    def _prepare(self, transpiled: Transpiled, encoding: Encoding) -> Prepared:
+        if (key := (transpiled, encoding)) not in self._prepared:
+            device = self._connection.device(encoding.qubits)
+            self._prepared[key] = Prepared(self._spec, device, transpiled, encoding)
+        return self._prepared[key]
 
     def _measurement(self, programs: list[Program], done: list[Submission]) -> Measurement:
         readings = [unpack(self._ledger.readings[entry.name].data) for entry in done]
         values, errors = np.concatenate(readings, axis=1)
-        usage = Usage(
+        usage = self._ledger.charge(programs[0].name).usage + Usage(
             estimator_jobs=len(programs),
             circuits=sum(program.circuits for program in programs),
             shots=sum(program.circuits * program.shots for program in programs),
-            qpu_seconds=self._ledger.charge(programs[0].name),
         )
         jobs = tuple(entry.id for entry in done if entry.id)
         sessions = tuple(dict.fromkeys(entry.session for entry in done if entry.session))

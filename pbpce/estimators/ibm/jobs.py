@@ -9,13 +9,15 @@ from pbpce.errors import BackendError, CapReachedError
 from pbpce.estimators.ibm.connection import Connection
 from pbpce.estimators.ibm.ledger import Ledger, Readings, Submission
 from pbpce.estimators.ibm.program import Program, pack
+from pbpce.estimators.ibm.readings import read
 from pbpce.estimators.ibm.remote import JobState, RemoteJobs
 from pbpce.estimators.ibm.sessions import Sessions
 from pbpce.estimators.ibm.transport import RAN_TOO_LONG, SESSION_CLOSED, ServiceError
+from pbpce.estimators.ibm.usage import Reported, total
 from pbpce.estimators.interface import Journal
 
-_RENEWALS = 3
-"""How many sessions in a row may end under one waiting job."""
+_ATTEMPTS = 4
+"""How often a program is submitted if IBM's own faults, or the end of a session, fail it."""
 _LONGEST_JOB_SECONDS = 3 * 3600
 
 
@@ -39,13 +41,12 @@ class Jobs:
         They are of no use without those of the ``later`` programs, so it starts only if the cap
         leaves room for all.
         """
-        for _ in range(1 + _RENEWALS):
-            entry = self._attempt(program)
-            if entry.outcome == "open":
-                self._carry_out(entry, program, later)
-            if entry.outcome == "done":
-                return entry
-        raise BackendError("IBM keeps ending the session before the job runs; try batch mode")
+        attempts = 0
+        while (entry := self._attempt(program)).outcome == "open":
+            attempts += 1
+            if not (state := self._carry_out(entry, program, later)).is_("completed"):
+                self._judge_failure(entry, state, attempts)
+        return entry
 
     def withdraw(self, *, sparing: Submission | None = None) -> None:
         """Cancel whatever may be unfinished. What has finished can still be collected."""
@@ -71,7 +72,7 @@ class Jobs:
         entries = (self._ledger.submissions.setdefault(tag, Submission(name=tag)) for tag in tags)
         return next(entry for entry in entries if entry.outcome != "failed")
 
-    def _carry_out(self, entry: Submission, program: Program, later: Sequence[Program]) -> None:
+    def _carry_out(self, entry: Submission, program: Program, later: Sequence[Program]) -> JobState:
         if entry.id:
             self._journal.log("provider_job", f"Picked up IBM's job {entry.id}.")
         job = self._connection.patiently(
@@ -79,16 +80,17 @@ class Jobs:
         )
         state = self._wait(entry, job)
         if state.is_("completed") and entry.id:
-            data = pack(program.read(self._remote.result(entry.id)))
+            data = pack(read(self._remote.results(entry.id)))
             self._ledger.readings[entry.name] = Readings(name=entry.name, data=data)
             self._ledger.save(self._ledger.readings[entry.name])
         self._sessions.refresh()
-        self._price(entry, completed=state.is_("completed"))
+        if state.code == RAN_TOO_LONG:
+            entry.estimate = entry.max_seconds
+        self._price(entry)
         entry.outcome = "done" if state.is_("completed") else "failed"
         self._ledger.save(entry)
         self._ledger.report()
-        if entry.outcome == "failed":
-            self._judge_failure(entry, state)
+        return state
 
     def _find(self, entry: Submission) -> str | None:
         """The job that an earlier send left at IBM, which may take a moment to list it."""
@@ -122,7 +124,7 @@ class Jobs:
         self.withdraw(sparing=entry)
         entry.max_seconds = self._afford([program, *later])
         self._connection.check_quota()
-        session = self._sessions.current(program.device, entry.max_seconds)
+        session = self._sessions.current(program.prepared.device, entry.max_seconds)
         entry.session = session.session_id if session else None
         entry.mode = self._ledger.choice.mode
         entry.estimate = program.seconds(entry.mode)
@@ -131,7 +133,8 @@ class Jobs:
         self._ledger.save(entry)
         limit = min(entry.max_seconds, _LONGEST_JOB_SECONDS)
         try:
-            entry.id = program.submit(session, [self._label, entry.name], limit)
+            tags = [self._label, entry.name]
+            entry.id = program.prepared.submit(program.thetas, program.shots, session, tags, limit)
         except ServiceError as fault:
             entry.in_doubt = fault.maybe_stored
             self._ledger.save(entry)
@@ -145,15 +148,20 @@ class Jobs:
     def _afford(self, programs: Sequence[Program]) -> int:
         """The whole seconds left under the cap, if they are enough for ``programs``."""
         self._sessions.refresh()
+        self.settle()
         self._ledger.report()
-        spent = self._ledger.total
-        needed = sum(program.seconds(self._ledger.choice.mode) for program in programs)
+        spent, mode = self._ledger.seconds, self._ledger.choice.mode
+        # IBM's wait varies fivefold, so expect it to pass the formula by as much as it has so far.
+        past = [entry.estimate for entry in self._ledger.submissions.values() if entry.id]
+        overrun = max(0.0, spent - sum(past)) / len(past) if past and mode == "session" else 0
+        needed = sum(program.seconds(mode) + overrun for program in programs)
         if spent + needed > self._cap:
             raise CapReachedError(
                 f"the next measurement needs about {needed:.1f} QPU seconds, and {spent:.1f} of "
                 f"the cap of {self._cap:g} are spent; raise backend.max_qpu_seconds to go further"
             )
-        return int(self._cap - spent)
+        # Rounded down, the limit could stop a job that fits, with its time paid for.
+        return max(int(self._cap - spent), ceil(needed))
 
     def _wait(self, entry: Submission, job: str) -> JobState:
         settings = self._connection.settings
@@ -179,29 +187,44 @@ class Jobs:
             self._sessions.mark_active(entry.session)
         return state
 
-    def _price(self, entry: Submission, *, completed: bool = False) -> None:
-        """Until IBM names the charge for finished work, the estimate counts against the cap."""
-        usages = [self._remote.usage(job) for job in [entry.id, *entry.duplicates] if job]
-        entry.seconds = sum(usage.seconds or 0 for usage in usages)
-        entry.settled = all(usage.status != "pending" for usage in usages)
-        if not entry.settled and entry.mode != "session" and (completed or entry.outcome == "done"):
-            entry.seconds = max(entry.seconds, entry.estimate)
+    def _price(self, entry: Submission) -> None:
+        """Until IBM names the time of a job that has ended, the estimate counts against the cap."""
+        usages = {job: self._remote.usage(job) for job in [entry.id, *entry.duplicates] if job}
+        entry.seconds = sum(self._seconds(entry, job, usage) for job, usage in usages.items())
+        entry.units = total(usage.units for usage in usages.values())
+        entry.settled = all(usage.final for usage in usages.values())
         self._ledger.save(entry)
 
-    def _judge_failure(self, entry: Submission, state: JobState) -> None:
+    def _seconds(self, entry: Submission, job: str, usage: Reported) -> float:
+        if usage.final and usage.seconds is not None:
+            return usage.seconds
+        waiting = self._remote.state(job).is_("queued")
+        return max(usage.seconds or 0, 0 if waiting else entry.estimate)
+
+    def _judge_failure(self, entry: Submission, state: JobState, attempts: int) -> None:
         """Return only if the program should be submitted again without asking anybody."""
         if state.code == RAN_TOO_LONG:
             raise CapReachedError(f"IBM stopped job {entry.id} at the cap of {self._cap:g} seconds")
         if entry.withdrawn:
             return
-        never_ran = state.is_("failed") and entry.seconds == 0
-        if state.code == SESSION_CLOSED or (never_ran and self._sessions.has_ended(entry.session)):
-            self._sessions.mark_ended(entry.session)
-            self._journal.log("provider_job", f"The session ended before job {entry.id} ran.")
-            return
         code = f" (code {state.code})" if state.code else ""
-        raise BackendError(
+        failure = (
             f"IBM's job {entry.id} {'failed' if state.is_('failed') else 'was cancelled at IBM'}: "
-            f"{self._connection.scrub(state.reason or 'no reason was given')}{code}. "
-            "Resume the job to submit it anew"
+            f"{self._connection.scrub(state.reason or 'no reason was given')}{code}."
         )
+        if state.code == SESSION_CLOSED:
+            self._sessions.mark_ended(entry.session)
+        elif not (state.passing or self._fell_with_its_session(entry, state)):
+            raise BackendError(f"{failure} Resume the job to submit it anew")
+        if attempts == _ATTEMPTS:
+            raise BackendError(f"{failure} That was attempt {attempts}; resume the job to go on")
+        self._journal.log("retry", f"{failure} Submitting it again.")
+        if state.passing:
+            self._connection.pause(self._connection.settings.backoff_seconds * 2**attempts)
+
+    def _fell_with_its_session(self, entry: Submission, state: JobState) -> bool:
+        """IBM fails the jobs that are still queued when their session ends."""
+        if not (entry.id and state.is_("failed") and self._sessions.has_ended(entry.session)):
+            return False
+        usage = self._remote.usage(entry.id)
+        return not (usage.seconds or usage.units)

@@ -4,12 +4,15 @@ Every entry is written before the request that it stands for, so a process that 
 knows of everything that may exist at IBM.
 """
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel
 
+from pbpce.estimators.ibm.usage import total
 from pbpce.estimators.interface import Journal
+from pbpce.result import Usage
 from pbpce.spec import BackendSpec, Mode
 
 
@@ -25,12 +28,14 @@ class Entry(BaseModel):
 
 
 class Choice(Entry):
-    """The device and mode, which may turn out other than the spec says."""
+    """The device and mode, which may turn out other than the spec says, and the instance."""
 
     kind = "choice"
     name: str = "only"
     device: str
     mode: Mode
+    instance: str | None = None
+    """Its fingerprint."""
 
 
 class SessionEntry(Entry):
@@ -44,6 +49,7 @@ class SessionEntry(Entry):
     active_since: float | None = None
     closed: bool = False
     seconds: float = 0
+    units: float | None = None
     settled: bool = False
     """Whether ``seconds`` is IBM's last word."""
 
@@ -65,11 +71,12 @@ class Submission(Entry):
     """Whether we asked IBM to cancel it. It may have finished even so."""
     outcome: Literal["open", "done", "failed"] = "open"
     seconds: float = 0
+    units: float | None = None
     settled: bool = False
 
 
 class Angles(Entry):
-    """The parameter sets of one measurement, as a NumPy file in base 64."""
+    """The parameter sets of one measurement, packed."""
 
     kind = "angles"
     data: str
@@ -78,17 +85,22 @@ class Angles(Entry):
 
 
 class Readings(Entry):
-    """A finished submission's values and errors, as a NumPy file in base 64."""
+    """A finished submission's values and errors, packed."""
 
     kind = "readings"
     data: str
 
 
 class Charge(Entry):
-    """The QPU seconds that one measurement reported, so that a replay reports the same."""
+    """What one measurement reported, so that a replay reports the same."""
 
     kind = "charge"
     seconds: float
+    units: float | None = None
+
+    @property
+    def usage(self) -> Usage:
+        return Usage(qpu_seconds=self.seconds, resource_units=self.units)
 
 
 class Ledger:
@@ -118,25 +130,41 @@ class Ledger:
         return self._angles[measurement]
 
     @property
-    def total(self) -> float:
-        """All QPU seconds so far. A session charges its wall time, which covers its jobs."""
-        in_sessions = {s.id: s.seconds for s in self.sessions.values() if s.mode == "session"}
-        jobs: dict[str | None, float] = dict.fromkeys(in_sessions, 0.0)
-        for job in self.submissions.values():
-            jobs[job.session] = jobs.get(job.session, 0) + job.seconds
-        return sum(max(seconds, in_sessions.get(session, 0)) for session, seconds in jobs.items())
+    def unfinished(self) -> bool:
+        """Whether a session may be open, or a job waiting to be collected."""
+        waiting = (job.sends and job.outcome == "open" for job in self.submissions.values())
+        return any(waiting) or not all(session.closed for session in self.sessions.values())
 
     @property
-    def unreported(self) -> float:
-        """The seconds that no measurement has answered for."""
-        return max(0.0, self.total - sum(charge.seconds for charge in self._charges.values()))
+    def seconds(self) -> float:
+        """All QPU seconds so far."""
+        return self._total(lambda entry: entry.seconds) or 0.0
 
-    def charge(self, measurement: str) -> float:
+    @property
+    def unreported(self) -> Charge:
+        """What no measurement has answered for."""
+        charges, units = self._charges.values(), self._total(lambda entry: entry.units)
+        return Charge(
+            name="",
+            seconds=max(0.0, self.seconds - sum(charge.seconds for charge in charges)),
+            units=units and max(0.0, units - sum(charge.units or 0 for charge in charges)),
+        )
+
+    def charge(self, measurement: str) -> Charge:
         """Put everything spent since the last measurement down to this one."""
         if measurement not in self._charges:
-            self._charges[measurement] = Charge(name=measurement, seconds=self.unreported)
+            self._charges[measurement] = self.unreported.model_copy(update={"name": measurement})
             self.save(self._charges[measurement])
-        return self._charges[measurement].seconds
+        return self._charges[measurement]
 
     def report(self) -> None:
-        self._journal.spent(self.total)
+        self._journal.spent(self.seconds)
+
+    def _total(self, figure: Callable[[SessionEntry | Submission], float | None]) -> float | None:
+        """A session charges its wall time, which covers its jobs."""
+        whole = {s.id: figure(s) for s in self.sessions.values() if s.id and s.mode == "session"}
+        jobs = defaultdict[str | None, list[float | None]](list, {session: [] for session in whole})
+        for job in self.submissions.values():
+            jobs[job.session].append(figure(job))
+        pairs = ((total(each), whole.get(session or "")) for session, each in jobs.items())
+        return total(max((f for f in pair if f is not None), default=None) for pair in pairs)

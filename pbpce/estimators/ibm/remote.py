@@ -3,10 +3,10 @@
 from typing import Any
 
 from pydantic import AliasChoices, BaseModel, Field
-from qiskit.primitives import PrimitiveResult
 
 from pbpce.estimators.ibm.connection import Connection
-from pbpce.estimators.ibm.transport import ServiceError
+from pbpce.estimators.ibm.transport import TEMPORARY_FAULT, ServiceError
+from pbpce.estimators.ibm.usage import Reported, reported
 
 _PROGRESS = ("completed", "running", "queued")
 
@@ -24,10 +24,11 @@ class JobState(BaseModel):
     def ended(self) -> bool:
         return self.is_("completed", "failed", "cancelled")
 
-
-class JobUsage(BaseModel):
-    seconds: float | None = Field(None, validation_alias="qpu_charge_time_seconds")
-    status: str = "pending"
+    @property
+    def passing(self) -> bool:
+        """Whether it failed through a fault at IBM that another try may not meet."""
+        temporary = self.code == TEMPORARY_FAULT or "temporary" in (self.reason or "").lower()
+        return self.is_("failed") and temporary
 
 
 class RemoteJobs:
@@ -56,18 +57,18 @@ class RemoteJobs:
             return JobState(status="failed", reason="IBM no longer has the job")
         return JobState(**found["state"])
 
-    def result(self, job: str) -> PrimitiveResult:
-        def download() -> PrimitiveResult:
-            result = self._connection.service.job(job).result()
-            if result is None:
+    def results(self, job: str) -> str:
+        def download() -> str:
+            if not (results := self._api.job_results(job)):
                 raise ServiceError("the results are empty")
-            return result
+            return str(results)
 
         return self._connection.patiently("download the results", download)
 
-    def usage(self, job: str) -> JobUsage:
+    def usage(self, job: str) -> Reported:
         found = self._connection.fetch("read the job's usage", lambda: self._api.job_metadata(job))
-        return JobUsage(**(found or {}).get("usage") or {})
+        usage = (found or {}).get("usage") or {}
+        return reported(usage, usage.get("qpu_charge_time_seconds"))
 
     def cancel(self, job: str) -> None:
         """It is no error if the job has already ended."""

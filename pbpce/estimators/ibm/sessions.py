@@ -2,6 +2,7 @@
 
 import time
 from datetime import UTC, datetime
+from typing import Any
 
 from pydantic import BaseModel
 from qiskit_ibm_runtime import Batch, IBMBackend, Session
@@ -9,6 +10,7 @@ from qiskit_ibm_runtime import Batch, IBMBackend, Session
 from pbpce.estimators.ibm.connection import Connection
 from pbpce.estimators.ibm.ledger import Ledger, SessionEntry
 from pbpce.estimators.ibm.transport import NO_SESSIONS, ServiceError
+from pbpce.estimators.ibm.usage import reported
 from pbpce.estimators.interface import Journal
 
 _CLASSES = {"session": Session, "batch": Batch}
@@ -22,6 +24,7 @@ class _Details(BaseModel):
     accepting_jobs: bool | None = False
     max_ttl: int | None = None
     elapsed_time: float | None = None
+    usage: dict[str, Any] | None = None
 
 
 class Sessions:
@@ -74,7 +77,9 @@ class Sessions:
             details = self._details(entry.id)
             if details.state == "closed" or details.accepting_jobs is False:
                 self.mark_ended(entry.id)
-            entry.seconds = _seconds(entry, details)
+            seconds, units, _ = reported(details.usage, details.elapsed_time)
+            entry.seconds = _timed_here(entry) if seconds is None else seconds
+            entry.units = entry.units if units is None else units
             entry.settled = details.state == "closed"
             self._ledger.save(entry)
 
@@ -160,10 +165,8 @@ class Sessions:
         return next((entry for entry in entries if session and entry.id == session), None)
 
 
-def _seconds(entry: SessionEntry, details: _Details) -> float:
-    """IBM's figure; and where it gives none, our own clock's, which errs on the high side."""
-    if details.elapsed_time is not None:
-        return details.elapsed_time
+def _timed_here(entry: SessionEntry) -> float:
+    """By our own clock, which errs on the high side."""
     if entry.active_since is None or entry.max_time is None:
         return entry.seconds
-    return min(time.time() - entry.active_since, entry.max_time)
+    return max(entry.seconds, min(time.time() - entry.active_since, entry.max_time))

@@ -1,24 +1,28 @@
 """IBM's client, made to send each request once, with a deadline, and to report what happened.
 
 Left alone it repeats a POST after a 5xx, which can leave six paid jobs behind, waits for ever on a
-silent server, and hides the HTTP status in the text of its errors.
+silent server, hides the HTTP status in the text of its errors, and sends the API key itself when
+its token cannot be renewed.
 """
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from qiskit_ibm_runtime import QiskitRuntimeService
+from qiskit_ibm_runtime.api.auth import CloudAuth
 from requests import PreparedRequest, RequestException, Response
 from requests.adapters import HTTPAdapter
+from requests.auth import AuthBase
 
 from pbpce.estimators.ibm.settings import IbmSettings
 
 SESSION_CLOSED = 1217
 RAN_TOO_LONG = 1305
 NO_SESSIONS = 1352
+TEMPORARY_FAULT = 9707
 
 _CREDENTIALS = re.compile(r"(?<=Bearer )\S+|eyJ[\w.-]{16,}|crn(:|%3A)v1[\w:/%-]+|(?<=//)[^/@\s]+@")
 
@@ -43,7 +47,8 @@ class ServiceError(Exception):
     @property
     def passing(self) -> bool:
         """Whether another try may succeed."""
-        return self._unanswered or self.status == 429 or self.code == SESSION_CLOSED
+        again = self.status == 429 or self.code in (SESSION_CLOSED, TEMPORARY_FAULT)
+        return again or self._unanswered
 
     @property
     def maybe_stored(self) -> bool:
@@ -83,6 +88,14 @@ class Transport(HTTPAdapter):
         )
         raise self.fault
 
+    def identity_fault(self, cause: BaseException) -> ServiceError:
+        """A failure to sign in. The client blames the key even when the service is down."""
+        status = None if isinstance(cause, RequestException) else getattr(cause, "status_code", 401)
+        self.fault = ServiceError(self.scrub(str(cause)), status)
+        if not self.fault.passing:
+            self.fault.status = 401
+        return self.fault
+
     def scrub(self, text: str) -> str:
         """Text from IBM or its client, made fit for a log or a job's error."""
         for secret in self._secrets:
@@ -90,24 +103,49 @@ class Transport(HTTPAdapter):
         return " ".join(_CREDENTIALS.sub("***", text).split())[:500]
 
 
-class Service(QiskitRuntimeService):  # type: ignore[misc]
-    """The account in the environment or on disk, with all its requests on ``transport``."""
+class _Bearer(AuthBase):
+    """The client's token, with a failure to renew it raised as what it is."""
 
-    def __init__(self, transport: Transport, settings: IbmSettings) -> None:
-        self._transport = transport
-        super().__init__(url_resolver=(lambda *_: settings.api_url) if settings.api_url else None)
+    def __init__(self, auth: CloudAuth, transport: Transport) -> None:
+        self._crn, self._tokens, self._transport = auth.crn, auth.tm, transport
+
+    def __call__(self, request: PreparedRequest) -> PreparedRequest:
+        try:
+            token = self._tokens.get_token()
+        except Exception as error:
+            self._tokens.request_time = 0  # or the next try waits a minute for this one
+            raise self._transport.identity_fault(error) from None
+        request.headers.update({"Service-CRN": self._crn, "Authorization": f"Bearer {token}"})
+        return request
+
+
+class Service(QiskitRuntimeService):  # type: ignore[misc]
+    """One instance of the account, with all its requests on ``transport``."""
+
+    def __init__(self, crn: str, transport: Transport, settings: IbmSettings) -> None:
+        self._crn, self._transport = crn, transport
+        resolver = (lambda *_: settings.api_url) if settings.api_url else None
+        super().__init__(instance=crn, url_resolver=resolver)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        # The client has no setting for this. It makes an API client for each instance, some of
-        # them inside its constructor, and makes each the active one before it uses it.
-        if name == "_active_api_client":
+        # The client has no setting for this. It makes API clients inside its constructor, and
+        # makes each the active one before it uses it.
+        if name == "_active_api_client" and isinstance(value._session.auth, CloudAuth):
             value._session.mount("http://", self._transport)
             value._session.mount("https://", self._transport)
+            value._session.auth = _Bearer(value._session.auth, self._transport)
         super().__setattr__(name, value)
+
+    def instances(self) -> Sequence[dict[str, Any]]:
+        """The client would list them all again, to see that this one is among them."""
+        return [{"crn": self._crn}]
+
+    def _check_instance_usage(self) -> None:
+        """The client's check before a submission only warns, and fails on a null figure."""
 
     @property
     def api(self) -> Any:
-        """The routes of the instance that holds the device last looked up."""
+        """The instance's routes."""
         return self._active_api_client
 
 

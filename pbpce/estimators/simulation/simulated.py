@@ -44,8 +44,8 @@ class SimulatedBackend(ABC):
             request.thetas, result.data.evs.T.copy(), result.data.stds.T.copy(), usage
         )
 
-    def close(self) -> float:
-        return 0.0
+    def close(self) -> Usage:
+        return Usage()
 
     def abandon(self) -> None:
         return None

@@ -7,6 +7,7 @@ import pytest
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.estimators.backends import open_backend
+from pbpce.estimators.devices.chains import Load, good_chains
 from pbpce.estimators.interface import MemoryJournal, Request
 from pbpce.limits import Limits
 from pbpce.spec import BackendSpec
@@ -48,20 +49,31 @@ class Job:
         self.backend = open_backend(self.spec, self.limits, self.journal)
         return self
 
+    def transpile(self):
+        """On the best chains, as many as the spec asks for."""
+        qubits = self.ansatz.qubits
+        device = self.backend.calibration(qubits)
+        chains = good_chains(device, Load(qubits, 3, 2))[: self.spec.chains or 1] if device else ()
+        return self.backend.transpile(self.ansatz, [chain.qubits for chain in chains])
+
     def measure(self, number=0, sets=1, shots=400, key=None):
-        self.transpiled = self.transpiled or self.backend.transpile(self.ansatz)
+        self.transpiled = self.transpiled or self.transpile()
         request = Request(key or f"stage {number}", self._thetas(number, sets), shots, seed=0)
         return self.backend.measure(self.transpiled, self.encoding, request)
 
     def is_right(self, measurement, number=0):
         """Whether the values are the circuit's own, within their stated errors."""
         aer = open_backend(BackendSpec(), self.limits, MemoryJournal())
-        request = Request("", self._thetas(number, len(measurement.values)), None, seed=0)
-        exact = aer.measure(aer.transpile(self.ansatz), self.encoding, request).values
-        return (abs(measurement.values - exact) < 4 * measurement.errors + 0.01).all()
+        by_chain = self._thetas(number, len(measurement.values)).reshape(
+            -1, self.ansatz.num_parameters
+        )
+        request = Request("", by_chain, None, seed=0)
+        exact = aer.measure(aer.transpile(self.ansatz, ()), self.encoding, request).values
+        misses = abs(measurement.values - exact.reshape(measurement.values.shape))
+        return (misses < 4 * measurement.errors + 0.01).all()
 
     def _thetas(self, number, sets):
-        return np.random.default_rng(number).uniform(0, 7, (sets, self.ansatz.num_parameters))
+        return np.random.default_rng(number).uniform(0, 7, (sets, self.transpiled.size.parameters))
 
 
 @pytest.fixture

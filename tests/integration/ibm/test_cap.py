@@ -1,8 +1,12 @@
+import json
+
 import pytest
 
+from pbpce.cli.main import main
 from pbpce.errors import BackendError, CapReachedError
 from pbpce.estimators.devices import prices as cost
 from pbpce.limits import Limits
+from tests.acceptance import first_run
 
 JOB_SECONDS = 2 + 1200 * 0.00035
 
@@ -28,15 +32,15 @@ def test_a_cap_too_small_for_anything_opens_no_session(ibm, new_job):
 
 
 def test_a_sessions_idle_time_counts(ibm, new_job):
-    job = new_job(max_qpu_seconds=60)
+    job = new_job(max_qpu_seconds=70)
     job.measure(0)
     ibm.cloud.skipped += 55
 
     with pytest.raises(CapReachedError):
         job.measure(1)
 
-    assert ibm.cloud.sessions["session-0"].max_ttl == 60
-    assert job.backend.close() > 55
+    assert ibm.cloud.sessions["session-0"].max_ttl == 70
+    assert job.backend.close().qpu_seconds > 55
 
 
 def test_a_split_batch_starts_only_if_all_of_it_fits(ibm, new_job, monkeypatch):
@@ -53,24 +57,44 @@ def test_ibm_stops_a_job_that_takes_longer_than_its_estimate_at_the_cap(ibm, new
     with pytest.raises(CapReachedError, match="IBM stopped job job-0"):
         job.measure()
 
-    assert job.backend.close() == ibm.cloud.bill == 10
+    assert job.backend.close().qpu_seconds == ibm.cloud.bill == 10
 
 
-def test_a_charge_that_is_not_known_yet_counts_as_its_estimate(ibm, new_job):
-    ibm.cloud.reports_usage, ibm.cloud.slowdown = False, 1.5
-    job = new_job(mode="job", max_qpu_seconds=4)
-    assert job.measure(0).usage.qpu_seconds == pytest.approx(JOB_SECONDS)
+@pytest.mark.parametrize("latency", [5, 26])
+def test_a_session_stays_within_its_cap_however_long_ibm_waits(ibm, new_job, latency):
+    ibm.cloud.latency = latency
+    job = new_job(max_qpu_seconds=52)
+
     with pytest.raises(CapReachedError):
-        job.measure(1)
+        list(map(job.measure, range(10)))
+    job.backend.close()
 
-    ibm.cloud.reports_usage = True
-
-    assert job.backend.close() == pytest.approx(0.5 * JOB_SECONDS)
+    assert 26 < ibm.cloud.bill <= 52
 
 
-def test_a_session_that_ibm_gives_no_time_for_is_timed_here(ibm, new_job):
-    ibm.cloud.reports_usage = False
-    assert new_job().measure().usage.qpu_seconds > 0
+def test_a_device_that_hardly_rests_is_priced_by_its_own_rest(ibm, new_job):
+    ibm.cloud.devices["ibm_standin"].configuration["default_rep_delay"] = 1
+    job = new_job(mode="batch", max_qpu_seconds=3)
+
+    assert job.measure(shots=10_000).usage.qpu_seconds == pytest.approx(2 + 30_000 * 16e-6)
+
+
+@pytest.mark.parametrize("latency", [5, 26])
+def test_the_documented_first_run_ends_with_an_answer_inside_its_cap(
+    ibm, latency, tmp_path, capsys
+):
+    ibm.cloud.latency = latency
+    graph = tmp_path / "triangles.txt"
+    graph.write_text(first_run.GRAPH)
+
+    with pytest.raises(SystemExit, match="0"):
+        main(["solve", str(graph), *first_run.options("least-busy"), "--seed", "1", "--json"])
+
+    result = json.loads(capsys.readouterr().out)
+    assert (result["circuit"]["cut"], result["circuit"]["feasible"]) == (1, True)
+    assert result["stop_reason"] != "qpu_cap"
+    assert result["usage"]["qpu_seconds"] == pytest.approx(ibm.cloud.bill)
+    assert [session.mode for session in ibm.cloud.sessions.values()] == ["batch"]
 
 
 def test_a_job_that_hangs_in_a_session_is_cancelled_soon_after_the_cap(ibm, new_job, monkeypatch):

@@ -1,16 +1,18 @@
 import json
 import logging
 import threading
+import time
 import traceback
 from functools import partial
 
 import pytest
 
-from pbpce.errors import BackendError, JobCancelledError
+from pbpce.errors import BackendError, CapReachedError, JobCancelledError
 from pbpce.estimators.backends import available_backends
 from tests.standin.routes import API_KEY, INSTANCE
 
 SUBMIT, OPEN = "POST /api/v1/jobs", "POST /api/v1/sessions"
+TEMPORARY = ("Internal error.", 9707)
 
 
 @pytest.mark.parametrize(
@@ -150,16 +152,59 @@ def test_a_session_that_ends_is_renewed(ibm, new_job, moment):
 
 
 def test_a_failed_job_is_reported_and_submitted_anew_only_on_resume(ibm, new_job):
-    ibm.cloud.failures[0] = ("Temporary internal fault.", 9707)
+    ibm.cloud.failures[0] = ("Invalid job.", 3211)
     job = new_job()
 
-    with pytest.raises(BackendError, match=r"job-0 failed: Temporary internal fault. \(code 9707"):
+    with pytest.raises(BackendError, match=r"job-0 failed: Invalid job. \(code 3211"):
         job.measure()
     job.backend.close()
 
     assert len(ibm.cloud.jobs) == 1
     assert job.is_right(job.start().measure())
     assert ibm.cloud.jobs["job-0"].tags != ibm.cloud.jobs["job-1"].tags
+
+
+@pytest.mark.parametrize("mode", ["session", "job"])
+def test_a_temporary_fault_at_ibm_is_tried_again(ibm, new_job, mode):
+    ibm.cloud.failures = dict.fromkeys([0, 1], TEMPORARY)
+    job = new_job(mode=mode)
+
+    measurement = job.measure()
+
+    assert job.is_right(measurement)
+    assert measurement.provider_jobs == ("job-2",)
+    assert job.journal.text.count("(code 9707). Submitting it again") == 2
+
+
+def test_a_temporary_fault_that_lasts_is_tried_four_times(ibm, new_job):
+    ibm.cloud.failures = dict.fromkeys(range(99), TEMPORARY)
+
+    with pytest.raises(BackendError, match=r"code 9707.*attempt 4; resume"):
+        new_job().measure()
+
+    assert len(ibm.cloud.jobs) == 4
+
+
+def test_a_temporary_fault_is_tried_again_only_within_the_cap(ibm, new_job):
+    ibm.cloud.failures, ibm.cloud.reports_usage = dict.fromkeys(range(99), TEMPORARY), False
+
+    with pytest.raises(CapReachedError):
+        new_job(mode="batch", max_qpu_seconds=5).measure()
+
+    assert len(ibm.cloud.jobs) == 2
+
+
+@pytest.mark.parametrize(("age", "status"), [(3000, 503), (4000, 503), (4000, None)])
+def test_a_fault_while_the_token_is_renewed_is_waited_out(ibm, new_job, monkeypatch, age, status):
+    job = new_job()
+    job.measure(0)
+    clock = "ibm_cloud_sdk_core.token_managers.token_manager.TokenManager._get_current_time"
+    monkeypatch.setattr(clock, lambda _: int(time.time()) + age)
+    ibm.fail("POST /identity/token", status)
+
+    assert job.is_right(job.measure(1), 1)
+    assert job.journal.text.count("trying again") == 1
+    assert len(ibm.cloud.jobs) == 2
 
 
 def test_a_cancel_reaches_ibms_queue_and_a_resume_submits_anew(ibm, new_job):
@@ -169,7 +214,7 @@ def test_a_cancel_reaches_ibms_queue_and_a_resume_submits_anew(ibm, new_job):
 
     with pytest.raises(JobCancelledError):
         job.measure()
-    assert (job.backend.close(), ibm.cloud.jobs["job-0"].status) == (0, "Cancelled")
+    assert (job.backend.close().qpu_seconds, ibm.cloud.jobs["job-0"].status) == (0, "Cancelled")
 
     ibm.cloud.hold_after, job.journal.stop = None, lambda: False
     assert job.start().measure().provider_jobs == ("job-1",)
@@ -231,7 +276,7 @@ def test_a_bad_key_is_named_and_never_shown(ibm, new_job, monkeypatch, caplog):
 def test_credentials_that_ibm_echoes_are_scrubbed(ibm, new_job):
     echo = f"key {API_KEY}, Bearer abc.def, instance {INSTANCE}"
     ibm.fail(SUBMIT, 500, body=echo)
-    ibm.cloud.failures[0] = (echo, 9707)
+    ibm.cloud.failures[0] = (echo, 3211)
     job = new_job()
 
     with pytest.raises(BackendError) as failure:
@@ -253,6 +298,7 @@ def test_a_saved_account_serves_where_the_environment_has_none(ibm, new_job, mon
     assert "ibm:least-busy" not in available_backends()
 
     account = {"channel": "ibm_quantum_platform", "token": API_KEY, "url": ibm.url}
+    account["instance"] = INSTANCE
     file.write_text(json.dumps({"default-ibm-quantum-platform": account}))
 
     assert "ibm:least-busy" in available_backends()

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import BackendError, InvalidInputError
 from pbpce.estimators.devices import prices as cost
@@ -13,7 +12,7 @@ def test_measurements_share_one_session_and_add_up_to_the_bill(ibm, new_job):
     job = new_job(encoding=Encoding(17, 4, 2))
 
     first, second = job.measure(0, sets=2), job.measure(1)
-    rest = job.backend.close()
+    rest = job.backend.close().qpu_seconds
 
     assert job.is_right(first, 0)
     assert job.is_right(second, 1)
@@ -23,18 +22,18 @@ def test_measurements_share_one_session_and_add_up_to_the_bill(ibm, new_job):
     assert (first.usage.circuits, first.usage.shots) == (6, 2400)
     total = first.usage.qpu_seconds + second.usage.qpu_seconds + rest
     assert total == pytest.approx(ibm.cloud.bill) == job.journal.qpu_seconds
-    assert job.backend.close() == rest
+    assert job.backend.close().qpu_seconds == rest
 
 
 def test_nothing_is_opened_before_the_first_measurement(ibm, new_job):
     job = new_job()
     assert ibm.requests == []
 
-    assert 0 < job.backend.gate_error(3) < 0.02
-    size = job.backend.transpile(Ansatz(3, 1)).size
+    assert 0 < max(job.backend.calibration(3).gates.values()) < 0.02
+    size = job.transpile().size
 
-    assert (size.backend, size.two_qubit_gates) == ("ibm:ibm_standin", 6)
-    assert job.backend.close() == 0
+    assert (size.backend, size.two_qubit_gates) == ("ibm:ibm_standin", 3)
+    assert job.backend.close().qpu_seconds == 0
     assert not ibm.cloud.sessions
 
 
@@ -49,7 +48,7 @@ def test_a_set_takes_one_circuit_for_each_basis(ibm, new_job, encoding, circuits
 
 def test_a_stored_circuit_keeps_its_layout(new_job):
     job = new_job("ibm:roomy", Encoding(9, 3, 2))
-    fresh = job.backend.transpile(job.ansatz)
+    fresh = job.transpile()
     job.transpiled = from_qpy(to_qpy(fresh), fresh.size)
 
     assert fresh.size.physical_qubits != [0, 1, 2]
@@ -118,23 +117,23 @@ def test_the_mode_is_the_one_asked_for_or_the_best_of_the_plan(
 
 def test_the_least_busy_device_is_chosen_once(ibm, new_job):
     job = new_job("ibm:least-busy")
-    job.backend.gate_error(2)
+    job.backend.calibration(2)
     ibm.cloud.devices["ibm_standin"].queue_length = 100
 
     job.start().measure()
 
     assert ibm.cloud.runs[0].backend == "ibm_standin"
-    assert new_job("ibm:least-busy").backend.transpile(job.ansatz).size.backend == "ibm:ibm_roomy"
+    assert new_job("ibm:least-busy").transpile().size.backend == "ibm:ibm_roomy"
 
 
 def test_the_least_busy_device_has_enough_qubits(new_job):
-    with pytest.raises(BackendError, match="find a device with 8 qubits"):
-        new_job("ibm:least-busy").backend.gate_error(8)
+    with pytest.raises(BackendError, match="no device with 8 qubits"):
+        new_job("ibm:least-busy").backend.calibration(8)
 
 
 def test_a_circuit_that_the_device_cannot_run_is_never_sent(ibm, new_job):
     job = new_job()
-    job.transpiled = new_job("aer").backend.transpile(job.ansatz)
+    job.transpiled = new_job("aer").transpile()
 
     with pytest.raises(BackendError, match="does not offer"):
         job.measure()
@@ -143,9 +142,9 @@ def test_a_circuit_that_the_device_cannot_run_is_never_sent(ibm, new_job):
 
 def test_the_stand_in_would_fail_such_a_circuit(new_job, monkeypatch):
     job = new_job()
-    job.transpiled = job.backend.transpile(job.ansatz)
+    job.transpiled = job.transpile()
     job.transpiled.circuit.cz(0, 4)
-    monkeypatch.setattr("pbpce.estimators.ibm.backend.check_isa", lambda *_: None)
+    monkeypatch.setattr("pbpce.estimators.ibm.prepared.check_isa", lambda *_: None)
     monkeypatch.setattr("qiskit.QuantumCircuit.estimate_duration", lambda *_: 0)
 
     with pytest.raises(BackendError, match=r"cz on \[0, 4\] is not supported.*1517"):

@@ -42,7 +42,7 @@ def test_a_crash_before_any_one_write_pays_nothing_twice(ibm, new_job):
         finally:
             job.journal.before_write = lambda: None
         measurement = job.start().measure()
-        rest = job.backend.close()
+        rest = job.backend.close().qpu_seconds
 
         assert job.is_right(measurement)
         assert len(ibm.cloud.jobs) == survived + 1
