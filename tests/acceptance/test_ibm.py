@@ -164,19 +164,6 @@ def test_at_the_cap_the_job_ends_with_its_best_answer(service, ibm):
     assert 0 < ibm.cloud.bill <= 20
 
 
-def test_after_a_sigkill_within_a_stage_the_submitted_job_is_picked_up(service, ibm):
-    ibm.fail(SUBMIT, stored=True, after=1, meanwhile=service.worker.kill)
-    job_id = service.send(BY_ESTIMATOR)
-    wait_for(lambda: not service.worker.alive, "the worker's death")
-    assert service.job(job_id)["stages"] == 0
-
-    service.staff()
-
-    service.paid_once(job_id)
-    assert len(ibm.cloud.jobs) == len(ibm.cloud.runs)
-    assert "Found IBM's job job-1 by its tag" in service.events(job_id)
-
-
 def test_150_nodes_train_on_the_estimator_and_outlive_two_kills(service, ibm):
     """One kill comes as IBM takes a job, and one as a paid job's results are on their way."""
     graph, cloud = nx.gnp_random_graph(150, 0.06, seed=1), ibm.cloud
@@ -205,6 +192,8 @@ def test_150_nodes_train_on_the_estimator_and_outlive_two_kills(service, ibm):
     assert result["usage"]["estimator_jobs"] == len(cloud.runs) == len(cloud.jobs)
     assert result["usage"]["qpu_seconds"] == pytest.approx(cloud.bill)
     assert result["stop_reason"] != "qpu_cap"
+    assert "Found IBM's job job-3 by its tag" in service.events(job_id)
+    assert "Picked up IBM's job job-7" in service.events(job_id)
 
 
 def test_a_stopping_worker_closes_the_session_and_leaves_ibms_job_to_the_next(service, ibm):
