@@ -31,6 +31,11 @@ def drop(page, name, text):
     page.evaluate(_DROP, [name, text])
 
 
+def choose(page, content, name="graph.csv"):
+    file = {"name": name, "mimeType": "text/csv", "buffer": content}
+    page.get_by_label("Drop a graph file").set_input_files(file)
+
+
 def press(page, name):
     page.get_by_role("button", name=name).click()
 
@@ -41,6 +46,10 @@ def card(page, title):
 
 def fact(within, name):
     return within.locator(f'dt:text-is("{name}") + dd').first
+
+
+def listed(page, name):
+    return page.get_by_role("list", name=name, exact=True).get_by_role("listitem")
 
 
 def expect_status(page, status):

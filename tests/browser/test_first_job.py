@@ -15,6 +15,7 @@ from tests.browser.steps import (
     expect_status,
     fact,
     leaving,
+    listed,
     press,
     shown_job,
 )
@@ -22,6 +23,14 @@ from tests.databases import new_database
 from tests.processes import Deployment
 
 RACKS = Path(__file__).parents[2] / "examples" / "racks.csv"
+KNAPSACK = """Maximize
+ worth: 6 tent + 4 rope + 5 stove + book
+Subject To
+ weight: 6 tent + 3 rope + 4 stove + 2 book <= 7
+Binaries
+ tent rope stove book
+End
+"""
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +60,18 @@ def test_a_dropped_csv_becomes_a_picture_in_one_click(page, service):
     name, text = downloaded(page, "Partition as CSV")
     assert name == f"partition-{shown_job(page)}.csv"
     assert len(list(csv.DictReader(text.splitlines()))) == 2 * len(result["selected"])
+
+
+def test_a_dropped_lp_file_becomes_a_feasible_answer(page, service):
+    page.goto(str(service.http.base_url))
+    drop(page, "knapsack.lp", KNAPSACK)
+    expect(card(page, "Program")).to_contain_text("Maximize")
+    press(page, "Run job")
+
+    expect_status(page, "Succeeded")
+    expect(listed(page, "Chosen")).to_have_text(["rope", "stove"])
+    row = page.get_by_role("row", name="weight").get_by_role("cell")
+    expect(row).to_have_text(["weight", "", "7", "at most 7"])
 
 
 def test_an_example_can_be_watched_cancelled_and_resumed(page, service):

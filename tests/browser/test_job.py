@@ -12,6 +12,7 @@ from tests.browser.steps import (
     expect_both_sides,
     expect_status,
     fact,
+    listed,
     press,
     shown_job,
 )
@@ -22,10 +23,6 @@ def answer(selected, circuit=None, **changes):
     """A result that selects those labels, with those changes to the circuit's answer."""
     circuit = RESULT.circuit.model_copy(update={"selected": selected} | (circuit or {}))
     return RESULT.model_copy(update={"selected": selected, "circuit": circuit} | changes)
-
-
-def selected_labels(page):
-    return page.get_by_role("list", name="Selected", exact=True).get_by_role("listitem")
 
 
 def test_the_page_follows_a_job_from_the_queue_to_its_failure(page, service):
@@ -50,6 +47,19 @@ def test_the_page_follows_a_job_from_the_queue_to_its_failure(page, service):
     expect(page.get_by_role("alert")).to_have_count(0)
 
 
+def test_a_hidden_tabs_title_shows_when_its_job_ends(page, service):
+    job_id = service.submit(name="racks")
+    lease = service.start(job_id, stages=2)
+    page.goto(f"{service.url}/#/jobs/{job_id}")
+    with page.expect_response(f"**/v1/jobs/{job_id}/events*"):
+        page.evaluate("Object.defineProperty(document, 'hidden', {value: 1, configurable: 1}), 0")
+    expect(page).to_have_title("50% · racks · pbpce")
+
+    lease.succeed(RESULT)
+    expect(page).to_have_title("Succeeded · racks · pbpce")
+    page.evaluate("delete document.hidden")
+
+
 def test_the_circuits_answer_is_kept_apart_from_the_classical_ones(page, service):
     circuit = {"selected": ["a", "d"], "cut": 6.5}
     reference = Reference(annealing_cut=0.5, random_cut=8.5)
@@ -62,9 +72,9 @@ def test_the_circuits_answer_is_kept_apart_from_the_classical_ones(page, service
     )
     expect(card(page, "Result")).to_contain_text("25% of the way from chance to annealing")
     page.get_by_text("Nodes on each side").click()
-    expect(selected_labels(page)).to_have_text(["a", "b"])
+    expect(listed(page, "Selected")).to_have_text(["a", "b"])
     page.get_by_role("radio", name="Refined").press("ArrowRight")
-    expect(selected_labels(page)).to_have_text(["a", "d"])
+    expect(listed(page, "Selected")).to_have_text(["a", "d"])
     expect(card(page, "Partition")).to_contain_text("2 cut edges")
 
 
@@ -77,7 +87,7 @@ def test_names_and_labels_stay_as_they_were_given(page, service):
 
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
     page.get_by_text("Nodes on each side").click()
-    expect(selected_labels(page)).to_have_text([MARKUP, str(2**60 + 1)])
+    expect(listed(page, "Selected")).to_have_text([MARKUP, str(2**60 + 1)])
     page.get_by_role("radio", name="Matrix").check()
     expect_both_sides(page, "matrix")
     page.get_by_role("img", name="matrix").hover()
@@ -123,7 +133,9 @@ def test_a_graph_of_5000_nodes_is_a_matrix_and_is_laid_out_in_a_worker(page, ser
 def test_every_view_fits_a_phone_in_either_theme(page, service):
     job_id = service.finished(name="w" * 200)
     page.set_viewport_size({"width": 390, "height": 800})
-    for view, sign in [("", "Any status"), ("new", "Run job"), (f"jobs/{job_id}", "2 selected")]:
+    views = {"": "Any status", "new": "Run job", "studies/new": "Run study"}
+    views |= {f"jobs/{job_id}": "2 selected", f"compare?a={job_id}&b={job_id}": "agree on 4"}
+    for view, sign in views.items():
         page.goto(f"{service.url}/#/{view}")
         expect(page.get_by_role("main")).to_contain_text(sign, use_inner_text=True)
         assert page.evaluate("document.documentElement.scrollWidth") == 390

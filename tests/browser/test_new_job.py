@@ -5,19 +5,14 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import MARKUP, card, expect_status, fact, press, shown_job
-from tests.integration.service.harness import CSV
+from tests.browser.steps import MARKUP, card, choose, expect_status, fact, press, shown_job
+from tests.integration.service.harness import CSV, JOB
 
 
 @pytest.fixture
 def form(page, service):
     page.goto(f"{service.url}/#/new")
     return page
-
-
-def choose(page, content, name="graph.csv"):
-    file = {"name": name, "mimeType": "text/csv", "buffer": content}
-    page.get_by_label("Drop a graph file").set_input_files(file)
 
 
 def submitted(page, service):
@@ -64,6 +59,67 @@ def test_errors_stand_beside_their_fields_until_they_are_mended(form, service, f
     assert spec["problem"]["budget"] == {"min": "25%", "max": 3}
     assert spec["problem"]["pinned"]["selected"] == ["a", "b"]
     assert (spec["solver"]["refine"], spec["solver"]["seed"]) == (False, 2**62 + 1)
+
+
+def test_the_columns_that_were_taken_are_shown_and_can_be_changed(form, service):
+    choose(form, f"source,target,weight,hub\na,b,2,{MARKUP}\nb,c,3,y\nc,d,4,z\n".encode())
+    first = form.get_by_role("table", name="first edges").locator("tbody tr").first.locator("td")
+    expect(first).to_have_text(["a", "b", "2"])
+    expect(form.get_by_label("Weight column")).to_have_value("weight")
+
+    form.get_by_label("Source column").select_option("target")
+    expect(first).to_have_text(["b", "a", "2"])
+    form.get_by_label("Weight column").select_option("none")
+    expect(first).to_have_text(["b", "a", "1"])
+    form.get_by_label("Target column").select_option("hub")
+    expect(first).to_have_text(["b", MARKUP, "1"])
+
+
+def test_the_portfolio_example_is_a_program_with_no_budget_to_set(form, service):
+    press(form, "Portfolio")
+    expect(card(form, "Program")).to_contain_text("holdings, price")
+    expect(card(form, "Problem")).to_be_hidden()
+    press(form, "Run job")
+
+    job = submitted(form, service)
+    assert (job["variables"], job["constraints"]) == (30, 7)
+
+
+def test_parts_take_the_place_of_the_budget(form, service):
+    choose(form, CSV)
+    form.get_by_label("Parts").fill("3")
+    expect(form.get_by_label("Budget")).to_be_hidden()
+    press(form, "Run job")
+
+    problem = submitted(form, service)["spec"]["problem"]
+    assert (problem["parts"], problem["budget"]) == (3, None)
+
+
+def test_each_training_shows_its_price_in_both_modes(form, service):
+    choose(form, CSV)
+    form.get_by_role("radio", name="Noisy simulator").check()
+    for training, title in [("assisted", "Train on a model"), ("estimator", "Train on the device")]:
+        session, batch = (
+            service.http.post(
+                "/v1/estimates",
+                json=JOB
+                | {"solver": {"training": training}, "backend": {"name": "fake:fez", "mode": mode}},
+            ).json()
+            for mode in ("session", "batch")
+        )
+        expect(card(form, "Training").locator("label", has_text=title)).to_contain_text(
+            f"Likely ${session['likely_cost']:,.2f}, at most ${session['cost']:,.2f}"
+            f"In batch mode, likely ${batch['likely_cost']:,.2f}"
+        )
+
+    form.get_by_role("radio", name="Train on the device").check()
+    form.get_by_text("More settings").click()
+    for label, value in [("Registers", "1"), ("Chains", "2"), ("Coherent error", "0.05")]:
+        form.get_by_label(label).fill(value)
+    press(form, "Run job")
+    spec = submitted(form, service)["spec"]
+    assert (spec["solver"]["training"], spec["solver"]["registers"]) == ("estimator", 1)
+    assert (spec["backend"]["chains"], spec["backend"]["coherent_error"]) == (2, 0.05)
 
 
 def test_a_hardware_job_is_sent_only_once_its_cost_is_accepted(form, service):

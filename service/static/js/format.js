@@ -22,6 +22,11 @@ export function brief(value) {
   return withMinus(Math.abs(value) >= 1e3 ? whole(value) : rounded(value));
 }
 
+/** With as many decimals as its neighbours in a column. */
+export function thousandths(value) {
+  return withMinus(value.toFixed(3));
+}
+
 /** Short enough for an axis. */
 export function tick(value) {
   return isExtreme(value, 1e12) ? exponential(value, 2) : withMinus(compact(value));

@@ -20,7 +20,7 @@ export const ABOUT_REGISTERS =
   "share no entanglement, and are easy to simulate classically.";
 
 export const STOP_REASONS = {
-  binarized: "Fully binarized",
+  binarized: "The signs had settled",
   fixed_alpha: "α is fixed",
   max_stages: "Stage limit",
   max_alpha: "α limit",
@@ -44,7 +44,7 @@ export function optionLabel(name) {
 
 /** The label of a setting that is spelt "budget" or "problem.budget". */
 export function settingLabel(path) {
-  return path === "backend.name" ? "Backend" : optionLabel(path.split(".").at(-1));
+  return /^backend(\.name)?$/.test(path) ? "Backend" : optionLabel(path.split(".").at(-1));
 }
 
 export function providerOf(backendName) {

@@ -14,8 +14,9 @@ function build(stages, colours) {
   const places = stages.map((_, index) => index);
   const alphas = (_, ticks) =>
     ticks.map((place) => (stages[place] ? brief(stages[place].alpha) : ""));
+  const shaded = stages[0].source === "model" ? "; shaded stages ran on the model" : "";
   const label =
-    stages.length > 1 ? "α at each stage" : "α of the one stage; variables side by side";
+    stages.length > 1 ? `α at each stage${shaded}` : "α of the one stage; variables side by side";
   return {
     data: [places, places.map(() => 0)],
     series: [{}, { show: false }],

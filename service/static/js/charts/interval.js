@@ -24,18 +24,13 @@ function build({ format, axis, series }, colours) {
   const places = [...axis.ticks.keys()].sort((a, b) => a - b);
   const room = (places.at(-1) - places[0]) / (2 * places.length - 2) || 0.5;
   const across = [places[0] - room, places.at(-1) + room];
-  const ends = series.flatMap(({ means }) =>
-    means.flatMap(({ mean, low, high }) => [low ?? mean, high ?? mean]),
-  );
-  const [least, most] = ends.length ? [Math.min(...ends), Math.max(...ends)] : [0, 1];
-  const margin = 0.08 * (most - least || Math.abs(most) || 1);
   const isShare = format === percent;
   return {
     data: [across, [0, 0]],
     series: [{}, { show: false }],
     scales: {
       x: { time: false, range: across },
-      y: { range: isShare ? [-0.05, 1.05] : [least - margin, most + margin] },
+      y: { range: isShare ? [-0.05, 1.05] : valueRange(series.flatMap(({ means }) => means)) },
     },
     axes: [
       valueAxis(colours, {
@@ -53,6 +48,18 @@ function build({ format, axis, series }, colours) {
   };
 }
 
+/** The interval of two runs can be vast, and is cut off before it flattens the means. */
+function valueRange(means) {
+  if (!means.length) return [0, 1];
+  const centres = means.map(({ mean }) => mean);
+  const [lowest, highest] = [Math.min(...centres), Math.max(...centres)];
+  const reach = Math.max(highest - lowest, Math.abs(lowest), Math.abs(highest));
+  const least = Math.max(lowest - reach, Math.min(...means.map(({ mean, low }) => low ?? mean)));
+  const most = Math.min(highest + reach, Math.max(...means.map(({ mean, high }) => high ?? mean)));
+  const margin = 0.08 * (most - least || reach || 1);
+  return [least - margin, most + margin];
+}
+
 /** The places whose labels have room, going from the left. */
 function spaced(places, texts, { width, scales: { x } }) {
   const pixels = (0.85 * width) / (x.max - x.min);
@@ -67,10 +74,13 @@ function spaced(places, texts, { width, scales: { x } }) {
 
 /** Each series is moved a little to the side, so that no interval hides another. */
 function drawSeries(plot, series, isJoined, colours) {
-  const { ctx: context } = plot;
+  const { ctx: context, bbox } = plot;
   const unit = uPlot.pxRatio;
   const step = Math.min(isJoined ? 6 : 16, 48 / series.length) * unit;
   context.save();
+  context.beginPath();
+  context.rect(bbox.left, bbox.top, bbox.width, bbox.height);
+  context.clip();
   series.forEach(({ colour, isDashed, means }, place) => {
     const aside = step * (place - (series.length - 1) / 2);
     const at = (x, y) => [plot.valToPos(x, "x", true) + aside, plot.valToPos(y, "y", true)];

@@ -1,7 +1,7 @@
 /** Each variable's measured ⟨Π⟩ with its error bar: against the model's, or else in rising order. */
 
 import { h } from "../dom.js";
-import { brief, count, number } from "../format.js";
+import { brief, number } from "../format.js";
 import { legend } from "../widgets/legend.js";
 import { captioned, chart, stroke, valueAxis } from "./chart.js";
 
@@ -16,14 +16,12 @@ export function measuredChart({ values, standard_errors: errors, ideal_values: i
   const note = ideals ? `slope ${brief(slope(points))}` : "no model was used";
   const plot = chart(title, (_, colours) => build(points, Boolean(ideals), colours), signal);
   const { element, show } = captioned("measured", title, h("span.hint", note), plot);
-  const remark = ideals
-    ? `${count(doubtful, "sign")} unlike the model's`
-    : `${number(doubtful)} within two errors of 0`;
+  const remark = ideals ? "Signs unlike the model's" : "Within two errors of zero";
   element.append(
     legend([
       ["dot", "var(--accent)", "A variable, ± its standard error"],
       ideals && ["dashed", "var(--muted)", "No noise"],
-      ["dot", "var(--bad)", remark],
+      ["dot", "var(--bad)", `${remark}: ${number(doubtful)}`],
     ]),
   );
   show(points);

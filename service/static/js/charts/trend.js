@@ -6,12 +6,14 @@ import { valueName } from "../terms.js";
 import { captioned, chart, shadeModel, stageScale, valueAxis, wholeAxis } from "./chart.js";
 
 const MOST_POINTS = 40;
+/** A measured loss is left off the scale where it would stretch the model's this many times. */
+const FAR = 4;
 
 export function measuresOf(job) {
   return [
     { key: "alpha", title: "α", format: brief, mayBeLogarithmic: true },
     { key: "binarization", title: "Binarization", format: percent, isShare: true },
-    { key: "loss", title: "Loss", format: brief },
+    { key: "loss", title: "Loss", format: brief, followsModel: true },
     { key: "value", title: `Circuit's ${valueName(job)}`, format: number, marksInfeasible: true },
   ];
 }
@@ -64,8 +66,13 @@ function build(measure, { starts, focus }, colours, readout) {
   };
 }
 
-function valueScale({ key, isShare, mayBeLogarithmic }, stages) {
+function valueScale({ key, isShare, mayBeLogarithmic, followsModel }, stages) {
   if (isShare) return { range: [-0.05, 1.05] };
-  const values = stages.map((stage) => stage[key]).sort((a, b) => a - b);
-  return mayBeLogarithmic && values.at(-1) > 100 * values[0] ? { distr: 3 } : {};
+  const ends = (some) => [Math.min, Math.max].map((pick) => pick(...some.map((each) => each[key])));
+  const [least, most] = ends(stages);
+  const [low, high] = ends(stages.filter(({ source }) => source === "model"));
+  if (followsModel && high > low && most - least > FAR * (high - low)) {
+    return { range: uPlot.rangeNum(low, high, 0.15, true) };
+  }
+  return mayBeLogarithmic && most > 100 * least ? { distr: 3 } : {};
 }

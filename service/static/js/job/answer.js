@@ -44,7 +44,7 @@ function selection(job, { size, sizes, cost }) {
 function misses(job, { violations, size }) {
   if (!violations.length) return `${number(size)} of ${count(job.nodes, "node")} are selected`;
   const spell = (row) =>
-    `“${row.name}” is ${missText(row)}: ${number(row.sum)}, and must be ${boundsText(row)}.`;
+    `“${row.name}” comes to ${number(row.sum)} and must be ${boundsText(row)}: ${missText(row)}.`;
   const rest = violations.length - MOST_MISSES;
   const more = rest > 0 ? [`And ${count(rest, "more row")}.`] : [];
   return [...violations.slice(0, MOST_MISSES).map(spell), ...more].join(" ");

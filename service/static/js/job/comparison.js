@@ -20,7 +20,10 @@ export function comparison(result, noun) {
   };
   const rows = chance.value === null ? found : [...found, chance];
   const [near, all] = [span(found), span(rows)];
-  const scale = near.width > 0 && FAR * near.width < all.width ? near : all;
+  const isFar = near.width > 0 && FAR * near.width < all.width;
+  // Room on that side keeps the worst of the others from looking as bad as chance.
+  const beyond = chance.value > near.high ? near.high + near.width : near.low - near.width;
+  const scale = isFar ? span([...found, { value: beyond }]) : all;
   const sign = result.objective.startsWith("min") ? 1 : -1;
   const ends = scale.width > 0 && [scale.low, scale.high].map((end) => h("span", number(end)));
   return h(
@@ -45,13 +48,13 @@ function row({ name, about, value, feasible }, { low, width }) {
   const shape = place < 0 ? "below" : place > 1 ? "above" : feasible === false ? "hollow" : "solid";
   const mark = h(`span.mark.${name.toLowerCase()}.${shape}`);
   const left = `${100 * Math.max(0, Math.min(place, 1))}%`;
-  const remark = place < 0 || place > 1 ? `${about}; off the scale` : about;
+  const remark = value !== null && (place < 0 || place > 1) ? "off the scale" : about;
   return h(
     "li",
     h("strong", name),
     feasible === false
       ? h("span.hint.warning-text", "misses the constraints")
-      : h("span.hint", value === null ? about : remark),
+      : h("span.hint", remark),
     h("strong.value", value === null ? "none feasible" : number(value)),
     h("span.track", value !== null && styled(mark, { left })),
   );

@@ -23,7 +23,7 @@ function circuit({ transpiled, spec }, result) {
   const { chains, physical_qubits: qubits } = transpiled;
   const isDevice = providerOf(spec.backend.name) !== "aer";
   const rows = [
-    result && ["Qubits", qubitsText(result)],
+    result ? ["Qubits", qubitsText(result)] : ["Qubits of a register", number(chains[0].length)],
     isDevice && ["Chains", `${chains.length}, on ${count(qubits.length, "qubit")} of the chip`],
     ["Depth", number(transpiled.depth)],
     ["Two-qubit gates", number(transpiled.two_qubit_gates)],
@@ -41,7 +41,6 @@ function usage(job, stages, result) {
     result?.usage[key] ?? stages.reduce((sum, stage) => sum + stage.usage[key], 0);
   const sessions = new Set(stages.flatMap((stage) => stage.provider_sessions));
   const provider = providerOf(job.spec.backend.name);
-  const simulated = provider === "fake" && total("qpu_seconds") > 0;
   const seconds = (from, to) => from && to && duration((Date.parse(to) - Date.parse(from)) / 1000);
   const rows = [
     ["Stages measured", number(job.stages)],
@@ -49,7 +48,6 @@ function usage(job, stages, result) {
     ["Circuits", number(total("circuits"))],
     ["Shots", total("circuits") && !total("shots") ? "None: exact values" : number(total("shots"))],
     ["QPU time", provider === "ibm" ? `${brief(job.qpu_seconds)} s` : "None: simulated"],
-    simulated && ["On the real device", `${brief(total("qpu_seconds"))} s`],
     ["IBM sessions", [...sessions].join(", ") || null],
     ["Created", dateAndTime(job.created_at)],
     ["Wait for a worker", seconds(job.created_at, job.started_at)],

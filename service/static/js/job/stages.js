@@ -13,6 +13,7 @@ const SCREENED = "To save shots, the starts train on a model, and only the best 
 const RISING_LOSS =
   "The loss may rise, since each stage minimizes a loss of its own. Early ones let the variables " +
   "rest between −1 and 1, which costs less than any real answer; later ones take that away.";
+const HELD_LOSS = " A measured stage's loss only holds the model's signs, on a scale of its own.";
 
 export function stagesCard(job, onPick, signal) {
   const picker = segmented("Start", (start) => onPick(Number(start)));
@@ -21,7 +22,7 @@ export function stagesCard(job, onPick, signal) {
   const fan = fanChart(signal);
   const trends = measures.map((measure) => trendChart(measure, signal));
   const [key, numbers, subtitle] = [h("div"), h("div"), h("span", USUAL)];
-  const rising = h("p.hint", RISING_LOSS);
+  const rising = h("p.hint");
   const content = h(
     "div.stack",
     h(
@@ -56,9 +57,14 @@ export function stagesCard(job, onPick, signal) {
     waiting.hidden = Boolean(focus);
     if (!focus) return;
     subtitle.textContent = stages.some(isModelled) ? SCREENED : USUAL;
+    const isHeld = focus.some(isModelled) && job.spec.solver.preset === "tuned";
+    rising.textContent = RISING_LOSS + (isHeld ? HELD_LOSS : "");
     rising.hidden = focus.every(({ loss }) => loss <= focus[0].loss);
     fan.show(focus);
-    for (const trend of trends) trend.show({ starts: [...starts.values()], focus });
+    for (const trend of trends) {
+      trend.element.hidden = stages.every(({ number }) => number === 1); // One dot is no trend.
+      trend.show({ starts: [...starts.values()], focus });
+    }
     fill(numbers, stageTable(measures, focus));
     fill(
       key,

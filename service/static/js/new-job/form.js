@@ -81,12 +81,12 @@ export function jobForm(openapi, purpose, signal) {
     fill(plan, content);
   }
 
-  /** A study holds its job's settings under "job". */
-  function showError({ field, message }) {
-    placeError(settings, null);
-    const shown = settings.filter(({ element }) => !element.hidden);
-    const atFault = placeError(shown, { field: field?.replace(/^job\./, ""), message });
-    showPlan(null, atFault ? h("p.muted", "A setting needs mending.") : notice("error", message));
+  function showError(error) {
+    const atFault = placeError(settings, error);
+    showPlan(
+      null,
+      atFault ? h("p.muted", "A setting needs mending.") : notice("error", error.message),
+    );
     return atFault;
   }
 

@@ -83,8 +83,7 @@ export function readingOptions(parameters, onChange) {
     /** Returns whether the error now stands beside an option. */
     showError(error) {
       fold.hidden = false;
-      const shown = settings.filter(({ element }) => !element.hidden);
-      return Boolean(placeError(shown, error));
+      return Boolean(placeError(settings, error));
     },
   };
 }

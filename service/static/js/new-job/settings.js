@@ -82,11 +82,11 @@ export function writeAll(settings, request) {
   }
 }
 
-/** Clear all errors, and show this one beside its field. Returns that setting, if there is one. */
+/** Clear all errors, and show this one beside its field. Returns that setting, if it is shown. */
 export function placeError(settings, error) {
-  const atFault = settings.find(
-    ({ path }) => `${error?.field}.`.startsWith(`${path}.`) || path.startsWith(`${error?.field}.`),
-  );
+  const isAbout = (path) =>
+    `${error?.field}.`.startsWith(`${path}.`) || path.startsWith(`${error?.field}.`);
+  const atFault = settings.find(({ path, element }) => !element.hidden && isAbout(path));
   for (const each of settings) each.setError(each === atFault ? error.message : null);
   atFault?.element.closest("details")?.setAttribute("open", "");
   return atFault;

@@ -1,13 +1,15 @@
 /** A study's tables: the means over seeds, and every job. */
 
 import { h } from "../dom.js";
-import { brief, capitalized, number, percent } from "../format.js";
+import { brief, capitalized, number, percent, thousandths } from "../format.js";
 import { settingLabel, settingText } from "../terms.js";
 import { card } from "../widgets/card.js";
 import { liveTable, table } from "../widgets/table.js";
 import { MEASURES, methodName, tells } from "./terms.js";
 
 const WITH_INTERVAL = ["success", "gain"];
+/** These mean little when they are pooled over budgets. */
+const VALUES = ["circuit_value", "value", "annealing_value"];
 const LEGEND =
   "Success is the share of runs whose circuit's own signs are feasible. Gain puts chance at 0 and " +
   "annealing at 1; it and Circuit count feasible circuits only. Answer includes any refinement.";
@@ -21,13 +23,16 @@ export function meansCard({ settings, points, overall, pairs }) {
     "Runs",
     ...keys.map((key) => MEASURES[key].title),
   ];
+  const isPooled = (point) => settings.length > 0 && overall.includes(point);
   const cells = (point) => [
     ...settings.map((name) =>
       name in point.settings ? settingText(point.settings[name]) : h("strong", "All"),
     ),
     pairs && methodName(point.control),
     number(point.runs),
-    ...keys.map((key) => meanCell(point[key], key)),
+    ...keys.map((key) =>
+      meanCell(isPooled(point) && VALUES.includes(key) ? null : point[key], key),
+    ),
   ];
   return card(
     { title: "Means", subtitle: "Over seeds, with 95% intervals in brackets" },
@@ -107,7 +112,7 @@ function runColumns(rows) {
     judged("Circuit", "circuit_value", "circuit_feasible"),
     judged("Answer", "value", "feasible"),
     figure("Annealing", "annealing_value", number),
-    figure("Gain", "gain", brief),
+    figure("Gain", "gain", thousandths),
     figure("Binarization", "binarization", percent),
     figure("Final α", "alpha", brief),
     figure("Stages", "stages", number),

@@ -1,12 +1,12 @@
 /** A study in words, and the measures by which its runs are compared. */
 
-import { brief, dollars, number, percent } from "../format.js";
+import { brief, dollars, number, percent, thousandths } from "../format.js";
 import { settingLabel } from "../terms.js";
 
 export const MEASURES = {
   success: { title: "Success", about: "the circuit's own signs are feasible", format: percent },
   binarization: { title: "Binarization", about: "variables near ±1", format: percent },
-  gain: { title: "Gain", about: "chance is 0, annealing 1", format: brief },
+  gain: { title: "Gain", about: "chance is 0, annealing 1", format: thousandths },
   circuit_value: { title: "Circuit", about: "its value, where feasible", format: number },
   value: { title: "Answer", format: number },
   annealing_value: { title: "Annealing", format: number },
