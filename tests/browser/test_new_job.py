@@ -74,6 +74,12 @@ def test_the_columns_that_were_taken_are_shown_and_can_be_changed(form, service)
     form.get_by_label("Target column").select_option("hub")
     expect(first).to_have_text(["b", MARKUP, "1"])
 
+    press(form, "Change file")
+    choose(form, b"1,2,3\n4,5,6\n6,5,7\n")
+    expect(first).to_have_text(["1", "2", "3"])
+    form.get_by_label("Header").select_option("yes")
+    expect(first).to_have_text(["4", "5", "6"])
+
 
 def test_the_portfolio_example_is_a_program_with_no_budget_to_set(form, service):
     press(form, "Portfolio")

@@ -14,13 +14,20 @@ export function readingOptions(parameters, onChange) {
     .filter(({ name }) => name !== "filename")
     .map(({ name, schema }) => schemaSetting(name, schema));
   const typed = Object.fromEntries(settings.map((each) => [each.path, each]));
-  const summary = h("summary", "Read the file differently");
-  const fold = h("details.fold", { hidden: true, onchange: retype }, summary, fields(settings));
+  const folded = fields(settings);
+  const fold = h(
+    "details.fold",
+    { hidden: true },
+    h("summary", "Read the file differently"),
+    folded,
+  );
   const pickers = Object.entries(ROLES).map(([role, label]) => ({
     role,
     ...field(label, h("select", { onchange: () => pick(role) })),
   }));
   const columns = fields(pickers);
+  columns.classList.add("columns");
+  for (const { path, control } of settings) control.addEventListener("change", () => retype(path));
   let taken = {};
 
   /** A column that had another role trades places with the one that it replaces. */
@@ -36,11 +43,10 @@ export function readingOptions(parameters, onChange) {
     onChange();
   }
 
-  /** Another format has other columns. */
-  function retype({ target }) {
-    if (target === typed.format.control && !columns.hidden) {
+  /** Another format or header gives the columns other names. */
+  function retype(path) {
+    if (["format", "header"].includes(path) && !columns.hidden) {
       for (const role of Object.keys(ROLES)) typed[role].write();
-      offer(null);
     }
     onChange();
   }
@@ -49,6 +55,8 @@ export function readingOptions(parameters, onChange) {
   function offer(found, isOffered = () => true) {
     taken = found ? { ...found, weight: found.weight ?? NO_WEIGHT } : {};
     columns.hidden = !found;
+    const place = found?.source ? columns : folded;
+    if (typed.header.element.parentElement !== place) place.append(typed.header.element);
     for (const { role, element, control } of pickers) {
       const names = (found?.offered ?? []).map((name) => [name, name]);
       fill(
