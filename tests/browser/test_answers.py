@@ -46,7 +46,9 @@ def test_a_repaired_answer_says_by_how_much_the_circuit_missed(page, service):
 
     row.get_by_role("link").click()
     expect(card(page, "Result").locator(".badge")).to_have_text("Repaired classically")
-    expect(card(page, "Result")).to_contain_text("comes to 3 and must be exactly 2: 1 over")
+    expect(card(page, "Result")).to_contain_text(
+        "comes to 3 and must be exactly 2, so it is 1 over"
+    )
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ export function measuredChart({ values, standard_errors: errors, ideal_values: i
   }
   const doubtful = points.filter(({ isDoubtful }) => isDoubtful).length;
   const title = ideals ? "Measured against ideal ⟨Π⟩" : "Measured ⟨Π⟩";
-  const note = ideals ? `slope ${brief(slope(points))}` : "no model was used";
+  const note = ideals ? `slope ${brief(slope(points))}` : "with no ideal values beside it";
   const plot = chart(title, (_, colours) => build(points, Boolean(ideals), colours), signal);
   const { element, show } = captioned("measured", title, h("span.hint", note), plot);
   const remark = ideals ? "Signs unlike the model's" : "Within two errors of zero";

@@ -23,7 +23,7 @@ function resultCard(job, result) {
     headline(number(result.value), `${what}, ${source}`),
     h("p.muted", selection(job, result)),
     !feasible && notice("warning", misses(job, result), "Nothing feasible was found."),
-    refined &&
+    feasible &&
       !circuit.feasible &&
       notice("warning", misses(job, circuit), "The circuit's own signs missed."),
     comparison(result, valueName(job)),
@@ -44,7 +44,7 @@ function selection(job, { size, sizes, cost }) {
 function misses(job, { violations, size }) {
   if (!violations.length) return `${number(size)} of ${count(job.nodes, "node")} are selected`;
   const spell = (row) =>
-    `“${row.name}” comes to ${number(row.sum)} and must be ${boundsText(row)}: ${missText(row)}.`;
+    `“${row.name}” comes to ${number(row.sum)} and must be ${boundsText(row)}, so it is ${missText(row)}.`;
   const rest = violations.length - MOST_MISSES;
   const more = rest > 0 ? [`And ${count(rest, "more row")}.`] : [];
   return [...violations.slice(0, MOST_MISSES).map(spell), ...more].join(" ");

@@ -9,6 +9,7 @@ import { segmented } from "../widgets/segmented.js";
 import { table } from "../widgets/table.js";
 
 const USUAL = "Each stage raises α and trains again, until every variable is near ±1";
+const UNTRAINED = "The earlier job's circuit is measured as it is";
 const SCREENED = "To save shots, the starts train on a model, and only the best one is measured";
 const RISING_LOSS =
   "The loss may rise, since each stage minimizes a loss of its own. Early ones let the variables " +
@@ -16,12 +17,13 @@ const RISING_LOSS =
 const HELD_LOSS = " A measured stage's loss only holds the model's signs, on a scale of its own.";
 
 export function stagesCard(job, onPick, signal) {
+  const usual = job.spec.solver.training === "none" ? UNTRAINED : USUAL;
   const picker = segmented("Start", (start) => onPick(Number(start)));
   const halvings = segmented("Halving", (start) => onPick(Number(start)));
   const measures = measuresOf(job);
   const fan = fanChart(signal);
   const trends = measures.map((measure) => trendChart(measure, signal));
-  const [key, numbers, subtitle] = [h("div"), h("div"), h("span", USUAL)];
+  const [key, numbers, subtitle] = [h("div"), h("div"), h("span", usual)];
   const rising = h("p.hint");
   const content = h(
     "div.stack",
@@ -56,7 +58,7 @@ export function stagesCard(job, onPick, signal) {
     content.hidden = !focus;
     waiting.hidden = Boolean(focus);
     if (!focus) return;
-    subtitle.textContent = stages.some(isModelled) ? SCREENED : USUAL;
+    subtitle.textContent = stages.some(isModelled) ? SCREENED : usual;
     const isHeld = focus.some(isModelled) && job.spec.solver.preset === "tuned";
     rising.textContent = RISING_LOSS + (isHeld ? HELD_LOSS : "");
     rising.hidden = focus.every(({ loss }) => loss <= focus[0].loss);

@@ -12,7 +12,7 @@ const WITH_INTERVAL = ["success", "gain"];
 const VALUES = ["circuit_value", "value", "annealing_value"];
 const LEGEND =
   "Success is the share of runs whose circuit's own signs are feasible. Gain puts chance at 0 and " +
-  "annealing at 1; it and Circuit count feasible circuits only. Answer includes any refinement.";
+  "annealing at 1; it and the circuit's value count feasible circuits only. Answer includes any refinement.";
 
 export function meansCard({ settings, points, overall, pairs }) {
   const shown = settings.length ? [...points, ...overall] : overall;

@@ -7,12 +7,16 @@ export const MEASURES = {
   success: { title: "Success", about: "the circuit's own signs are feasible", format: percent },
   binarization: { title: "Binarization", about: "variables near ±1", format: percent },
   gain: { title: "Gain", about: "chance is 0, annealing 1", format: thousandths },
-  circuit_value: { title: "Circuit", about: "its value, where feasible", format: number },
+  circuit_value: {
+    title: "Circuit's value",
+    about: "where its signs are feasible",
+    format: number,
+  },
   value: { title: "Answer", format: number },
   annealing_value: { title: "Annealing", format: number },
   stages: { title: "Stages", format: brief },
-  circuits: { title: "Circuits", about: "a run's; nothing was billed", format: brief },
-  cost: { title: "Cost", about: "a run's, on the real device", format: dollars },
+  circuits: { title: "Circuits run", about: "by one job", format: brief },
+  cost: { title: "Cost", about: "of one job, on the real device", format: dollars },
 };
 
 export function studyTitle({ name, id }) {
