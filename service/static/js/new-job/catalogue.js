@@ -13,7 +13,7 @@ const TWO_SIDED = /^problem\.(budget|costs|pinned)/;
 const ABOUT_PRICES = {
   aer: "On the simulator, either way is free. Choose a device to see their prices.",
   fake: "This run is free. The prices are those of the real device.",
-  ibm: "A session also pays for the time between Estimator jobs; a batch may wait in the queue.",
+  ibm: "A session also pays for the time between Estimator jobs; a batch pays only for the QPU.",
 };
 const DEVICES_ONLY = ["backend.mode", "backend.chains"];
 

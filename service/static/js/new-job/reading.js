@@ -91,6 +91,7 @@ export function readingOptions(parameters, onChange) {
     /** Returns whether the error now stands beside an option. */
     showError(error) {
       fold.hidden = false;
+      fold.open ||= settings.some(({ path }) => error.message.includes(`--${path}`));
       return Boolean(placeError(settings, error));
     },
   };
