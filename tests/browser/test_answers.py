@@ -120,10 +120,10 @@ def test_a_devices_page_has_its_chains_and_the_models_stages(
 ):
     foreseen.append("404")
     laid = {"chains": [[0, 1, 2], [12, 13, 14]], "physical_qubits": [0, 1, 2, 12, 13, 14]}
-    size = SIZE.model_copy(update=laid | {"backend": f"ibm:ibm_{device}"})
+    size = SIZE.model_copy(update=laid | {"backend": f"fake:{device}"})
     stage = json.loads(checkpoint(1).state)
     screened = Screened(**stage, screening=[stage | {"source": "model"}] * 2)
-    job_id = service.submit(backend={"name": f"ibm:{device}"})
+    job_id = service.submit(backend={"name": "fake:fez"})
     lease = Lease(service.db, job_id)
     lease.claim(0, "played")
     lease.prepare(Prepared("{}", size, b"", ""))

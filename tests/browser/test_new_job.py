@@ -130,7 +130,7 @@ def test_each_training_shows_its_price_in_both_modes(form, service):
 
 def test_a_hardware_job_is_sent_only_once_its_cost_is_accepted(form, service):
     def hardware_jobs():
-        return service.http.get("/v1/jobs?backend=ibm").json()["items"]
+        return service.http.get("/v1/jobs?backend=ibm:least-busy").json()["items"]
 
     choose(form, CSV)
     form.get_by_role("radio", name="IBM hardware").check()

@@ -56,11 +56,15 @@ def test_a_study_goes_from_the_form_to_its_table_and_plots(page, service, forese
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("() => document.documentElement.scrollWidth === 390")
 
+    page.get_by_role("link", name="Studies").click()
+    expect(page.get_by_role("row", name=MARKUP)).to_contain_text("2 succeeded")
+    page.get_by_role("link", name=MARKUP).click()
     press(page, "Cancel")
     expect_status(page, "Cancelled")
     press(page, "Delete")
     press(page, "Delete study")
-    expect(page.get_by_role("heading", name="No studies yet")).to_be_visible()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Studies")
+    assert service.http.get(f"/v1/studies/{study['id']}").status_code == 404
 
 
 def test_a_study_on_hardware_asks_before_it_spends_or_goes_on(page, service):
