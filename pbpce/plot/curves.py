@@ -54,8 +54,9 @@ class Panel(NamedTuple):
 
 
 def draw_curves(panels: Mapping[Panel, Sequence[Curve]], *, title: str, axis: str) -> Figure:
-    figure = new_figure(title, size=(11, 7))
-    grid = figure.subplots(2, -(-len(panels) // 2), squeeze=False).flat
+    rows = -(-len(panels) // 3)
+    figure = new_figure(title, size=(11, 1.6 + 2.7 * rows))
+    grid = figure.subplots(rows, -(-len(panels) // rows), squeeze=False).flat
     for axes, (panel, curves) in zip(grid, panels.items(), strict=False):
         plain_axes(axes)
         _draw_panel(axes, panel, curves)

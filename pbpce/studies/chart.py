@@ -7,7 +7,7 @@ from pbpce.plot.curves import Curve, Mark, Panel, draw_curves
 from pbpce.studies.design import describe, place_of, short_name, spell
 from pbpce.studies.summary import Point, Summary
 
-_PANELS = {
+PANELS = {
     "success": Panel("Success ratio", "the circuit's own signs are feasible", share=True),
     "binarization": Panel("Binarization", "variables with |tanh(α⟨Π⟩)| over 0.9", share=True),
     "gain": Panel(
@@ -37,8 +37,8 @@ def draw_study(summary: Summary, x: str | None) -> Figure:
         others = {name: value for name, value in point.settings.items() if name != x}
         lines.setdefault((describe(others), point.control), []).append(point)
     panels = {
-        _PANELS[measure]: [
-            Curve(name, control, [_mark(place(point), point, measure) for point in line])
+        PANELS[measure]: [
+            Curve(name, control, [mark(place(point), point, measure) for point in line])
             for (name, control), line in lines.items()
         ]
         for measure in measures
@@ -46,6 +46,11 @@ def draw_study(summary: Summary, x: str | None) -> Figure:
     runs = max(point.runs for point in points)
     title = f"Means of {runs} seeds, with 95% intervals" if runs > 1 else "One run a point"
     return draw_curves(panels, title=title, axis=short_name(x) if x else "")
+
+
+def mark(place: float | str, point: Point, measure: str) -> Mark:
+    mean = getattr(point, measure)
+    return Mark(place, mean.mean, mean.low, mean.high) if mean else Mark(place)
 
 
 def _choose_axis(varied: list[str], wanted: str | None) -> str | None:
@@ -56,8 +61,3 @@ def _choose_axis(varied: list[str], wanted: str | None) -> str | None:
             return name
     choices = f"use {' or '.join(varied)}" if varied else "leave it out"
     raise InvalidInputError(f"the study has no means against {wanted!r}; {choices}", field="x")
-
-
-def _mark(place: float | str, point: Point, measure: str) -> Mark:
-    mean = getattr(point, measure)
-    return Mark(place, mean.mean, mean.low, mean.high) if mean else Mark(place)

@@ -78,6 +78,7 @@ class Summary(Record):
     points: list[Point] = Field(description="For each combination, its runs and its controls.")
     overall: list[Point] = Field(description="All runs together, then all controls.")
     pairs: Pairs | None = Field(description="Null without the control.")
+    cut_short: int = Field(description="Jobs in the means that a QPU cap or a time limit ended.")
 
 
 def summarize(rows: Sequence[Row]) -> Summary:
@@ -95,6 +96,7 @@ def summarize(rows: Sequence[Row]) -> Summary:
         ],
         overall=[Point.of(rows, {}, control=control) for control in kinds],
         pairs=_pairs(rows) if True in kinds else None,
+        cut_short=sum(row.stop_reason in ("qpu_cap", "max_seconds") for row in rows),
     )
 
 

@@ -68,14 +68,16 @@ def means(summary: Summary) -> list[list[str]]:
 
 def remarks(summary: Summary) -> list[str]:
     """What stands under the table of means."""
-    if (pairs := summary.pairs) is None:
-        return [LEGEND]
-    return [
-        LEGEND,
-        "The control is plain PCE at each run's final α. Pairs that were feasible in both: "
-        f"{pairs.both}; only in PB-PCE: {pairs.only_run}; only in the control: "
-        f"{pairs.only_control}; in neither: {pairs.neither}.",
-    ]
+    said = [LEGEND]
+    if pairs := summary.pairs:
+        said.append(
+            "The control is plain PCE at each run's final α. Pairs that were feasible in both: "
+            f"{pairs.both}; only in PB-PCE: {pairs.only_run}; only in the control: "
+            f"{pairs.only_control}; in neither: {pairs.neither}."
+        )
+    if summary.cut_short:
+        said.append(f"A QPU cap or a time limit cut {summary.cut_short} of these jobs short.")
+    return said
 
 
 def _tells(point: Point, measure: str) -> bool:

@@ -74,6 +74,11 @@ def test_seeds_are_averaged_out_and_controls_kept_apart(study):
     assert dict(study.summary.pairs) == {"both": 1, "only_run": 2, "only_control": 0, "neither": 1}
 
 
+def test_jobs_that_a_limit_ended_are_counted_under_the_table(study):
+    rows = [each.model_copy(update={"stop_reason": "qpu_cap"}) for each in study.rows[:2]]
+    assert "cut 2 of these jobs short" in tables.remarks(study_of(rows).summary)[-1]
+
+
 def test_the_plot_shows_each_mean_with_its_interval(study):
     success, _, gain, cost = study.plot().axes
     assert [list(line.get_ydata()) for line in success.lines] == [[0.5, 1], [0, 0.5]]
