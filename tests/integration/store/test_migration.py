@@ -1,18 +1,20 @@
-"""The released database, carried to each kind of server and upgraded there."""
+"""The released databases, carried to each kind of server and upgraded there."""
 
 import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import pytest
 import sqlalchemy as sa
 from alembic import command
 
 from pbpce.operations.settings import Settings
-from pbpce.store import schema
+from pbpce.store import queries, schema
 from pbpce.store.database import Database
+from pbpce.store.keys import ANYONE
 
-RELEASED = Path(__file__).parents[2] / "fixtures" / "half-finished-0.1.0.sqlite"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
 def released_tables(connection):
@@ -22,8 +24,8 @@ def released_tables(connection):
     return {t.name: t for t in metadata.sorted_tables if t.name != schema.VERSION_TABLE}
 
 
-def copy_released_rows(connection, tables):
-    with closing(sqlite3.connect(f"file:{RELEASED}?immutable=1", uri=True)) as source:
+def copy_released_rows(connection, tables, released):
+    with closing(sqlite3.connect(f"file:{released}?immutable=1", uri=True)) as source:
         source.row_factory = sqlite3.Row
         for name, table in tables.items():
             if rows := [dict(row) for row in source.execute(f"SELECT * FROM {name}")]:
@@ -37,11 +39,31 @@ def contents(connection, tables):
     }
 
 
-def test_released_rows_stay_whole_and_gain_their_values(database_url):
+@pytest.mark.parametrize("released", sorted(FIXTURES.glob("*-0.1.0.sqlite")), ids=lambda p: p.stem)
+def test_released_rows_stay_whole_and_can_be_read(database_url, released):
     with closing(Database(Settings(database_url=database_url))) as db:
         with db.write() as connection:
             tables = released_tables(connection)
-            copy_released_rows(connection, tables)
+            copy_released_rows(connection, tables, released)
+            before = contents(connection, tables)
+
+        schema.migrate(db)
+
+        with db.read() as connection:
+            assert contents(connection, tables) == before
+        jobs = queries.page(db, ANYONE).items
+        stages = [stage for job in jobs for stage in queries.stages(db, ANYONE, job.id).items]
+        assert [job.value for job in jobs] == [job.cut for job in reversed(before["jobs"])]
+        assert sorted(stage.theta for stage in stages) == sorted(
+            json.loads(stage.state)["theta"] for stage in before["stages"]
+        )
+
+
+def test_released_jobs_gain_their_values(database_url):
+    with closing(Database(Settings(database_url=database_url))) as db:
+        with db.write() as connection:
+            tables = released_tables(connection)
+            copy_released_rows(connection, tables, FIXTURES / "half-finished-0.1.0.sqlite")
             halfway = dict(connection.execute(tables["jobs"].select()).mappings().one())
             numbers = range(2, 205)  # more than the migration reads at once
             done = {"status": "succeeded", "cut": 3, "feasible": True}
@@ -53,13 +75,10 @@ def test_released_rows_stay_whole_and_gain_their_values(database_url):
                 for n in numbers
             ]
             connection.execute(tables["results"].insert(), results)
-            before = contents(connection, tables)
 
         schema.migrate(db)
 
         with db.read() as connection:
-            assert before["stages"]
-            assert contents(connection, tables) == before
             query = "SELECT value, circuit_value, circuit_feasible FROM jobs ORDER BY number"
             assert connection.exec_driver_sql(query).all() == [
                 (halfway["cut"], halfway["cut"], halfway["feasible"]),
