@@ -130,7 +130,7 @@ def _send(
         if dry_run:
             print_estimate(client.studies.estimate(stored, **options), as_json=report.as_json)
             return
-        named = {"name": stored.filename and stored.filename[:200]} | sending
+        named: dict[str, Any] = {"name": stored.filename and stored.filename[:200], **sending}
         study = client.studies.submit(stored, **named, **options)
         if wait or report.output or report.plot:
             say(f"submitted study {study.id}")

@@ -8,6 +8,8 @@ from pbpce.errors import InvalidInputError
 from pbpce.wire.validation import parse_json
 
 _RANGE = re.compile(r"([0-9]{1,18})\.\.([0-9]{1,18})(?:\.\.([1-9][0-9]{0,17}))?")
+_BOUNDS = re.compile(r"([0-9.%]+):([0-9.%]+)")
+"""One budget that is a range, since two dots stand for every number in turn."""
 _LONGEST_RANGE = 10**6
 
 
@@ -39,6 +41,8 @@ def _item(text: str) -> Sequence[Any]:
         if not 0 < len(numbers) <= _LONGEST_RANGE:
             raise InvalidInputError(f"--vary has {text!r}, which holds {len(numbers):,} numbers")
         return numbers
+    if bounds := _BOUNDS.fullmatch(text):
+        return [f"{bounds[1]}..{bounds[2]}"]
     try:
         return [parse_json(text)]
     except InvalidInputError:

@@ -22,7 +22,7 @@ def compare(first: Result, second: Result, path: str | os.PathLike[str] | None =
         for name in ours | theirs
         if ours.get(name) != theirs.get(name)
     }
-    figure = draw_pair([(each, each.course()) for each in (first, second)], differences)
+    figure = draw_pair([(first, first.course()), (second, second.course())], differences)
     if path is not None:
         figure.savefig(path)
     return figure

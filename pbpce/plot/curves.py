@@ -73,7 +73,9 @@ def _draw_panel(axes: Axes, panel: Panel, curves: Sequence[Curve]) -> None:
         # Side by side by a few points, so that no interval hides another.
         inches = (number - (len(curves) - 1) / 2) * min(0.06, 0.3 / len(curves))
         aside = axes.transData + ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
-        look = _look(curve, curves) | ({} if ordered else {"linestyle": ""})
+        look = _look(curve, curves)
+        if not ordered:
+            look["linestyle"] = ""
         axes.plot(places[order], mean, transform=aside, label=curve.name, **look)
         axes.vlines(places[order], low, high, color=look["color"], alpha=0.35, transform=aside)
     for height, name in panel.rules:
@@ -105,7 +107,8 @@ def _lay_out(axes: Axes, values: Sequence[float | str]) -> tuple[Floats, bool]:
     axes.set_xlim(*scale.inverted().transform(np.array([first - margin, last + margin])))
     step = -(-len(values) // _MOST_TICKS)
     names = [literal(value if isinstance(value, str) else f"{value:,g}") for value in values]
-    slant = {"rotation": 25, "ha": "right"} if sum(map(len, names[::step])) > 60 else {}
+    crowded = sum(map(len, names[::step])) > 60
+    slant: dict[str, Any] = {"rotation": 25, "ha": "right"} if crowded else {}
     axes.set_xticks(places[::step], names[::step], parse_math=False, **slant)
     return places, ordered
 

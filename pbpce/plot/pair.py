@@ -72,8 +72,8 @@ def _draw_differences(axes: Axes, differences: Mapping[str, Sequence[str]]) -> N
     for place, (name, values) in enumerate(lines):
         axes.text(0, place, name, fontsize=9, color=MUTED)
         for x, value, colour in zip((0.66, 1), values, _SIDES.values(), strict=True):
-            look = {"color": INK if place else colour, "ha": "right", "parse_math": False}
-            axes.text(x, place, literal(value, 14), fontsize=9, **look)
+            text, ink = literal(value, 14), INK if place else colour
+            axes.text(x, place, text, fontsize=9, color=ink, ha="right", parse_math=False)
     axes.set(xticks=[], yticks=[], ylim=(_MOST_DIFFERENCES + 0.5, -1))
     more = len(differences) - _MOST_DIFFERENCES
     set_title(axes, "What differs", f"and {more} more" if more > 0 else "")

@@ -1,6 +1,7 @@
 """A program's answer: the variables at 1, and each row's sum against its bounds."""
 
 from math import ceil, isfinite, sqrt
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -58,7 +59,7 @@ def draw_rows(axes: Axes, program: Program, result: ResultView) -> None:
         axes.plot(answer, place, "o", color=colour, markersize=5)
         if result.refined:
             axes.plot(circuit, place, "o", mec=ACCENT, mfc="none", markersize=9)
-        words = {"va": "center", "fontsize": 8, "parse_math": False}
+        words: dict[str, Any] = {"va": "center", "fontsize": 8, "parse_math": False}
         axes.text(-0.08, place, literal(name, 14), ha="right", color=INK, **words)
         verdict = f"{number(sums[row])}  ({_bounds(low, high)})"
         axes.text(1.08, place, verdict, color=BAD if name in missed else INK, **words)

@@ -1,77 +1,100 @@
 """What pictures and notebooks read of a run.
 
 A result draws itself, so it imports this package, which in turn knows it only by these shapes.
-Each is a frozen dataclass as well, which tells the type checker that its fields are only read.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from pbpce.programs.subjects import Subject
 
 
-@dataclass(frozen=True)
 class StageView(Protocol):
-    level: int
-    start: int
-    source: str
-    alpha: float
-    values: Sequence[float]
-    loss: float
-    binarization: float
-    value: float
-    feasible: bool
+    @property
+    def level(self) -> int: ...
+    @property
+    def start(self) -> int: ...
+    @property
+    def source(self) -> str: ...
+    @property
+    def alpha(self) -> float: ...
+    @property
+    def values(self) -> Sequence[float]: ...
+    @property
+    def loss(self) -> float: ...
+    @property
+    def binarization(self) -> float: ...
+    @property
+    def value(self) -> float: ...
+    @property
+    def feasible(self) -> bool: ...
 
 
-@dataclass(frozen=True)
 class CourseView(Protocol):
-    graph: "Subject"
-    stages: Sequence[StageView]
+    @property
+    def graph(self) -> "Subject": ...
+    @property
+    def stages(self) -> Sequence[StageView]: ...
 
 
-@dataclass(frozen=True)
 class ViolationView(Protocol):
-    name: str
-    sum: float
+    @property
+    def name(self) -> str: ...
+    @property
+    def sum(self) -> float: ...
 
 
-@dataclass(frozen=True)
 class AnswerView(Protocol):
-    selected: Sequence[Any]
-    parts: Sequence[Sequence[Any]] | None
-    value: float
-    feasible: bool
-    violations: Sequence[ViolationView]
+    @property
+    def selected(self) -> Sequence[Any]: ...
+    @property
+    def parts(self) -> Sequence[Sequence[Any]] | None: ...
+    @property
+    def value(self) -> float: ...
+    @property
+    def feasible(self) -> bool: ...
+    @property
+    def violations(self) -> Sequence[ViolationView]: ...
 
 
-@dataclass(frozen=True)
 class CircuitView(AnswerView, Protocol):
-    start: int
-    values: Sequence[float]
-    standard_errors: Sequence[float]
+    @property
+    def start(self) -> int: ...
+    @property
+    def values(self) -> Sequence[float]: ...
+    @property
+    def standard_errors(self) -> Sequence[float]: ...
 
 
-@dataclass(frozen=True)
 class ReferenceView(Protocol):
-    annealing_value: float | None
-    random_value: float | None
+    @property
+    def annealing_value(self) -> float | None: ...
+    @property
+    def random_value(self) -> float | None: ...
 
 
-@dataclass(frozen=True)
 class DeviceView(Protocol):
-    backend: str
+    @property
+    def backend(self) -> str: ...
 
 
-@dataclass(frozen=True)
 class ResultView(AnswerView, Protocol):
-    objective: str
-    refined: bool
-    circuit: CircuitView
-    reference: ReferenceView
-    transpiled: DeviceView
-    registers: int
-    qubits: int
-    seed: int
-    notices: Sequence[str]
+    @property
+    def objective(self) -> str: ...
+    @property
+    def refined(self) -> bool: ...
+    @property
+    def circuit(self) -> CircuitView: ...
+    @property
+    def reference(self) -> ReferenceView: ...
+    @property
+    def transpiled(self) -> DeviceView: ...
+    @property
+    def registers(self) -> int: ...
+    @property
+    def qubits(self) -> int: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def notices(self) -> Sequence[str]: ...
