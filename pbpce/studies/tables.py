@@ -1,7 +1,7 @@
 """A study as tables: every job for programs, and the means for people."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from pbpce.studies.design import short_name, spell
 from pbpce.studies.rows import Figures, Row
@@ -9,28 +9,34 @@ from pbpce.studies.summary import Mean, Point, Summary
 
 METHODS = {False: "PB-PCE", True: "control"}
 LEGEND = (
-    "Means with 95% intervals. Success: the circuit's own signs are feasible. Gain puts chance "
-    "at 0 and annealing at 1. It, Circuit and Circuit/SA count feasible circuits only. Answer "
-    "includes any classical refinement."
+    "Means, with 95% intervals. Success: the circuit's own signs are feasible. Binary: the "
+    "binarization. Gain (chance 0, annealing 1) and Ratio (over annealing) are of feasible "
+    "circuits, with no repair. Answer includes any classical refinement."
 )
 
 
-class _Column(NamedTuple):
-    title: str
-    spell: Callable[[float], str]
-    interval: bool = False
+def _plain(form: str) -> Callable[[Mean], str]:
+    return lambda mean: form.format(mean.mean)
 
 
-_COLUMNS = {
-    "success": _Column("Success", "{:.0%}".format, interval=True),
-    "binarization": _Column("Binarization", "{:.2f}".format),
-    "gain": _Column("Gain", "{:z.2f}".format, interval=True),
-    "ratio": _Column("Circuit/SA", "{:.3f}".format),
-    "circuit_value": _Column("Circuit", "{:.6g}".format),
-    "value": _Column("Answer", "{:.6g}".format),
-    "annealing_value": _Column("Annealing", "{:.6g}".format),
-    "stages": _Column("Stages", "{:.0f}".format),
-    "cost": _Column("Cost", "${:,.2f}".format),
+def _with_bounds(share: Mean) -> str:
+    return f"{share.mean:.0%} ({100 * (share.low or 0):.0f}–{100 * (share.high or 0):.0f})"
+
+
+def _with_reach(mean: Mean) -> str:
+    return f"{mean.mean:z.2f}" + ("" if mean.high is None else f" ±{mean.high - mean.mean:.2f}")
+
+
+_COLUMNS: dict[str, tuple[str, Callable[[Mean], str]]] = {
+    "success": ("Success", _with_bounds),
+    "binarization": ("Binary", _plain("{:.2f}")),
+    "gain": ("Gain", _with_reach),
+    "ratio": ("Ratio", _plain("{:.3f}")),
+    "circuit_value": ("Circuit", _plain("{:.6g}")),
+    "annealing_value": ("Annealing", _plain("{:.6g}")),
+    "value": ("Answer", _plain("{:.6g}")),
+    "stages": ("Stages", _plain("{:.0f}")),
+    "cost": ("Cost", _plain("${:,.2f}")),
 }
 _IN_OWN_UNITS = ("circuit_value", "value", "annealing_value")
 """Their mean over different problems would say nothing."""
@@ -50,19 +56,18 @@ def means(summary: Summary) -> list[list[str]]:
     """The paper's table, headings first: a line for each point, and then all runs together."""
     points = [*summary.points, *summary.overall] if summary.settings else summary.overall
     shown = [name for name in _COLUMNS if any(_tells(point, name) for point in points)]
+    if "ratio" in shown:  # it says what these two do, and the table then fits a terminal
+        shown = [name for name in shown if name not in ("circuit_value", "annealing_value")]
     paired = summary.pairs is not None
 
     def line(point: Point) -> list[str]:
         settings = [spell(point.settings.get(name, "all")) for name in summary.settings]
         pooled = bool(summary.settings) and not point.settings
-        cells = [
-            "" if pooled and name in _IN_OWN_UNITS else _cell(getattr(point, name), _COLUMNS[name])
-            for name in shown
-        ]
+        cells = ["" if pooled and name in _IN_OWN_UNITS else _cell(point, name) for name in shown]
         return [*settings, *[METHODS[point.control]] * paired, str(point.runs), *cells]
 
     names = [short_name(name).capitalize() for name in summary.settings]
-    headings = [*names, *["Method"] * paired, "Runs", *(_COLUMNS[name].title for name in shown)]
+    headings = [*names, *["Method"] * paired, "Runs", *(_COLUMNS[name][0] for name in shown)]
     return [headings, *map(line, points)]
 
 
@@ -86,12 +91,9 @@ def _tells(point: Point, measure: str) -> bool:
     return mean is not None and (measure != "cost" or mean.mean > 0)
 
 
-def _cell(mean: Mean | None, column: _Column) -> str:
-    if mean is None:
-        return "–"
-    if not column.interval or mean.low is None or mean.high is None:
-        return column.spell(mean.mean)
-    return f"{column.spell(mean.mean)} [{column.spell(mean.low)}, {column.spell(mean.high)}]"
+def _cell(point: Point, measure: str) -> str:
+    mean: Mean | None = getattr(point, measure)
+    return _COLUMNS[measure][1](mean) if mean else "–"
 
 
 def _scalar(value: Any) -> Any:

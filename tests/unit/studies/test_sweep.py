@@ -48,6 +48,12 @@ def test_each_row_is_a_solve_and_its_control_is_plain_pce_at_the_final_alpha():
     assert list(study.to_frame()["budget"]) == [2] * 4 + [3] * 4
 
 
+def test_a_program_is_studied_like_a_graph():
+    program = pbpce.Program.from_qubo(np.array([[-1, 3, 0], [0, -2, 0], [0, 0, 1]]))
+    study = sweep(program, {"seed": [1, 2]}, **QUICK)
+    assert [row.value for row in study.rows] == [-2, -2]
+
+
 def test_the_users_estimator_runs_every_job_in_this_process():
     class Counting(StatevectorEstimator):
         runs = 0
