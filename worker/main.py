@@ -63,15 +63,15 @@ class _Worker:
             logger.info("worker %s is warming up; a first start also compiles", self._id)
             backends = self._pools[queues.LOCAL].warm()
             served = sorted(queues.served(backends))
+            if queues.HARDWARE in served:
+                # Ahead of need, since IBM bills a taken-over session while a child starts.
+                self._pools[queues.HARDWARE].warm()
             patiently(schema.check, self._db)  # it may have gone away during the warm-up
             patiently(queues.register, self._db, served)
             self._launch(served)
             self._heartbeat.announce(backends)
             _in_background(self._look_out)
             logger.info("worker %s is ready for %s jobs", self._id, " and ".join(served))
-            if queues.HARDWARE in served:
-                # Ahead of need, since IBM bills a taken-over session while a child starts.
-                self._pools[queues.HARDWARE].warm()
 
     def finish(self) -> None:
         for ended in self._attempts.copy():
