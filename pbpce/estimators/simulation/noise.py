@@ -9,12 +9,11 @@ method in a small part of its time.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
-from math import pi, prod
+from math import exp, inf, pi, prod
 
 import numpy as np
 from qiskit.quantum_info import PTM
 from qiskit.transpiler import Target
-from qiskit_aer.noise.device import basic_device_gate_errors
 
 from pbpce.estimators.simulation.aer import IdealSimulation
 from pbpce.estimators.simulation.pairs import (
@@ -66,12 +65,26 @@ class DeviceNoise:
         return self._incoherent(name, qubits) @ self._over_rotation(name, qubits)
 
     def _incoherent(self, name: str, qubits: tuple[int, ...]) -> Floats:
-        alone = Target(qubit_properties=[self.target.qubit_properties[q] for q in qubits])
-        properties = {tuple(range(len(qubits))): self.target[name][qubits]}
-        alone.add_instruction(self.target.operation_from_name(name), properties)
-        for _, _, error in basic_device_gate_errors(target=alone):
-            return np.array(PTM(error.to_quantumchannel()).data.real)
-        return np.eye(4 ** len(qubits))
+        """Relaxation for the gate's duration, after the depolarizing that makes up its error.
+
+        Aer builds the same channel as a circuit, which takes longer than a whole stage does.
+        """
+        known, side = self.target[name][qubits], 2 ** len(qubits)
+        duration, error = getattr(known, "duration", None), getattr(known, "error", None)
+        relaxations = [self._relaxation(qubit, duration or 0) for qubit in reversed(qubits)]
+        relaxed: Floats = reduce(np.kron, relaxations)
+        fidelity = (relaxed.trace() / side + 1) / (side + 1)
+        unexplained = max(min(error or 0, side / (side + 1)) - (1 - fidelity), 0)
+        lost = min(side * unexplained / (side * fidelity - 1), side**2 / (side**2 - 1))
+        return relaxed @ np.diag([1, *[1 - lost] * (side**2 - 1)])
+
+    def _relaxation(self, qubit: int, seconds: float) -> Floats:
+        known = self.target.qubit_properties[qubit]
+        t1 = known.t1 or inf
+        kept, coherent = exp(-seconds / t1), exp(-seconds / min(known.t2 or inf, 2 * t1))
+        transfer = np.diag([1, coherent, coherent, kept])
+        transfer[3, 0] = 1 - kept
+        return transfer
 
     def _over_rotation(self, name: str, qubits: tuple[int, ...]) -> Floats:
         """A gate turns too far or too little, by an angle that is its own and never changes."""
@@ -109,12 +122,13 @@ class DensityMatrixSimulation:
         self._noise, self._qubits = noise, qubits
         self._width = max(len(qubits), 2)
         self._blocks = [self._fuse(low, run) for low, run in runs_on_pairs(gates, len(qubits))]
-        self._readouts = [[noise.readout(qubit, basis) for qubit in qubits] for basis in bases]
+        self._readouts = [_in_threes([noise.readout(q, basis) for q in qubits]) for basis in bases]
+        self._ground = reduce(np.kron, [_GROUND] * self._width)
         self.sets_at_once: int = max(1, 2**16 // 4**self._width)
 
     def probabilities(self, thetas: Floats) -> Floats:
         harmonics = np.stack((np.ones_like(thetas.T), np.cos(thetas.T), np.sin(thetas.T)), axis=-1)
-        states = np.tile(reduce(np.kron, [_GROUND] * self._width), (len(thetas), 1))
+        states = np.tile(self._ground, (len(thetas), 1))
         for block in self._blocks:
             states = block.apply(states, harmonics)
         states = states[:, : 4 ** len(self._qubits)]
@@ -155,7 +169,7 @@ class WhiteNoiseSimulation:
             noise.error(gate.name, tuple(qubits[qubit] for qubit in gate.qubits)) for gate in gates
         )
         self._fidelity = prod(float(error.trace()) / len(error) for error in errors)
-        self._confusions = [noise.confusion(qubit) for qubit in qubits]
+        self._confusions = _in_threes([noise.confusion(qubit) for qubit in qubits])
 
     def probabilities(self, thetas: Floats) -> Floats:
         ideal = self._ideal.probabilities(thetas)
@@ -171,6 +185,14 @@ def _ideal(name: str, angles: tuple[float, ...]) -> Floats:
 def _on_each_qubit(matrices: list[Floats], vectors: Floats) -> Floats:
     """Apply a matrix to each qubit's digit of the last axis, leaving a bit in its place."""
     shape = (*vectors.shape[:-1], -1)
-    for place, matrix in enumerate(matrices):
-        vectors = matrix @ vectors.reshape(-1, matrix.shape[1], 2**place)
+    vectors, done = vectors.reshape(-1, matrices[0].shape[1]) @ matrices[0].T, len(matrices[0])
+    for matrix in matrices[1:]:
+        vectors = matrix @ vectors.reshape(-1, matrix.shape[1], done)
+        done *= len(matrix)
     return vectors.reshape(shape)
+
+
+def _in_threes(matrices: list[Floats]) -> list[Floats]:
+    """One qubit's matrix is too small to multiply quickly."""
+    groups = (matrices[first : first + 3] for first in range(0, len(matrices), 3))
+    return [reduce(np.kron, reversed(group)) for group in groups]
