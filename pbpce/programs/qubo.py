@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from itertools import chain
 from numbers import Real
 from typing import Any
 
@@ -24,6 +25,16 @@ def qubo_draft(qubo: Any, sense: Sense = "min", constant: float = 0) -> Draft:
     matrix = _square(qubo)
     size = matrix.shape[0]
     return Draft(labels or range(size), sense, constant, np.zeros(size), matrix, no_rows(size))
+
+
+def looks_like_qubo(source: Any) -> bool:
+    """A dict of pairs may be a graph's edges, but few of a graph's nodes have loops."""
+    if not isinstance(source, Mapping) or not all(
+        isinstance(key, tuple) and len(key) == 2 for key in source
+    ):
+        return False
+    loops = sum(one == other for one, other in source)
+    return loops > 0 and 2 * loops > len(set(chain.from_iterable(source)))
 
 
 def _from_dict(qubo: Mapping[Any, Any]) -> Listing:

@@ -1,6 +1,7 @@
 """What a job is about: a graph or a program. Here one is told from the other."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from pbpce.errors import InvalidInputError
@@ -16,10 +17,16 @@ from pbpce.programs.detection import detect
 from pbpce.programs.objects import is_program_object
 from pbpce.programs.options import ProgramOptions
 from pbpce.programs.program import Program
+from pbpce.programs.qubo import looks_like_qubo
 from pbpce.programs.reading import file_bytes, known_format, parse_program, read_program
 from pbpce.programs.summary import ProgramSummary
 
 Subject = Graph | Program
+
+_TAKEN_AS_QUBO = (
+    "took the dict as a QUBO, as most labels are paired with themselves; "
+    "pbpce.read_graph takes it as a graph"
+)
 
 
 def as_subject(source: Any, /, *, limits: Limits | None = None, **reading: Any) -> Subject:
@@ -27,6 +34,9 @@ def as_subject(source: Any, /, *, limits: Limits | None = None, **reading: Any) 
     limits = limits or Limits()
     if isinstance(source, Program) or is_program_object(source):
         return read_program(source, limits=limits, **_for_program(reading))
+    if looks_like_qubo(source):
+        program = read_program(source, limits=limits, **_for_program(reading))
+        return replace(program, notices=(*program.notices, _TAKEN_AS_QUBO))
     if isinstance(source, str | os.PathLike):
         return parse_subject(
             file_bytes(source, limits), os.fspath(source), limits=limits, **reading

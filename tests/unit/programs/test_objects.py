@@ -9,6 +9,7 @@ from scipy.sparse import coo_array
 from pbpce import Graph, Program, read_program
 from pbpce.errors import InvalidInputError
 from pbpce.programs.inline import InlineProgram
+from pbpce.programs.qubo import looks_like_qubo
 from pbpce.programs.subjects import as_subject, from_bytes, to_bytes
 from tests.unit.programs.samples import INLINE, choices, optimum, read
 
@@ -61,8 +62,10 @@ def test_a_labelled_qubo_is_matched_by_label():
     assert (program.labels, values(program)) == (tuple("abc"), values(Program.from_qubo(Q)))
 
 
-def test_a_bare_matrix_stays_a_graph():
-    assert isinstance(as_subject(1 - np.eye(3)), Graph)
+def test_a_bare_matrix_stays_a_graph_and_a_dict_with_a_diagonal_is_a_qubo():
+    assert isinstance(as_subject(Q + Q.T), Graph)
+    assert "as a QUBO" in as_subject(dict(np.ndenumerate(Q))).notices[0]
+    assert not looks_like_qubo({("a", "a"): 1, ("a", "b"): 2, ("b", "c"): 3})
 
 
 def test_an_ising_operator_has_its_diagonal_as_values():
