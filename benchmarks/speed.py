@@ -1,9 +1,13 @@
-"""Speed as ratios in one run: against OpenQARP, against Qulacs, and across two cores."""
+"""Speed as ratios in one run: against OpenQARP and Qulacs, across two cores, and at start-up."""
 
+import os
+import subprocess
+import sys
 import time
 from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -18,7 +22,8 @@ from pbpce.graphs.graph import Graph
 from pbpce.limits import Limits
 from pbpce.problems.constraints import pose
 from pbpce.problems.problem import Problem
-from pbpce.solver.plan import Plan, make_plan
+from pbpce.solver.plan import Plan
+from pbpce.solver.planning.planner import make_plan
 from pbpce.wire.validation import build_spec
 
 
@@ -59,7 +64,27 @@ def run(options: Options) -> dict[str, str]:
             ],
             cores,
         ),
+        "speed-start": table(
+            ["Importing Aer and Numba", "`pbpce solve` on the example", "Times as long"],
+            [start_up(1 if quick else 7)],
+        ),
     }
+
+
+def start_up(rounds: int) -> list[object]:
+    """Whole processes by the clock, with bytecode kept as in an installation."""
+    example = str(Path(__file__).parents[1] / "examples" / "racks.csv")
+    solve = ["-m", "pbpce", "solve", example, "--budget", "half", "--seed", "7"]
+    variables = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    ways = [
+        partial(
+            subprocess.run, [sys.executable, *each], check=True, capture_output=True, env=variables
+        )
+        for each in (["-c", "import qiskit_aer, numba"], solve)
+    ]
+    _, *warm = ([timed(way, time.perf_counter)[1] for way in ways] for _ in range(rounds + 1))
+    importing, solving = np.median(warm, axis=0)
+    return [duration(importing), duration(solving), f"{solving / importing:.2f}"]
 
 
 def _against_openqarp(nodes: int, seeds: int) -> list[object]:
@@ -131,4 +156,4 @@ def _bisect(graph: Graph, threads: int) -> str:
 
 
 def _plan(problem: Problem) -> Plan:
-    return make_plan(problem, build_spec(budget=int(problem.low)), Limits())
+    return make_plan(problem, build_spec(budget=int(problem.rows.low[0])), Limits())
