@@ -76,7 +76,7 @@ class Client:
     def close(self) -> None:
         self._transport.close()
 
-    def upload(self, path: str | os.PathLike[str], **reading: str | None) -> Stored:
+    def upload(self, path: str | os.PathLike[str], **reading: Any) -> Stored:
         """Store a file's graph or program for any number of jobs.
 
         ``reading`` is ``format``, ``weight``, ``sense`` ...

@@ -13,8 +13,8 @@ Sense = Literal["min", "max"]
 class ProgramOptions(Options):
     """The keyword arguments of ``read_program``, as flags and query parameters offer them."""
 
-    format: str | None = ReadOptions.model_fields["format"]  # type: ignore[assignment]
-    charset: str | None = ReadOptions.model_fields["charset"]  # type: ignore[assignment]
+    format: str | None = Field(None, description="Left out, it is told from the file.")
+    charset: str | None = Field(None, description="A legacy text file's code page.")
     sense: Sense | None = Field(
         None, description="A program's sense, in place of its file's. A QUBO file has none."
     )

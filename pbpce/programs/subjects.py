@@ -6,9 +6,8 @@ from typing import Any
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs import storage as graph_storage
-from pbpce.graphs.convert import as_graph
 from pbpce.graphs.graph import Graph
-from pbpce.graphs.reading import parse_graph
+from pbpce.graphs.reading import parse_graph, read_graph
 from pbpce.graphs.summary import GraphSummary
 from pbpce.graphs.unpacking import unpack
 from pbpce.limits import Limits
@@ -41,7 +40,7 @@ def as_subject(source: Any, /, *, limits: Limits | None = None, **reading: Any) 
         return parse_subject(
             file_bytes(source, limits), os.fspath(source), limits=limits, **reading
         )
-    return as_graph(source, limits=limits, **_for_graph(reading))
+    return read_graph(source, limits=limits, **_for_graph(reading))
 
 
 def parse_subject(
