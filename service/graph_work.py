@@ -78,7 +78,7 @@ def job_in(document: Any, limits: Limits) -> tuple[JobRequest, Packed | None]:
     bare = job.model_copy(update={"graph": None, "program": None})
     if job.program is not None:
         return bare, Packed.of(read_program(job.program, limits=limits))
-    return bare, job.graph and Packed.of(job.graph.to_graph(limits))
+    return bare, None if job.graph is None else Packed.of(job.graph.to_graph(limits))
 
 
 def check_job(packed: bytes, spec: Spec, limits: Limits, initial: Result | None = None) -> Spec:
@@ -117,7 +117,7 @@ def draw_program(packed: bytes, max_terms: int) -> str:
     program = program_storage.from_bytes(packed)
     sizes = np.diff(program.matrix.indptr) + 1
     rows = program.rows(range(program.num_variables))
-    kept = list(islice(rows, np.searchsorted(sizes.cumsum(), max_terms, side="right")))
+    kept = list(islice(rows, int((sizes.cumsum() <= max_terms).sum())))
     drawing = {"labels": program.labels, "rows": kept, "total_rows": program.num_constraints}
     return ProgramDrawing.model_validate(drawing).model_dump_json()
 
@@ -129,7 +129,7 @@ def export(packed: bytes, result: Result, format: str) -> File:
 def _pose(packed: bytes, spec: Spec, initial: Result | None) -> tuple[Goal, Givens]:
     goal = pose_goal(from_bytes(packed), spec.problem)
     try:
-        return goal, Givens(initial and initial_from(initial, goal))
+        return goal, Givens(None if initial is None else initial_from(initial, goal))
     except InvalidInputError as error:
         error.field = "initial_job"
         raise

@@ -12,7 +12,7 @@ from pbpce.cli import keys, local, operate, remote, serve, studies, sweep
 from pbpce.cli.failures import diagnose
 from pbpce.cli.output import emit, say
 
-_PANELS: dict[str, list[Callable[..., None]]] = {
+_PANELS: dict[str, Sequence[Callable[..., None]]] = {
     "On this machine": [local.solve, sweep.sweep, local.inspect],
     "With a service": [
         remote.submit,

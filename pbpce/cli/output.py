@@ -23,18 +23,26 @@ def say(text: object) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
-def print_table(headers: Sequence[str] | None, rows: Iterable[Sequence[object]]) -> None:
-    """Write aligned columns to standard output. A cell that is None stays empty."""
+def print_table(
+    headers: Sequence[str] | None, rows: Iterable[Sequence[object]], *, spare: Sequence[str] = ()
+) -> None:
+    """Write aligned columns to standard output. A cell that is None stays empty.
+
+    A narrow terminal loses the ``spare`` columns, in that order, before any cell is folded.
+    """
     table = Table(*headers or (), show_header=headers is not None, box=None, pad_edge=False)
     for row in rows:
         table.add_row(*(Text("" if cell is None else printable(cell)) for cell in row))
-    for column in table.columns:
-        column.overflow = "fold"
-    if table.columns:
-        table.columns[0].no_wrap = True  # an id must stay whole, to be copied
-    if sys.stdout.isatty():
-        Console().print(table)
+    for number, column in enumerate(table.columns):
+        column.overflow, column.no_wrap = "fold", number == 0  # an id stays whole, to be copied
+    endless = Console(width=10**6)
+    if not sys.stdout.isatty():
+        # A script wants each row on one line, and without padding at its end.
+        for line in endless.render_lines(table, pad=False):
+            emit("".join(segment.text for segment in line).rstrip())
         return
-    # A script wants each row on one line, and without padding at its end.
-    for line in Console(width=10**6).render_lines(table, pad=False):
-        emit("".join(segment.text for segment in line).rstrip())
+    terminal = Console()
+    for header in spare:
+        if endless.measure(table).maximum > terminal.width:
+            table.columns = [column for column in table.columns if column.header != header]
+    terminal.print(table)

@@ -63,7 +63,8 @@ def print_jobs(jobs: Sequence["Job"], *, as_json: bool) -> None:
     if as_json:
         print_json({"items": jobs})
     elif cells := [dict(rows.of_job(job)) for job in jobs]:
-        print_table(list(cells[0]), [list(each.values()) for each in cells])
+        spare = ("Created", "Nodes", "Progress", "Backend")
+        print_table(list(cells[0]), [list(each.values()) for each in cells], spare=spare)
     else:
         say("there are no such jobs")
 

@@ -114,8 +114,8 @@ def of_job(job: "Job") -> Rows:
     yield "ID", job.id
     yield "Status", job.status
     yield "Progress", f"{job.progress:.0%}"
-    yield "Value", _marked(job.cut if job.value is None else job.value, job.feasible)
-    yield "Circuit's own", _marked(job.circuit_value, job.circuit_feasible)
+    yield "Value", _marked(job.cut if job.value is None else job.value, job.feasible, "")
+    yield "Circuit's own", _marked(job.circuit_value, job.circuit_feasible, " feasible")
     yield "Nodes", job.nodes
     yield (
         "Budget",
@@ -190,8 +190,8 @@ def _judged(answer: Answer) -> str:
     return f"{_number(answer.value)} ({'feasible' if answer.feasible else 'NOT feasible'})"
 
 
-def _marked(value: float | None, feasible: bool | None) -> str | None:
-    return None if value is None else f"{value:.8g} {'feasible' if feasible else 'INFEASIBLE'}"
+def _marked(value: float | None, feasible: bool | None, praise: str) -> str | None:
+    return None if value is None else _number(value) + (praise if feasible else " INFEASIBLE")
 
 
 def _number(value: float) -> str:

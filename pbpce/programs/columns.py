@@ -105,4 +105,4 @@ def _described(draft: Draft, which: Bools) -> str:
 
 
 def _names(draft: Draft, which: Bools) -> str:
-    return show_some(draft.labels[column] for column in np.flatnonzero(which))
+    return show_some(draft.labels[column] for column in np.flatnonzero(which).tolist())

@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import count, show, show_some
 from pbpce.programs.draft import Draft
@@ -91,7 +93,7 @@ def _fixed_over_binary(bounds: re.Match[str]) -> str:
 
 def _unbounded_notices(draft: Draft, text: str) -> list[str]:
     bounded = set(map(restore, found[1].split())) if (found := _BOUNDS.search(text)) else set()
-    integer = draft.domains.integer if draft.domains else []
+    integer = draft.domains.integer if draft.domains else np.zeros(len(draft.labels), bool)
     guessed = [
         name
         for name, whole in zip(draft.labels, integer, strict=True)

@@ -46,10 +46,7 @@ def test_jobs_are_a_table_of_plain_text_or_json(pbpce, service):
     job_id = service.finished(result, name=name, problem={"budget": [1, 2]}, solver={"seed": 7})
     service.submit(name="listed too")
     _, row = pbpce("jobs --name listed --status succeeded").out.splitlines()
-    assert (
-        " ".join(row.split()[:11])
-        == f"{job_id} succeeded 100% 1 feasible 0 INFEASIBLE 4 1..2 tuned 7"
-    )
+    assert " ".join(row.split()[:10]) == f"{job_id} succeeded 100% 1 0 INFEASIBLE 4 1..2 tuned 7"
     assert row.rstrip().endswith(r"listed [bold]x[/bold] \x1b[31m")
     listed = json.loads(pbpce("jobs --name listed --json").out)["items"]
     assert [job["name"] for job in listed] == ["listed too", name]
