@@ -30,19 +30,27 @@ def print_table(
 
     A narrow terminal loses the ``spare`` columns, in that order, before any cell is folded.
     """
-    table = Table(*headers or (), show_header=headers is not None, box=None, pad_edge=False)
-    for row in rows:
-        table.add_row(*(Text("" if cell is None else printable(cell)) for cell in row))
-    for number, column in enumerate(table.columns):
-        column.overflow, column.no_wrap = "fold", number == 0  # an id stays whole, to be copied
+    cells = [["" if cell is None else printable(cell) for cell in row] for row in rows]
     endless = Console(width=10**6)
+    table = _table(headers, cells, ())
     if not sys.stdout.isatty():
         # A script wants each row on one line, and without padding at its end.
         for line in endless.render_lines(table, pad=False):
             emit("".join(segment.text for segment in line).rstrip())
         return
     terminal = Console()
-    for header in spare:
+    for dropped in range(1, len(spare) + 1):
         if endless.measure(table).maximum > terminal.width:
-            table.columns = [column for column in table.columns if column.header != header]
+            table = _table(headers, cells, spare[:dropped])
     terminal.print(table)
+
+
+def _table(headers: Sequence[str] | None, cells: list[list[str]], without: Sequence[str]) -> Table:
+    gone = {number for number, header in enumerate(headers or ()) if header in without}
+    kept = (header for header in headers or () if header not in without)
+    table = Table(*kept, show_header=headers is not None, box=None, pad_edge=False)
+    for row in cells:
+        table.add_row(*(Text(cell) for number, cell in enumerate(row) if number not in gone))
+    for number, column in enumerate(table.columns):
+        column.overflow, column.no_wrap = "fold", number == 0  # an id stays whole, to be copied
+    return table

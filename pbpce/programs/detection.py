@@ -3,8 +3,6 @@
 import re
 from pathlib import PurePath
 
-from pbpce.errors import InvalidInputError
-from pbpce.graphs.decoding import decode
 from pbpce.programs.formats import documents
 
 _HEAD = 2**20
@@ -21,7 +19,6 @@ _MARKS = {
         "qs": r"(?:#[^\n]*+\s*+)*?#[ \t]*+ObjectiveOffset\b",
     }.items()
 }
-_JSON_KEY = re.compile(rb'"(?:sense|variables|linear|linear_biases|quadratic|constraints|program)"')
 _SUFFIXES = {
     ".lp": "lp",
     ".rlp": "lp",
@@ -41,16 +38,9 @@ def detect(data: bytes, filename: str | None) -> str | None:
     for format, mark in _MARKS.items():
         if mark.match(head, start):
             return format
-    if head.startswith("{", start) and _JSON_KEY.search(data.replace(b"\0", b"")):
-        return "json" if _is_program_json(data) else None
+    if head.startswith("{", start) and documents.marks_program(data.replace(b"\0", b"")):
+        return "json"
     suffixes = PurePath((filename or "").lower()).suffixes[-2:]
     if suffixes and suffixes[-1] in (".gz", ".bz2", ".xz", ".zip"):
         suffixes.pop()
     return _SUFFIXES.get(suffixes[-1]) if suffixes else None
-
-
-def _is_program_json(data: bytes) -> bool:
-    try:
-        return documents.holds_program(documents.load(decode(data)[0]))
-    except InvalidInputError:
-        return True  # either reader would say the same of broken JSON

@@ -106,7 +106,7 @@ def _read_text(text: str, format: str | None, limits: Limits) -> tuple[str, Draf
     if format == "qs":
         return format, qubo_text.read_qs(text, limits)
     if format or text.lstrip().startswith("{"):
-        return documents.read(documents.load(text))
+        return documents.read(documents.load(text, limits))
     raise InvalidInputError(
         "the file is not a program in LP, MPS, qbsolv's .qubo or JSON; "
         "if it is one, name its format"

@@ -1,18 +1,22 @@
 """JSON files: a program as a job holds it, a whole job, or dimod's ``to_serializable``."""
 
 import json
+import re
 from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
 
-from pbpce.errors import InvalidInputError
+from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.graphs.messages import show, show_some
+from pbpce.limits import Limits
 from pbpce.programs.draft import Draft, Listing, from_spins
 from pbpce.programs.inline import InlineProgram, InlineRow, is_label
 
-_KEYS = {*InlineProgram.model_fields, "program", "linear_biases"}
-_GRAPH_KEYS = {"nodes", "edges", "links", "graph", "elements"}
+_KEYS = {*InlineProgram.model_fields}
+_GRAPH_KEY = re.compile(rb'"(?:nodes|edges|links|graph|elements)"\s*+:\s*+[\[{]')
+_FIRST_KEY = re.compile(rb'[^"]*+"(\w++)"')
+_TERMS = re.compile(rb'"(?:(?:linear|quadratic|terms)"\s*+:\s*+\[\s*+\[|linear_biases"\s*+:)')
 
 
 class _Bqm(BaseModel):
@@ -25,7 +29,13 @@ class _Bqm(BaseModel):
     quadratic_tail: list[int] = Field(fail_fast=True)
 
 
-def load(text: str) -> Any:
+def load(text: str, limits: Limits) -> Any:
+    # Each term is a list, and each row an object with a list; a label may have brackets too.
+    if text.count("[") + text.count("{") > (most := 4 * (limits.max_edges + limits.max_nodes)):
+        raise LimitExceededError(
+            f"the file has over {most:,} lists and objects, more than a program within the limits; "
+            "use a smaller one, or raise PBPCE_MAX_EDGES"
+        )
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -39,10 +49,18 @@ def load(text: str) -> Any:
 
 
 def holds_program(document: Any) -> bool:
-    """Whether a parsed document is meant as a program, and not as a graph."""
-    return (
-        isinstance(document, dict) and bool(_KEYS & {*document}) and not _GRAPH_KEYS & {*document}
-    )
+    """Whether a dict is a program, and no graph with a node named like one of its keys."""
+    if not isinstance(document, dict):
+        return False
+    wrapped = "linear_biases" in document or holds_program(document.get("program"))
+    return wrapped or 2 * len(_KEYS & document.keys()) >= max(len(document), 1)
+
+
+def marks_program(text: bytes) -> bool:
+    """Likewise for a JSON object's text, which may be too costly to parse before it is bounded."""
+    first = found[1].decode() if (found := _FIRST_KEY.match(text)) else None
+    known = first in _KEYS or first == "program"
+    return bool(known or _TERMS.search(text)) and not _GRAPH_KEY.search(text)
 
 
 def read(document: Any) -> tuple[str, Draft]:

@@ -100,9 +100,10 @@ def test_a_refusal_names_its_cause(text, words):
         (json.dumps(INLINE), {"max_nodes": 3}, "4 variables"),
         (json.dumps(INLINE), {"max_edges": 9}, "10 terms"),
         ("p qubo 0 999999999999 0 0", {}, "999,999,999,999 variables"),
+        ('{"linear": [' + "[]," * 99, {"max_nodes": 5, "max_edges": 5}, "over 40 lists"),
         (PLAIN_LP, {"max_body_bytes": 50}, "PBPCE_MAX_BODY_BYTES"),
     ],
-    ids=["variables", "terms", "header", "unpacked"],
+    ids=["variables", "terms", "header", "lists", "unpacked"],
 )
 def test_the_limits_on_size_apply(text, limit, words):
     with pytest.raises(LimitExceededError, match=words):
@@ -117,7 +118,13 @@ def test_a_crash_of_the_native_reader_is_a_refusal(monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["max anna\nmin bob\n", '{"edges": [["sense", "linear"]]}', "NAME ROWS\nROWS b\n"]
+    "text",
+    [
+        "max anna\nmin bob\n",
+        '{"edges": [["sense", "linear"]]}',
+        "NAME ROWS\nROWS b\n",
+        '{"a": ["linear"], "linear": ["b"]}',
+    ],
 )
 def test_a_graph_with_a_programs_words_stays_a_graph(text):
     assert isinstance(parse_subject(text.encode()), Graph)
