@@ -11,10 +11,9 @@ from pbpce.library import solving as library
 from pbpce.wire.validation import SPEC_OPTIONS, build_spec
 from tests.integration.service.harness import RESULT
 
-HELP_AND_HEAVY_IMPORTS = """
+HEAVY_IMPORTS = """
 import atexit, runpy, sys
-atexit.register(lambda: print("loaded:", *{"qiskit", "numba", "numpy", "httpx"} & set(sys.modules)))
-sys.argv[1:] = ["--help"]
+atexit.register(lambda: print("loaded:", *{heavy} & set(sys.modules)))
 runpy.run_module("pbpce", run_name="__main__")
 """
 
@@ -33,7 +32,8 @@ def asked(monkeypatch):
 
 
 def test_help_loads_nothing_heavy():
-    output = subprocess.check_output([sys.executable, "-c", HELP_AND_HEAVY_IMPORTS], text=True)
+    script = HEAVY_IMPORTS.format(heavy={"qiskit", "numba", "numpy", "httpx"})
+    output = subprocess.check_output([sys.executable, "-c", script, "--help"], text=True)
     assert "solve" in output
     assert output.endswith("loaded:\n")
 
@@ -234,3 +234,9 @@ def test_an_estimate_shows_the_likely_cost_the_most_and_the_other_ways(pbpce):
     shown = pbpce("solve path.csv --budget 2 --backend ibm:fez --mode batch --dry-run").out
     assert re.search(r"Cost +\$[\d.,]+ likely, \$[\d.,]+ at most", shown)
     assert "(--training estimator --mode session)" in shown
+
+
+def test_a_cut_on_aer_loads_nothing_slow_that_it_does_not_use(pbpce):
+    script = HEAVY_IMPORTS.format(heavy={"qiskit_ibm_runtime", "scipy.optimize", "pandas", "httpx"})
+    line = ["solve", "path.csv", "--budget", "2", "--restarts", "1"]
+    assert subprocess.check_output([sys.executable, "-c", script, *line]).endswith(b"loaded:\n")
