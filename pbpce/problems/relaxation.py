@@ -39,17 +39,21 @@ class Relaxation:
         shifts = np.divide(multiplier, 2 * betas, out=np.zeros_like(betas), where=betas > 0)
         return self._plain._replace(alpha=float(alpha), betas=betas, shifts=shifts, eta=float(eta))
 
-    def graduate(self, loss: Loss, convexity: float, exponent: float) -> Loss:
+    def graduate(
+        self, loss: Loss, convexity: float, exponent: float, factors: float | Floats = 1
+    ) -> Loss:
         """Add the terms that vanish on binary points, shared out by degree to an ``exponent``.
 
         At a ``convexity`` γ of 1 the loss is just convex in t. At 0 it is linear in each t, so
         that no fraction can meet a row in place of a whole variable. Below 0 it pushes outward.
+        ``factors`` scale each variable's share.
         """
         mean_weight = self._survey.mean_weight / self.scale
         cut = self.problem.is_cut
-        doubt = np.clip(1 - 2 * max(convexity, 0) ** (1 if cut else 0.5), 0, 1)
+        # Either way, rows begin to see through fractions about halfway through the stages.
+        doubt = max(1 - 2 * max(convexity, 0) ** (1 if cut else 0.5), 0)
         return loss._replace(
-            convexity=convexity * self._critical_diagonal(exponent) - mean_weight,
+            convexity=convexity * factors * self._critical_diagonal(exponent) - mean_weight,
             doubts=doubt * _share_above(self.least_betas, loss.betas),
             tether=TETHER if convexity < 0 or not cut else 0.0,
         )
@@ -65,6 +69,14 @@ class Relaxation:
         best = np.clip(self._rows.matrix @ self._survey.centre, loss.low, loss.high)
         low, high = np.where(ranges, best, (loss.low, loss.high))
         return loss._replace(low=low, high=high)
+
+    def narrow(self, loss: Loss, depths: Floats) -> Loss:
+        """Aim inside the rows of uneven terms, whose sums seldom fall on a bound.
+
+        A depth of 1 is half of what a mean variable adds.
+        """
+        insets = np.minimum(depths * self._rows.uneven, (loss.high - loss.low) / 2)
+        return loss._replace(low=loss.low + insets, high=loss.high - insets)
 
     def next_multipliers(self, loss: Loss, spins: Floats) -> Floats:
         """The augmented-Lagrangian step, on the part of β that the objective's curvature leaves."""
@@ -124,18 +136,18 @@ class Relaxation:
         return self._critical[exponent]
 
     @cached_property
-    def _insets(self) -> Floats:
-        """Uneven costs seldom add up to a bound, so a cut aims half a node inside."""
-        rows = self._rows
-        if not (self.problem.budget and rows.uneven[0]):
-            return np.zeros(len(rows.low))
-        return np.minimum(np.median(rows.matrix.data), (rows.high - rows.low) / 2)
+    def _first_depths(self) -> Floats:
+        """A cut gives up little by keeping half a node from its budget."""
+        costs = self._rows.matrix.data
+        return np.full(
+            len(self._rows.low), np.median(costs) if self.problem.budget and len(costs) else 0
+        )
 
     @cached_property
     def _plain(self) -> Loss:
         form, rows, factor = self.problem.form, self._rows, self.problem.sense / self.scale
         zeros = np.zeros(len(rows.low))
-        return Loss(
+        loss = Loss(
             edge_starts=form.adjacency.indptr.astype(np.uint64),
             neighbours=form.adjacency.indices.astype(np.uint32),
             weights=factor * form.adjacency.data,
@@ -145,8 +157,8 @@ class Relaxation:
             term_starts=rows.matrix.indptr.astype(np.uint64),
             variables=rows.matrix.indices.astype(np.uint32),
             coefficients=rows.matrix.data,
-            low=rows.low + self._insets,
-            high=rows.high - self._insets,
+            low=rows.low,
+            high=rows.high,
             conflicts=rows.conflicts,
             betas=zeros,
             shifts=zeros,
@@ -158,6 +170,7 @@ class Relaxation:
             tether=0.0,
             holds=rows.pins * self._stiffness,
         )
+        return self.narrow(loss, self._first_depths)
 
 
 def _share_above(least: Floats, betas: Floats) -> Floats:

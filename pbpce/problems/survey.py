@@ -44,14 +44,18 @@ class Survey:
 
     @cached_property
     def pull(self) -> float:
-        """The root mean square of what a flip changes, less the part that the rows take up."""
+        """The root mean square of what a flip changes, less the part that the rows take up.
+
+        That is among random signs about the centre, or for a cut, random halves.
+        """
         probes, images = self._probed
+        spins = np.zeros(self.problem.size) if self.problem.is_cut else self.centre
         spread = ((images + self._mean_weight * probes) ** 2).sum() / ((probes**2).sum() or 1)
-        slopes = [2 * self._form.slopes(spins) for spins in (0 * self.centre, self.centre)]
-        leans = [(self._span.outside(each) ** 2).mean() for each in slopes]
-        lean = min(leans)
+        spread *= max(1 - (spins**2).mean(), 1 / len(spins))
+        changes = 2 * self._form.slopes(spins)
+        lean = (self._span.outside(changes) ** 2).mean()
         # Equal weights on a complete graph, or profits in step with weights, leave nothing.
-        least = max(abs(self._mean_weight), min(np.abs(each).mean() for each in slopes) / 50, 1e-6)
+        least = max(abs(self._mean_weight), np.abs(changes).mean() / 50, 1e-6)
         return self._unit * float(max(sqrt(spread + lean), least))
 
     @cached_property

@@ -28,6 +28,8 @@ class Controls(Record):
     """γ, or None for the paper's loss, which has no such term."""
     exponent: float = 1
     """γ is shared among the nodes by their degree to this power."""
+    start: int = 0
+    """Whose random numbers scatter those shares."""
 
     @model_validator(mode="before")
     @classmethod

@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from pbpce.numerics.arrays import Floats
 from pbpce.problems.problem import Problem
 from pbpce.problems.scales import original_eta
 from pbpce.solver.continuation.interface import Controls
-from pbpce.solver.settings import Settings
+from pbpce.solver.settings import Place, Settings
 
 if TYPE_CHECKING:
     from pbpce.problems.loss import Loss
@@ -14,12 +15,17 @@ if TYPE_CHECKING:
 CONCAVE_STEP = 0.03
 EXPONENTS = (0.75, 1.0, 0.6, 0.9)
 """A convex first stage forgets its random angles, so the starts differ in their loss as well."""
+SCATTERS = (0.0, 0.3, 0.0, 0.6, 0.3, 0.6, 1.0, 0.6)
+"""A program's degrees are often all alike, so its starts also scatter the shares of γ at random.
+
+That helps where single variables are close calls, and hurts where the rows are symmetric.
+"""
 
 
 def with_convexity(controls: Controls, settings: Settings, start: int) -> Controls:
     """The controls with a start's first γ."""
     exponent = EXPONENTS[start % len(EXPONENTS)]
-    changes = {"convexity": settings.convexity or None, "exponent": exponent}
+    changes = {"convexity": settings.convexity or None, "exponent": exponent, "start": start}
     return controls.model_copy(update=changes)
 
 
@@ -44,5 +50,11 @@ def with_terms(
     loss = loss._replace(eta=eta / relaxation.scale)
     if controls.convexity is None:
         return loss
-    loss = relaxation.graduate(loss, controls.convexity, controls.exponent)
+    factors = 1.0 if relaxation.problem.is_cut else _scattered(settings, controls.start)
+    loss = relaxation.graduate(loss, controls.convexity, controls.exponent, factors)
     return relaxation.aim(loss) if stage == 0 else loss
+
+
+def _scattered(settings: Settings, start: int) -> Floats:
+    spread = SCATTERS[start % len(SCATTERS)]
+    return settings.random(Place.ANGLES, start, 1).lognormal(0, spread, settings.nodes)

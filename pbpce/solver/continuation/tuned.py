@@ -1,4 +1,4 @@
-"""Our continuation: the loss starts convex, and a multiplier holds the budget.
+"""Our continuation: the loss starts convex, and multipliers hold the rows.
 
 ``docs/method.md`` gives the reason for each departure from the paper.
 """
@@ -25,8 +25,9 @@ PARAMETERS_PER_VARIABLE = 1.5
 BETA_GROWTH = 1.1
 LATE_BETA_GROWTH = 1.6
 """Once γ has run out, nothing is left to do but meet the rows."""
-PROGRAM_PACE = {"convex_stages": 20, "max_stages": 40, "alpha_growth": 1.05}
-"""For what is not a cut: many multipliers need more stages to settle."""
+NARROWING = 0.3
+"""How much further inside its bounds a row aims, each time that its β has grown e-fold."""
+MOST_NARROWING = 1.5
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,9 @@ class Tuned(Continuation):
         betas = _overlaid(relaxation.first_betas, controls.betas)
         multipliers = _overlaid(np.zeros_like(betas), controls.multipliers)
         loss = relaxation.loss(alpha=controls.alpha, beta=betas, multiplier=multipliers)
+        least = relaxation.least_betas
+        growths = np.maximum((betas - least) / (relaxation.first_betas - least), 1)
+        loss = relaxation.narrow(loss, np.minimum(NARROWING * np.log(growths), MOST_NARROWING))
         return with_terms(loss, relaxation, settings, controls, stage)
 
     def following(self, controls: Controls, loss: "Loss", stage: int, values: Floats) -> Controls:
@@ -67,11 +71,14 @@ class Tuned(Continuation):
 
     def done(self, reading: Reading) -> bool:
         settings = self.settings
-        formed = binary(reading, settings.threshold)
+        ended = reading.stage >= settings.convex_stages
+        # A program that selects few of its variables looks binary before it has selected any.
+        patient = settings.convexity and not self.relaxation.problem.is_cut
+        formed = binary(reading, settings.threshold) and (ended or not patient)
         if settings.shots is None:
             return reading.feasible and formed
         # The cap on α may keep some |t| under M for good, so the end of the continuation will do.
-        formed = formed or reading.formed or reading.stage >= settings.convex_stages
+        formed = formed or reading.formed or ended
         return reading.feasible and formed and clear(reading.values, reading.errors)
 
     @property
@@ -82,7 +89,7 @@ class Tuned(Continuation):
     @staticmethod
     def defaults(problem: Problem, encoding: Encoding) -> dict[str, Any]:
         size, layer = problem.size, Ansatz(encoding.qubits, 1).num_parameters
-        return {
+        defaults = {
             "pattern": "canonical",
             "layers": max(ceil(PARAMETERS_PER_VARIABLE * (encoding.size / layer)), 2),
             "restarts": 4 if size <= 5000 else 1,
@@ -97,7 +104,12 @@ class Tuned(Continuation):
             "eta": 0,
             "convexity": 1,
             "convex_stages": 10,
-        } | ({} if problem.is_cut else PROGRAM_PACE)
+        }
+        if problem.is_cut:
+            return defaults
+        # Many multipliers need more stages to settle, and one variable of few is worth much.
+        slower = {"convex_stages": 20, "max_stages": 40, "alpha_growth": 1.05}
+        return defaults | slower | ({"restarts": 8} if size <= 150 else {})
 
 
 def _sparse(numbers: Floats) -> dict[int, float]:
