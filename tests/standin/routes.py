@@ -181,6 +181,8 @@ def _pending_sessions(cloud, call):
 
 @route("POST", "/api/v1/jobs")
 def _submit(cloud, call):
+    if int(call.headers["Content-Length"]) > 50_000_000:
+        raise RefusedError(413, "The request is too large.")
     job = cloud.submit(call.body, call.instance)
     return {"id": job.id, "backend": job.backend}
 
@@ -222,7 +224,8 @@ def _metrics(cloud, call, name):
     if job.pending or not cloud.reports_usage:
         return {"usage": {"status": "pending"}}
     old, new = _usage(cloud, "qpu_charge_time_seconds", job.seconds)
-    return {"usage": old | new | {"status": "complete"}}
+    executing = max(job.seconds - 2, 0) * 1e9
+    return {"usage": old | new | {"status": "complete"}, "circuits_execution_time_ns": executing}
 
 
 @route("POST", "/api/v1/jobs/*/cancel")

@@ -199,7 +199,7 @@ class Jobs:
         if usage.final and usage.seconds is not None:
             return usage.seconds
         waiting = self._remote.state(job).is_("queued")
-        return max(usage.seconds or 0, 0 if waiting else entry.estimate)
+        return max(usage.seconds or 0, usage.executing, 0 if waiting else entry.estimate)
 
     def _judge_failure(self, entry: Submission, state: JobState, attempts: int) -> None:
         """Return only if the program should be submitted again without asking anybody."""
@@ -216,7 +216,7 @@ class Jobs:
             self._sessions.mark_ended(entry.session)
         elif not (state.passing or self._fell_with_its_session(entry, state)):
             raise BackendError(f"{failure} Resume the job to submit it anew")
-        if attempts == _ATTEMPTS:
+        if attempts >= _ATTEMPTS:
             raise BackendError(f"{failure} That was attempt {attempts}; resume the job to go on")
         self._journal.log("retry", f"{failure} Submitting it again.")
         if state.passing:

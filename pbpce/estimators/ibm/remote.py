@@ -67,8 +67,10 @@ class RemoteJobs:
 
     def usage(self, job: str) -> Reported:
         found = self._connection.fetch("read the job's usage", lambda: self._api.job_metadata(job))
-        usage = (found or {}).get("usage") or {}
-        return reported(usage, usage.get("qpu_charge_time_seconds"))
+        metrics = found or {}
+        usage = metrics.get("usage") or {}
+        charged = reported(usage, usage.get("qpu_charge_time_seconds"))
+        return charged._replace(executing=(metrics.get("circuits_execution_time_ns") or 0) / 1e9)
 
     def cancel(self, job: str) -> None:
         """It is no error if the job has already ended."""

@@ -77,9 +77,9 @@ class Sessions:
             details = self._details(entry.id)
             if details.state == "closed" or details.accepting_jobs is False:
                 self.mark_ended(entry.id)
-            seconds, units, _ = reported(details.usage, details.elapsed_time)
-            entry.seconds = _timed_here(entry) if seconds is None else seconds
-            entry.units = entry.units if units is None else units
+            usage = reported(details.usage, details.elapsed_time)
+            entry.seconds = _timed_here(entry) if usage.seconds is None else usage.seconds
+            entry.units = entry.units if usage.units is None else usage.units
             entry.settled = details.state == "closed"
             self._ledger.save(entry)
 

@@ -9,6 +9,8 @@ class Reported(NamedTuple):
     units: float | None
     """IBM's resource units, which have no fixed rate to time."""
     final: bool
+    executing: float = 0
+    """The seconds that a job's circuits ran for, which are less than its charge."""
 
 
 def reported(usage: Mapping[str, Any] | None, seconds: float | None) -> Reported:

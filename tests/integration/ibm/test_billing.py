@@ -34,6 +34,12 @@ def test_with_no_time_at_all_the_estimate_counts_against_the_cap(ibm, new_job, f
     assert (usage.resource_units is None) == (not figures)
 
 
+def test_with_units_alone_a_slow_job_counts_for_as_long_as_its_circuits_ran(ibm, new_job):
+    ibm.cloud.figures, ibm.cloud.slowdown = ("units",), 8
+
+    assert new_job(mode="job").measure().usage.qpu_seconds == pytest.approx(ibm.cloud.bill - 2)
+
+
 def test_a_job_that_ibm_stopped_and_gives_no_time_for_has_used_up_the_cap(ibm, new_job):
     ibm.cloud.figures, ibm.cloud.slowdown = ("units",), 10
     job = new_job(mode="batch", max_qpu_seconds=10)

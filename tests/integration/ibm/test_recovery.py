@@ -1,10 +1,13 @@
 """A process can stop at any moment, and another carry on from the journal."""
 
+import base64
+import zlib
 from itertools import count
 
 import numpy as np
 import pytest
 
+from pbpce.estimators.devices import prices
 from pbpce.graphs.convert import as_graph
 from pbpce.problems.constraints import pose
 from pbpce.solver.run import Run, prepare
@@ -63,6 +66,23 @@ def test_finished_measurements_are_replayed_and_the_session_goes_on(ibm, new_job
     assert (again.usage, again.provider_jobs) == (before.usage, before.provider_jobs)
     assert later.provider_sessions == before.provider_sessions
     assert ibm.requests.count("GET /api/v1/jobs/job-0/results") == 1
+
+
+def test_a_measurement_that_the_release_split_and_stored_is_replayed(ibm, new_job, monkeypatch):
+    monkeypatch.setattr(prices, "MAX_SETS", 256)
+    job = new_job(mode="job")
+    before = job.measure(sets=257, shots=8)
+    for record in job.journal.records.values():
+        for newer in ("instance", "units", "most_sets"):
+            record.pop(newer, None)
+        if "data" in record:
+            record["data"] = base64.b64encode(zlib.decompress(base64.b64decode(record["data"])))
+    monkeypatch.setattr(prices, "MAX_SETS", 1024)
+
+    again = job.start().measure(sets=257, shots=8)
+
+    assert np.array_equal(again.values, before.values)
+    assert again.provider_jobs == tuple(ibm.cloud.jobs) == ("job-0", "job-1")
 
 
 @pytest.mark.parametrize(
