@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from pbpce.result import Reference, Stage, Violation
 from pbpce.store.leases import Lease
 from pbpce.store.work import Checkpoint, Prepared
-from tests.browser.steps import MARKUP, card, downloaded, expect_both_sides, fact, listed
+from tests.browser.steps import MARKUP, card, downloaded, expect_both_sides, fact, listed, press
 from tests.integration.service.harness import RESULT, SIZE, checkpoint
 
 PROGRAM = {
@@ -100,6 +100,15 @@ def test_a_programs_rows_follow_the_stage_and_each_answer(page, service):
     expect(rows).to_have_text(missing)
     expect(page.locator("main img")).to_have_count(0)
     assert downloaded(page, "Variables as CSV")[1].splitlines()[2:] == ["b,0", "c,1", "d,1"]
+
+
+def test_many_rows_come_on_request(page, service):
+    rows = [{"terms": [["b", 1], ["c", place + 1]], "max": 1} for place in range(251)]
+    job_id = service.submit(graph=None, problem={}, program=PROGRAM | {"constraints": rows})
+    page.goto(f"{service.url}/#/jobs/{job_id}")
+    expect(page.locator(".rows tbody tr")).to_have_count(250)
+    press(page, "Show more rows")
+    expect(page.locator(".rows tbody tr")).to_have_count(251)
 
 
 def test_parts_are_drawn_listed_and_exported(page, service):

@@ -1,12 +1,13 @@
 /** A program's rows: each one's sum against its bounds, the missed ones first. */
 
-import { h, styled } from "../dom.js";
+import { fill, h, styled } from "../dom.js";
 import { count, number } from "../format.js";
 import { boundsText, missText } from "../terms.js";
+import { button } from "../widgets/button.js";
 import { legend } from "../widgets/legend.js";
 import { table } from "../widgets/table.js";
 
-const MOST_ROWS = 500;
+const FIRST_ROWS = 250;
 
 /** An answer's `violations` say which rows it misses. A stage has none, so its sums decide. */
 export function rowsTable({ rows, total_rows: total }, split, violations) {
@@ -18,20 +19,37 @@ export function rowsTable({ rows, total_rows: total }, split, violations) {
     ...row,
   }));
   const names = new Set(missed.map(({ name }) => name));
-  const lines = [...missed, ...summed.filter(({ name }) => !names.has(name))]
-    .slice(0, MOST_ROWS)
-    .map((row) => cells(row, names.has(row.name)));
+  const ordered = [...missed, ...summed.filter(({ name }) => !names.has(name))];
   const state = missed.length ? `${number(missed.length)} missed` : "all met";
   const isJudged = violations || (split && rows.length === total);
   return [
     h("h3", count(total, "row") + (isJudged ? `, ${state}` : "")),
-    h("div.rows", table("Rows", ["Row", "", "Sum", "Must be"], lines)),
+    growingTable(ordered, (row) => cells(row, names.has(row.name))),
     legend([
       ["band", "var(--allowed)", "What the bounds allow, of all that the sum could be"],
       split && ["dot", "var(--accent)", "The sum"],
     ]),
-    lines.length < total && h("p.hint", `The first ${number(lines.length)} are shown.`),
+    rows.length < total &&
+      h("p.hint", `Only the first ${number(rows.length)} and the missed ones are listed.`),
   ];
+}
+
+/** Thousands of rows would stall a page that is redrawn at every stage, so they come on request. */
+function growingTable(rows, cellsOf) {
+  const place = h("div");
+  const more = button("Show more rows", null, () => show(4 * shown));
+  let shown = 0;
+
+  function show(amount) {
+    const top = place.firstChild?.scrollTop ?? 0;
+    shown = amount;
+    fill(place, table("Rows", ["Row", "", "Sum", "Must be"], rows.slice(0, shown).map(cellsOf)));
+    place.firstChild.scrollTop = top;
+    more.hidden = shown >= rows.length;
+  }
+
+  show(FIRST_ROWS);
+  return h("div.rows", place, more);
 }
 
 function sumOf({ terms }, { of }) {

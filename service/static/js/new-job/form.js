@@ -115,5 +115,5 @@ export function jobForm(openapi, purpose, signal) {
 }
 
 function nameFor(file) {
-  return file?.name.replace(/(?<=.)\.\w+$/, "").slice(0, 200);
+  return file?.name.replace(/(?<=.)\.\w+(\.(gz|bz2|xz|zip))?$/, "").slice(0, 200);
 }

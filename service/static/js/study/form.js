@@ -7,7 +7,7 @@ import { fields, readAll, setting } from "../new-job/settings.js";
 import { formView } from "../new-job/view.js";
 import { agreesToSpend, create } from "../submit.js";
 import { card, facts } from "../widgets/card.js";
-import { upTo } from "../widgets/estimate.js";
+import { likelyCost, upTo } from "../widgets/estimate.js";
 import { select } from "../widgets/field.js";
 import { notices } from "../widgets/notice.js";
 import { varySetting } from "./vary.js";
@@ -59,7 +59,7 @@ function studyFacts(estimate) {
   const likely = dollars(estimate.likely_cost);
   const hardware = [
     ["QPU cap", estimate.max_qpu_seconds && `${brief(estimate.max_qpu_seconds)} s`],
-    ["Likely cost", h("strong.cost", likely)],
+    ["Likely cost", likelyCost(estimate.likely_cost, mostCost(estimate))],
     ["Estimated cost", h("strong", `up to ${dollars(mostCost(estimate))}`)],
   ];
   const simulated = [["Cost", "Free"], estimate.cost > 0 && ["Likely on real devices", likely]];

@@ -17,7 +17,7 @@ export function estimateFacts(estimate) {
     ["QPU time", `up to ${brief(estimate.qpu_seconds)} s`],
     ["QPU cap", estimate.max_qpu_seconds && `${brief(estimate.max_qpu_seconds)} s`],
     ["Price", `${dollars(estimate.price_per_minute)} a minute`],
-    ["Likely cost", likely && h("strong.cost", likely)],
+    ["Likely cost", likely && likelyCost(estimate.likely_cost, mostCost(estimate))],
     ["Estimated cost", h("strong", `up to ${dollars(mostCost(estimate))}`)],
   ];
   const imitated = [
@@ -36,6 +36,11 @@ export function estimateFacts(estimate) {
     ...(provider === "fake" ? imitated : []),
   ]);
   return [rows, estimate.registers > 1 && h("p.hint", ABOUT_REGISTERS)];
+}
+
+/** What would likely cost more than the cap stops there. */
+export function likelyCost(likely, most) {
+  return h("strong.cost", likely > most ? `${dollars(most)}, the cap` : dollars(likely));
 }
 
 export function upTo(amount) {
