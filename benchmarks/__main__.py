@@ -1,4 +1,4 @@
-"""``python -m benchmarks [NAME...] [--graphs DIR] [--quick]``: measure, and update the docs."""
+"""``python -m benchmarks [NAME...] [OPTIONS]``: measure, and update the docs."""
 
 import argparse
 import os
@@ -12,6 +12,7 @@ from benchmarks.report import Options, SkippedError, duration, machine_table, pu
 NAMES = (
     *("quality", "bisection", "maxcut", "constraints", "speed", "scale"),
     *("estimator", "hardware", "reading", "service", "chaos", "paper"),
+    *("programs", "knapsacks", "parts"),
 )
 
 
@@ -37,18 +38,22 @@ def _parse_arguments() -> tuple[list[str], Options]:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {' '.join(NAMES)}")
     parser.add_argument("--graphs", type=Path, help="a folder of graphs with a manifest.json")
+    parser.add_argument("--programs", type=Path, help="a folder of programs with a manifest.json")
+    parser.add_argument("--family", help="run one family of programs; leave the docs alone")
     parser.add_argument("--quick", action="store_true", help="run small; leave the docs alone")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in NAMES]:
         parser.error(f"there is no benchmark {unknown[0]!r}; choose from {', '.join(NAMES)}")
-    if arguments.graphs and not (arguments.graphs / "manifest.json").is_file():
-        parser.error(f"{arguments.graphs} holds no manifest.json")
-    return arguments.names or list(NAMES), Options(arguments.graphs, arguments.quick)
+    for folder in (arguments.graphs, arguments.programs):
+        if folder and not (folder / "manifest.json").is_file():
+            parser.error(f"{folder} holds no manifest.json")
+    options = Options(arguments.graphs, arguments.quick, arguments.programs, arguments.family)
+    return arguments.names or list(NAMES), options
 
 
 def _report(title: str, content: str, options: Options) -> None:
     print(f"\n## {title}\n\n{content}\n", flush=True)
-    if not options.quick and not publish(title, content):
+    if not (options.quick or options.family) and not publish(title, content):
         print(f"{title}: no page in docs/ has its marker", file=sys.stderr)
 
 

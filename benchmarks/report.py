@@ -5,13 +5,15 @@ import platform
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from types import ModuleType
 
 DOCS = Path(__file__).parents[1] / "docs"
 
 _PACKAGES = ("numpy", "scipy", "numba", "qiskit", "qiskit-aer", "networkx")
-_PEERS = ("openqarp", "qulacs", "pymetis", "kahip")
+_PEERS = ("openqarp", "qulacs", "pymetis", "kahip", "dwave-samplers", "pyscipopt")
 
 
 @dataclass(frozen=True)
@@ -20,10 +22,22 @@ class Options:
     """The folder of public graphs, with its manifest.json."""
     quick: bool = False
     """Run a small version, and leave the docs alone."""
+    programs: Path | None = None
+    """The folder of public programs, with its manifest.json."""
+    family: str | None = None
+    """Run only that family of programs, and leave the docs alone."""
 
 
 class SkippedError(Exception):
     """The benchmark lacks something that it needs; the message says what."""
+
+
+def peer(name: str) -> ModuleType:
+    """Someone else's solver, without which the benchmark is skipped."""
+    try:
+        return import_module(name)
+    except ImportError:
+        raise SkippedError(f"{name} is not installed; install pbpce[bench]") from None
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

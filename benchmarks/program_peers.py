@@ -1,0 +1,92 @@
+"""Other people's solvers of binary programs, each given a number of seconds."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import block_diag, csr_array, diags_array, hstack, triu
+
+from benchmarks.report import peer
+from pbpce.numerics.arrays import Bools, Floats
+from pbpce.problems.problem import Problem
+from pbpce.programs.program import Program
+
+_WEIGHTS = 6
+"""How many penalty weights tabu search tries in its time."""
+
+
+class Found(NamedTuple):
+    selected: Bools
+    proved: bool = False
+
+
+def scip(problem: Problem, seconds: float) -> Found:
+    """SCIP with its default settings. It linearizes products of binaries by itself."""
+    pyscipopt, program = peer("pyscipopt"), problem.subject
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.setParams({"timing/clocktype": 1, "limits/time": seconds})  # 1 is processor time.
+    x = [model.addVar(vtype="B", lb=int(pin < 0), ub=int(pin <= 0)) for pin in problem.pins]
+
+    def dot(values: Floats, places: range | np.ndarray) -> object:
+        return pyscipopt.quicksum(v * x[i] for v, i in zip(values.tolist(), places, strict=True))
+
+    for row, low, high in zip(program.matrix, program.low, program.high, strict=True):
+        sides = {"lhs": max(low, -model.infinity()), "rhs": min(high, model.infinity())}
+        model.addCons(pyscipopt.ExprCons(dot(row.data, row.tocoo().col), **sides))
+    objective = dot(problem.sense * program.linear, range(len(x)))
+    if program.products.size:
+        terms = zip((problem.sense * program.products).tolist(), program.pairs, strict=True)
+        # SCIP's tolerances are absolute, so the products are measured in their own mean size.
+        unit, bound = float(np.abs(program.products).mean()), model.addVar(lb=None)
+        model.addCons(pyscipopt.quicksum(w / unit * x[i] * x[j] for w, (i, j) in terms) <= bound)
+        objective = objective / unit + bound
+    model.setObjective(objective)
+    model.optimize()
+    selected = np.array([model.getNSols() > 0 and model.getVal(each) > 0.5 for each in x])
+    return Found(selected, model.getStatus() == "optimal")
+
+
+def tabu(problem: Problem, seconds: float) -> Found:
+    """dwave-samplers' tabu search on the objective plus a weight times the penalties.
+
+    The weight is tuned as a user would: it rises after an infeasible answer, and else it falls.
+    """
+    dimod, sampler = peer("dimod"), peer("dwave.samplers").TabuSampler()
+    program, penalties = problem.subject, penalty_form(problem.subject)
+    objective = csr_array((program.products, program.pairs.T), shape=penalties.shape).toarray()
+    objective[np.diag_indices(problem.size)] = program.linear
+    weight = np.abs(objective + objective.T).sum(axis=0).max() / 4 or 1.0
+    answers = []
+    for seed in range(_WEIGHTS):
+        model = dimod.BQM(problem.sense * objective + weight * penalties, "BINARY")
+        best = sampler.sample(model, timeout=int(1000 * seconds / _WEIGHTS), seed=seed).first
+        answers.append(np.array([best.sample[variable] > 0 for variable in range(problem.size)]))
+        weight *= 1 / 3 if problem.feasible(answers[-1]) else 8
+    return Found(min(answers, key=problem.rank))
+
+
+def penalty_form(program: Program) -> Floats:
+    """Q, over the variables and then slack bits, such that xᵀQx is least where all rows hold.
+
+    A row that allows at most one of its variables becomes their products, with no slack. Any other
+    is squared, in units of its mean coefficient, with slack bits for its range of whole numbers.
+    """
+    matrix, terms = program.matrix, np.diff(program.matrix.indptr)
+    least, most = matrix.minimum(0).sum(axis=1), matrix.maximum(0).sum(axis=1)
+    low, high = np.maximum(program.low, least), np.minimum(program.high, most)
+    conflicts = ((matrix == 1).sum(axis=1) == terms) & (low == 0) & (high == 1)
+    squared = ~conflicts & (terms > 0)
+
+    bits = [[_slack_bits(int(room))] for room in (high - low)[squared]]
+    slacks = block_diag(bits) if bits else csr_array((0, 0))
+    scales = terms[squared] / (most - least)[squared]
+    rows = diags_array(scales) @ hstack([matrix[squared], slacks])
+    form = (rows.T @ rows).toarray() - 2 * np.diag(scales * high[squared] @ rows)
+    size = matrix.shape[1]
+    form[:size, :size] += triu(matrix[conflicts].T @ matrix[conflicts], 1).toarray()
+    return form
+
+
+def _slack_bits(room: int) -> Floats:
+    """Weights whose subsets sum to every whole number from 0 to ``room``."""
+    return np.diff(np.minimum(2.0 ** np.arange(room.bit_length() + 1) - 1, room))
