@@ -1,11 +1,13 @@
 """Other people's solvers of binary programs, each given a number of seconds."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import block_diag, csr_array, diags_array, hstack, triu
 
 from benchmarks.report import peer
+from benchmarks.trials import timed
 from pbpce.numerics.arrays import Bools, Floats
 from pbpce.problems.problem import Problem
 from pbpce.programs.program import Program
@@ -16,6 +18,8 @@ _WEIGHTS = 6
 
 class Found(NamedTuple):
     selected: Bools
+    seconds: float
+    """Processor time, without that of building the model."""
     proved: bool = False
 
 
@@ -35,15 +39,16 @@ def scip(problem: Problem, seconds: float) -> Found:
         model.addCons(pyscipopt.ExprCons(dot(row.data, row.tocoo().col), **sides))
     objective = dot(problem.sense * program.linear, range(len(x)))
     if program.products.size:
-        terms = zip((problem.sense * program.products).tolist(), program.pairs, strict=True)
         # SCIP's tolerances are absolute, so the products are measured in their own mean size.
         unit, bound = float(np.abs(program.products).mean()), model.addVar(lb=None)
-        model.addCons(pyscipopt.quicksum(w / unit * x[i] * x[j] for w, (i, j) in terms) <= bound)
+        weights = (problem.sense * program.products / unit).tolist()
+        terms = zip(weights, program.pairs.tolist(), strict=True)
+        model.addCons(pyscipopt.quicksum(w * x[i] * x[j] for w, (i, j) in terms) <= bound)
         objective = objective / unit + bound
     model.setObjective(objective)
-    model.optimize()
+    _, spent = timed(model.optimize)
     selected = np.array([model.getNSols() > 0 and model.getVal(each) > 0.5 for each in x])
-    return Found(selected, model.getStatus() == "optimal")
+    return Found(selected, spent, model.getStatus() == "optimal")
 
 
 def tabu(problem: Problem, seconds: float) -> Found:
@@ -56,13 +61,14 @@ def tabu(problem: Problem, seconds: float) -> Found:
     objective = csr_array((program.products, program.pairs.T), shape=penalties.shape).toarray()
     objective[np.diag_indices(problem.size)] = program.linear
     weight = np.abs(objective + objective.T).sum(axis=0).max() / 4 or 1.0
-    answers = []
+    answers, spent, timeout = [], 0.0, int(1000 * seconds / _WEIGHTS)
     for seed in range(_WEIGHTS):
         model = dimod.BQM(problem.sense * objective + weight * penalties, "BINARY")
-        best = sampler.sample(model, timeout=int(1000 * seconds / _WEIGHTS), seed=seed).first
+        samples, took = timed(partial(sampler.sample, model, timeout=timeout, seed=seed))
+        best, spent = samples.first, spent + took
         answers.append(np.array([best.sample[variable] > 0 for variable in range(problem.size)]))
         weight *= 1 / 3 if problem.feasible(answers[-1]) else 8
-    return Found(min(answers, key=problem.rank))
+    return Found(min(answers, key=problem.rank), spent)
 
 
 def penalty_form(program: Program) -> Floats:

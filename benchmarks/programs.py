@@ -67,10 +67,10 @@ def _hold(program: PublicProgram, seeds: int, patience: float | None = None) -> 
         FROM_RANDOM: [program.gap(selected) for selected, _ in controls],
     }
     seconds = {REFINED: fmean(times), FROM_RANDOM: fmean(spent for _, spent in controls)}
-    found = {}
-    for name, solver in {TABU: tabu, SCIP: scip}.items():
-        found[name], seconds[name] = timed(partial(solver, problem, patience or fmean(times)))
-        gaps[name] = [program.gap(found[name].selected)]
+    patience = patience or seconds[REFINED]
+    found = {TABU: tabu(problem, patience), SCIP: scip(problem, patience)}
+    for name, each in found.items():
+        gaps[name], seconds[name] = [program.gap(each.selected)], each.seconds
     return Match(program, gaps, seconds, found[SCIP].proved)
 
 
