@@ -26,17 +26,6 @@ _PANELS: dict[str, Sequence[Callable[..., None]]] = {
 }
 _HELP = ["-h", "--help"]
 
-app = typer.Typer(
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": _HELP},
-)
-for panel, commands in _PANELS.items():
-    for command in commands:
-        app.command(rich_help_panel=panel)(command)
-app.add_typer(studies.studies, name="studies", rich_help_panel="With a service")
-app.add_typer(keys.keys, name="keys", rich_help_panel="Running a service")
-
 
 def _print_version(wanted: bool) -> None:
     if wanted:
@@ -46,13 +35,26 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
     """Cut graphs under a budget, and solve binary programs, on quantum circuits."""
+
+
+def _commands(wanted: str) -> Any:
+    """The tree of commands. It is slow to build, so a plain command that is wanted stands alone."""
+    app = typer.Typer(add_completion=False, context_settings={"help_option_names": _HELP})
+    app.callback()(_root)
+    every = [(panel, command) for panel, commands in _PANELS.items() for command in commands]
+    alone = [(panel, command) for panel, command in every if command.__name__ == wanted]
+    for panel, command in alone or every:
+        app.command(rich_help_panel=panel)(command)
+    if not alone:
+        app.add_typer(studies.studies, name="studies", rich_help_panel="With a service")
+        app.add_typer(keys.keys, name="keys", rich_help_panel="Running a service")
+    return _with_bare_switches(typer.main.get_command(app))
 
 
 def _with_bare_switches(command: Any) -> Any:
@@ -69,10 +71,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command line, and exit. Whatever goes wrong is one line on standard error."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Not every terminal has α, or a label.
-    arguments = sys.argv[1:] if arguments is None else arguments
+    arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     try:
-        command = _with_bare_switches(typer.main.get_command(app))
-        code = command(list(arguments) or ["--help"], prog_name="pbpce", standalone_mode=False)
+        code = _commands(arguments[0])(arguments, prog_name="pbpce", standalone_mode=False)
     except Exception as error:
         if os.environ.get("PBPCE_TRACEBACK"):
             raise

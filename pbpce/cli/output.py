@@ -1,11 +1,12 @@
 """Writes to the terminal. Names and labels are users' text, never markup or escape codes."""
 
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from rich.cells import cell_len
+
+_GAP = 2
 
 
 def printable(text: object) -> str:
@@ -30,27 +31,35 @@ def print_table(
 
     A narrow terminal loses the ``spare`` columns, in that order, before any cell is folded.
     """
-    cells = [["" if cell is None else printable(cell) for cell in row] for row in rows]
-    endless = Console(width=10**6)
-    table = _table(headers, cells, ())
-    if not sys.stdout.isatty():
-        # A script wants each row on one line, and without padding at its end.
-        for line in endless.render_lines(table, pad=False):
-            emit("".join(segment.text for segment in line).rstrip())
+    lines = [*([headers] if headers else []), *rows]
+    columns = [
+        ["" if cell is None else printable(cell) for cell in column]
+        for column in zip(*lines, strict=True)
+    ]
+    if not sys.stdout.isatty():  # A script wants each row on one line, with no padding at its end.
+        widths = [*map(_width, columns)]
+        for line in zip(*columns, strict=True):
+            padded = (c + " " * (w - cell_len(c)) for c, w in zip(line, widths, strict=True))
+            emit("".join(padded).rstrip())
         return
-    terminal = Console()
-    for dropped in range(1, len(spare) + 1):
-        if endless.measure(table).maximum > terminal.width:
-            table = _table(headers, cells, spare[:dropped])
-    terminal.print(table)
+    for header in spare:
+        if sum(map(_width, columns)) - _GAP > shutil.get_terminal_size().columns:
+            columns = [column for column in columns if column[0] != header]
+    _print_folded(list(zip(*columns, strict=True)), headed=bool(headers))
 
 
-def _table(headers: Sequence[str] | None, cells: list[list[str]], without: Sequence[str]) -> Table:
-    gone = {number for number, header in enumerate(headers or ()) if header in without}
-    kept = (header for header in headers or () if header not in without)
-    table = Table(*kept, show_header=headers is not None, box=None, pad_edge=False)
-    for row in cells:
-        table.add_row(*(Text(cell) for number, cell in enumerate(row) if number not in gone))
+def _width(column: list[str]) -> int:
+    return max(map(cell_len, column)) + _GAP
+
+
+def _print_folded(lines: list[tuple[str, ...]], *, headed: bool) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(show_header=False, box=None, pad_edge=False)
+    for number, line in enumerate(lines):
+        table.add_row(*map(Text, line), style="bold" if headed and not number else None)
     for number, column in enumerate(table.columns):
         column.overflow, column.no_wrap = "fold", number == 0  # an id stays whole, to be copied
-    return table
+    Console().print(table)

@@ -1,12 +1,10 @@
 """A progress bar on standard error."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 from typing import TYPE_CHECKING
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from pbpce.cli.output import say
 
@@ -22,10 +20,13 @@ _SECONDS_BETWEEN_LINES = 10
 @contextmanager
 def progress_bar() -> Iterator[Show]:
     """Gives a function that shows a share from 0 to 1, and a few words on what is going on."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
+    if not sys.stderr.isatty():
         yield _occasional_lines()
         return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
     columns = (
         BarColumn(bar_width=20),
         TaskProgressColumn(),
