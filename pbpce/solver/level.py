@@ -8,9 +8,8 @@ from pbpce.problems.problem import Problem
 from pbpce.problems.relaxation import Relaxation
 from pbpce.solver.continuation.interface import Continuation
 from pbpce.solver.plan import Plan
+from pbpce.solver.stage import answer_among
 from pbpce.solver.state import State
-
-COMPLETE = ("binarized", "fixed_alpha", "max_alpha")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +45,13 @@ class Level:
         return [lane for lane in self.lanes if lane not in latest or not latest[lane].stop_reason]
 
     def answers(self, history: Sequence[State]) -> list[State]:
-        """Each start's answer, best first: its last stage or, if it was cut short, its best one."""
-        own, answers = self._own(history), []
-        for start in sorted({state.start for state in own}):
-            stages = [state for state in reversed(own) if state.start == start]
-            complete = stages[0].stop_reason in COMPLETE
-            answers.append(stages[0] if complete else min(stages, key=self._rank))
-        return sorted(answers, key=self._rank)
+        """Each start's answer, best first."""
+        own = self._own(history)
+        starts = sorted({state.start for state in own})
+        answers = [
+            answer_among(self.continuation, [s for s in own if s.start == n]) for n in starts
+        ]
+        return sorted(answers, key=lambda state: self.problem.rank(state.selected))
 
     def _own(self, history: Sequence[State]) -> list[State]:
         return [state for state in history if state.level == self.number]
-
-    def _rank(self, state: State) -> tuple[bool, float, float]:
-        return self.problem.rank(state.selected)

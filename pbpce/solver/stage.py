@@ -1,6 +1,7 @@
 """The stage function: train θ at one α, measure it, and decide what comes next."""
 
 import time
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,6 +19,8 @@ from pbpce.solver.training.interface import Step, Trainer
 if TYPE_CHECKING:
     from pbpce.problems.loss import Loss
     from pbpce.solver.training.workbench import Workbench
+
+COMPLETE = ("binarized", "fixed_alpha", "max_alpha")
 
 
 def first_state(continuation: Continuation, start: int) -> State:
@@ -98,3 +101,16 @@ def stop_reason(continuation: Continuation, reading: Reading) -> StopReason | No
     if reading.alpha >= MAX_ALPHA:
         return "max_alpha"
     return "max_stages" if reading.stage + 1 >= continuation.settings.max_stages else None
+
+
+def answer_among(continuation: Continuation, stages: Sequence[State]) -> State:
+    """A start's answer: its last stage or, if it was cut short, its best one.
+
+    Where multipliers swing, an earlier stage may beat a complete start's last. That counts too,
+    unless noise could be what made it look good.
+    """
+    problem, last = continuation.relaxation.problem, stages[-1]
+    swings = not problem.is_cut and continuation.settings.beta == "adaptive" and not last.errors
+    if last.stop_reason in COMPLETE and not swings:
+        return last
+    return min(reversed(stages), key=lambda state: problem.rank(state.selected))

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from pbpce.problems.loss import Loss
     from pbpce.solver.training.workbench import Workbench
 
+PAID_STAGES = 30
+"""The default's bound where every stage of the paper's continuation costs shots."""
+
 
 class Job(NamedTuple):
     """The size of one Estimator job, before it is spread over the chains."""

@@ -17,7 +17,7 @@ from pbpce.solver.margins import ample_shots
 from pbpce.solver.settings import Place
 from pbpce.solver.stage import first_state, loss_after
 from pbpce.solver.state import State
-from pbpce.solver.training.interface import Job, Step, Trainer, stages
+from pbpce.solver.training.interface import PAID_STAGES, Job, Step, Trainer, stages
 from pbpce.solver.training.optimizers import OPTIMIZERS
 from pbpce.solver.training.probes import shifted_bytes
 
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 
 ITERATIONS = {"trust-region": 1, "spsa": 20, "nelder-mead": 300, "cobyla": 300}
 """In a stage, for the optimizers that the presets' own figures do not suit."""
-PAID_STAGES = 30
 
 
 @dataclass(frozen=True)

@@ -26,16 +26,17 @@ from pbpce.solver.margins import (
     shots_to_clear,
     widest_margin,
 )
-from pbpce.solver.stage import advance, first_state, loss_after
+from pbpce.solver.stage import advance, answer_among, first_state, loss_after
 from pbpce.solver.state import Correction, State
-from pbpce.solver.training.interface import Job, Step, Trainer, stages
+from pbpce.solver.training.interface import PAID_STAGES, Job, Step, Trainer, stages
 from pbpce.solver.training.modelled import Modelled, train_on_model
 
 if TYPE_CHECKING:
     from pbpce.problems.loss import Loss
     from pbpce.solver.training.workbench import Workbench
 
-MODEL_STAGES = 30
+LATE_MODEL_STAGES = 20
+"""The most that follow the convex ones."""
 DEVICE_STAGES = 3
 WIDENING_ITERATIONS = 300
 SATURATION = 2.5
@@ -56,7 +57,7 @@ class Screened(Trainer):
         preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
     ) -> dict[str, Any]:
         widens = preset["alpha_rule"] == "geometric" == asked.get("alpha_rule", "geometric")
-        stages = DEVICE_STAGES if widens else min(preset["max_stages"], MODEL_STAGES)
+        stages = DEVICE_STAGES if widens else min(preset["max_stages"], PAID_STAGES)
         return Modelled.adjust(preset, asked, encoding) | {"widens": widens, "max_stages": stages}
 
     def fit(self) -> dict[str, Any]:
@@ -71,7 +72,9 @@ class Screened(Trainer):
     def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
         """The state from which the best start goes to the Estimator. Spends no shots."""
         settings, problem, now = self.settings, continuation.relaxation.problem, time.monotonic()
-        most = MODEL_STAGES if settings.widens else settings.max_stages
+        most = (
+            settings.convex_stages + LATE_MODEL_STAGES if settings.widens else settings.max_stages
+        )
         exact = settings.model_copy(update={"shots": None, "max_stages": most})
         on_model = replace(continuation, settings=exact)
         deadline = now + SCREENING_SHARE * (bench.deadline - now)
@@ -150,11 +153,12 @@ def calibrate(correction: Correction, ideal: Floats, values: Floats, errors: Flo
 def _run_on_model(
     continuation: Continuation, bench: "Workbench", start: int
 ) -> tuple[State, list[Stage]]:
-    """A start's last state, and all its stages as they are shown: rounded, and without θ."""
+    """A start's answer, and all its stages as they are shown: rounded, and without θ."""
     trainer, state = Modelled(continuation.settings), first_state(continuation, start)
-    course = []
+    states, course = [], []
     while state.stop_reason is None:
         state = advance(continuation, trainer, bench, state)
+        states.append(state)
         shown = {"source": "model", "theta": [], "values": np.round(state.values, 4).tolist()}
         course.append(Stage(**dict(state) | shown))
-    return state, course
+    return answer_among(continuation, states), course
