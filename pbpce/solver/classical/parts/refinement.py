@@ -15,6 +15,7 @@ from pbpce.solver.classical.cuts.refinement import improve
 from pbpce.solver.classical.parts.annealing import allowance_for, cool
 
 _WARMTHS = (0.9, 0.6)
+"""How far back up the cooling schedule each warming goes."""
 _WARM_SHARE = 0.3
 _GROUPS = (2, 2, 3, 4)
 """How many parts are halved anew at a time."""
@@ -29,9 +30,12 @@ def refine_partition(
     work = allowance_for(partition, land) / 2
     if not partition.feasible(parts):
         parts = cool(land, parts, count, rng)
-    parts, _ = _regroup(land, parts, np.arange(count), rng)
+    if not bell[0]:
+        parts, _ = _regroup(land, parts, np.arange(count), rng)
     parts = _roam(land, parts, count, (1 - _WARM_SHARE) * work, rng)
     for warmth in _WARMTHS:
+        if bell[0]:
+            break
         cooled = cool(land, parts, count, rng, work=_WARM_SHARE * work, warmth=warmth)
         parts = min(cooled, parts, key=partition.rank)
     return _roam(land, parts, count, (1 - _WARM_SHARE) * work, rng)

@@ -60,6 +60,7 @@ def refine_program(
         spins = line.search(line.spins)
         if (rank := problem.rank(selection(problem, spins))) <= line.rank:
             line.spins, line.rank = spins, rank
-        if bell[0] and (number > 0 or not line.rank[0]):  # Both may try a repair.
+        infeasible, *_ = line.rank
+        if bell[0] and (number > 0 or not infeasible):  # Both may try a repair.
             break
     return selection(problem, min(lines, key=lambda line: line.rank).spins)
