@@ -1,14 +1,17 @@
 """The experiments of Padín-Martínez et al., rerun with the paper preset and no refinement."""
 
-from collections.abc import Iterable
 from statistics import median
 
 import numpy as np
 
 from benchmarks import paper_plots
-from benchmarks.paper_runs import PUBLISHED, Outcome, Pairs, fixed_runs, paired_runs, scaled_runs
+from benchmarks.paper_runs import PUBLISHED, pooled, scaled_rows, study
 from benchmarks.report import DOCS, Options, table
 from benchmarks.trials import mean
+from pbpce import Study
+from pbpce.studies.summary import Mean
+
+Paired = dict[tuple[int, str], Study]
 
 RULES = ("algorithm-1", "large-scale")
 SWEPT = (14, 18, 25)
@@ -16,130 +19,132 @@ SWEPT = (14, 18, 25)
 ALPHAS = (4, 10, 30, 100, 1000)
 BETAS = (100, 1000, 10_000, "beta_c")
 ETAS = (0, 100, 1000, 10_000, 100_000)
+OPTIMIZERS = {
+    "SLSQP": {"optimizer": "slsqp"},
+    # The preset's default is sized for paid evaluations.
+    "Nelder-Mead": {"optimizer": "nelder-mead", "max_iterations": 1000},
+}
 
 
 def run(options: Options) -> dict[str, str]:
     runs = 2 if options.quick else 48
     cases = [*PUBLISHED, (14, "large-scale"), (18, "large-scale")]
-    paired = {case: paired_runs(*case, runs) for case in cases}
+    paired = {(n, rule): study(n, runs, alpha_rule=rule, control=True) for n, rule in cases}
     alphas = {
-        (optimizer, nodes): [
-            fixed_runs(nodes, runs // 2, alpha0=alpha, beta=1000, optimizer=optimizer)
-            for alpha in ALPHAS
-        ]
-        for optimizer in ("slsqp", "nelder-mead")
-        for nodes in SWEPT
+        f"{n} nodes, {name}": study(
+            n, runs // 2, {"alpha0": ALPHAS}, alpha_rule="fixed", beta=1000, **more
+        )
+        for name, more in OPTIMIZERS.items()
+        for n in SWEPT
     }
-    betas = {
-        alpha: [fixed_runs(18, runs, alpha0=alpha, beta=b) for b in BETAS] for alpha in (4, 8, 16)
+    betas = study(18, runs, {"alpha0": (4, 8, 16), "beta": BETAS}, alpha_rule="fixed")
+    etas = {
+        f"{n} nodes": study(n, runs // 2, {"eta": ETAS}, alpha_rule="fixed", alpha0=16)
+        for n in SWEPT
     }
-    etas = {n: [fixed_runs(n, runs // 2, alpha0=16, eta=eta) for eta in ETAS] for n in SWEPT}
     if not options.quick:
-        images = DOCS / "images"
+        images, measures = DOCS / "images", ("success", "binarization", "gain")
         paper_plots.success(paired, images / "paper-success.png")
-        paper_plots.alpha_sweep(ALPHAS, alphas, images / "paper-alpha.png")
-        paper_plots.eta_sweep(ETAS, etas, images / "paper-eta.png")
+        paper_plots.against("alpha0", alphas, measures, images / "paper-alpha.png")
+        paper_plots.against("eta", etas, measures[:2], images / "paper-eta.png")
     return {
         "paper-success": _success_table(paired),
         "paper-budgets": _budget_table(paired),
         "paper-scaled": _scaled_table(paired, max(runs // 3, 1)),
         "paper-cuts": _cut_table(paired),
         "paper-rules": _rule_table(paired),
-        "paper-beta": table(
-            ["α", *(f"β = {beta:,}" for beta in BETAS[:-1]), "β_c"],
-            [[alpha, *map(_success, sweep)] for alpha, sweep in betas.items()],
-        ),
+        "paper-beta": _beta_table(betas),
     }
 
 
-def _success(outcomes: Iterable[Outcome]) -> str:
-    return mean((outcome.feasible for outcome in outcomes), ".0%")
+def _cell(ours: Mean | None, form: str, published: float | None = None) -> str:
+    shown = format(ours.mean, form) if ours else "–"
+    return shown if published is None else f"{shown} ({published:{form}})"
 
 
-def _beside(ours: str, published: float | None, form: str) -> str:
-    return ours if published is None else f"{ours} ({published:{form}})"
-
-
-def _success_table(paired: dict[tuple[int, str], Pairs]) -> str:
+def _success_table(paired: Paired) -> str:
     rows = []
     for case, published in PUBLISHED.items():
-        sides = list(zip(*paired[case], strict=True))
-        success = zip(map(_success, sides), published.success, strict=True)
-        means = (mean((outcome.binarization for outcome in side), ".2f") for side in sides)
-        binarization = zip(means, published.binarization or (None, None), strict=True)
+        summary = paired[case].summary
+        sides, binarization = summary.overall, published.binarization or (None, None)
         rows.append(
             [
                 *case,
-                *(_beside(*pair, ".0%") for pair in success),
-                mean((control.feasible and not pb.feasible for pb, control in paired[case]), ".0%"),
-                *(_beside(*pair, ".2f") for pair in binarization),
-                _beside(mean((pb.stages for pb in sides[0]), ".0f"), published.stages, "d"),
+                sides[0].runs,
+                *(_cell(sides[side].success, ".0%", published.success[side]) for side in (0, 1)),
+                f"{summary.pairs.only_control / sides[0].runs:.0%}",
+                *(_cell(sides[side].binarization, ".2f", binarization[side]) for side in (0, 1)),
+                _cell(sides[0].stages, ".0f", published.stages),
             ]
         )
-    headers = ["Nodes", "Rule", "Success: PB-PCE", "Success: control", "Only the control"]
+    headers = ["Nodes", "Rule", "Runs", "Success: PB-PCE", "Success: control", "Only the control"]
     return table([*headers, "Binarization: PB-PCE", "Binarization: control", "Stages"], rows)
 
 
-def _budget_table(paired: dict[tuple[int, str], Pairs]) -> str:
-    ends = (1 / 8, 1 / 4, 3 / 8, 1 / 2)
-    rows = [
-        [
-            *case,
-            *(
-                _success(pb for pb, _ in paired[case] if end - 1 / 8 < pb.share <= end)
-                for end in ends
-            ),
-        ]
-        for case in PUBLISHED
-    ]
+def _budget_table(paired: Paired) -> str:
+    def success(nodes: int, rule: str, eighths: int) -> str:
+        rows = paired[nodes, rule].rows
+        within = [row for row in rows if 0 <= eighths - 8 * row.settings["budget"] / nodes < 1]
+        return _cell(pooled(within).success, ".0%")
+
+    rows = [[*case, *(success(*case, eighths) for eighths in (1, 2, 3, 4))] for case in PUBLISHED]
     return table(["Nodes", "Rule", "c ≤ n/8", "to n/4", "to 3n/8", "to n/2"], rows)
 
 
-def _scaled_table(paired: dict[tuple[int, str], Pairs], runs: int) -> str:
+def _scaled_table(paired: Paired, runs: int) -> str:
     rows = []
     for case in ((25, "algorithm-1"), (50, "large-scale"), (150, "large-scale")):
-        both = [pb for pb, _ in paired[case]], scaled_runs(case[0], runs)
-        gains = (mean((run.gain for run in side if run.feasible), ".2f") for side in both)
-        rows.append([case[0], *map(_success, both), f"{PUBLISHED[case].success[0]:.0%}", *gains])
+        both = pooled(paired[case].rows), pooled(scaled_rows(case[0], runs))
+        success = (_cell(side.success, ".0%") for side in both)
+        gains = (_cell(side.gain, ".2f") for side in both)
+        rows.append([case[0], *success, f"{PUBLISHED[case].success[0]:.0%}", *gains])
     headers = ["Nodes", "Success: as written", "Success: scaled", "Success: the paper"]
     return table([*headers, "Gain: as written", "Gain: scaled"], rows)
 
 
-def _cut_table(paired: dict[tuple[int, str], Pairs]) -> str:
+def _cut_table(paired: Paired) -> str:
     rows = []
     for case, published in PUBLISHED.items():
-        matched = [pair for pair in paired[case] if pair[0].feasible and pair[1].feasible]
-        cuts = [mean((pair[side].cut for pair in matched), ".3f") for side in (0, 1)]
-        feasible = [[pair[side] for pair in paired[case] if pair[side].feasible] for side in (0, 1)]
+        pairs = zip(paired[case].rows[::2], paired[case].rows[1::2], strict=True)
+        matched = [
+            row for pair in pairs if all(row.circuit_feasible for row in pair) for row in pair
+        ]
+        ratios = [pooled(matched, control=control).ratio for control in (False, True)]
         rows.append(
             [
                 *case,
-                len(matched),
-                *(_beside(*pair, ".3f") for pair in zip(cuts, published.cut, strict=True)),
-                mean((pb.chance for pb, _ in matched), ".3f"),
-                *(mean((outcome.gain for outcome in side), ".2f") for side in feasible),
+                len(matched) // 2,
+                *(_cell(ratios[side], ".3f", published.cut[side]) for side in (0, 1)),
+                mean((row.random_value / row.annealing_value for row in matched), ".3f"),
+                *(_cell(side.gain, ".2f") for side in paired[case].summary.overall),
             ]
         )
     headers = ["Nodes", "Rule", "Pairs", "Cut/SA: PB-PCE", "Cut/SA: control", "Cut/SA: chance"]
     return table([*headers, "Gain: PB-PCE", "Gain: control"], rows)
 
 
-def _rule_table(paired: dict[tuple[int, str], Pairs]) -> str:
-    rows = []
-    for nodes in SWEPT:
-        for rule in RULES:
-            outcomes = [pb for pb, _ in paired[nodes, rule]]
-            alphas = np.quantile([outcome.alpha for outcome in outcomes], [0, 0.5, 1])
-            rows.append(
-                [
-                    nodes,
-                    rule,
-                    _success(outcomes),
-                    mean((outcome.gain for outcome in outcomes if outcome.feasible), ".2f"),
-                    f"{median(outcome.stages for outcome in outcomes):g}",
-                    mean((not outcome.stopped for outcome in outcomes), ".0%"),
-                    " / ".join(f"{float(f'{alpha:.2g}'):,g}" for alpha in alphas),
-                ]
-            )
+def _rule_table(paired: Paired) -> str:
+    def line(nodes: int, rule: str) -> list[object]:
+        runs = paired[nodes, rule].rows[::2]
+        alphas = np.quantile([row.alpha for row in runs], [0, 0.5, 1])
+        return [
+            nodes,
+            rule,
+            _cell(pooled(runs).success, ".0%"),
+            _cell(pooled(runs).gain, ".2f"),
+            f"{median(row.stages for row in runs):g}",
+            mean((row.stop_reason != "binarized" for row in runs), ".0%"),
+            " / ".join(f"{float(f'{alpha:.2g}'):,g}" for alpha in alphas),
+        ]
+
     headers = ["Nodes", "Rule", "Success", "Gain", "Median stages", "Ended by a cap"]
+    rows = [line(nodes, rule) for nodes in SWEPT for rule in RULES]
     return table([*headers, "Final α: least / median / most"], rows)
+
+
+def _beta_table(betas: Study) -> str:
+    rows = [
+        [alpha, *(_cell(pooled(betas.rows, alpha0=alpha, beta=b).success, ".0%") for b in BETAS)]
+        for alpha in betas.vary["alpha0"]
+    ]
+    return table(["α", *(f"β = {beta:,}" for beta in BETAS[:-1]), "β_c"], rows)

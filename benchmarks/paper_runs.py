@@ -1,12 +1,19 @@
-"""Single runs under the paper's settings, and the figures that the paper gives for them."""
+"""Studies under the paper's settings, and the figures that the paper gives for them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
 
+import pbpce
 from benchmarks.instances import complete_graph
-from benchmarks.trials import run_trial
+from pbpce.studies.design import Vary
+from pbpce.studies.rows import Row
+from pbpce.studies.summary import Point
+
+_PAPER = {"preset": "paper", "refine": False}
+_MOST_BUDGETS = 12
 
 
 class Published(NamedTuple):
@@ -32,62 +39,32 @@ PUBLISHED = {
 }
 
 
-@dataclass(frozen=True)
-class Outcome:
-    share: float
-    """The budget over the number of nodes."""
-    feasible: bool
-    binarization: float
-    cut: float
-    """Over annealing's cut, as is ``chance``."""
-    chance: float
-    gain: float
-    stages: int
-    alpha: float
-    stopped: bool
-    """Whether it ended by the paper's rule and not by a cap."""
-
-
-Pairs = list[tuple[Outcome, Outcome]]
-"""Runs of PB-PCE, each with its control: plain PCE from the same angles, at its final α."""
-
-
-def _solve(nodes: int, index: int, runs: int, *, scaled: bool = False, **settings: Any) -> Outcome:
-    """Run ``index`` of ``runs``, which share out the paper's budgets, from 2 to n/2, evenly."""
-    budget = 2 + (nodes // 2 - 1) * (2 * index + 1) // (2 * runs)
-    graph = complete_graph(nodes)
-    if scaled:
-        beta_c = np.sort(graph.adjacency.sum(axis=1))[-budget:].sum()
-        graph = replace(graph, weights=graph.weights / beta_c)
-    trial = run_trial(graph, budget, preset="paper", refine=False, seed=index, **settings)
-    result, annealed = trial.result, trial.result.reference.annealing_cut
-    return Outcome(
-        share=budget / nodes,
-        feasible=result.circuit.feasible,
-        binarization=result.circuit.binarization,
-        cut=result.circuit.cut / annealed,
-        chance=result.reference.random_cut / annealed,
-        gain=trial.gain(result.circuit.cut, annealed),
-        stages=result.stages,
-        alpha=result.alpha,
-        stopped=result.stop_reason == "binarized",
+def study(nodes: int, runs: int, vary: Vary | None = None, **options: Any) -> pbpce.Study:
+    """At least that many runs for each combination in ``vary``."""
+    return pbpce.sweep(
+        complete_graph(nodes), {**(vary or {}), **_grid(nodes, runs)}, **_PAPER, **options
     )
 
 
-def paired_runs(nodes: int, rule: str, runs: int) -> Pairs:
-    progressive = [_solve(nodes, index, runs, alpha_rule=rule) for index in range(runs)]
-    return [
-        (outcome, _solve(nodes, index, runs, alpha_rule="fixed", alpha0=outcome.alpha))
-        for index, outcome in enumerate(progressive)
-    ]
+def scaled_rows(nodes: int, runs: int) -> list[Row]:
+    """PB-PCE with the weights, and so the whole loss, divided by each budget's β_c."""
+    graph, grid, rows = complete_graph(nodes), _grid(nodes, runs), []
+    for budget in grid.pop("budget"):
+        beta_c = np.sort(graph.adjacency.sum(axis=1))[-budget:].sum()
+        scaled = replace(graph, weights=graph.weights / beta_c)
+        rows += pbpce.sweep(scaled, grid, budget=budget, **_PAPER).rows
+    return rows
 
 
-def scaled_runs(nodes: int, runs: int) -> list[Outcome]:
-    """PB-PCE with the weights, and so the whole loss, divided by β_c."""
-    return [_solve(nodes, index, runs, scaled=True) for index in range(runs)]
+def pooled(rows: list[Row], *, control: bool = False, **settings: Any) -> Point:
+    """The means over all budgets and seeds, of the rows that have those settings."""
+    kept = [row for row in rows if settings.items() <= row.settings.items()]
+    return Point.of(kept, settings, control=control)
 
 
-def fixed_runs(nodes: int, runs: int, **settings: Any) -> list[Outcome]:
-    if settings.get("optimizer") == "nelder-mead":
-        settings["max_iterations"] = 1000  # The preset's default is sized for paid evaluations.
-    return [_solve(nodes, index, runs, alpha_rule="fixed", **settings) for index in range(runs)]
+def _grid(nodes: int, runs: int) -> dict[str, list[int]]:
+    """The paper's budgets, from 2 to n/2, or some that are spread evenly over them; and seeds."""
+    every = nodes // 2 - 1
+    count = min(every, runs, _MOST_BUDGETS)
+    budgets = [2 + every * (2 * place + 1) // (2 * count) for place in range(count)]
+    return {"budget": budgets, "seed": list(range(ceil(runs / count)))}

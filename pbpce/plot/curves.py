@@ -55,8 +55,9 @@ class Panel(NamedTuple):
 
 def draw_curves(panels: Mapping[Panel, Sequence[Curve]], *, title: str, axis: str) -> Figure:
     rows = -(-len(panels) // 3)
-    figure = new_figure(title, size=(11, 1.6 + 2.7 * rows))
-    grid = figure.subplots(rows, -(-len(panels) // rows), squeeze=False).flat
+    columns = -(-len(panels) // rows)
+    figure = new_figure(title, size=(5.5 * columns, 1.6 + 2.7 * rows))
+    grid = figure.subplots(rows, columns, squeeze=False).flat
     for axes, (panel, curves) in zip(grid, panels.items(), strict=False):
         plain_axes(axes)
         _draw_panel(axes, panel, curves)
