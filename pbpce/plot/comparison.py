@@ -28,7 +28,7 @@ def draw_comparison(axes: Axes, result: ResultView, beside: Sequence[ResultView]
             axes.plot(shown, place, marker, ms=9, mec=colour, mfc=face, mew=1.6, clip_on=False)
         for x, side, text in [(0, "left", f"{row.name}: {row.meaning}"), (1, "right", row.verdict)]:
             axes.text(x, place - 0.22, text, ha=side, transform=across, fontsize=9, color=INK)
-    axes.set(xlim=(low, high), yticks=[], ylim=(3.4, -0.7))
+    axes.set(xlim=(low, high), yticks=[], ylim=(len(rows) - 0.6, -0.7))
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.locator_params(axis="x", nbins=5)
     better = "lower" if result.objective.startswith("min") else "higher"

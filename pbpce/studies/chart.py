@@ -13,6 +13,7 @@ PANELS = {
     "gain": Panel(
         "Gain", "of feasible circuits, with no repair", rules=((0, "chance"), (1, "annealing"))
     ),
+    "ratio": Panel("Ratio", "feasible circuits' value over annealing's", rules=((1, "annealing"),)),
     "circuit_value": Panel("Circuit's value", "of feasible circuits, with no repair"),
     "cost": Panel("Cost of a run", "US dollars; on a fake device, the real one's", amount=True),
     "circuits": Panel("Cost of a run", "circuits given to the Estimator", amount=True),
@@ -23,10 +24,10 @@ def draw_study(summary: Summary, x: str | None) -> Figure:
     """A curve against ``x`` for each combination of the other settings, and for its control."""
     x = _choose_axis(summary.settings, x)
     points = summary.points
-    has_gain = any(point.gain for point in points)
+    quality = (name for name in ("gain", "ratio") if any(getattr(each, name) for each in points))
     is_priced = any(point.cost and point.cost.mean for point in points)
-    measures = ["success", "binarization"]
-    measures += ["gain" if has_gain else "circuit_value", "cost" if is_priced else "circuits"]
+    cost = "cost" if is_priced else "circuits"
+    measures = ["success", "binarization", next(quality, "circuit_value"), cost]
 
     def place(point: Point) -> float | str:
         value = point.settings[x] if x else "all seeds"

@@ -4,8 +4,10 @@ from typing import Any, Self
 
 from pydantic import Field
 
+from pbpce.estimators.devices.prices import job_seconds
 from pbpce.jobs import Status
 from pbpce.result import Record, Result, StopReason
+from pbpce.spec import BackendSpec
 
 
 class Figures(Record):
@@ -49,7 +51,8 @@ class Figures(Record):
                 include={"value", "feasible", "alpha", "stages", "stop_reason", "seed"}
             ),
             **result.usage.model_dump(include={"circuits", "shots"}),
-            **spending(result.usage.qpu_seconds, price_per_minute),
+            qpu_seconds=result.usage.qpu_seconds,
+            cost=_priced_seconds(result) * price_per_minute / 60,
             circuit_value=circuit.value,
             circuit_feasible=circuit.feasible,
             binarization=circuit.binarization,
@@ -77,3 +80,13 @@ NO_RUN = "its run has no result, and so no final α"
 
 def spending(qpu_seconds: float, price_per_minute: float) -> dict[str, Any]:
     return {"qpu_seconds": qpu_seconds, "cost": qpu_seconds * price_per_minute / 60}
+
+
+def _priced_seconds(result: Result) -> float:
+    """What hardware charged, or what the real device would for a fake one's jobs."""
+    usage, name = result.usage, result.transpiled.backend
+    if not name.startswith("fake:"):
+        return usage.qpu_seconds
+    device, jobs = BackendSpec(name=name, mode=result.settings["mode"]), usage.estimator_jobs
+    circuits = round(usage.circuits / jobs)
+    return jobs * job_seconds(device, circuits, round(usage.shots / (jobs * circuits)))

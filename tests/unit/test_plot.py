@@ -8,7 +8,6 @@ from matplotlib.colors import to_rgb
 
 import pbpce
 from pbpce.errors import PbpceError
-from pbpce.library.comparing import compare
 from pbpce.plot.style import CUT, OTHER, PARTS, SELECTED
 from pbpce.programs.reading import read_program
 from pbpce.result import Course, Reference, Result, Violation
@@ -162,7 +161,7 @@ def test_two_results_share_a_scale_and_list_what_differs(result):
         update={"circuit": circuit, "settings": result.settings | {"seed": 9}}
     )
 
-    _, _, listing, ours, theirs, _, _, _, agreement = compare(result, other).axes
+    _, _, listing, ours, theirs, _, _, _, agreement = pbpce.compare(result, other).axes
 
     assert texts(listing) == ["", "A", "B", "seed", "1", "9"]
     assert ours.get_xlim() == theirs.get_xlim()

@@ -1,7 +1,7 @@
 import networkx as nx
 import pytest
 
-from pbpce.library.sweeping import sweep
+from pbpce import sweep
 
 
 def test_a_study_keeps_to_its_cap_and_pays_nothing_twice_once_that_is_raised(ibm, tmp_path):

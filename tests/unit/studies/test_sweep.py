@@ -4,9 +4,9 @@ import pytest
 from qiskit.primitives import StatevectorEstimator
 
 import pbpce
+from pbpce import estimate_sweep, sweep
 from pbpce.errors import BackendError, InvalidInputError
 from pbpce.library import study_jobs
-from pbpce.library.sweeping import estimate_sweep, sweep
 
 GRAPH = nx.cycle_graph(6)
 QUICK = {"restarts": 1, "processes": 1}
@@ -65,6 +65,14 @@ def test_the_users_estimator_runs_every_job_in_this_process():
     estimator = Counting()
     study = sweep(GRAPH, {"budget": [2, 3]}, estimator=estimator, restarts=1, processes=2, seed=1)
     assert estimator.runs == sum(result.usage.estimator_jobs for result in study.results)
+
+
+def test_a_fake_device_spends_nothing_and_shows_what_the_real_one_would_cost():
+    study = sweep(GRAPH, {"backend": ["aer", "fake:fez"]}, budget=3, seed=1, mode="job", **QUICK)
+    (free, fake), usage = study.rows, study.results[1].usage
+    assert (free.cost, fake.qpu_seconds, study.qpu_seconds) == (0, 0, 0)
+    seconds = 2 * usage.estimator_jobs + 350e-6 * usage.shots
+    assert fake.cost == pytest.approx(seconds * 96 / 60, rel=0.01)
 
 
 def test_a_bad_job_stops_the_study_before_any_runs(device):
