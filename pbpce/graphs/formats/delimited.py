@@ -35,7 +35,8 @@ def text_table(text: str) -> Table:
     text, notices = _without_comments(text, delimiter)
     rows = partial(_delimited_rows, text, delimiter) if delimiter else partial(_spaced_rows, text)
     quoted = re.match(r'\s*+"', text) is not None
-    return Table(rows, delimiter, brackets + notices, spaced=not delimiter, quoted=quoted)
+    spaced = not delimiter and " " in text[:4096]
+    return Table(rows, delimiter, brackets + notices, spaced, quoted)
 
 
 def _without_brackets(text: str) -> tuple[str, tuple[str, ...]]:

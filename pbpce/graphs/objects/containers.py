@@ -52,6 +52,7 @@ def dict_draft(mapping: Mapping[Any, Any], context: Context) -> Draft:
             return list_draft(rows, context)
         if isinstance(names := mapping.get("columns"), list):
             return _split_draft(names, mapping.get("index"), rows, context)
+    mapping = {key: _listed(value) for key, value in mapping.items()}
     values = list(mapping.values())
     if values and _are_pairs(mapping):
         return listed_draft([(*pair[:2], value) for pair, value in mapping.items()], context)
@@ -67,6 +68,11 @@ def dict_draft(mapping: Mapping[Any, Any], context: Context) -> Draft:
     if _are_columns(mapping, columns, context):
         return columns_draft(list(mapping), columns, context)
     return _neighbours_draft(mapping, context)
+
+
+def _listed(value: Any) -> Any:
+    """An array or a Series as a list, and a NumPy number as Python's."""
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _is_plain_edge(fields: Sequence[str], context: Context) -> bool:

@@ -72,6 +72,9 @@ class Body:
         """Whether a few values recur throughout."""
         return len(set(self.first_cells(column))) <= (len(self.rows) + 1) // 2
 
+    def has_loops(self, columns: Pair) -> bool:
+        return any(source == target for source, target in self.pairs(columns))
+
     def overlap(self, columns: Pair) -> float:
         """The share of two columns' names that stand in both, as the names of nodes tend to.
 

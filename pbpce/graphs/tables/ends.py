@@ -115,12 +115,18 @@ def _rival(first: Pair, free: list[int], body: Body) -> Pair | None:
     if not pairs:
         return None
     own = body.overlap(first)
-    rival = max(pairs, key=body.overlap)
     if own and not (counted and numeric[first[1]]):
         return None
-    between = rival[1] - rival[0] > 1 and mixed
-    chance = _BEYOND_CHANCE if numeric[rival[0]] and not between else 0
-    return rival if body.overlap(rival) > own and body.overlap(rival) >= chance else None
+    # Words that recur mean more than numbers that do.
+    worded = [pair for pair in pairs if not numeric[pair[0]] and body.overlap(pair)]
+    rival = max(worded or pairs, key=body.overlap)
+    between = rival[1] - rival[0] > 1 and mixed and body.is_worded(rival[0] + 1)
+    unlinked = counted and not own and body.start > 0
+    chance = _BEYOND_CHANCE if numeric[rival[0]] and not (between or unlinked) else 0
+    if body.overlap(rival) > own and body.overlap(rival) >= chance:
+        return rival
+    # Row numbers meet their own kind among the nodes, which gives self-loops.
+    return rival if counted and body.has_loops(first) and not body.has_loops(rival) else None
 
 
 def _explains_the_rest(ends: Pair, free: list[int], header: list[str], body: Body) -> bool:
@@ -135,7 +141,11 @@ def _explains_the_rest(ends: Pair, free: list[int], header: list[str], body: Bod
         if column > ends[0]:
             return body.is_worded(column) and body.is_category(column)
         # Three columns of numbers could be the ends and a weight, unless the header says more.
-        told = header and (columns.weight_columns(header) or columns.is_bookkeeping(header[column]))
+        told = columns.weight_columns(header) or (
+            header
+            and columns.is_bookkeeping(header[column])
+            and body.overlap(ends) >= _BEYOND_CHANCE
+        )
         return body.is_unique(column) and bool(worded or told)
 
     return all(is_explained(column) for column in free if column < ends[1] and column != ends[0])
@@ -147,6 +157,9 @@ def _is_plausible(
     """Whether nothing speaks against the first two columns."""
     if all(map(body.is_fractional, ends)) and len(body.rows) > 2 and not body.overlap(ends):
         return False  # coordinates
+    numbered = not header and len(body.rows) > 2 and body.is_serial(0) and not body.table.spaced
+    if numbered and not context.weight and all(map(body.is_numeric, range(4))):
+        return False  # row numbers, ends and weights, or ends and two kinds of weights
     further = [column for column in free[2:] if body.is_worded(column)]
     if not further:
         return True

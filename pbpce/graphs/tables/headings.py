@@ -119,7 +119,7 @@ def _weigh_words(table: Table, index: int, context: Context) -> int:
     recurs = _recurs(table, index)
     signs = [
         (+4, not wanted.isdisjoint(map(str.casefold, cells))),
-        (+4, all_words and _names_a_third_column(cells)),
+        (+4, all_words and (not cells[0] or _names_a_third_column(cells))),
         (+2, any(map(_is_caption, above_numbers))),
         (+2, telling or (all_words and len(below.rows) >= 3 and _stands_out(cells, below))),
         (+2, misfit and not (len(cells) > 2 and is_number(cells[2]))),
@@ -143,14 +143,19 @@ def _weigh_counting(cells: list[str], below: Body) -> int:
         # Whoever wrote 3.0 below would have written 2.0 above.
         if all("." in text for text in floats) and any(text.endswith(".0") for text in floats):
             return _HEADING
-    if len(cells) == 2 and below.table.spaced:
+    if len(cells) == 2 and not _may_be_pandas(below.table):
         return _EDGE
     pairs, nodes = below.pairs((0, 1)), below.names(0, 1)
     only_repeat = ("0", "1") in pairs and len(set(pairs)) == len(pairs)
     if only_repeat or nodes.isdisjoint("012"):
         return _HEADING
     loose = len(cells) > 2 and (not nodes.issuperset("01") or below.is_fractional(2))
-    return _DOUBT if loose and not below.table.spaced else _EDGE
+    return _DOUBT if loose and _may_be_pandas(below.table) else _EDGE
+
+
+def _may_be_pandas(table: Table) -> bool:
+    """It writes commas or tabs, and no comments."""
+    return not table.spaced and not table.notices
 
 
 def _counts_columns(cells: list[str]) -> bool:
@@ -262,7 +267,7 @@ def _has_row_names(cells: list[str], below: Body) -> bool:
 def _could_be_header(table: Table, index: int) -> bool:
     cells, below = table.head[index][1], Body(table, index + 1)
     if _counts_columns(cells):
-        return cells[0] == "0" and not table.spaced
+        return cells[0] == "0" and _may_be_pandas(table)
     if any(map(is_number, cells)) or _recurs(table, index):
         return False
     return not table.spaced or below.overlap((0, 1)) > 0

@@ -32,10 +32,12 @@ class _Layout:
     """The number of columns of values."""
     header: list[str] | None
     named_rows: bool
+    captions: int = 0
+    """Rows between the header and the matrix."""
 
     @property
     def first_row(self) -> int:
-        return self.titles + (self.header is not None)
+        return self.titles + (self.header is not None) + self.captions
 
 
 def is_matrix(table: Table, named: str | None, context: Context) -> bool:
@@ -141,6 +143,9 @@ def _layout(table: Table) -> _Layout:
     if titles is None:
         return _Layout(0, width, None, named_rows=False)
     first, *rest = head[titles:]
+    if len(rest) > 2 and not first[0] and len(set(first[1:])) == 1 and len(rest[1]) == 1:
+        # A pivot table names its values above the header, and its rows below it.
+        return _Layout(titles + 1, len(rest[0]) - 1, rest[0][1:], named_rows=True, captions=1)
     width = max(width, len(first))
     beside = [cells[0] for cells in rest if cells]
     words_beside = 4 * sum(map(_is_entry, beside)) < len(beside)
@@ -155,8 +160,8 @@ def _layout(table: Table) -> _Layout:
         return _Layout(titles, width - 1, first[1:], named_rows=True)
     if words_beside:
         return _Layout(titles, width - 1, None, named_rows=True)
-    counting = columns.are_numbered(first) and table.has_rows(titles + width + 1)
-    has_header = table.headed or words_above or counting
+    numbers = columns.are_numbered(first) or (len(set(first)) == width > 2 and _is_typical(rest))
+    has_header = table.headed or words_above or (numbers and table.has_rows(titles + width + 1))
     return _Layout(titles, width, first if has_header else None, named_rows=False)
 
 
@@ -185,7 +190,7 @@ def _is_keyed(table: Table, layout: _Layout, beside: list[str]) -> bool:
 
 def _is_typical(rows: list[list[str]]) -> bool:
     size = len(rows)
-    if any(len(row) < size for row in rows):
+    if not rows or any(len(row) < size for row in rows):
         return False
     return is_typical([[_value(text) for text in row[:size]] for row in rows])
 
