@@ -1,6 +1,5 @@
 """Which format a text is in: by its own marks, then by what fits, and last by the file's name."""
 
-import re
 from contextlib import suppress
 from itertools import islice
 
@@ -40,31 +39,27 @@ def read_text(text: str, suffix: str, context: Context) -> tuple[str, Draft]:
 
 def _by_content(text: str, suffix: str, context: Context) -> tuple[str, Draft | None]:
     """The format of a text with no mark, and the draft too where it took reading to tell."""
-    headed = _has_header(text)
-    foreign.refuse_text(text, "" if headed else suffix)
+    foreign.refuse_text(text, suffix)
     if edge_dicts.fits(text):
         return "edge-list", None
-    named = "edge-list" if suffix in (".csv", ".tsv") else BY_SUFFIX.get(suffix)
-    if context.names_ends or context.header is not None:
-        named = "edge-list"
-    elif named and not headed and (TEXT_FORMATS[named].mark or named in ("sif", "adjacency-list")):
-        return named, None  # its reader will say what the file lacks
-    elif re.match(neighbours.NETWORKX_MARK, text) or neighbours.has_headed_lines(text):
-        return "adjacency-list", None
-
-    counted, fault = _read_counted(text, named, context)
-    if counted:
-        return counted
-    table = text_table(text)
-    if matrix.is_matrix(table, BY_SUFFIX.get(suffix), context):
-        return "adjacency-matrix", matrix.read_table(table, context)
-    if fault and not (len(table.head[0][1]) == 3 and size_lines(table, context)):  # as in n n m
-        raise fault
-    if not (headed or context.names_ends or context.header is not None):
-        if neighbours.are_lists(table, BY_SUFFIX.get(suffix), context):
+    named = BY_SUFFIX.get(suffix)
+    tabular = context.names_ends or context.header is not None  # only a table has those options
+    if not tabular:
+        telling = named and (TEXT_FORMATS[named].mark or named in ("sif", "adjacency-list"))
+        if named and telling and not _has_header(text):
+            return named, None  # its reader will say what the file lacks
+        if neighbours.are_marked(text):
             return "adjacency-list", None
-        if neighbours.is_sif(table):
-            return "sif", None
+        if found := _counted(text, "edge-list" if suffix in (".csv", ".tsv") else named, context):
+            return found
+
+    table = text_table(text)
+    if matrix.is_matrix(table, named, context):
+        return "adjacency-matrix", matrix.read_table(table, context)
+    if not tabular and neighbours.are_lists(table, named, context):
+        return "adjacency-list", None
+    if not tabular and neighbours.is_sif(table):
+        return "sif", None
     snap = edge_table.SNAP_SIZE.search(text, 0, 4096)
     format = "snap" if snap else "edge-csv" if table.delimiter else "edge-list"
     return format, edge_table.read_split(text, table, context)
@@ -72,21 +67,15 @@ def _by_content(text: str, suffix: str, context: Context) -> tuple[str, Draft | 
 
 def _has_header(text: str) -> bool:
     with suppress(InvalidInputError):
-        return named_header(text_table(text[:4096].rpartition("\n")[0] or text)) == 0
+        return named_header(text_table(text)) == 0
     return False
 
 
-def _read_counted(
-    text: str, named: str | None, context: Context
-) -> tuple[tuple[str, Draft] | None, InvalidInputError | None]:
-    """METIS and rudy open with their size. Gives the one that fits, or the fault of one that
-    nearly does, or neither for a table of whole numbers.
-    """
-    header, *body = [fields for _, fields in islice(fields_of(text, "%#"), 1000)] or [[]]
-    if context.names_ends or context.header is not None:
-        return None, None
+def _counted(text: str, named: str | None, context: Context) -> tuple[str, Draft] | None:
+    """Tell METIS and rudy, which open with their size, from a table of whole numbers (None)."""
+    header = next(fields_of(text, "%#"), (0, []))[1]
     if not (2 <= len(header) <= 4 and all(map(is_count, header))):
-        return None, None
+        return None
     fitting: dict[str, Draft] = {}
     faults: dict[str, InvalidInputError] = {}
     for format in _COUNTED:
@@ -95,8 +84,9 @@ def _read_counted(
         except InvalidInputError as error:
             faults[format] = error
         if format == named and format in fitting:
-            return (format, fitting[format]), None
+            return format, fitting[format]
 
+    body = [fields[:5] for _, fields in islice(fields_of(text, "%#"), 1, 1000)]
     regular = all(len(fields) == len(header) for fields in body)
     if fitting:
         readings = [*fitting, "edge-list"] if regular and len(header) <= 3 else [*fitting]
@@ -104,16 +94,22 @@ def _read_counted(
             readings = [named]
         if len(readings) > 1:
             raise which_format(*readings)
-        return (readings[0], fitting[readings[0]]) if readings[0] in fitting else None, None
+        return (readings[0], fitting[readings[0]]) if readings[0] in fitting else None
 
     opens_with_size = _opens_with_size(header, body)
     if named in _COUNTED and (opens_with_size or not regular):
         raise faults[named]
-    if regular or not opens_with_size or named == "edge-list":
-        return None, None
+    if regular or not opens_with_size or named == "edge-list" or _is_table(text, context):
+        return None
     triples = len(header) == 2 and 2 * sum(len(fields) == 3 for fields in body) > len(body)
     format = "rudy" if triples else "metis"
-    return None, _with_hint(faults[format], format)
+    raise _with_hint(faults[format], format)
+
+
+def _is_table(text: str, context: Context) -> bool:
+    """Whether it is a matrix, or a matrix's entries under ``n n m``."""
+    table = text_table(text)
+    return matrix.fits(table) or (len(table.head[0][1]) == 3 and bool(size_lines(table, context)))
 
 
 def _opens_with_size(header: list[str], body: list[list[str]]) -> bool:

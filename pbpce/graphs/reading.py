@@ -1,7 +1,7 @@
 """The one way in for graphs, shared by the library, the CLI and the service."""
 
 import os
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import Any, get_args
 
 from pbpce.errors import InvalidInputError
@@ -16,7 +16,7 @@ from pbpce.graphs.messages import show
 from pbpce.graphs.objects.kinds import object_draft
 from pbpce.graphs.options import Duplicates
 from pbpce.graphs.rules.context import UNWEIGHTED, Context
-from pbpce.graphs.unpacking import ZIP_SIGNATURE, read_within_limit, unpack, zip_names
+from pbpce.graphs.unpacking import NPY_SIGNATURE, ZIP_SIGNATURE, file_bytes, unpack, zip_names
 from pbpce.limits import Limits
 
 __all__ = ["FORMATS", "parse_graph", "read_graph"]
@@ -58,12 +58,7 @@ def read_graph(
         return build(path.draft(context), "inline", context)
     if not isinstance(path, str | os.PathLike):
         return build(object_draft(path, context), None, context)
-    try:
-        with Path(path).open("rb") as stream:
-            data = read_within_limit(stream, context.limits)
-    except OSError as error:
-        raise InvalidInputError(f"cannot read {os.fspath(path)!r}: {error.strerror}") from error
-    return _parse(data, os.fspath(path), charset, context)
+    return _parse(file_bytes(path, context.limits), os.fspath(path), charset, context)
 
 
 def parse_graph(
@@ -110,7 +105,7 @@ def _parse(data: bytes, filename: str, charset: str | None, context: Context) ->
     foreign.refuse_binary(data)
     zipped = data.startswith(ZIP_SIGNATURE)
     arrays = zipped and all(name.endswith(".npy") for name in zip_names(data))
-    if context.format == "numpy" or arrays or data.startswith(numpy_files.SIGNATURE):
+    if context.format == "numpy" or arrays or data.startswith(NPY_SIGNATURE):
         return build(numpy_files.read(data, context), "numpy", context)
     if context.format == "xlsx" or zipped:
         return build(workbook.read(data, context), "xlsx", context)

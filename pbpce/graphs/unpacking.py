@@ -3,20 +3,23 @@
 import bz2
 import gzip
 import io
+import os
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.graphs.messages import show
 from pbpce.limits import Limits
 
 ZIP_SIGNATURE = b"PK\x03\x04"
+NPY_SIGNATURE = b"\x93NUMPY"
 
 _CHUNK = 2**20
-_FREE_ITEMS = 2**20
-_ITEMS_PER_BYTE = 16
+_FREE_ITEMS, _ITEMS_PER_BYTE = 2**20, 16  # lines, tags and brackets
+_FREE_BYTES, _BYTES_PER_BYTE = 2**22, 200
 
 
 def unpack(data: bytes, limits: Limits) -> bytes:
@@ -36,7 +39,7 @@ def unpack(data: bytes, limits: Limits) -> bytes:
         raise InvalidInputError(
             f"the compressed file is damaged ({error}); download or pack it again"
         ) from error
-    _check_repetition(_items(content), len(data))
+    _Repetition(len(data)).add(content)
     return content
 
 
@@ -47,14 +50,13 @@ def zip_names(data: bytes) -> list[str]:
 
 def zip_parts(data: bytes, limits: Limits) -> Iterator[tuple[str, bytes]]:
     """Each part's name and content. No part unpacks to more than it declares."""
-    items = 0
+    repetition = _Repetition(len(data))
     with _opened(data) as archive:
         check_size(sum(part.file_size for part in archive.infolist()), limits)
         for part in archive.infolist():
             with archive.open(part) as stream:
                 content = stream.read(part.file_size)
-            if not part.filename.endswith(".npy"):
-                _check_repetition(items := items + _items(content), len(data))
+            repetition.add(content)
             yield part.filename, content
 
 
@@ -71,18 +73,37 @@ def _opened(data: bytes) -> Iterator[zipfile.ZipFile]:
         ) from error
 
 
-def _items(content: bytes) -> int:
-    """Lines, tags and brackets: what reading costs time and memory for, in any format."""
-    return max(map(content.count, b"\n\r")) + sum(map(content.count, b"<[{"))
+class _Repetition:
+    """Holds what a file unpacks to in proportion to its size, so a small upload costs little.
+
+    Distinct edges take a byte or more each, however well they are packed. Only the zeros of a
+    matrix shrink to nothing, and those are cheap to read.
+    """
+
+    def __init__(self, packed: int) -> None:
+        self._packed = packed
+        self._items_left = _FREE_ITEMS + _ITEMS_PER_BYTE * packed
+        self._bytes_left = _FREE_BYTES + _BYTES_PER_BYTE * packed
+
+    def add(self, content: bytes) -> None:
+        self._bytes_left -= len(content.translate(None, b"\x000.,; \t"))
+        if not content.startswith(NPY_SIGNATURE):
+            lines = max(map(content.count, b"\n\r"))
+            self._items_left -= lines + sum(map(content.count, b"<[{"))
+        if min(self._items_left, self._bytes_left) < 0:
+            raise LimitExceededError(
+                f"the file's {self._packed:,} bytes unpack to {len(content):,}, and repeat "
+                "themselves beyond the limit for a compressed file; merge the repeated edges, or "
+                "save it without compression"
+            )
 
 
-def _check_repetition(items: int, packed: int) -> None:
-    """Distinct edges take a byte or more each, however well they are packed."""
-    if items > _FREE_ITEMS + _ITEMS_PER_BYTE * packed:
-        raise LimitExceededError(
-            f"the file's {packed:,} bytes unpack to {items:,} lines or records, so it repeats "
-            "itself beyond the limit for a compressed file; merge the repeats, or unpack it first"
-        )
+def file_bytes(path: str | os.PathLike[str], limits: Limits) -> bytes:
+    try:
+        with Path(path).open("rb") as stream:
+            return read_within_limit(stream, limits)
+    except OSError as error:
+        raise InvalidInputError(f"cannot read {os.fspath(path)!r}: {error.strerror}") from error
 
 
 def read_within_limit(stream: io.BufferedIOBase, limits: Limits) -> bytes:

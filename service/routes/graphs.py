@@ -2,20 +2,18 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
-from pydantic import Field
+from fastapi import APIRouter, Query, Response
 
 from pbpce.graphs.options import ReadOptions
 from pbpce.graphs.reading import FORMATS
-from pbpce.jobs import MAX_DRAWN_EDGES, Drawing, StoredGraph
+from pbpce.jobs import MAX_DRAWN_EDGES, Drawing, Stored, StoredGraph
 from pbpce.store import graphs
 
 from .. import graph_work
 from ..access import Who
-from ..dependencies import Db, OperatorLimits, RawBody
-from ..intake import load_graph
-from ..offload import on_body, on_graph
+from ..dependencies import Db
+from ..intake import Named, Uploader, load_graph
+from ..offload import on_graph
 from ..openapi import FILE_BODY
 from ..problem_details import refusals
 from ..rates import rated
@@ -23,38 +21,25 @@ from ..rates import rated
 router = APIRouter(prefix="/graphs", tags=["graphs"])
 
 
-class Upload(ReadOptions):
-    filename: str | None = Field(
-        None, max_length=255, description="A hint at the format. No file of that name is opened."
-    )
+class Upload(ReadOptions, Named):
+    pass
 
 
 @router.post(
     "",
     status_code=201,
+    response_model=StoredGraph,
     dependencies=[rated("uploads")],
     responses=refusals(413, 415, 429),
     openapi_extra=FILE_BODY,
     description=f"Read a file that is sent as the body. The formats: {', '.join(FORMATS)}.",
 )
-async def upload_graph(
-    upload: Annotated[Upload, Query()],
-    body: RawBody,
-    request: Request,
-    response: Response,
-    db: Db,
-    caller: Who,
-    limits: OperatorLimits,
-) -> StoredGraph:
-    graph = await on_body(graph_work.read_file, body, limits=limits, **upload.model_dump())
-    new = graphs.NewGraph(graph.summary, graph.data, upload.filename)
-    stored = await run_in_threadpool(graphs.add, db, caller, new)
-    response.headers["Location"] = f"{request.url.path}/{stored.id}"
-    return stored
+async def upload_graph(upload: Annotated[Upload, Query()], keep: Uploader) -> Stored:
+    return await keep(graph_work.read_file, upload)
 
 
-@router.get("/{graph_id}", responses=refusals(404))
-def get_graph(graph_id: str, db: Db, caller: Who) -> StoredGraph:
+@router.get("/{graph_id}", response_model=StoredGraph, responses=refusals(404))
+def get_graph(graph_id: str, db: Db, caller: Who) -> Stored:
     """What was read. A job's inline graph is here too, under the job's `graph_id`."""
     return graphs.get(db, caller, graph_id)
 

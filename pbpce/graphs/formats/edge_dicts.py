@@ -24,6 +24,8 @@ _TUPLE = re.compile(r"\([^()]*+\)")
 
 def fits(text: str) -> bool:
     """Whether the first lines are names and a dict."""
+    if "{" not in text:
+        return False
     lines = [line.strip() for line in islice(lines_of(text), 100) if not _is_comment(line)]
     found = [(line, match) for line in lines if (match := _DICT.search(line))]
     # With commas, more than two names before a dict are a table with a column of dicts.

@@ -16,9 +16,10 @@ _RECORD_LINES = re.compile(r"\s*+\{.*\}[ \t]*+\n\s*+\{")
 
 def read(text: str, context: Context) -> Draft:
     context.check_listed(text.count("[") + text.count("{"), "lists and records")
+    context.check_listed(text.count(",") // 3, "edges' worth of values")
     if _RECORD_LINES.match(text):  # JSON Lines
         text = "[" + re.sub(r"\}(?=[ \t]*+\n\s*+\{)", "},", text) + "]"
-    document = _load(text)
+    document = load(text)
     format = None if context.format == "node-link-json" else context.format
     context = replace(context, label=json_label, format=format)
     return (
@@ -28,7 +29,7 @@ def read(text: str, context: Context) -> Draft:
     )
 
 
-def _load(text: str) -> Any:
+def load(text: str) -> Any:
     try:
         return json.loads(text, object_hook=_valid_keys if re.search(r"\\u[dD]", text) else None)
     except json.JSONDecodeError as error:

@@ -41,8 +41,8 @@ class TextFormat:
     """Whether an edge takes a line at most, so that too many lines are too many edges."""
 
     def marks(self, text: str) -> bool:
-        pattern = re.compile(rf"\s*+(?:{self.mark})", re.IGNORECASE | re.DOTALL)
-        return bool(self.mark) and pattern.match(text, 0, _HEAD) is not None
+        pattern = re.compile(rf"\s*+(?:{self.mark or '(?!)'})", re.IGNORECASE | re.DOTALL)
+        return pattern.match(text, 0, _HEAD) is not None
 
 
 def _read_matrix(text: str, context: Context) -> Draft:

@@ -49,8 +49,7 @@ def read(text: str, context: Context) -> Draft:
             for neighbour, weight in zip(neighbours[::2], neighbours[1::2], strict=True):
                 edges.add(node, edges.position(neighbour, line), parse_weight(weight, line))
         else:
-            for neighbour in neighbours:
-                edges.add(node, edges.position(neighbour, line))
+            edges.add_neighbours(node, neighbours, line)
         context.check_listed(len(edges))
 
     pairs = edges.pairs

@@ -37,11 +37,14 @@ def read_sif(text: str, context: Context) -> Draft:
     return _draft(_sif_rows(text), context)
 
 
-def has_headed_lines(text: str) -> bool:
-    """Whether the lines are like ``a: b c``, and some node is both before and after a colon."""
+def are_marked(text: str) -> bool:
+    """Whether NetworkX wrote it, or its lines are like ``a: b c`` with some node on both sides."""
+    if re.match(NETWORKX_MARK, text):
+        return True
     if not _has_colons(text):
         return False
-    rows = [cells for _, cells in islice(_headed_rows(text), 1000)]
+    head = text[: text.find("\n", 2**16) + 1 or None]
+    rows = [cells for _, cells in _headed_rows(head)]
     return not {cells[0] for cells in rows}.isdisjoint(n for cells in rows for n in cells[1:])
 
 
@@ -92,11 +95,11 @@ def is_sif(table: Table) -> bool:
 
 
 def _has_colons(text: str) -> bool:
-    lines = list(islice(_content(text), 100))
-    found = [_HEADED_LINE.fullmatch(content) for _, content in lines]
     # "a -> b" and "a -> b 2.5" are edges. Only commas show that an arrow leads to a list.
-    arrows = any("->" in content for _, content in lines)
-    return bool(lines) and all(found) and (not arrows or any("," in line for _, line in lines))
+    head = text[: 2**14]
+    if not ("," in head if "->" in head else ":" in head):
+        return False
+    return all(_HEADED_LINE.fullmatch(content) for _, content in islice(_content(text), 100))
 
 
 def _content(text: str) -> Iterator[tuple[int, str]]:

@@ -1,6 +1,7 @@
 """What the formats share whose header gives a size and whose nodes are numbers."""
 
 from array import array
+from typing import Any
 
 import numpy as np
 
@@ -63,6 +64,15 @@ class NumberedEdges:
         self._ends.append(source)
         self._ends.append(target)
         self._weights.append(weight)
+
+    def add_neighbours(self, source: int, nodes: list[str], line: int) -> None:
+        targets = list(map(self._positions.get, nodes))
+        if None in targets:  # spelled unusually, or wrong
+            targets = [self.position(node, line) for node in nodes]
+        ends: list[Any] = [source] * (2 * len(nodes))
+        ends[1::2] = targets
+        self._ends.extend(ends)
+        self._weights.extend([1.0] * len(nodes))
 
     def add_fields(self, fields: list[str], line: int) -> None:
         """Add the edge that two nodes and an optional weight make."""

@@ -15,15 +15,13 @@ from pbpce.graphs.objects.arrays import array_draft
 from pbpce.graphs.objects.frames import columns_draft
 from pbpce.graphs.rules.context import Context
 from pbpce.graphs.tables.columns import named_ends, paired_ends
-from pbpce.graphs.unpacking import zip_parts
-
-SIGNATURE = b"\x93NUMPY"
+from pbpce.graphs.unpacking import NPY_SIGNATURE, zip_parts
 
 _COMPRESSED = {"csr": sparse.csr_array, "csc": sparse.csc_array, "bsr": sparse.bsr_array}
 
 
 def read(data: bytes, context: Context) -> Draft:
-    if data.startswith(SIGNATURE):
+    if data.startswith(NPY_SIGNATURE):
         return array_draft(_array(data), context)
     parts = zip_parts(data, context.limits)
     arrays = {name.removesuffix(".npy"): _array(content) for name, content in parts}

@@ -98,9 +98,7 @@ def _section(keyword: str, line: int) -> str:
 
 def _add_edges(edges: NumberedEdges, section: str, fields: list[str], line: int) -> None:
     if section.endswith("list"):
-        source, *targets = (edges.position(node, line) for node in fields)
-        for target in targets:
-            edges.add(source, target)
+        edges.add_neighbours(edges.position(fields[0], line), fields[1:], line)
     else:
         weighted = len(fields) > 2 and fields[2].lower() not in _DRAWING_OPTIONS
         edges.add_fields(fields[: 2 + weighted], line)

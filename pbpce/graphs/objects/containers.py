@@ -213,6 +213,7 @@ def _are_columns(mapping: Mapping[Any, Any], columns: list[list[Any]], context: 
 
 def _neighbours_draft(mapping: Mapping[Any, Any], context: Context) -> Draft:
     nodes: Sequence[Any] = list(mapping)
+    context.check_listed(sum(map(len, mapping.values())))
     others = [other for value in mapping.values() for other in value]
     if all(type(node) is str for node in nodes) and all(type(other) is int for other in others):
         nodes = typed(nodes)  # JSON's keys are text, even where its values are not

@@ -21,7 +21,8 @@ from pbpce.numerics.arrays import Floats
 _Weighed = tuple[list[Any], Floats, Columns | None, list[str]]
 """Each edge's two ends in turn, the weights, where they came from, and notices."""
 
-_KEYS = ("id", "key", "index")
+_KEYS = {"id", "key", "index"}
+_RECORD = (dict, Mapping)  # the first is quicker to test for
 
 
 def listed_draft(edges: Iterable[Any], context: Context, nodes: Sequence[Any] = ()) -> Draft:
@@ -100,15 +101,15 @@ def _any_edges(edges: Iterable[Any], context: Context) -> _Weighed:
     keys = None
     attributes: Attributes
     for index, edge in enumerate(edges):
-        if isinstance(edge, dict | Mapping):
-            record = dict(flat(edge))
+        if isinstance(edge, _RECORD):
+            record = {**flat(edge)} if "data" in edge or "attributes" in edge else {**edge}
             if not (keys and keys[0] in record and keys[1] in record):
                 keys = end_keys(record, context)
             if keys is None or keys[0] == keys[1]:
                 raise _no_edge(index, edge, context)
             source, target, attributes = record.pop(keys[0]), record.pop(keys[1]), record
-            for key in _KEYS:
-                record.pop(key, None)
+            if not _KEYS.isdisjoint(record):
+                attributes = {key: record[key] for key in record if key not in _KEYS}
         else:
             source, target, attributes = _parts(edge, index, context)
         ends += (source, target)
@@ -123,12 +124,12 @@ def _any_edges(edges: Iterable[Any], context: Context) -> _Weighed:
 
 
 def _parts(edge: Any, index: int, context: Context) -> tuple[Any, Any, Attributes]:
-    if not isinstance(edge, tuple | list) and isinstance(edge, Set | np.ndarray):
+    if not isinstance(edge, (tuple, list)) and isinstance(edge, Set | np.ndarray):
         edge = list(edge)
-    if isinstance(edge, tuple | list) and 2 <= len(edge) <= 4:
+    if isinstance(edge, (tuple, list)) and 2 <= len(edge) <= 4:
         if len(edge) == 2:
             return edge[0], edge[1], {}
-        if isinstance(edge[-1], dict | Mapping):  # after a multigraph's key, if there is one
+        if isinstance(edge[-1], _RECORD):  # after a multigraph's key, if there is one
             return edge[0], edge[1], edge[-1]
         if len(edge) == 3:
             return edge[0], edge[1], {"weight": edge[2]}

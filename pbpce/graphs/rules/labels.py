@@ -36,7 +36,7 @@ def json_label(value: Any) -> int | str:
     if type(value) is int:
         return value
     if type(value) is str:
-        if SURROGATE.search(value):
+        if not value.isascii() and SURROGATE.search(value):
             raise InvalidInputError(f"the name {show(value)} is not valid Unicode")
         return clean(value)
     if isinstance(value, float) and math.isfinite(value):

@@ -59,7 +59,7 @@ def parse_count(text: str, what: str, line: int) -> int:
 
 def to_number(value: object) -> float | None:
     """A number or its text as a float; None for anything else, and for what is not finite."""
-    if isinstance(value, bool) or not isinstance(value, (str, int, float, Real, Decimal)):
+    if type(value) is bool or not isinstance(value, (str, int, float, Real, Decimal)):
         return None
     try:
         number = float(value)
