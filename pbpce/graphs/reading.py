@@ -2,7 +2,7 @@
 
 import os
 from pathlib import PurePath
-from typing import Any, get_args
+from typing import Any
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft, build
@@ -15,7 +15,7 @@ from pbpce.graphs.inline import InlineGraph
 from pbpce.graphs.messages import show
 from pbpce.graphs.objects.kinds import object_draft
 from pbpce.graphs.options import Duplicates
-from pbpce.graphs.rules.context import UNWEIGHTED, Context
+from pbpce.graphs.rules.context import UNWEIGHTED, Context, known_duplicates
 from pbpce.graphs.unpacking import NPY_SIGNATURE, ZIP_SIGNATURE, file_bytes, unpack, zip_names
 from pbpce.limits import Limits
 
@@ -77,17 +77,15 @@ def _context(
     header: bool | None = None,
     duplicates: Duplicates = "max",
 ) -> Context:
-    if duplicates not in get_args(Duplicates):
-        raise InvalidInputError(
-            f"duplicates is {show(duplicates)}; use 'max' or 'sum'", field="duplicates"
-        )
     if header not in (None, True, False):
         raise InvalidInputError(f"header is {show(header)}; use True or False", field="header")
     source, target, weight = (
         None if name is None else str(name).strip() or None for name in (source, target, weight)
     )
     format = known_format(format) if format else None
-    return Context(limits or Limits(), format, source, target, weight, header, duplicates)
+    return Context(
+        limits or Limits(), format, source, target, weight, header, known_duplicates(duplicates)
+    )
 
 
 def _within_limits(graph: Graph, context: Context) -> Graph:

@@ -47,8 +47,8 @@ def read(text: str, context: Context) -> Draft:
             nodes = _nodes(content[: match.start()], match[1]) if match else content.split()
             if len(nodes) != 2 or (match and not content.endswith("}")):
                 raise InvalidInputError(
-                    f"an edge here is two nodes and a dict, not {show(content)}; for names with "
-                    "spaces, write the list with delimiter=','",
+                    f"an edge here is two nodes and a dict, with no brackets around them, not "
+                    f"{show(content)}; for names with spaces, write the list with delimiter=','",
                     line=line,
                 )
             records.add_edge(nodes[0], nodes[1], _attributes(match[2]) if match else {}, line)

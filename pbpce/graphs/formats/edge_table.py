@@ -13,7 +13,7 @@ from pbpce.graphs.tables.edges import read_table
 from pbpce.graphs.tables.table import Table
 
 SNAP_SIZE = re.compile(r"^# *Nodes: *\d+\s+Edges: *(\d{1,15})\b", re.MULTILINE)
-_PUNCTUATED = re.compile(r"[(\[{][^)\]}]*+$|[^>]*\w ?->|[^-]*\w -- \w")
+_PUNCTUATED = re.compile(r"[(\[{<][^)\]}>]*+$|.*\w:$|[^>]*\w ?->|[^-]*\w -- \w")
 
 
 def read(text: str, context: Context) -> Draft:
@@ -37,10 +37,14 @@ def read_split(text: str, table: Table, context: Context) -> Draft:
 
 def _check_punctuation(table: Table) -> None:
     """A bracket that opens in one cell and closes in another is no part of a name."""
-    rows = [(line, cells) for line, cells in table.head if _PUNCTUATED.match(cells[0][:200])]
+    rows = [
+        (line, marred)
+        for line, cells in table.head
+        if (marred := [text for text in cells[:2] if _PUNCTUATED.match(text[:200])])
+    ]
     if 2 * len(rows) > len(table.head):
         raise InvalidInputError(
-            f"brackets or arrows stand among the names, as in {show(rows[0][1][0])}; write one "
-            "edge on each line, with only a space or a comma between its nodes",
+            f"brackets, arrows or colons stand among the names, as in {show(rows[0][1][0])}; "
+            "write one edge on each line, with only a space or a comma between its nodes",
             line=rows[0][0],
         )

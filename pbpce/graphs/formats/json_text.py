@@ -7,7 +7,8 @@ from typing import Any
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.objects.containers import dict_draft, list_draft
+from pbpce.graphs.objects.dicts import dict_draft
+from pbpce.graphs.objects.lists import list_draft
 from pbpce.graphs.rules.context import Context
 from pbpce.graphs.rules.labels import SURROGATE, json_label
 

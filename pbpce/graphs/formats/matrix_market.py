@@ -30,7 +30,7 @@ def read(text: str, context: Context) -> Draft:
     layout, field, symmetry = _banner(*next(fields_of(text, ""), (1, [""])))
     rows = fields_of(text, "%")
     line, header = next(rows, (1, []))
-    if layout == "coordinate" and header and (size := _size_without_its_line(text, header)):
+    if layout == "coordinate" and header and (size := _unstated_size(text, header, symmetry)):
         check_claim(context.limits, line, size)
         notice = f"the file has no size line; took the nodes as 1 to {size:,}"
         return _read_entries(fields_of(text, "%"), size, field).noting(notice)
@@ -50,12 +50,13 @@ def read(text: str, context: Context) -> Draft:
     return _read_entries(rows, size, field, (entries[0], line))
 
 
-def _size_without_its_line(text: str, first: list[str]) -> int:
+def _unstated_size(text: str, first: list[str], symmetry: str) -> int:
     """Some collections leave the size line out, or make it a comment. 0 where it is there."""
     comment = _SIZE_COMMENT.search(text, 0, 2**16)
     if comment and int(comment[2]) == sum(1 for _ in fields_of(text, "%")):
         return int(comment[1])
-    if comment or (len(first) == 3 and all(map(is_count, first))):
+    counts = len(first) == 3 and all(map(is_count, first))
+    if comment or (counts and (first[0] == first[1] or symmetry == "general")):
         return 0
     ends = (end for _, fields in fields_of(text, "%") for end in fields[:2])
     return max(map(int, filter(is_count, ends)), default=0)

@@ -56,22 +56,26 @@ def are_lists(table: Table, named: str | None, context: Context) -> bool:
     if set(widths) == {2} or table.head[0][1][0] == "":
         return False
     lists: dict[str, list[str]] = {}
+    listed = 0
     for _, (node, *others) in table.rows():
-        if node in lists or len(lists) > context.limits.max_nodes or len(others) > 2**16:
+        if node in lists or len(lists) > context.limits.max_nodes:
             return False
         lists[node] = trimmed(others)
-    if not all(other in lists for others in lists.values() for other in others):
-        return False
-    widths = [len(others) + 1 for others in lists.values()]
-    if not all(map(is_number, lists)) or 1 in widths or min(widths) < max(widths) > 3:
-        return True
-    # Rows of numbers could also be edges with weights, or a matrix, if not for their symmetry.
+        if (listed := listed + len(others)) > 2 * context.limits.max_edges:
+            return False
     arcs = {(node, other) for node, others in lists.items() for other in others}
-    if len(lists) < 4 or any(a == b or (b, a) not in arcs for a, b in arcs):
-        return False
-    if max(widths) > 3 or named == "edge-list":
-        return max(widths) > 3
-    raise which_format("adjacency-list", "edge-list")
+    closed = all(other in lists for _, other in arcs)
+    sizes = set(map(len, lists.values()))
+    if not all(map(is_number, lists)) or 0 in sizes or min(sizes) < max(sizes) > 2:
+        return closed
+    # Rows of numbers could be edges with weights, or a matrix, unless they are symmetric.
+    symmetric = len(lists) > 3 and all(a != b and (b, a) in arcs for a, b in arcs)
+    if max(sizes) > 2 or named == "edge-list":
+        return symmetric and max(sizes) > 2
+    nodes = {*lists, *(others[0] for others in lists.values())}
+    if symmetric or (len(sizes) > 1 and len(lists) > 3 and all(b in nodes for _, b in arcs)):
+        raise which_format("adjacency-list", "edge-list")
+    return False
 
 
 def is_sif(table: Table) -> bool:
@@ -89,9 +93,9 @@ def is_sif(table: Table) -> bool:
         return False  # weights
     if not relations.isdisjoint(sources | targets):
         return False
-    # Other words may be halves of names with spaces, unless tabs separate the fields.
-    few = table.delimiter and 2 * len(relations) <= len(edges) and not sources.isdisjoint(targets)
-    return relations <= _RELATIONS or bool(few and len(set(map(len, rows))) > 1)
+    # Rows of one length with another relation are a table, whose ends are found as in any other.
+    few = 2 * len(relations) <= len(edges) and not sources.isdisjoint(targets)
+    return relations <= _RELATIONS or (few and len(set(map(len, rows))) > 1)
 
 
 def _has_colons(text: str) -> bool:

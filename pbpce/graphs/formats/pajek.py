@@ -30,13 +30,12 @@ def read(text: str, context: Context) -> Draft:
     section, matrix_rows = "*vertices", 0
     filled, notices = set(), []
     for line, fields in rows:
-        if fields[0].lower() in _PROJECT_PARTS:
-            notices.append(f"did not read the project's other parts, from line {line} on")
-            break
-        if fields[0].lower() == "*description":
-            continue
-        if fields[0].startswith("*"):
-            section = _section(fields[0], line)
+        if fields[0][0] == "*":
+            if fields[0].lower() in _PROJECT_PARTS:
+                notices.append(f"did not read the project's other parts, from line {line} on")
+                break
+            if fields[0].lower() != "*description":
+                section = _section(fields[0], line)
             continue
         filled.add(section)
         if section == "*vertices":

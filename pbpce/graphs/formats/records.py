@@ -18,7 +18,6 @@ class Records:
 
     def __init__(self, context: Context) -> None:
         self.directed = False
-        self._context = context
         self._positions = Positions(context.limits)
         self._names: dict[int, str] = {}
         self._undeclared_lines: dict[int, int] = {}
@@ -42,8 +41,6 @@ class Records:
             self._ends.append(position)
             if position not in self._names:
                 self._undeclared_lines.setdefault(position, line)
-        if not len(self._ends) % 2**16:
-            self._context.check_listed(len(self._ends) // 2)
         self._weights.add(source, target, attributes, line)
 
     def draft(self, label: Callable[[list[str], list[str]], Labelling] = named_labels) -> Draft:

@@ -8,8 +8,8 @@ from scipy.sparse import issparse
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
 from pbpce.graphs.matrices import dense_draft, matrix_draft
+from pbpce.graphs.objects.edges import edges_draft
 from pbpce.graphs.objects.frames import columns_draft
-from pbpce.graphs.objects.listed import listed_draft
 from pbpce.graphs.rules.context import Context
 
 
@@ -65,4 +65,4 @@ def _edge_rows(array: Any, context: Context) -> Draft:
         for row in rows:
             row[:2] = (int(end) if end.is_integer() else end for end in row[:2])
     parts = "source, target and weight" if array.shape[1] == 3 else "source and target"
-    return listed_draft(rows, context).noting(f"read each row of the array as an edge: {parts}")
+    return edges_draft(rows, context).noting(f"read each row of the array as an edge: {parts}")

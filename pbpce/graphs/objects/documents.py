@@ -9,9 +9,9 @@ import numpy as np
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
 from pbpce.graphs.messages import count, show
-from pbpce.graphs.objects.listed import flat, listed_draft
+from pbpce.graphs.objects.edges import edges_draft, flat
 from pbpce.graphs.rules.attributes import NodeAttributes
-from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.context import Context, known_duplicates
 from pbpce.graphs.rules.labels import ID_KEYS, NAME_KEYS
 from pbpce.graphs.rules.numbers import to_number
 from pbpce.numerics.arrays import Floats
@@ -39,18 +39,19 @@ def document_draft(document: Document, context: Context) -> Draft:
     )
     as_records = bool(edges) and isinstance(edges[0], Mapping)
     if nodes and as_records:
-        draft = listed_draft(edges, context)
+        draft = edges_draft(edges, context)
         positions, matching = _match(draft.labels, labels, has_ids=key in ID_KEYS)
         pairs = np.array(positions, np.int64)[draft.pairs]
         draft = replace(draft, labels=labels, pairs=pairs).noting(*matching)
     else:  # as in a job, edges may name nodes that the list leaves out
-        draft = listed_draft(edges, context, labels)
+        draft = edges_draft(edges, context, labels)
 
     numbers = NodeAttributes()
     for node in nodes + [{}] * (len(draft.labels) - len(nodes)):
         numbers.add({name: node[name] for name in node if name not in (key, "index")})
     attributes = numbers.resolve() | _attribute_lists(document, len(draft.labels), not as_records)
-    directed, summed = document.get("directed") is True, document.get("duplicates") == "sum"
+    duplicates = known_duplicates(document.get("duplicates", "max"))
+    directed, summed = document.get("directed") is True, duplicates == "sum"
     return replace(draft, attributes=attributes, directed=directed, summed=summed).noting(*notices)
 
 

@@ -11,8 +11,9 @@ from pbpce.errors import InvalidInputError
 from pbpce.graphs.builder import Draft
 from pbpce.graphs.objects import libraries
 from pbpce.graphs.objects.arrays import array_draft
-from pbpce.graphs.objects.containers import dict_draft, list_draft
+from pbpce.graphs.objects.dicts import dict_draft
 from pbpce.graphs.objects.frames import columns_draft, pandas_draft
+from pbpce.graphs.objects.lists import list_draft
 from pbpce.graphs.rules.context import Context
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pbpce.graphs.builder import Draft
-from pbpce.graphs.objects.listed import listed_draft
+from pbpce.graphs.objects.edges import edges_draft
 from pbpce.graphs.rules.attributes import Attributes, NodeAttributes
 from pbpce.graphs.rules.context import Context
 from pbpce.graphs.rules.labels import NAME_KEYS, is_absent, plain
@@ -18,16 +18,16 @@ _NAME_KEYS = ("__networkx_node__", "_nx_name", *NAME_KEYS)
 
 
 def networkx_draft(graph: Any, context: Context) -> Draft:
-    draft = listed_draft(graph.edges(data=True), context, list(graph))
+    draft = edges_draft(graph.edges(data=True), context, list(graph))
     return _with_nodes(draft, (data for _, data in graph.nodes(data=True)), graph.is_directed())
 
 
 def edge_view_draft(view: Any, context: Context) -> Draft:
     """``graph.edges`` has the edges' attributes behind it. A multigraph's key is no weight."""
     if hasattr(view, "data"):
-        return listed_draft(view.data(), context)
+        return edges_draft(view.data(), context)
     keyed = getattr(view, "keys", False)
-    return listed_draft([(*edge[:2], *edge[3:]) if keyed else edge for edge in view], context)
+    return edges_draft([(*edge[:2], *edge[3:]) if keyed else edge for edge in view], context)
 
 
 def rustworkx_draft(graph: Any, context: Context) -> Draft:
@@ -52,7 +52,7 @@ def _numbered_draft(
     context: Context,
 ) -> Draft:
     """Nodes go by their names if each has its own, and else by their indices."""
-    draft = listed_draft(edges, context, indices)
+    draft = edges_draft(edges, context, indices)
     key = next((key for key in _NAME_KEYS if any(key in record for record in records)), None)
     names = [plain(record.get(key)) for record in records]
     if _are_labels(names):

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
-from pbpce.errors import LimitExceededError
+from pbpce.errors import InvalidInputError, LimitExceededError
+from pbpce.graphs.messages import show
 from pbpce.graphs.options import Duplicates
 from pbpce.graphs.rules.labels import python_label
 from pbpce.limits import Limits
@@ -43,3 +44,11 @@ class Context:
                 "or raise PBPCE_MAX_EDGES",
                 field="graph",
             )
+
+
+def known_duplicates(rule: Any) -> Duplicates:
+    if rule not in get_args(Duplicates):
+        raise InvalidInputError(
+            f"duplicates is {show(rule)}; use 'max' or 'sum'", field="duplicates"
+        )
+    return "sum" if rule == "sum" else "max"

@@ -82,7 +82,7 @@ def _essence(name: str) -> str:
 def _ends_in_totals(grid: Grid) -> bool:
     """Whether the last row is a margin: by its name, and by whether the rows add up to it."""
     rows, above = grid.rows.names, grid.columns.names
-    if len(rows) < 3 or is_number(rows[-1]):
+    if len(rows) < 3 or not above or is_number(rows[-1]):
         return False
     in_last = grid.pairs[:, 0] == len(rows) - 1
     sums, last = (

@@ -62,6 +62,8 @@ def paired_ends(cells: list[str]) -> list[tuple[int, int]]:
     found: dict[tuple[str, str], int] = {}
     for column, cell in enumerate(cells[:_WIDEST]):
         name = [] if is_number(cell) else words(cell)[:6]
+        if len(name) == 1 and len(name[0]) > 3 and name[0][-1] in "ab":  # as in nodea and nodeb
+            name = [name[0][:-1], name[0][-1]]
         for place, word in enumerate(name):
             found.setdefault((" ".join(name[:place] + name[place + 1 :]), word), column)
     return sorted(

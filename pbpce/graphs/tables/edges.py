@@ -81,7 +81,7 @@ def _layout(table: Table, context: Context) -> _Layout:
 
     notices = list(top.notices)
     route = f"edges from {show(offered[source])} to {show(offered[target])}"
-    if not (context.names_ends or columns.named_ends(header)):
+    if not ((context.source and context.target) or columns.named_ends(header)):
         if header and not table.headed:
             notices.append(f"read line {table.head[top.rows - 1][0]} as a header, with {route}")
         elif header or ends != (0, 1):
@@ -142,7 +142,7 @@ def _padded(cells: list[str], width: int, line: int) -> list[str]:
 def _incomplete(row: Row, table: Table) -> InvalidInputError:
     text = (" " if table.spaced else table.delimiter or ",").join(row[1])
     return InvalidInputError(
-        f"an edge needs two nodes, but this row is {show(text)}; complete it or remove it",
+        f"an edge needs two nodes, but one is missing in {show(text)}; complete or remove the row",
         line=row[0],
     )
 

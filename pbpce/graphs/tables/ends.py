@@ -18,18 +18,15 @@ _BEYOND_CHANCE = 0.5
 
 
 def find_ends(header: list[str], offered: list[str], body: Body, context: Context) -> Pair:
-    given = [
+    source, target = (
         None if name is None else columns.find_column(offered, name, option)
         for option, name in (("source", context.source), ("target", context.target))
-    ]
-    source, target = given
+    )
     if source is None or target is None:
-        ends = _named(header, body) or _likeliest(header, offered, body, context)
-        if not set(given) <= {None, *ends}:
-            raise InvalidInputError(
-                "give both --source and --target", field="source" if source is None else "target"
-            )
-        source, target = ends[::-1] if source == ends[1] or target == ends[0] else ends
+        first, second = _named(header, body) or _likeliest(header, offered, body, context)
+        if source == second or target == first:
+            first, second = second, first
+        source, target = first if source is None else source, second if target is None else target
     if source == target:
         raise InvalidInputError(
             f"--source and --target both name the column {show(offered[source])}", field="target"
@@ -102,9 +99,7 @@ def _rival(first: Pair, free: list[int], body: Body) -> Pair | None:
         return None
     numeric = {column: body.is_numeric(column) for column in free}
     mixed = numeric[first[0]] != numeric[first[1]]
-    # Three plain numbers between spaces are an edge and its weight, whatever they happen to be.
-    plain = body.table.spaced and body.start == 0 and body.width == 3
-    counted = body.is_serial(first[0]) and len(body.rows) > 2 and not plain
+    counted = _is_counter(first[0], body)
     pairs = [
         pair
         for pair in combinations(free, 2)
@@ -127,6 +122,12 @@ def _rival(first: Pair, free: list[int], body: Body) -> Pair | None:
         return rival
     # Row numbers meet their own kind among the nodes, which gives self-loops.
     return rival if counted and body.has_loops(first) and not body.has_loops(rival) else None
+
+
+def _is_counter(column: int, body: Body) -> bool:
+    """Whether it may number the rows. Three bare numbers between spaces are always an edge."""
+    bare = body.table.spaced and body.start == 0 and body.width == 3
+    return len(body.rows) > 2 and body.is_serial(column) and not bare
 
 
 def _explains_the_rest(ends: Pair, free: list[int], header: list[str], body: Body) -> bool:
@@ -155,10 +156,10 @@ def _is_plausible(
     ends: Pair, free: list[int], header: list[str], body: Body, context: Context
 ) -> bool:
     """Whether nothing speaks against the first two columns."""
-    if all(map(body.is_fractional, ends)) and len(body.rows) > 2 and not body.overlap(ends):
-        return False  # coordinates
-    numbered = not header and len(body.rows) > 2 and body.is_serial(0) and not body.table.spaced
-    if numbered and not context.weight and all(map(body.is_numeric, range(4))):
+    if any(map(body.is_fractional, ends)) and len(body.rows) > 1 and not body.overlap(ends):
+        return False  # measurements
+    four_numbers = not (header or body.table.spaced) and all(map(body.is_numeric, range(4)))
+    if four_numbers and not context.weight and _is_counter(0, body):
         return False  # row numbers, ends and weights, or ends and two kinds of weights
     further = [column for column in free[2:] if body.is_worded(column)]
     if not further:

@@ -5,6 +5,7 @@ signs of an edge against it. Where they balance, the user is asked.
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pbpce.errors import InvalidInputError
@@ -18,6 +19,7 @@ from pbpce.graphs.tables.table import Table, filled, trimmed, usual_width
 
 _LONGEST_TITLE = 30
 _WEIGHED_COLUMNS = 30
+_NO_CAPTION = re.compile(r"\W*(\d|$)|#\S+[!?A]$|(unknown|missing|nil|tbd)$", re.IGNORECASE)
 _HEADING, _DOUBT, _EDGE = 1, 0, -1
 
 
@@ -95,7 +97,8 @@ def _is_heading(table: Table, index: int, context: Context) -> bool:
     if not below.rows:
         return _names_a_third_column(cells) or all(map(columns.is_heading_word, cells))
     if _counts_columns(cells):
-        lead = _weigh_counting(cells, below)
+        named = "0" in (context.source, context.target)  # no column has that number
+        lead = _HEADING if named else _weigh_counting(cells, below)
     elif all(map(is_number, cells[:2])):
         lead = _EDGE
     else:
@@ -112,18 +115,22 @@ def _weigh_words(table: Table, index: int, context: Context) -> int:
     given = {context.source, context.target, context.weight} - {UNWEIGHTED, "weight"}
     wanted = {name.casefold() for name in given if name and not is_number(name)}
     all_words = not any(map(is_number, cells))
-    misfit = len(table.head[index][1]) != usual_width(table.head[index + 1 :])
+    widths = [len(row) for _, row in table.head[index + 1 :]]
+    usual = usual_width(table.head[index + 1 :])
+    misfit = len(table.head[index][1]) != usual and 2 * widths.count(usual) > len(widths)
     too_long = table.spaced and len(cells) > max(below.width, 3)
     telling = _has_telling_words(cells, below)
     in_style = _in_style(cells[:2], below)
     recurs = _recurs(table, index)
+    unattached = all_words and not (recurs or above_numbers) and len(below.rows) >= 3
     signs = [
         (+4, not wanted.isdisjoint(map(str.casefold, cells))),
         (+4, all_words and (not cells[0] or _names_a_third_column(cells))),
         (+2, any(map(_is_caption, above_numbers))),
         (+2, telling or (all_words and len(below.rows) >= 3 and _stands_out(cells, below))),
         (+2, misfit and not (len(cells) > 2 and is_number(cells[2]))),
-        (+1, all_words and not recurs and _all_edges_touch(below)),
+        (+1, unattached and any(map(columns.is_common_noun, cells))),
+        (+1, unattached and _is_the_only_loose_edge(cells, below)),
         (-2, not all(map(_is_caption, above_numbers))),
         (-3, misfit and len(cells) == 2 and in_style and not telling),  # it lacks its weight
         (-3, too_long and is_number(cells[-1]) and below.is_numeric(2)),  # a name has a space
@@ -170,7 +177,7 @@ def _names_a_third_column(cells: list[str]) -> bool:
 
 def _is_caption(text: str) -> bool:
     """Whether a cell above numbers names them, and is no number, mistyped or missing."""
-    return not (is_number(text) or is_missing(text) or re.match(r"\W*(\d|$)|#\S+[!?A]$", text))
+    return not (is_number(text) or is_missing(text) or _NO_CAPTION.match(text))
 
 
 def _has_telling_words(cells: list[str], below: Body) -> bool:
@@ -206,9 +213,13 @@ def _stands_out(cells: list[str], below: Body) -> bool:
     return digits or (len(styles) == 1 and styles.isdisjoint(map(_style, cells[:2])))
 
 
-def _all_edges_touch(below: Body) -> bool:
-    """Whether there are many edges, and each shares a node with another."""
-    if len(below.rows) < 8:
+def _is_the_only_loose_edge(cells: list[str], below: Body) -> bool:
+    """Whether each edge below shares a node with another.
+
+    Among a few edges that shows little, unless this row's names are of another length too.
+    """
+    lengths = [len(text) for _, row in below.rows for text in row[:2]]
+    if len(below.rows) < 8 and all(min(lengths) <= len(t) <= max(lengths) for t in cells[:2]):
         return False
     seen, shared = set[str](), set[str]()
     pairs = below.pairs((0, 1))
@@ -221,8 +232,15 @@ def _recurs(table: Table, index: int) -> bool:
     """Whether a row's first two cells turn up in other rows, as the ends of an edge tend to."""
     own = table.head[index][1]
     names = set(own[:2]) - {""}
-    others = (cells for cells in table.first_rows() if cells != own)
-    return any(not names.isdisjoint(cells[:2]) for cells in others)
+
+    def among(rows: Iterable[list[str]]) -> bool:
+        return any(not names.isdisjoint(cells[:2]) and cells != own for cells in rows)
+
+    if among(cells for _, cells in table.head):
+        return True
+    below = Body(table, index + 1)
+    apart = below.is_numeric(0) and below.is_numeric(1) and not any(map(is_number, names))
+    return not apart and among(table.sample)
 
 
 def _opens_table(table: Table, index: int) -> bool:

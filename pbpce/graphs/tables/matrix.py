@@ -63,17 +63,14 @@ def fits(table: Table) -> bool:
     named = layout.named_rows and bool(header)
     if named and _is_keyed(table, layout, beside):
         return True
-    if named_header(table) is not None:
-        return False
     described = columns.weight_columns(header)
-    if table.has_rows(layout.first_row + layout.size):
-        if _is_typical(entries) or (layout.size > 4 and not described):
-            return True
-        if named and header == beside:
-            return True
+    square = table.has_rows(layout.first_row + layout.size) and (
+        _is_typical(entries) or (layout.size > 4 and not described) or (named and header == beside)
+    )
     # Rows and columns with different names are a matrix's, if the rows are not merely numbered.
     cornered = named and not table.head[layout.titles][1][0]
-    return cornered and not described and not all(map(is_number, beside))
+    crossed = cornered and not described and not all(map(is_number, beside))
+    return (square or crossed) and named_header(table) is None
 
 
 def read_table(table: Table, context: Context) -> Draft:
@@ -151,11 +148,12 @@ def _layout(table: Table) -> _Layout:
     words_beside = 4 * sum(map(_is_entry, beside)) < len(beside)
     words_above = not all(map(_is_entry, first[1:]))
 
-    if len(first) == width - 1 and not table.headed:  # R leaves out the corner
+    full = sum(len(cells) >= width for _, cells in table.head[titles + 1 :]) >= len(rest) - 1
+    if len(first) == width - 1 and full and not table.headed:  # R leaves out the corner
         keyed = (words_above or width > 3) and _mostly_among(beside, first)
         if keyed or (words_above and first[0] and table.has_rows(titles + width)):
             return _Layout(titles, width - 1, first, named_rows=True)
-    keyed = not is_number(first[0]) and _mostly_among(beside, first[1:])
+    keyed = not (first[0] and _is_entry(first[0])) and _mostly_among(beside, first[1:])
     if keyed or ((words_above or table.headed) and (words_beside or not first[0])):
         return _Layout(titles, width - 1, first[1:], named_rows=True)
     if words_beside:

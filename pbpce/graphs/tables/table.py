@@ -46,15 +46,8 @@ class Table:
     @cached_property
     def sample(self) -> list[list[str]]:
         """Enough rows to tell which columns share their names: all, unless the table is large."""
-        return list(self.first_rows())
-
-    def first_rows(self) -> Iterator[list[str]]:
-        """The rows of ``sample``, for a search that may end early."""
-        room = _SAMPLED_CELLS
-        for index, (_, cells) in enumerate(self.rows()):
-            if (room := room - len(cells)) < 0 and index >= _HEAD:
-                return
-            yield cells
+        rows = _SAMPLED_CELLS // max(usual_width(self.head), 3)
+        return [cells for _, cells in islice(self.rows(), max(rows, _HEAD))]
 
     def has_rows(self, number: int) -> bool:
         return sum(1 for _ in islice(self.rows(), min(number, 2**62) + 1)) == number

@@ -27,10 +27,12 @@ def find_weights(
     others = [column for column in range(len(offered)) if column not in ends]
     if not header or columns.are_numbered([name for name in header if name]):
         return _by_position(others, offered, ends, body, strict=not header)
-    return _by_name(others, header, offered, body)
+    return _by_name(others, header, offered, ends, body)
 
 
-def _by_name(others: list[int], header: list[str], offered: list[str], body: Body) -> Choice:
+def _by_name(
+    others: list[int], header: list[str], offered: list[str], ends: Pair, body: Body
+) -> Choice:
     """The column named weight, or else the only one that could hold it."""
     named = [column for column in columns.weight_columns(header) if column in others]
     if len(named) == 1:
@@ -39,7 +41,9 @@ def _by_name(others: list[int], header: list[str], offered: list[str], body: Bod
     candidates = named or [
         column
         for column in numeric
-        if body.is_numeric(column) and not columns.is_bookkeeping(header[column])
+        if body.is_numeric(column)
+        and not columns.is_bookkeeping(header[column])
+        and not (column < min(ends) and len(body.rows) > 2 and body.is_serial(column))
     ]
     if len(candidates) > 1:
         raise InvalidInputError(
@@ -48,10 +52,12 @@ def _by_name(others: list[int], header: list[str], offered: list[str], body: Bod
             field="weight",
             line=body.table.head[body.start - 1][0],
         )
-    if candidates and not _counts_rows(body, candidates[0]):
+    if candidates:
         notice = f"took the weights from the column {show(offered[candidates[0]])}"
         return candidates[0], [notice, *_doubts(body, candidates[0], offered)]
-    return None, _unused([column for column in numeric if header[column]], offered)
+    return None, _unused(
+        [c for c in numeric if c > min(ends) or not columns.is_bookkeeping(header[c])], offered
+    )
 
 
 def _by_position(
@@ -72,10 +78,6 @@ def _by_position(
     column = (numeric or after)[0]
     notices = [f"did not use the columns after the {_ordinal(column)}"] if after[1:] else []
     return column, notices + _doubts(body, column, offered)
-
-
-def _counts_rows(body: Body, column: int) -> bool:
-    return column == 0 and len(body.rows) > 2 and body.is_serial(column)
 
 
 def _doubts(body: Body, column: int, offered: list[str]) -> list[str]:

@@ -25,7 +25,7 @@ _KEYS = {"id", "key", "index"}
 _RECORD = (dict, Mapping)  # the first is quicker to test for
 
 
-def listed_draft(edges: Iterable[Any], context: Context, nodes: Sequence[Any] = ()) -> Draft:
+def edges_draft(edges: Iterable[Any], context: Context, nodes: Sequence[Any] = ()) -> Draft:
     """The graph of these edges. ``nodes`` come first, and edges may name others."""
     plain = _plain_edges(edges) if isinstance(edges, list) else None
     ends, weights, columns, notices = plain or _any_edges(edges, context)
