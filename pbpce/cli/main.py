@@ -12,7 +12,8 @@ from pbpce.cli import keys, local, operate, remote, serve, studies, sweep
 from pbpce.cli.failures import diagnose
 from pbpce.cli.output import emit, say
 
-_PANELS: dict[str, Sequence[Callable[..., None]]] = {
+_Commands = list[Callable[..., None]]
+_PANELS: dict[str, _Commands] = {
     "On this machine": [local.solve, sweep.sweep, local.inspect],
     "With a service": [
         remote.submit,
@@ -22,7 +23,7 @@ _PANELS: dict[str, Sequence[Callable[..., None]]] = {
         remote.cancel,
         remote.resume,
     ],
-    "Running a service": [serve.serve, *operate.COMMANDS],
+    "Running a service": _Commands([serve.serve, *operate.COMMANDS]),
 }
 _HELP = ["-h", "--help"]
 
