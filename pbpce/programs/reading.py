@@ -3,13 +3,12 @@
 import os
 import re
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.decoding import decode
 from pbpce.graphs.messages import show
-from pbpce.graphs.unpacking import read_within_limit, unpack
+from pbpce.graphs.unpacking import file_bytes, unpack
 from pbpce.limits import Limits
 from pbpce.programs.detection import detect
 from pbpce.programs.draft import Draft
@@ -86,14 +85,6 @@ def parse_program(
 def known_format(name: str) -> str | None:
     format = name.strip().lower().replace("_", "-")
     return format if format in FORMATS else _OTHER_NAMES.get(format)
-
-
-def file_bytes(path: str | os.PathLike[str], limits: Limits) -> bytes:
-    try:
-        with Path(path).open("rb") as stream:
-            return read_within_limit(stream, limits)
-    except OSError as error:
-        raise InvalidInputError(f"cannot read {os.fspath(path)!r}: {error.strerror}") from error
 
 
 def _read_text(text: str, format: str | None, limits: Limits) -> tuple[str, Draft]:

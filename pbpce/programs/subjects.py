@@ -9,7 +9,7 @@ from pbpce.graphs import storage as graph_storage
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.reading import parse_graph, read_graph
 from pbpce.graphs.summary import GraphSummary
-from pbpce.graphs.unpacking import unpack
+from pbpce.graphs.unpacking import file_bytes, unpack
 from pbpce.limits import Limits
 from pbpce.programs import storage as program_storage
 from pbpce.programs.detection import detect
@@ -17,7 +17,7 @@ from pbpce.programs.objects import is_program_object
 from pbpce.programs.options import ProgramOptions
 from pbpce.programs.program import Program
 from pbpce.programs.qubo import looks_like_qubo
-from pbpce.programs.reading import file_bytes, known_format, parse_program, read_program
+from pbpce.programs.reading import known_format, parse_program, read_program
 from pbpce.programs.summary import ProgramSummary
 
 Subject = Graph | Program

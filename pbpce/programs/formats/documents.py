@@ -1,6 +1,5 @@
 """JSON files: a program as a job holds it, a whole job, or dimod's ``to_serializable``."""
 
-import json
 import re
 from dataclasses import replace
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel, Field, ValidationError
 
 from pbpce.errors import InvalidInputError, LimitExceededError
+from pbpce.graphs.formats import json_text
 from pbpce.graphs.messages import show, show_some
 from pbpce.limits import Limits
 from pbpce.programs.draft import Draft, Listing, from_spins
@@ -36,16 +36,7 @@ def load(text: str, limits: Limits) -> Any:
             f"the file has over {most:,} lists and objects, more than a program within the limits; "
             "use a smaller one, or raise PBPCE_MAX_EDGES"
         )
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InvalidInputError(
-            f"the JSON is broken at column {error.colno}: {error.msg} "
-            "(JSON allows no comments, single quotes or trailing commas)",
-            line=error.lineno,
-        ) from error
-    except (ValueError, RecursionError) as error:
-        raise InvalidInputError("the JSON is nested too deeply, or has a huge number") from error
+    return json_text.load(text)
 
 
 def holds_program(document: Any) -> bool:
