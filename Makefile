@@ -22,8 +22,9 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: install $(VENV)/.bench  ## BENCH='speed quality' picks some; GRAPHS names the public graphs
-	$(BIN)/python -m benchmarks $(BENCH) $(if $(GRAPHS),--graphs $(GRAPHS))
+bench: install $(VENV)/.bench  ## BENCH='speed quality' picks some; GRAPHS and PROGRAMS name the public data
+	$(BIN)/python -m benchmarks $(BENCH) $(if $(GRAPHS),--graphs $(GRAPHS)) \
+		$(if $(PROGRAMS),--programs $(PROGRAMS))
 
 clean:
 	rm -rf $(VENV) build *.egg-info

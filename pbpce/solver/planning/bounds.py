@@ -19,6 +19,8 @@ _LIMITS = {
 }
 AMPLITUDES_A_SECOND = 1e9
 """About how many amplitudes one core takes through a gate."""
+GATE_SECONDS = {"aer": 1e-4, "fake": 8e-4, "ibm": 8e-4}
+"""About what it takes to build and transpile one gate of the ansatz."""
 OVERRUN_SECONDS = 5
 
 
@@ -46,23 +48,34 @@ def within_limits(defaults: Mapping[str, Any], limits: Limits) -> dict[str, Any]
     }
 
 
+def layers_in_time(plan: Plan, backend: BackendSpec) -> int:
+    """The plan's layers, or fewer if even one run of so many would outlast the time limit."""
+    share = max(plan.max_seconds, OVERRUN_SECONDS / 3) / _least_seconds(plan, backend)
+    return plan.layers if share >= 1 else max(int(share * plan.layers), 1)
+
+
 def check_plan(plan: Plan, backend: BackendSpec, limits: Limits) -> None:
     check_backend(backend, plan.qubits)
-    simulated = backend.provider != "ibm" or plan.training == "assisted"
-    if simulated:
+    if _simulated(plan, backend):
         limits.check("max_qubits", plan.qubits, field="solver.qubits")
     if (needed := plan.trainer.memory()) > limits.max_solver_bytes:
         raise _too_much_memory(plan, needed, limits)
-    if not simulated:
-        return
-    # Nothing can cut one evaluation of the circuit short.
-    seconds = plan.num_parameters * 2**plan.qubits / AMPLITUDES_A_SECOND
-    if seconds > plan.max_seconds + OVERRUN_SECONDS:
+    if (seconds := _least_seconds(plan, backend)) > plan.max_seconds + OVERRUN_SECONDS:
         raise InvalidInputError(
-            f"simulating {plan.qubits} qubits through {plan.layers:,} layers takes about "
-            f"{seconds:,.0f} s each time, longer than max_seconds; raise that, or use fewer",
+            f"one run of {plan.qubits} qubits through {plan.layers:,} layers takes about "
+            f"{seconds:,.0f} s, longer than max_seconds; raise that, or use fewer",
             field="solver.max_seconds",
         )
+
+
+def _simulated(plan: Plan, backend: BackendSpec) -> bool:
+    return backend.provider != "ibm" or plan.training == "assisted"
+
+
+def _least_seconds(plan: Plan, backend: BackendSpec) -> float:
+    """Transpiling and one run of the circuit, which nothing can cut short."""
+    amplitudes = plan.registers * 2**plan.qubits if _simulated(plan, backend) else 0
+    return plan.angles * (GATE_SECONDS[backend.provider] + amplitudes / AMPLITUDES_A_SECOND)
 
 
 def _too_much_memory(plan: Plan, needed: int, limits: Limits) -> InvalidInputError:

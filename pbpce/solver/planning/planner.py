@@ -12,7 +12,7 @@ from pbpce.limits import Limits
 from pbpce.problems.goals import Goal, levels, problem_after
 from pbpce.solver.initial import Initial, initial_from
 from pbpce.solver.plan import CONTINUATIONS, Plan, trainer_for
-from pbpce.solver.planning.bounds import check_plan, check_spec, within_limits
+from pbpce.solver.planning.bounds import check_plan, check_spec, layers_in_time, within_limits
 from pbpce.solver.planning.economy import cheapest, fitted, quickest
 from pbpce.solver.planning.resumption import resumed, with_shape_of
 from pbpce.solver.planning.width import shapes
@@ -106,4 +106,5 @@ def _draft(
     shape = {name: getattr(encoding, name) for name in ("qubits", "order", "bases")}
     shape |= {"nodes": problem.size, "levels": levels(goal), "registers": registers}
     chosen = within_limits(defaults, limits) | asked | shape | dict(givens.own_circuit)
-    return Plan(initial=givens.initial, **chosen)
+    plan = Plan(initial=givens.initial, **chosen)
+    return plan.model_copy(update={"layers": solver.layers or layers_in_time(plan, spec.backend)})
