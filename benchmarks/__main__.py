@@ -11,7 +11,7 @@ from benchmarks.report import Options, SkippedError, duration, machine_table, pu
 
 NAMES = (
     *("quality", "bisection", "maxcut", "constraints", "speed", "scale"),
-    *("estimator", "hardware", "reading", "service", "chaos", "paper"),
+    *("estimator", "registers", "hardware", "ibm_client", "reading", "service", "chaos", "paper"),
     *("programs", "knapsacks", "parts"),
 )
 

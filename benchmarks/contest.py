@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from benchmarks.controls import refine_random
 from benchmarks.instances import PublicGraph
 from benchmarks.trials import Trial, run_trial, timed
 from pbpce.numerics.arrays import Bools
 from pbpce.problems.problem import Problem
 from pbpce.solver.classical.annealing import anneal
-from pbpce.solver.classical.refinement import refine
 from pbpce.spec import Objective
 
 CIRCUIT, REFINED = "Circuit", "Refined"
@@ -55,7 +55,7 @@ def hold(entry: PublicGraph, objective: Objective, peers: Mapping[str, Rival]) -
         REFINED: [trial.result.cut for trial in trials],
     }
     seconds = {"pbpce": [trial.seconds for trial in trials]}
-    rivals = {FROM_RANDOM: partial(_refine_random, starts=starts), ANNEALING: _anneal, **peers}
+    rivals = {FROM_RANDOM: partial(refine_random, starts=starts), ANNEALING: _anneal, **peers}
     for name, rival in rivals.items():
         outcomes = [timed(partial(rival, problem, seed)) for seed in seeds]
         if not all(problem.feasible(selected) for selected, _ in outcomes):
@@ -63,13 +63,6 @@ def hold(entry: PublicGraph, objective: Objective, peers: Mapping[str, Rival]) -
         cuts[name] = [graph.cut(selected) for selected, _ in outcomes]
         seconds[name] = [spent for _, spent in outcomes]
     return Contest(entry, trials, _means(cuts), _means(seconds))
-
-
-def _refine_random(problem: Problem, seed: int, *, starts: int) -> Bools:
-    """The control: the same refinement, with coin flips in place of the circuit's signs."""
-    rng = np.random.default_rng(seed)
-    flips = rng.random((starts, problem.graph.num_nodes)) < 0.5
-    return min((refine(problem, start, rng) for start in flips), key=problem.rank)
 
 
 def _anneal(problem: Problem, seed: int) -> Bools:

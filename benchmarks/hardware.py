@@ -1,78 +1,140 @@
-"""Training under the noise of IBM's Fez: how good the signs are, and what they would cost."""
+"""Training under the noise of IBM's devices: how good the signs are, and what they would cost."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
 from statistics import median
 from typing import Any
 
-from benchmarks.instances import FAMILIES
+import pbpce
+from benchmarks.instances import FAMILIES, public_graphs
 from benchmarks.report import Options, table
-from benchmarks.trials import Trial, mean, run_trial, tally
+from benchmarks.trials import mean, run_trial, tally
 from pbpce.estimators.devices.prices import job_seconds
+from pbpce.graphs.graph import Graph
 from pbpce.limits import Limits
-from pbpce.solver.estimate import estimate
-from pbpce.wire.validation import build_spec
+from pbpce.result import Result
+from pbpce.spec import BackendSpec, Mode
 
-BACKEND = "fake:fez"
+RUNS = 12
+SHARES = (2, 3, 5, 10)
+"""The budgets are the nodes over these."""
+COHERENT_ERRORS = (0, 0.05, 0.1)
+DEVICES = {"fez": "Heron", "torino": "Heron", "sherbrooke": "Eagle, ECR"}
 
-# Each way of training, with its number of runs at each size.
-WAYS: dict[str, tuple[dict[str, Any], dict[int, int]]] = {
-    "`assisted`": ({}, {25: 24, 50: 24, 150: 24}),
-    "`estimator`": ({"training": "estimator"}, {25: 9, 50: 9, 150: 1}),
-    "`estimator`, SPSA": ({"training": "estimator", "optimizer": "spsa"}, {25: 9, 50: 6}),
-    "`paper`, assisted": ({"preset": "paper"}, {25: 9, 50: 9, 150: 6}),
-}
+Size = int | str
+"""A number of nodes, or the name of a public MaxCut graph."""
+
+
+@dataclass(frozen=True)
+class Run:
+    result: Result
+    gain: float
+    control: float
+    """The gain of the job's classical reference."""
+    likely_cost: float
+
+    def cost(self, mode: Mode) -> float:
+        """What its jobs would cost on the real device."""
+        usage, spec = self.result.usage, BackendSpec(name=self.result.transpiled.backend, mode=mode)
+        each = job_seconds(spec, usage.circuits, usage.shots // usage.circuits)
+        seconds = each + (usage.estimator_jobs - 1) * job_seconds(spec, 0, 0)
+        return seconds * Limits().price_per_minute / 60
 
 
 def run(options: Options) -> dict[str, str]:
-    rows = [
-        [nodes, way, *_summary(nodes, 1 if options.quick else runs[nodes], settings)]
-        for nodes in ((25,) if options.quick else (25, 50, 150))
-        for way, (settings, runs) in WAYS.items()
-        if nodes in runs
+    public = options.graphs and not options.quick
+    rows: list[tuple[str, Size, dict[str, Any]]] = [
+        ("estimator", 50, {}),
+        ("estimator", 150, {}),
+        ("estimator", 300, {}),
+        *([("estimator", "G14", {})] if public else []),
+        ("estimator", 50, {"registers": 1}),
+        ("assisted", 50, {}),
+        ("assisted", 300, {}),
+        ("assisted", 2000, {}),
+        *([("assisted", "G22", {})] if public else []),
+        ("assisted", 5000, {}),
     ]
-    headers = [
-        *("Nodes", "Training", "CZ gates", "Signs feasible", "Gain", "Estimator jobs, most"),
-        *("Circuits", "Shots", "Cost", "Estimate over shots used"),
+    sizes = (50,) if options.quick else (50, 150)
+    main = [
+        [f"`{training}`", f"{size:,}" if isinstance(size, int) else size, *_details(runs)]
+        for training, size, extra in rows
+        if size == 50 or not options.quick
+        for runs in [_runs(options, size, training, **extra)]
     ]
-    return {"hardware": table(headers, rows)}
+    coherent = [
+        [size, error, *_side_by_side(options, size, **({"coherent_error": error} if error else {}))]
+        for size in sizes
+        for error in COHERENT_ERRORS
+    ]
+    devices = [
+        [name, kind, *_side_by_side(options, sizes[-1], **({} if name == "fez" else {"on": name}))]
+        for name, kind in DEVICES.items()
+    ]
+    both = [
+        f"{t}: {what}" for t in ("Assisted", "Estimator") for what in ("feasible", "gain", "cost")
+    ]
+    headers = ["Training", "Nodes", "Registers × qubits", "Chains", "Jobs", "Feasible", "Gain"]
+    headers += ["Annealing's gain", "Cost", "Likely cost, by the estimate", "Cost in a session"]
+    return {
+        "hardware": table(headers, main),
+        "hardware-coherent": table(["Nodes", "Coherent error", *both], coherent),
+        "hardware-devices": table(["Device", "Kind", *both], devices),
+    }
 
 
-def _summary(nodes: int, runs: int, settings: dict[str, Any]) -> list[object]:
-    families = list(FAMILIES.values())
-    budgets = [nodes // 2, nodes // 3, nodes // 5, nodes // 10]
-    trials = [
-        run_trial(
-            families[seed % len(families)](nodes, seed),
-            budgets[seed % len(budgets)],
-            seed=seed,
-            backend=BACKEND,
-            **settings,
-        )
-        for seed in range(runs)
-    ]
-    usages = [trial.result.usage for trial in trials]
-    shots = median(usage.shots for usage in usages)
-    bound = estimate(trials[0].problem, build_spec(backend=BACKEND, **settings), Limits()).shots
-    assert all(usage.shots <= bound for usage in usages), "the estimate is no upper bound"
-    feasible = [trial for trial in trials if trial.result.circuit.feasible]
+@cache
+def _runs(options: Options, size: Size, training: str, on: str = "fez", **extra: Any) -> list[Run]:
+    runs = []
+    for seed, (graph, goal, best) in enumerate(_instances(options, size)):
+        job = goal | extra | {"training": training, "backend": f"fake:{on}", "mode": "batch"}
+        trial = run_trial(graph, seed=seed, **job)
+        result, estimate = trial.result, pbpce.estimate(graph, **job)
+        assert result.usage.shots <= estimate.shots, "the estimate is no upper bound"
+        cuts = result.circuit.cut, result.reference.annealing_cut
+        known = best or trial.best_known()
+        gain, control = (cut / best if best else trial.gain(cut, known) for cut in cuts)
+        runs.append(Run(result, gain, control, estimate.likely_cost))
+    return runs
+
+
+def _instances(
+    options: Options, size: Size
+) -> Iterator[tuple[Graph, dict[str, Any], float | None]]:
+    """Each run's graph and goal, with the best cut if that is published."""
+    seeds = range(2 if options.quick else RUNS)
+    if isinstance(size, str):
+        (entry,) = (each for each in public_graphs(options, "maxcut") if each.path.stem == size)
+        yield from [(entry.read(), {"objective": "maxcut"}, entry.reference_cut)] * len(seeds)
+        return
+    too_dense = size * (size - 1) // 2 > Limits().max_edges
+    families = [draw for name, draw in FAMILIES.items() if not (too_dense and name == "complete")]
+    for seed in seeds:
+        share = SHARES[seed // len(families) % len(SHARES)]
+        yield families[seed % len(families)](size, seed), {"budget": size // share}, None
+
+
+def _details(runs: list[Run]) -> list[object]:
+    first, (feasible, gain, cost) = runs[0].result, _outcome(runs)
     return [
-        trials[0].result.transpiled.two_qubit_gates,
-        tally(trial.result.circuit.feasible for trial in trials),
-        mean(
-            (trial.gain(trial.result.circuit.cut, trial.best_known()) for trial in feasible), ".3f"
-        ),
-        f"{median(usage.estimator_jobs for usage in usages):.0f}, "
-        f"{max(usage.estimator_jobs for usage in usages)}",
-        f"{median(usage.circuits for usage in usages):,.0f}",
-        f"{shots:,.0f}",
-        f"${median(_dollars(trial) for trial in trials):,.0f}",
-        f"{bound / shots:.1f}",
+        f"{first.registers} × {first.qubits // first.registers}",
+        len(first.transpiled.chains),
+        f"{median(run.result.usage.estimator_jobs for run in runs):g}",
+        *(feasible, gain, mean((run.control for run in runs), ".3f"), cost),
+        f"${median(run.likely_cost for run in runs):,.0f}",
+        f"${median(run.cost('session') for run in runs):,.0f}",
     ]
 
 
-def _dollars(trial: Trial) -> float:
-    """What the run's jobs would cost in a session on the real device."""
-    usage, spec = trial.result.usage, build_spec(backend=BACKEND).backend
-    circuits, shots = usage.circuits // usage.estimator_jobs, usage.shots // usage.circuits
-    return (
-        usage.estimator_jobs * job_seconds(spec, circuits, shots) * Limits().price_per_minute / 60
-    )
+def _side_by_side(options: Options, size: int, **extra: Any) -> list[str]:
+    ways = (_runs(options, size, training, **extra) for training in ("assisted", "estimator"))
+    return [cell for runs in ways for cell in _outcome(runs)]
+
+
+def _outcome(runs: list[Run]) -> list[str]:
+    return [
+        tally(run.result.circuit.feasible for run in runs),
+        mean((run.gain for run in runs if run.result.circuit.feasible), ".3f"),
+        f"${median(run.cost('batch') for run in runs):,.0f}",
+    ]

@@ -3,13 +3,11 @@
 import io
 from collections.abc import Callable
 from contextlib import redirect_stdout
-from importlib import import_module
-from types import ModuleType
 
 import networkx as nx
 import numpy as np
 
-from benchmarks.report import SkippedError
+from benchmarks.report import peer
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.numerics.arrays import Bools, Floats
@@ -23,7 +21,7 @@ _KAHIP_STRONG, _KAHIP_STRONG_SOCIAL = 2, 5
 
 def metis(problem: Problem, seed: int) -> Bools:
     """Recursive bisection, which cuts less here than k-way does, at its tightest balance."""
-    pymetis, adjacency = _peer("pymetis"), problem.graph.adjacency
+    pymetis, adjacency = peer("pymetis"), problem.form.adjacency
     _, parts = pymetis.part_graph(
         2,
         pymetis.CSRAdjacency(adjacency.indptr, adjacency.indices),
@@ -36,20 +34,20 @@ def metis(problem: Problem, seed: int) -> Bools:
 
 def kahip(problem: Problem, seed: int) -> Bools:
     """Its two strong modes in turn, with no imbalance allowed."""
-    adjacency = problem.graph.adjacency
+    adjacency = problem.form.adjacency
     starts, weights = adjacency.indptr.tolist(), adjacency.data.astype(int).tolist()
-    arrays = [1] * problem.graph.num_nodes, starts, weights, adjacency.indices.tolist()
+    arrays = [1] * problem.size, starts, weights, adjacency.indices.tolist()
 
     def attempt(number: int) -> Bools:
         mode = _KAHIP_STRONG_SOCIAL if number % 2 else _KAHIP_STRONG
-        _, parts = _peer("kahip").kaffpa(*arrays, 2, 0.0, True, TRIES * seed + number, mode)
+        _, parts = peer("kahip").kaffpa(*arrays, 2, 0.0, True, TRIES * seed + number, mode)
         return balance(problem, np.array(parts) == 0)
 
     return min(map(attempt, range(TRIES)), key=problem.rank)
 
 
 def kernighan_lin(problem: Problem, seed: int) -> Bools:
-    graph = nx.from_scipy_sparse_array(problem.graph.adjacency)
+    graph = nx.from_scipy_sparse_array(problem.form.adjacency)
 
     def attempt(number: int) -> Bools:
         side, _ = nx.community.kernighan_lin_bisection(graph, seed=TRIES * seed + number)
@@ -61,8 +59,8 @@ def kernighan_lin(problem: Problem, seed: int) -> Bools:
 def balance(problem: Problem, side: Bools) -> Bools:
     """Grow the smaller side to the budget, each time by the node that adds least to the cut."""
     selected = side.copy() if 2 * side.sum() <= len(side) else ~side
-    while selected.sum() < problem.low:
-        rises = problem.graph.adjacency @ np.where(selected, -1.0, 1.0)
+    while selected.sum() < problem.rows.low[0]:
+        rises = problem.form.adjacency @ np.where(selected, -1.0, 1.0)
         selected[np.where(selected, np.inf, rises).argmin()] = True
     return selected
 
@@ -73,13 +71,13 @@ def openqarp(problem: Problem, encoding: Encoding, seed: int, *, analytic: bool)
     The loss is theirs, vectorized, and divided by β, without which SLSQP stalls. Gradients
     are ``analytic``, or else finite differences of the grouped readout.
     """
-    qarp = _peer("qarp")
+    qarp = peer("qarp")
     from qarp.algorithms import Sampler, StateVector, iterativePCE
     from qarp.blocks import BrickworkPCEBlock
     from qarp.graphs import Graph
     from qarp.optimizers import ScipyOptimizer
 
-    weights, budget = problem.graph.adjacency.toarray(), int(problem.low)
+    weights, budget = problem.form.adjacency.toarray(), int(problem.rows.low[0])
     beta, total = np.sort(weights.sum(axis=1))[-budget:].sum(), weights.sum()
 
     def loss(result: Floats, alpha: float, **_: object) -> tuple[float, float, Bools]:
@@ -114,7 +112,7 @@ def qulacs_gradient(
 
     The observable is built once, although training would have to weigh it anew at every step.
     """
-    qulacs = _peer("qulacs")
+    qulacs = peer("qulacs")
     circuit = qulacs.ParametricQuantumCircuit(ansatz.qubits)
     for axis, qubits in ansatz.gates:
         if len(qubits) == 1:
@@ -134,10 +132,3 @@ def qulacs_gradient(
         return observable.get_expectation_value(state), -np.array(circuit.backprop(observable))
 
     return value_and_gradient
-
-
-def _peer(name: str) -> ModuleType:
-    try:
-        return import_module(name)
-    except ImportError:
-        raise SkippedError(f"{name} is not installed; install pbpce[bench]") from None

@@ -41,7 +41,7 @@ class Trial:
         """The best cut among the job's answer, its reference, and a longer annealing run."""
         annealed = anneal(self.problem, np.random.default_rng(0), effort=LONG_ANNEALING)
         cuts = [
-            self.problem.graph.cut(annealed) if self.problem.feasible(annealed) else None,
+            self.problem.value(annealed) if self.problem.feasible(annealed) else None,
             self.result.cut if self.result.feasible else None,
             self.result.reference.annealing_cut,
         ]

@@ -1,8 +1,5 @@
 """Every setting of a run, with the continuation and training that they pick."""
 
-from importlib import import_module
-from typing import Any
-
 from pbpce.estimators.devices.calibration import Calibration
 from pbpce.estimators.devices.chains import Chain, Load, best_chain, good_chains
 from pbpce.result import Usage
@@ -58,10 +55,3 @@ def trainer_for(training: Training, *, noisy: bool, linearized: bool) -> type[Tr
     if training == "estimator":
         return Linearized if linearized else Measured
     return Screened if noisy else Modelled
-
-
-def __getattr__(name: str) -> Any:
-    """``make_plan`` and ``with_seed``, until their callers import them from ``planning``."""
-    if name not in ("make_plan", "with_seed"):
-        raise AttributeError(name)
-    return getattr(import_module("pbpce.solver.planning.planner"), name)

@@ -1,7 +1,9 @@
 """What a released program may import stays where it was."""
 
 import pkgutil
+import tomllib
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -36,3 +38,14 @@ def test_every_exported_name_loads():
 def test_only_public_modules_lie_loose_in_the_root():
     loose = {each.name for each in pkgutil.iter_modules(pbpce.__path__[:1]) if not each.ispkg}
     assert {f"pbpce.{name}" for name in loose - {"__main__"}} == set(RELEASED) - {"pbpce"}
+
+
+def test_a_wheel_gets_every_package():
+    root = Path(pbpce.__file__).parents[1]
+    listed = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {
+        ".".join(file.parent.relative_to(root).parts).removeprefix("pbpce").lstrip(".")
+        for folder in ("pbpce", "service", "worker", "examples")
+        for file in (root / folder).rglob("*.py")
+    }
+    assert {f"pbpce.{name}".rstrip(".") for name in found} | {"pbpce.migrations"} == set(listed)

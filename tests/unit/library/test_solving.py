@@ -1,10 +1,15 @@
+import json
+from fractions import Fraction
+
 import networkx as nx
 import numpy as np
 import pytest
 from qiskit.transpiler import PassManager
 from scipy.sparse import csr_array
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import pbpce
+from pbpce.examples import RACKS
 from pbpce.library.solving import solve_spec
 from pbpce.wire.validation import build_spec
 from tests.brute_force import optimum
@@ -144,3 +149,34 @@ def test_the_original_pce_settings_solve_maxcut():
 def test_bad_input_is_refused_with_its_cause(graph, options, cause):
     with pytest.raises(pbpce.InvalidInputError, match=cause):
         pbpce.solve(graph, **options)
+
+
+def test_the_seed_gives_one_run_however_many_threads_blas_has():
+    def under(threads):
+        with threadpool_limits(threads):
+            before = {each["filepath"]: each["num_threads"] for each in threadpool_info()}
+            result = pbpce.solve(RACKS, 10, preset="paper", seed=1, max_stages=8)
+            after = {each["filepath"]: each["num_threads"] for each in threadpool_info()}
+        assert before.items() <= after.items()
+        return result
+
+    assert under(1) == under(2)
+
+
+def test_a_label_that_json_has_no_form_for_goes_as_its_text():
+    nodes = [Fraction(1, n) for n in (2, 3)] + [Ellipsis, int]
+    result = pbpce.solve(nx.path_graph(nodes), 2, seed=0, pinned={"selected": [int]})
+    assert json.loads(result.model_dump_json())["selected"] == ["Ellipsis", "<class 'int'>"]
+
+
+@pytest.mark.parametrize("options", [{}, {"shots": 2000}, {"max_seconds": 1e-9}], ids=str)
+def test_a_cut_into_parts_runs_level_after_level_on_one_circuit(options):
+    stages = []
+    result = pbpce.solve(
+        nx.ring_of_cliques(3, 4), parts=3, seed=0, on_stage=stages.append, **options
+    )
+    assert sorted(result.parts) == [[0, 1, 2, 3], [4, 5, 6, 7], [8, 9, 10, 11]]
+    finished = "max_seconds" not in options
+    assert (result.circuit.feasible, result.circuit.cut == 3) == (finished, finished)
+    assert [stage.level for stage in stages] == sorted(stage.level for stage in stages)
+    assert stages[-1].level == finished

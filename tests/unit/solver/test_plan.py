@@ -2,6 +2,7 @@ import pytest
 
 from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.solver.plan import Plan
+from pbpce.spec import BackendSpec
 from tests.unit.solver.plans import plan_for
 
 PAPER = [
@@ -69,3 +70,71 @@ def test_a_circuit_that_is_never_simulated_may_be_wide():
 def test_a_plan_keeps_its_drawn_seed_through_json():
     plan = plan_for(10)
     assert Plan.model_validate_json(plan.model_dump_json()) == plan
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"backend": "fake:fez", "preset": "paper"}, {"backend": "fake:fez", "layers": 12}],
+    ids=str,
+)
+def test_exact_aer_the_paper_and_a_given_shape_keep_one_register(options):
+    plan = plan_for(300, **options)
+    assert (plan.registers, plan.qubits) == (1, 9)
+
+
+@pytest.mark.parametrize("training", ["assisted", "estimator"])
+def test_on_a_device_depth_stops_growing_with_the_graph(training):
+    small, large = (plan_for(n, backend="fake:fez", training=training) for n in (600, 6000))
+    assert (small.qubits, small.layers) == (large.qubits, large.layers)
+    assert large.registers >= 9 * small.registers
+    assert large.pooled_shots < 2 * small.pooled_shots
+
+
+def test_auto_keeps_one_register_where_that_is_as_cheap():
+    assert plan_for(50, backend="fake:fez").registers == 1
+    assert plan_for(50, registers="auto").registers == 1
+
+
+def test_a_given_width_or_count_settles_the_other():
+    assert plan_for(100, registers="auto", qubits=4).registers == 6
+    assert plan_for(100, registers=4).qubits == 5
+    with pytest.raises(InvalidInputError, match="too many for 5 variables"):
+        plan_for(5, registers=6)
+
+
+def test_chains_divide_the_executions_and_can_be_turned_off():
+    options = {"backend": "fake:fez", "training": "estimator", "registers": 9, "shots": 128}
+    one, four, many = (plan_for(150, chains=most, **options) for most in (1, 4, None))
+    shots = [plan.usage(BackendSpec(name="fake:fez"), likely=True).shots for plan in (one, many)]
+    assert (one.chains, four.chains) == (1, 4)
+    assert shots[0] > 0.8 * many.chains * shots[1] > 15 * shots[1]
+
+
+def test_a_small_device_gets_registers_that_fit_it():
+    assert plan_for(300, backend="fake:manila").qubits <= 5
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"qubits": 20, "layers": 1000, "optimizer": "trust-region"},
+        {"qubits": 20, "layers": 1000, "training": "estimator"},
+        {"qubits": 12, "layers": 1000, "optimizer": "slsqp"},
+        {"qubits": 12, "layers": 1000, "optimizer": "nelder-mead"},
+    ],
+    ids=str,
+)
+def test_a_training_that_would_not_fit_in_memory_is_refused(options):
+    with pytest.raises(LimitExceededError, match=r"GiB.*PBPCE_MAX_SOLVER_BYTES"):
+        plan_for(10, **options)
+
+
+def test_a_circuit_too_slow_for_the_time_limit_is_made_shallower_or_refused():
+    assert plan_for(20_000, max_seconds=1).layers < plan_for(20_000).layers / 2
+    with pytest.raises(InvalidInputError, match="longer than max_seconds"):
+        plan_for(10, qubits=20, layers=1000, max_seconds=1)
+
+
+def test_only_a_fake_device_takes_a_coherent_error():
+    with pytest.raises(InvalidInputError, match="only a fake device"):
+        plan_for(10, backend="ibm:fez", coherent_error=0.1)

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,7 +9,9 @@ from pbpce.estimators.devices.storage import from_qpy, to_qpy
 from pbpce.estimators.simulation.simulated import AerBackend
 from pbpce.limits import Limits
 from pbpce.solver.estimate import estimate
+from pbpce.solver.level import Level
 from pbpce.solver.run import Run, prepare
+from pbpce.solver.stage import first_state
 from pbpce.solver.state import State
 from pbpce.wire.validation import build_spec
 from tests.sample_problems import grid, posed
@@ -55,6 +58,7 @@ def timeless(history):
     [
         {"restarts": 2},
         {"preset": "paper", "shots": 500, "max_stages": 6},
+        {"training": "estimator", "shots": 64, "registers": 2},
         {"training": "estimator", "optimizer": "spsa", "shots": 500, "max_stages": 5},
     ],
 )
@@ -107,17 +111,30 @@ def test_doubtful_signs_get_more_shots():
     assert max(result.circuit.standard_errors) <= 2000**-0.5
 
 
-def test_training_on_the_estimator_never_builds_the_model(monkeypatch):
+@pytest.mark.parametrize("registers", [1, 2])
+def test_training_on_the_estimator_takes_one_job_a_stage_and_no_model(registers, monkeypatch):
     monkeypatch.delattr("pbpce.solver.training.workbench.Model")
-    _, result = finish(run_on(Device(), training="estimator", shots=4096))
+    history, result = finish(run_on(Device(), training="estimator", shots=256, registers=registers))
     assert (result.circuit.cut, result.circuit.feasible) == (3, True)
+    assert {state.usage.estimator_jobs for state in history} == {1}
+    assert result.circuit.ideal_values is None
+
+
+def test_the_models_stages_are_kept_apart_from_the_devices():
+    history, result = finish(run_on(Device(), shots=4096))
+    first, *later = history
+    assert [stage.stage for stage in first.screening] == list(range(len(first.screening)))
+    assert {(stage.source, stage.start) for stage in first.screening} == {("model", first.start)}
+    assert (first.source, result.stages) == ("estimator", len(history))
+    assert not any(state.screening for state in later)
+    assert result.circuit.ideal_values == pytest.approx(result.circuit.values, abs=0.06)
 
 
 @pytest.mark.parametrize(
     ("cap", "options"),
     [
         pytest.param(3, {"preset": "paper"}, id="between stages"),
-        pytest.param(3, {"training": "estimator"}, id="within a stage"),
+        pytest.param(3, {"training": "estimator", "max_iterations": 3}, id="within a stage"),
         pytest.param(3, {"training": "estimator", "preset": "paper"}, id="within the first stage"),
         pytest.param(1, {}, id="before the readout"),
     ],
@@ -135,9 +152,31 @@ def test_a_cap_that_allows_no_measurement_is_an_error():
         finish(run_on(Device(cap=0), shots=100))
 
 
-def test_the_time_limit_ends_a_run_after_the_stage_under_way():
-    history, result = finish(run_on(Device(), max_seconds=1e-9))
-    assert (len(history), result.stop_reason, result.feasible) == (1, "max_seconds", True)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"shots": 500},
+        {"preset": "paper"},
+        {"optimizer": "spsa"},
+        {"optimizer": "trust-region"},
+        {"training": "estimator"},
+        {"training": "estimator", "optimizer": "cobyla"},
+    ],
+    ids=str,
+)
+def test_past_the_time_limit_nothing_is_trained_and_one_set_of_angles_is_measured(options):
+    run = run_on(Device(), max_seconds=1e-9, **options)
+    (stage,), result = finish(run)
+    assert stage.theta == first_state(Level(PROBLEM, run.plan).continuation, stage.start).theta
+    assert len(stage.screening) <= 1
+    assert (result.stop_reason, result.feasible) == ("max_seconds", True)
+
+
+def test_compiled_training_stops_at_the_deadline(monkeypatch):
+    run = run_on(Device(), restarts=1)
+    monkeypatch.setattr("pbpce.solver.training.lbfgs.time", SimpleNamespace(time=lambda: 0.0))
+    assert run.next_stage([]).theta == first_state(Level(PROBLEM, run.plan).continuation, 0).theta
 
 
 @pytest.mark.parametrize("optimizer", ["lbfgs", "slsqp", "nelder-mead", "cobyla", "spsa"])
