@@ -51,7 +51,9 @@ class Cluster(Deployment):
             (cut_at,) = self.ask("SELECT now()")
             yield
         (takeover,) = (each for each in self.job(job_id, "events") if each["kind"] == "takeover")
-        assert (datetime.fromisoformat(takeover["created_at"]) - cut_at).seconds < 2 * TIMEOUT
+        assert (
+            datetime.fromisoformat(takeover["created_at"]) - cut_at
+        ).total_seconds() < 2 * TIMEOUT
         worker.expect(f"{job_id}.*lost the job")
         self.until_all_have_beaten()
 
