@@ -222,9 +222,9 @@ class Result(Answer):
 
     def observables(self, register: int | None = None) -> list["SparsePauliOp"]:
         """The Pauli string of each variable on ``quantum_circuit(register)``, in order."""
-        from qiskit.quantum_info import SparsePauliOp
+        from pbpce.circuits.qiskit_circuit import observables
 
-        return [SparsePauliOp(label) for label in self._layout(register).labels]
+        return observables(self._layout(register))
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """The dashboard's pictures as one Matplotlib figure, saved to ``path`` if there is one."""

@@ -1,6 +1,7 @@
-"""The ansatz as a Qiskit circuit."""
+"""The ansatz and its strings as Qiskit's objects."""
 
 from qiskit.circuit import ParameterVector, QuantumCircuit
+from qiskit.quantum_info import SparsePauliOp
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.layout import Layout
@@ -23,3 +24,7 @@ def bound_circuit(layout: Layout, own: QuantumCircuit | None = None) -> QuantumC
         qubits = range(place * width, (place + 1) * width)
         circuit.compose(template.assign_parameters(angles), qubits, inplace=True)
     return circuit
+
+
+def observables(layout: Layout) -> list[SparsePauliOp]:
+    return [SparsePauliOp(label) for label in layout.labels]

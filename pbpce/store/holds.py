@@ -21,7 +21,7 @@ from pbpce.store.tables import jobs, results, studies, study_rows
 from pbpce.studies.design import cap_spent, capped, control_of, share_of_cap
 from pbpce.studies.rows import NO_RUN, Figures
 
-_Row = sa.Row[Any]
+_Row = sa.Row[*tuple[Any, ...]]
 
 STOPPED = ("failed", "cancelled")
 """The statuses from which a job can be resumed."""

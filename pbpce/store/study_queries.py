@@ -70,14 +70,14 @@ def find(
 
 def heads(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> list[StudyHead]:
     """The studies of these rows, but for any that has been deleted since."""
-    tallies: dict[str, list[sa.Row[Any]]] = {}
+    tallies: dict[str, list[sa.Row[*tuple[Any, ...]]]] = {}
     theirs = _TALLIES.where(jobs.c.study_id.in_([row["id"] for row in rows]))
     for tally in connection.execute(theirs.order_by(jobs.c.status)):
         tallies.setdefault(tally.study_id, []).append(tally)
     return [_head(row, tallies[row["id"]]) for row in rows if row["id"] in tallies]
 
 
-def _head(row: sa.RowMapping, tallies: Sequence[sa.Row[Any]]) -> StudyHead:
+def _head(row: sa.RowMapping, tallies: Sequence[sa.Row[*tuple[Any, ...]]]) -> StudyHead:
     counts = {tally.status: tally.jobs for tally in tallies}
     status = status_of(counts)
     return StudyHead(
@@ -92,7 +92,7 @@ def _head(row: sa.RowMapping, tallies: Sequence[sa.Row[Any]]) -> StudyHead:
     )
 
 
-def _row(row: sa.Row[Any], price_per_minute: float) -> Row:
+def _row(row: sa.Row[*tuple[Any, ...]], price_per_minute: float) -> Row:
     spent = spending(row.qpu_seconds, price_per_minute) if row.qpu_seconds else {}
     return Row(
         **spent | json.loads(row.figures or "{}"),

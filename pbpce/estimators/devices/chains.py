@@ -78,7 +78,7 @@ def _relaxed_packing(
         touches.data[row] = [1.0] * len(touched[line])
     worth = np.array([line.signal / lines[0].signal for line in lines]) ** 2
     best = scipy.optimize.linprog(-worth, A_ub=touches.T, b_ub=np.ones(len(couplers)))
-    return np.round(best.x, 6)
+    return np.round(np.asarray(best.x, float), 6)
 
 
 @lru_cache(maxsize=256)

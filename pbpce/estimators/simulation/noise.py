@@ -71,12 +71,12 @@ class DeviceNoise:
         """
         known, side = self.target[name][qubits], 2 ** len(qubits)
         duration, error = getattr(known, "duration", None), getattr(known, "error", None)
-        relaxations = [self._relaxation(qubit, duration or 0) for qubit in reversed(qubits)]
-        relaxed: Floats = reduce(np.kron, relaxations)
+        relaxations = [self._relaxation(qubit, duration or 0) for qubit in qubits]
+        relaxed = _side_by_side(relaxations)
         fidelity = (relaxed.trace() / side + 1) / (side + 1)
         unexplained = max(min(error or 0, side / (side + 1)) - (1 - fidelity), 0)
         lost = min(side * unexplained / (side * fidelity - 1), side**2 / (side**2 - 1))
-        return relaxed @ np.diag([1, *[1 - lost] * (side**2 - 1)])
+        return relaxed * np.where(np.arange(side**2), 1 - lost, 1.0)
 
     def _relaxation(self, qubit: int, seconds: float) -> Floats:
         known = self.target.qubit_properties[qubit]
@@ -123,7 +123,7 @@ class DensityMatrixSimulation:
         self._width = max(len(qubits), 2)
         self._blocks = [self._fuse(low, run) for low, run in runs_on_pairs(gates, len(qubits))]
         self._readouts = [_in_threes([noise.readout(q, basis) for q in qubits]) for basis in bases]
-        self._ground = reduce(np.kron, [_GROUND] * self._width)
+        self._ground = _side_by_side([_GROUND] * self._width)
         self.sets_at_once: int = max(1, 2**16 // 4**self._width)
 
     def probabilities(self, thetas: Floats) -> Floats:
@@ -194,5 +194,9 @@ def _on_each_qubit(matrices: list[Floats], vectors: Floats) -> Floats:
 
 def _in_threes(matrices: list[Floats]) -> list[Floats]:
     """One qubit's matrix is too small to multiply quickly."""
-    groups = (matrices[first : first + 3] for first in range(0, len(matrices), 3))
-    return [reduce(np.kron, reversed(group)) for group in groups]
+    return [_side_by_side(matrices[first : first + 3]) for first in range(0, len(matrices), 3)]
+
+
+def _side_by_side(matrices: list[Floats]) -> Floats:
+    """One matrix for all their qubits, with the first lowest."""
+    return reduce(lambda lower, upper: np.asarray(np.kron(upper, lower), float), matrices)

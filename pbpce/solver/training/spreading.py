@@ -56,4 +56,4 @@ def spread(sets: int, registers: int, chains: int, repeats: int) -> Ints:
 def _room_taken(sets: int, registers: int, chains: int, repeats: int) -> Ints:
     """The rows that the centre takes on each chain."""
     residents = np.maximum((registers - np.arange(chains) - 1) // chains + 1, 1)
-    return residents * repeats * (sets % 2)
+    return np.asarray(residents * repeats * (sets % 2))
