@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from scipy.sparse import coo_array, csr_array
 
 from pbpce.numerics.arrays import Bools, Floats, Ints
@@ -33,6 +34,16 @@ class Form:
         """The most that each variable can change the value by: in a cut, its weighted degree."""
         sizes = np.repeat(np.abs(self.weights), 2)
         return np.asarray(np.bincount(self.pairs.ravel(), sizes, self.size) + np.abs(self.linear))
+
+    @cached_property
+    def depth(self) -> int:
+        """How many pairs lie between the variable with the most and the one furthest from it."""
+        hub = np.diff(self.adjacency.indptr).argmax()
+        order, parents = scipy.sparse.csgraph.breadth_first_order(self.adjacency, hub)
+        variable, depth = order[-1], 0
+        while variable != hub:
+            variable, depth = parents[variable], depth + 1
+        return depth
 
     def value(self, selected: Bools) -> float:
         apart = selected[self.pairs[:, 0]] != selected[self.pairs[:, 1]]

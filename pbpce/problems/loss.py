@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbpce.numerics.arrays import Bools, Floats
-from pbpce.numerics.compiled import compiled, inner
+from pbpce.numerics.compiled import compiled, inlined
 
 _SERIES = tuple(1 / factorial(power) for power in range(10, 0, -1))
 
@@ -58,7 +58,7 @@ class Loss(NamedTuple):
     """The stiffness that holds each variable, signed by its side; 0 leaves the variable free."""
 
 
-@inner
+@inlined
 def evaluate(loss: Loss, values: Floats, spins: Floats, slopes: Floats) -> float:
     """The loss at correlators ``values``. Writes t to ``spins`` and ∂loss/∂⟨Π⟩ to ``slopes``."""
     size, square = len(values), 0.0
@@ -86,7 +86,7 @@ def evaluate(loss: Loss, values: Floats, spins: Floats, slopes: Floats) -> float
     return total
 
 
-@inner
+@inlined
 def _penalties(loss: Loss, spins: Floats, slopes: Floats) -> float:
     """Σ β·(a row's distance from its bounds)². Adds its derivative in t to ``slopes``.
 
@@ -125,7 +125,7 @@ def _penalties(loss: Loss, spins: Floats, slopes: Floats) -> float:
     return total
 
 
-@inner
+@inlined
 def _conflict(loss: Loss, term: int, beta: float, spins: Floats, slopes: Floats) -> float:
     """A product, which equals the squared distance on signs and is linear in each t."""
     one, other = loss.variables[term], loss.variables[term + 1]
@@ -136,12 +136,12 @@ def _conflict(loss: Loss, term: int, beta: float, spins: Floats, slopes: Floats)
     return float(beta * near * other_near)
 
 
-@inner
+@inlined
 def _excess(value: float, low: float, high: float) -> float:
     return value - min(max(value, low), high)
 
 
-@inner
+@inlined
 def _tanh(x: float) -> float:
     """As exact as the C library's, but with no call or branch, so that a loop of it vectorizes.
 

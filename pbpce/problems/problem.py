@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from math import log2
 from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 SELECTED, FREE, UNSELECTED = -1, 0, 1
 """Spins: the paper's chosen nodes, and variables at 1, have z = −1."""
+MESH_NODES = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,12 @@ class Problem:
         """Whether it has a cut's shape: no linear part, and no variable in two rows."""
         rows_of_each = np.bincount(self.rows.matrix.indices, minlength=1)
         return not self.form.linear.any() and bool(rows_of_each.max() <= 1)
+
+    @cached_property
+    def is_mesh(self) -> bool:
+        """Whether it is a cut whose nodes lie far apart, and whose edges pull them together."""
+        pulling = self.is_cut and bool((self.sense * self.form.weights >= 0).all())
+        return pulling and self.size > MESH_NODES and self.form.depth > log2(self.size)
 
     def value(self, selected: Bools) -> float:
         """The objective, in the user's own sense and units."""

@@ -64,7 +64,8 @@ class Paper(Continuation):
     normalized: ClassVar[bool] = False
 
     def first(self, start: int) -> Controls:
-        return with_convexity(Controls(alpha=self.settings.alpha0), self.settings, start)
+        controls = Controls(alpha=self.settings.alpha0)
+        return with_convexity(controls, self.relaxation.problem, self.settings, start)
 
     def loss(self, controls: Controls, stage: int) -> "Loss":
         relaxation, given = self.relaxation, self.settings.beta

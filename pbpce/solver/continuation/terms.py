@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 CONCAVE_STEP = 0.03
 EXPONENTS = (0.75, 1.0, 0.6, 0.9)
 """A convex first stage forgets its random angles, so the starts differ in their loss as well."""
+MESH_EXPONENTS = (1.0, 1.0, 1.0, 0.9)
+"""At 1 the convex loss is the Laplacian, which suits meshes best, given enough iterations."""
 SCATTERS = (0.0, 0.3, 0.0, 0.6, 0.3, 0.6, 1.0, 0.6)
 """A program's degrees are often all alike, so its starts also scatter the shares of γ at random.
 
@@ -22,9 +24,12 @@ That helps where single variables are close calls, and hurts where the rows are 
 """
 
 
-def with_convexity(controls: Controls, settings: Settings, start: int) -> Controls:
+def with_convexity(
+    controls: Controls, problem: Problem, settings: Settings, start: int
+) -> Controls:
     """The controls with a start's first γ."""
-    exponent = EXPONENTS[start % len(EXPONENTS)]
+    exponents = MESH_EXPONENTS if problem.is_mesh and settings.registers > 1 else EXPONENTS
+    exponent = exponents[start % len(exponents)]
     changes = {"convexity": settings.convexity or None, "exponent": exponent, "start": start}
     return controls.model_copy(update=changes)
 

@@ -105,11 +105,15 @@ class Tuned(Continuation):
             "convexity": 1,
             "convex_stages": 10,
         }
-        if problem.is_cut:
-            return defaults
-        # Many multipliers need more stages to settle, and one variable of few is worth much.
-        slower = {"convex_stages": 20, "max_stages": 40, "alpha_growth": 1.05}
-        return defaults | slower | ({"restarts": 8} if size <= 150 else {})
+        if not problem.is_cut:
+            # Many multipliers need more stages to settle, and one variable of few is worth much.
+            defaults |= {"convex_stages": 20, "max_stages": 40, "alpha_growth": 1.05}
+            defaults |= {"restarts": 8} if size <= 150 else {}
+        elif size > encoding.size and problem.is_mesh:
+            # An iteration carries a side about one edge further, and registers make it cheap.
+            defaults["max_iterations"] = min(12 * problem.form.depth, 1000)
+            defaults |= {"restarts": 12} if size <= 1500 else {}
+        return defaults
 
 
 def _sparse(numbers: Floats) -> dict[int, float]:

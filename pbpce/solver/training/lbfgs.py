@@ -12,7 +12,7 @@ import numpy as np
 
 from pbpce.circuits.model import Space, backward, forward
 from pbpce.numerics.arrays import Floats
-from pbpce.numerics.compiled import compiled, inner, whole_seconds
+from pbpce.numerics.compiled import compiled, inlined, inner, whole_seconds
 from pbpce.problems.loss import Loss, evaluate
 
 MEMORY = 10
@@ -116,7 +116,7 @@ def _descend(
             return
 
 
-@inner
+@inlined
 def _loss_at(
     space: Space, loss: Loss, theta: Floats, shrinkage: float, offsets: Floats, scratch: Scratch
 ) -> float:
@@ -131,7 +131,7 @@ def _loss_at(
     return value
 
 
-@inner
+@inlined
 def _search_direction(
     memory: Memory, count: int, reach: float, gradient: Floats, direction: Floats
 ) -> None:
@@ -153,7 +153,7 @@ def _search_direction(
         )
 
 
-@inner
+@inlined
 def _dot(left: Floats, right: Floats) -> float:
     total = 0.0
     for j in range(len(left)):
