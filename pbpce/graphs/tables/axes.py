@@ -50,6 +50,8 @@ def grid_draft(grid: Grid, told: bool) -> Draft:
     """``told`` is whether the user said that this is a matrix, whatever its names."""
     notices = []
     total_row, total_column = _ends_in_totals(grid), _ends_in_totals(grid.transposed())
+    if grid.rows.names[-1:] == grid.columns.names[-1:]:
+        total_row = total_column = total_row or total_column
     if total_row:
         notices.append(f"skipped the row {show(grid.rows.names[-1])}, which holds totals")
         grid = grid.without_last_row()

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import count, show, show_some
 from pbpce.graphs.rules.context import UNWEIGHTED, Context
-from pbpce.graphs.rules.numbers import is_missing, is_number
+from pbpce.graphs.rules.numbers import is_missing, is_number, to_number
 from pbpce.graphs.tables import columns
 from pbpce.graphs.tables.body import Body
 from pbpce.graphs.tables.size_lines import size_lines
@@ -98,7 +98,7 @@ def _is_heading(table: Table, index: int, context: Context) -> bool:
         return _names_a_third_column(cells) or all(map(columns.is_heading_word, cells))
     if _counts_columns(cells):
         named = "0" in (context.source, context.target)  # no column has that number
-        lead = _HEADING if named else _weigh_counting(cells, below)
+        lead = _HEADING if named else _weigh_counting(trimmed(cells), below)
     elif all(map(is_number, cells[:2])):
         lead = _EDGE
     else:
@@ -166,7 +166,9 @@ def _may_be_pandas(table: Table) -> bool:
 
 
 def _counts_columns(cells: list[str]) -> bool:
-    names = cells if cells[0] else cells[1:]
+    names = trimmed(cells)
+    if not cells[0]:  # beside an index they are no edge, however a spreadsheet has respelled them
+        return len(names) > 2 and all(to_number(name) == i for i, name in enumerate(names[1:]))
     return is_number(names[0]) and columns.are_numbered(names)
 
 

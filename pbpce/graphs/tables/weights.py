@@ -76,7 +76,8 @@ def _by_position(
     if len(numeric) > 1 or (strict and numeric and numeric != after[:1]):
         raise _several(numeric, offered, body)
     column = (numeric or after)[0]
-    notices = [f"did not use the columns after the {_ordinal(column)}"] if after[1:] else []
+    unused = any(body.first_cells(other) for other in after if other > column)
+    notices = [f"did not use the columns after the {_ordinal(column)}"] if unused else []
     return column, notices + _doubts(body, column, offered)
 
 
@@ -119,7 +120,7 @@ def _several(numeric: list[int], offered: list[str], body: Body) -> InvalidInput
     hollow = all(to_number(cells[i]) == 0 for i, cells in enumerate(rows) if i < len(cells))
     if body.is_ragged and body.table.spaced:
         fault = "the rows differ in length; an adjacency list needs the extension .adjlist"
-    elif len(rows) > 1 and (hollow or (zeros >= len(rows) and body.width > 4)):
+    elif len(rows) > 1 and (hollow or body.width > (4 if zeros >= len(rows) else 20)):
         fault = f"the rows have {body.width} values; a matrix needs as many rows as columns"
     else:
         return InvalidInputError(
