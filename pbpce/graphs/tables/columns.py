@@ -101,7 +101,7 @@ def is_about_the_edge(name: str) -> bool:
     """Whether a column of this name holds no nodes: ``edge_id`` does not, but ``user_id`` may."""
     said = set(words(name))
     rest = said - _KEYS - _OF_THE_EDGE - _TIMES
-    return (not rest and name != "0") or "shared" in said or name == "...1"
+    return (not rest and not is_number(name)) or "shared" in said or name == "...1"
 
 
 def is_time(name: str) -> bool:
