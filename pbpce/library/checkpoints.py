@@ -58,7 +58,8 @@ class Checkpoint(MemoryJournal):
 
     def add(self, state: State) -> None:
         self.history.append(state)
-        self._write(lambda: {"state": state.model_dump()})
+        if state.stop_reason != "qpu_cap":  # the next try may have a higher one
+            self._write(lambda: {"state": state.model_dump()})
 
     def replay(self, line: Mapping[str, Any]) -> None:
         if "state" in line:
