@@ -78,7 +78,7 @@ def transfer(
     with open_database() as old, closing(Database(Settings(database_url=target))) as new:
         counts = transfer.transfer(old, new)
     for name, count in sorted(counts.items()):
-        say(f"{count:>12,} {name}")
+        say(f"{name}: {count:,}")
     say(
         f"copied to {new.url.set(drivername='postgresql', query={})}. Put that in "
         "PBPCE_DATABASE_URL, and start no worker on the file again: its unfinished jobs would "

@@ -67,7 +67,8 @@ def create_engine(url: sa.URL, settings: Settings, **options: Any) -> sa.Engine:
 
     @sa.event.listens_for(engine, "do_connect")
     def connect(_dialect: object, _record: object, args: list[str], params: dict[str, Any]) -> Any:
-        session = _Session.connect(*args, **params | {"application_name": _NAME})
+        params["application_name"] = _NAME
+        session = _Session.connect(*args, **params)
         session.patience = settings.database_timeout
         session.execute(setup)
         session.commit()

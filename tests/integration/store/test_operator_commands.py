@@ -1,14 +1,19 @@
 """The commands that work on the database, run in this process."""
 
+import shutil
 import socket
+from pathlib import Path
 
 import pytest
 
 from pbpce.cli.main import main
 from pbpce.operations import logs
-from pbpce.store import commands, keys, workers
+from pbpce.store import commands, keys, queries, workers
 from pbpce.store.keys import ANYONE
+from tests.databases import migrated
 from tests.integration.store.samples import submit
+
+RELEASED = Path(__file__).parents[2] / "fixtures" / "half-finished-0.1.0.sqlite"
 
 
 @pytest.fixture
@@ -45,6 +50,26 @@ def test_prune_takes_an_age(db, pbpce):
     assert "'soon' is no age" in pbpce("prune --older-than soon")[2]
     assert pbpce("prune --older-than 0s --dry-run")[2] == "would delete 1 job\n"
     assert pbpce("prune --older-than 0")[2] == "deleted 1 job\n"
+
+
+@pytest.mark.parametrize("shared_database", ["postgresql"], indirect=True)
+def test_transfer_takes_a_released_file_with_its_half_finished_job(
+    postgres, pbpce, monkeypatch, tmp_path
+):
+    target = postgres.new_database()
+    assert "must name the SQLite file" in pbpce(f"transfer {target}")[2]
+    monkeypatch.setenv("PBPCE_DATABASE_URL", f"sqlite:///{tmp_path / RELEASED.name}")
+    assert "there is no" in pbpce(f"transfer {target}")[2]
+    shutil.copy(RELEASED, tmp_path)
+    assert "must be postgresql://" in pbpce("transfer other.sqlite")[2]
+
+    code, _, said = pbpce(f"transfer {target}")
+
+    assert (code, "jobs: 1" in said) == (0, True)
+    with migrated(target) as new:
+        (job,) = queries.page(new, ANYONE).items
+        assert (job.status, job.queue_position) == ("queued", 1)
+        assert len(queries.stages(new, ANYONE, job.id).items) == job.stages > 0
 
 
 def test_the_health_check_wants_a_heartbeat_from_this_host(db, pbpce):

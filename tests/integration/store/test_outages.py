@@ -10,6 +10,7 @@ from pbpce.store import commands, queries, tables, workers
 from pbpce.store.errors import SchemaError, UnavailableError
 from pbpce.store.keys import ANYONE
 from tests.databases import migrated, pooled
+from tests.integration.service.harness import serving
 from tests.integration.store.samples import checkpoint, claim, event_kinds, now, submit
 from tests.processes import wait_for
 from tests.proxy import Proxy
@@ -51,6 +52,22 @@ def test_a_worker_that_stops_at_any_byte_of_a_commit_holds_nothing_for_long(db, 
             wait_for(all_are_taken, "every takeover", deadline=20)
 
     assert not any(queries.stages(db, ANYONE, lease.job_id).items for lease in leases)
+
+
+@on_postgresql
+def test_a_cancel_gets_past_half_a_statement_with_no_worker_left_to_help(db, proxy):
+    job, long = submit(db), replace(checkpoint(1), state="x" * 100_000)
+    with (
+        serving(db.settings.database_url, worker_timeout=TIMEOUT) as service,
+        migrated(proxy.url, worker_timeout=TIMEOUT, database_timeout=1) as far,
+        ThreadPoolExecutor() as pool,
+    ):
+        lease = replace(claim(db, job), db=far)
+        proxy.silence_after(50_000)
+        pool.submit(lease.commit, [long])
+        assert proxy.struck.wait(10)
+
+        assert service.http.post(f"/v1/jobs/{job.id}/cancel").json()["status"] == "cancelling"
 
 
 @on_postgresql
