@@ -12,7 +12,7 @@ from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
 from pbpce.estimators.backends import available_backends, open_backend
 from pbpce.estimators.devices.storage import from_qpy, to_qasm, to_qpy
 from pbpce.estimators.interface import Backend
-from pbpce.graphs.convert import as_graph
+from pbpce.graphs.reading import read_graph
 from pbpce.library.solving import solve_spec
 from pbpce.limits import Limits
 from pbpce.operations import logs
@@ -49,7 +49,7 @@ def main(descriptor: int) -> None:
 def _warm_up() -> None:
     """Solve a triangle, so that no job waits for an import or for Numba."""
     spec = Spec(problem=ProblemSpec(budget=1), solver=SolverSpec(seed=0, restarts=1))
-    solve_spec(as_graph(1 - np.eye(3)), spec, limits=Limits.model_construct())
+    solve_spec(read_graph(1 - np.eye(3)), spec, limits=Limits.model_construct())
     gc.freeze()  # spares later collections a walk through all of Qiskit
 
 

@@ -2,16 +2,16 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
-
-from pbpce.spec import Options
+from pydantic import BaseModel, ConfigDict, Field
 
 Duplicates = Literal["max", "sum"]
 _Column = Annotated[str | None, Field(coerce_numbers_to_str=True)]
 
 
-class ReadOptions(Options):
+class ReadOptions(BaseModel):
     """The keyword arguments of ``read_graph``, as flags and query parameters offer them."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
     format: str | None = Field(
         None, description="The file's format, such as metis. Left out, it is told from the file."

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from pbpce.estimators.devices import prices
-from pbpce.graphs.convert import as_graph
+from pbpce.graphs.reading import read_graph
 from pbpce.problems.constraints import pose
 from pbpce.solver.run import Run, prepare
 from pbpce.wire.validation import build_spec
@@ -94,7 +94,7 @@ def test_a_successor_that_trains_to_other_angles_takes_the_paid_stage(ibm, new_j
     """Other seeds stand for other processors, whose rounding leads training elsewhere."""
     job = new_job(shots=400)
     spec = build_spec(budget=3, seed=0, layers=1, backend="ibm:standin", shots=400, **options)
-    problem = pose(as_graph([(node, (node + 1) % 6) for node in range(6)]), spec.problem)
+    problem = pose(read_graph([(node, (node + 1) % 6) for node in range(6)]), spec.problem)
     plan, transpiled = prepare(problem, spec, job.limits, job.backend)
     first = Run(problem, plan, transpiled, job.backend).next_stage([])
     paid = len(ibm.cloud.jobs)
