@@ -1,29 +1,30 @@
-"""Exact answers for problems of up to 14 nodes, by trying every partition."""
+"""Exact answers for problems of up to 14 variables, by trying every selection."""
 
 import numpy as np
 
 MAX_NODES = 14
 
 
+def selections(size):
+    assert size <= MAX_NODES
+    return (np.arange(2**size)[:, None] >> np.arange(size) & 1).astype(bool)
+
+
 def feasible_partitions(problem):
-    """Every feasible selection as a row, and the cut of each."""
-    graph = problem.graph
-    assert graph.num_nodes <= MAX_NODES
-    two_sided = np.arange(1, 2**graph.num_nodes - 1)
-    rows = (two_sided[:, None] >> np.arange(graph.num_nodes) & 1).astype(bool)
-    totals = rows @ problem.costs
-    rows = rows[
-        (totals >= problem.low - problem.tolerance)
-        & (totals <= problem.high + problem.tolerance)
-        & rows[:, problem.pins < 0].all(axis=1)
-        & ~rows[:, problem.pins > 0].any(axis=1)
+    """Every feasible selection as a row, and the value of each."""
+    form, rows = problem.form, problem.rows
+    tried = selections(problem.size)[slice(1, -1) if problem.budget else slice(None)]
+    sums = tried @ rows.matrix.toarray().T
+    kept = tried[
+        ((sums >= rows.low - rows.tolerances) & (sums <= rows.high + rows.tolerances)).all(axis=1)
+        & tried[:, problem.pins < 0].all(axis=1)
+        & ~tried[:, problem.pins > 0].any(axis=1)
     ]
-    return rows, (rows[:, graph.edges[:, 0]] != rows[:, graph.edges[:, 1]]) @ graph.weights
+    apart = kept[:, form.pairs[:, 0]] != kept[:, form.pairs[:, 1]]
+    return kept, form.constant + kept @ form.linear + apart @ form.weights
 
 
 def optimum(problem):
-    """The best feasible cut, or None if nothing is feasible."""
-    _, cuts = feasible_partitions(problem)
-    if not len(cuts):
-        return None
-    return float(cuts.min() if problem.objective == "mincut" else cuts.max())
+    """The best feasible value, or None if nothing is feasible."""
+    _, values = feasible_partitions(problem)
+    return float(problem.sense * (problem.sense * values).min()) if len(values) else None

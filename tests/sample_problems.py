@@ -4,6 +4,7 @@ import numpy as np
 
 from pbpce.graphs.graph import Graph
 from pbpce.problems.constraints import pose
+from pbpce.programs.reading import read_program
 from pbpce.spec import ProblemSpec
 
 KINDS = ("count", "range", "pinned", "maxcut", "maxcut count", "cost cap", "cost range", "share")
@@ -53,3 +54,35 @@ def sample_problem(kind, seed, nodes=12, scale=1.0):
         "share": {"budget": "half", "costs": rng.integers(0, 10, nodes).tolist()},
     }
     return posed(graph, **options[kind])
+
+
+def program_of(linear, products=None, rows=(), sense="min", constant=0, **options):
+    """A posed program. Each row is its coefficients, and two bounds that may be None."""
+
+    def terms(numbers):
+        return [[variable, float(number)] for variable, number in enumerate(numbers)]
+
+    program = {
+        "sense": sense,
+        "constant": constant,
+        "variables": list(range(len(linear))),
+        "linear": terms(linear),
+        "quadratic": [[*pair, product] for pair, product in (products or {}).items()],
+        "constraints": [{"terms": terms(row), "min": low, "max": high} for row, low, high in rows],
+    }
+    return pose(read_program(program), ProblemSpec(**options))
+
+
+def random_program(seed, size=8):
+    """Up to four rows of any kind, and perhaps a pin, all met by one hidden selection."""
+    rng = np.random.default_rng(seed)
+    hidden, rows = rng.random(size) < 0.5, []
+    for _ in range(rng.integers(5)):
+        row = rng.integers(-4, 9, size) * (rng.permutation(size) < rng.choice([2, 4, size]))
+        low, high = (float(row @ hidden + side * rng.integers(3)) for side in (-1, 1))
+        rows.append((row, *[(low, high), (None, high), (low, None)][rng.integers(3)]))
+    pairs = [(i, j) for j in range(size) for i in range(j) if rng.random() < seed % 3 / 4]
+    products = {pair: int(rng.integers(-9, 10)) for pair in pairs}
+    pinned = {"selected" if hidden[0] else "unselected": [0] * (seed % 4 == 0)}
+    sense = ("min", "max")[seed % 2]
+    return program_of(rng.integers(-9, 10, size), products, rows, sense, 5, pinned=pinned)

@@ -157,6 +157,3 @@ def _saddle_point(problem: Problem, budget: Budget) -> tuple[float, float]:
     spread = softmax(log_odds) @ (shifts - mean) ** 2
     chances = np.clip(chances + lean * mean / variance, 0, 1)
     return log_count, _mean_value(problem, chances, lean / variance, spread - variance)
-
-
-random_cut = random_value  # until its callers have switched

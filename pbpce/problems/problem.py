@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, Self
 import numpy as np
 
 from pbpce.graphs.graph import Graph
-from pbpce.numerics.arrays import Bools, Floats, Ints
+from pbpce.numerics.arrays import Bools, Ints
 from pbpce.problems.form import Form
 from pbpce.problems.rows import Budget, Rows
 from pbpce.result import Violation
@@ -106,31 +106,3 @@ class Problem:
 
     def _broken_pins(self, selected: Bools) -> Bools:
         return np.asarray(self.pins == np.where(selected, UNSELECTED, SELECTED))
-
-    # Kept until their callers use ``form``, ``rows`` and ``budget``.
-
-    @property
-    def graph(self) -> Graph:
-        assert isinstance(self.subject, Graph)
-        return self.subject
-
-    @property
-    def costs(self) -> Floats:
-        assert self.budget
-        return self.budget.costs
-
-    @property
-    def low(self) -> float:
-        return float(self.rows.low[0])
-
-    @property
-    def high(self) -> float:
-        return float(self.rows.high[0])
-
-    @property
-    def tolerance(self) -> float:
-        assert self.budget
-        return self.budget.tolerance
-
-    def excess(self, selected: Bools) -> float:
-        return float(self.rows.excess(selected)[0])

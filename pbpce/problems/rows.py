@@ -57,7 +57,7 @@ class Rows:
                 min=self.low[row] if isfinite(self.low[row]) else None,
                 max=self.high[row] if isfinite(self.high[row]) else None,
             )
-            for row in np.flatnonzero(self.excess(selected))
+            for row in np.flatnonzero(self.excess(selected)).tolist()
         ]
 
     @cached_property

@@ -45,7 +45,7 @@ class SpinRows:
 
     @cached_property
     def lengths(self) -> Ints:
-        return np.diff(self.matrix.indptr).astype(np.int64)
+        return np.asarray(np.diff(self.matrix.indptr), np.int64)
 
     @cached_property
     def squares(self) -> Floats:

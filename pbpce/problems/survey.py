@@ -35,8 +35,8 @@ class Survey:
         """What breaking each conflict costs at first: more than its lesser variable could gain."""
         form = self.problem.form
         squares = np.repeat((form.weights / self._unit) ** 2, 2)
-        squares = np.bincount(form.pairs.ravel(), squares, form.size)
-        pulls = self._unit * np.sqrt(squares + (form.linear / self._unit) ** 2)
+        totals = np.bincount(form.pairs.ravel(), squares, form.size)
+        pulls = self._unit * np.sqrt(totals + (form.linear / self._unit) ** 2)
         pulls = np.maximum(pulls, pulls.mean() / 10 or 1)
         return np.asarray(
             CONFLICT_MARKUP * pulls[self._conflicts.indices.reshape(-1, 2)].min(axis=1)

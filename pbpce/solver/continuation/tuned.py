@@ -28,6 +28,10 @@ LATE_BETA_GROWTH = 1.6
 NARROWING = 0.3
 """How much further inside its bounds a row aims, each time that its β has grown e-fold."""
 MOST_NARROWING = 1.5
+MOST_BETA = 1e12
+"""Keeps β finite under rows that no signs meet."""
+MESH_WORK = 2_500_000
+"""The most iterations of a stage, times the nodes."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ class Tuned(Continuation):
             changes["multipliers"] = _sparse(relaxation.next_multipliers(loss, counted))
             growth, least = LATE_BETA_GROWTH if late else BETA_GROWTH, relaxation.least_betas
             missed = problem.rows.excess(values < 0) != 0
-            grown = least + (loss.betas - least) * growth
+            grown = least + np.minimum((loss.betas - least) * growth, MOST_BETA)
             changes["betas"] = controls.betas | _sparse(grown * missed)
         return lowered(controls, problem, settings, stage + 1).model_copy(update=changes)
 
@@ -111,7 +115,7 @@ class Tuned(Continuation):
             defaults |= {"restarts": 8} if size <= 150 else {}
         elif size > encoding.size and problem.is_mesh:
             # An iteration carries a side about one edge further, and registers make it cheap.
-            defaults["max_iterations"] = min(12 * problem.form.depth, 1000)
+            defaults["max_iterations"] = max(min(12 * problem.form.depth, MESH_WORK // size), 60)
             defaults |= {"restarts": 12} if size <= 1500 else {}
         return defaults
 

@@ -6,7 +6,15 @@ import pytest
 from pbpce.problems.chance import random_value
 from pbpce.problems.rows import Budget
 from tests.brute_force import feasible_partitions
-from tests.sample_problems import KINDS, path, posed, sample_problem, scattered
+from tests.sample_problems import (
+    KINDS,
+    path,
+    posed,
+    program_of,
+    random_program,
+    sample_problem,
+    scattered,
+)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -37,8 +45,8 @@ def test_with_many_costs_it_is_close_to_sampling(budget, dearest):
     problem = posed(graph, budget, costs=costs, pinned={"selected": [0]})
     rows = rng.random((100_000, 40)) < 0.5
     rows[:, 0] = True
-    totals = rows @ problem.costs
-    rows = rows[(totals >= problem.low) & (totals <= problem.high)]
+    totals = rows @ problem.budget.costs
+    rows = rows[(totals >= problem.budget.low) & (totals <= problem.budget.high)]
     cuts = (rows[:, graph.edges[:, 0]] != rows[:, graph.edges[:, 1]]) @ graph.weights
     assert random_value(problem) == pytest.approx(cuts.mean(), rel=0.01)
 
@@ -50,3 +58,15 @@ def test_nearly_equal_costs_give_nearly_the_count_formula(unit):
     costed = replace(counted, budget=(budget := Budget(costs, 49.99 * unit, 50.01 * unit)))
     costed = replace(costed, rows=budget.rows())
     assert random_value(costed) == pytest.approx(random_value(counted), rel=1e-3)
+
+
+def test_for_a_program_it_is_the_mean_of_all_feasible_values():
+    for problem in map(random_program, range(30)):
+        assert random_value(problem) == pytest.approx(feasible_partitions(problem)[1].mean())
+
+
+def test_a_large_program_has_one_under_one_row_and_none_under_many():
+    ones = np.ones(100)
+    assert random_value(program_of(ones)) == pytest.approx(50)
+    assert random_value(program_of(ones, rows=[(-ones, -30, -30)])) == pytest.approx(30)
+    assert random_value(program_of(ones, rows=[(ones, 0, 60), (ones, 40, 100)])) is None

@@ -40,24 +40,24 @@ NAMED = replace(
 )
 def test_each_form_of_budget_gives_its_sizes(nodes, budget, bounds):
     problem = posed(path(nodes), budget)
-    assert (problem.low, problem.high) == bounds
+    assert (problem.budget.low, problem.budget.high) == bounds
     assert problem.notices == ()
 
 
 def test_maxcut_without_a_budget_only_needs_two_sides():
     problem = posed(path(30), objective="maxcut")
-    assert (problem.low, problem.high) == (1, 29)
+    assert (problem.budget.low, problem.budget.high) == (1, 29)
 
 
 def test_pins_tighten_a_range():
     problem = posed(path(30), (1, 29), pinned={"selected": [0, 1, 2], "unselected": [3, 4]})
-    assert (problem.low, problem.high) == (3, 28)
+    assert (problem.budget.low, problem.budget.high) == (3, 28)
     assert problem.pins[:6].tolist() == [-1, -1, -1, 1, 1, 0]
 
 
 @pytest.mark.parametrize("costs", ["load", [1, 2, 4], {"8": 4, "a": 1, 7: 2}])
 def test_costs_come_by_attribute_by_order_or_by_label(costs):
-    assert posed(NAMED, (2, 5), costs=costs).costs.tolist() == [1, 2, 4]
+    assert posed(NAMED, (2, 5), costs=costs).budget.costs.tolist() == [1, 2, 4]
 
 
 def test_an_exact_label_wins_over_its_spelling():
@@ -71,7 +71,7 @@ def test_an_exact_label_wins_over_its_spelling():
 
 def test_a_number_caps_the_cost_and_mincut_says_so():
     mincut = posed(NAMED, 5.5, costs="load")
-    assert (mincut.low, mincut.high) == (1, 5)
+    assert (mincut.budget.low, mincut.budget.high) == (1, 5)
     assert "range is usually wanted" in mincut.notices[0]
     assert posed(NAMED, 5.5, costs="load", objective="maxcut").notices == ()
 
@@ -87,7 +87,7 @@ def test_a_number_caps_the_cost_and_mincut_says_so():
 )
 def test_a_share_of_costs_is_as_near_as_they_allow(costs, bounds):
     problem = posed(path(len(costs)), "half", costs=costs)
-    assert (problem.low, problem.high) == bounds
+    assert (problem.budget.low, problem.budget.high) == bounds
     assert f"{bounds[1]}, out of {sum(costs)}" in problem.notices[0]
 
 
@@ -164,3 +164,9 @@ def test_posing_neither_adds_nor_loses_a_partition(costs, low, width, pin):
     else:
         with pytest.raises(InvalidInputError):
             posed(graph, (low, low + width), costs=costs, pinned=pinned)
+
+
+def test_costs_numbered_from_zero_go_by_order_with_a_notice():
+    problem = posed(NAMED, (2, 5), costs={0: 1, 1: 2, 2: 4})
+    assert problem.budget.costs.tolist() == [1, 2, 4]
+    assert "go by order" in problem.notices[0]

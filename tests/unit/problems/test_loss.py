@@ -8,7 +8,16 @@ from pbpce.problems.relaxation import Relaxation
 from pbpce.problems.scales import beta_c, original_eta
 from pbpce.problems.spin_rows import SpinRows
 from pbpce.problems.survey import Survey
-from tests.sample_problems import KINDS, graph_of, path, posed, sample_problem
+from tests.brute_force import feasible_partitions, selections
+from tests.sample_problems import (
+    KINDS,
+    graph_of,
+    path,
+    posed,
+    program_of,
+    random_program,
+    sample_problem,
+)
 
 # 0 --2-- 1 --3-- 2 --5-- 3, with weighted degrees 2, 5, 8 and 5.
 CHAIN = graph_of(4, [(0, 1), (1, 2), (2, 3)], [2, 3, 5])
@@ -65,15 +74,62 @@ def test_graduation_leaves_the_loss_of_a_binary_answer_at_its_cut():
     assert value * relaxation.scale == pytest.approx(3)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("convexity", [0.7, -0.2])
-def test_slopes_equal_finite_differences(kind, convexity):
-    relaxation = Relaxation(sample_problem(kind, seed=0), normalized=True)
-    loss = relaxation.loss(alpha=4, beta=0.5, multiplier=0.3, eta=2)
-    loss = relaxation.graduate(loss, convexity, exponent=0.75)
-    values = np.random.default_rng(0).uniform(-1, 1, 12)
-    expected = [
-        (loss_and_slopes(loss, values + step)[0] - loss_and_slopes(loss, values - step)[0]) / 2e-6
-        for step in 1e-6 * np.eye(12)
-    ]
-    assert loss_and_slopes(loss, values)[1] == pytest.approx(expected, abs=1e-6)
+@pytest.mark.parametrize("convexity", [0.7, 0.1, -0.2])
+def test_slopes_equal_finite_differences(convexity):
+    conflicts = program_of([1, 2, 3], rows=[([1, 1, 0], None, 1), ([0, 1, -1], 0, None)])
+    cuts = [sample_problem(kind, seed=0) for kind in KINDS]
+    for problem in [conflicts, *cuts, *map(random_program, range(12))]:
+        rng, relaxation = np.random.default_rng(0), Relaxation(problem, normalized=True)
+        betas, multipliers = rng.random((2, len(problem.rows)))
+        loss = relaxation.loss(alpha=4, beta=betas, multiplier=multipliers - 0.5, eta=2)
+        loss = relaxation.graduate(loss, convexity, exponent=0.75)
+        values = rng.uniform(-1, 1, problem.size)
+        rises = [
+            loss_and_slopes(loss, values + step)[0] - loss_and_slopes(loss, values - step)[0]
+            for step in 1e-6 * np.eye(problem.size)
+        ]
+        assert loss_and_slopes(loss, values)[1] == pytest.approx(np.array(rises) / 2e-6, abs=1e-5)
+
+
+def test_the_paper_gives_a_program_plain_squared_penalties():
+    problem = program_of([3, 0, 0], {(1, 2): 4}, [([1, 1, 0], None, 1), ([0, 2, 2], 4, 4)], "max")
+    # x is (0.75, 0.9, 0.5), and the rows are off by 0.65 and 0.6 variables, or twice that in t.
+    expected = -(3 * 0.75 + 4 * 0.45) + 10 * (1.3**2 + 1.2**2)
+    assert loss_at(problem, [-0.5, -0.8, 0], beta=10) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("normalized", [False, True])
+def test_on_signs_the_loss_is_the_value_if_they_are_feasible_and_more_if_not(normalized):
+    for problem in map(random_program, range(20)):
+        relaxation = Relaxation(problem, normalized)
+        loss = relaxation.loss(alpha=100, beta=1)
+        feasible = {each.tobytes() for each in feasible_partitions(problem)[0]}
+        for selected in selections(problem.size):
+            total = relaxation.scale * loss_and_slopes(loss, 1.0 - 2 * selected)[0]
+            penalty = total - problem.sense * problem.value(selected)
+            assert abs(penalty) < 1e-9 if selected.tobytes() in feasible else penalty > 1e-6
+
+
+def test_a_row_with_a_huge_coefficient_is_tightened_to_a_conflict():
+    rows = SpinRows.of(program_of([1, 1], rows=[([1, -1000], None, 0)])).simplified()
+    assert rows.conflicts.tolist() == [True]
+    assert rows.matrix.toarray() == pytest.approx(np.array([[-1, 1]]))
+
+
+def test_variables_that_the_rows_force_are_pinned():
+    problem = program_of([1] * 4, rows=[([9, 1, 1, 1], None, 5), ([1, 1, 0, 0], 1, None)])
+    assert SpinRows.of(problem).simplified().pins.tolist() == [1, -1, 0, 0]
+
+
+def test_the_scale_ignores_what_an_equality_holds_fixed():
+    def scale(linear):
+        return Relaxation(program_of(linear, rows=[([1] * 4, 2, 2)]), normalized=True).scale
+
+    assert scale([1, 2, 3, 4]) == pytest.approx(scale([21, 22, 23, 24]))
+
+
+def test_tanh_is_exact():
+    values = np.array([0, 1e-300, -1e-9, 0.3, -2, 19, 1e30])
+    loss = Relaxation(program_of([2]), normalized=False).loss(alpha=1, beta=0)
+    spins = [-loss_and_slopes(loss._replace(constant=0.0), each[None])[0] for each in values]
+    assert spins == pytest.approx(np.tanh(values), rel=1e-14, abs=0)

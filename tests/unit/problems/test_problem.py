@@ -1,6 +1,6 @@
 import numpy as np
 
-from tests.sample_problems import path, posed
+from tests.sample_problems import graph_of, grid, path, posed, program_of
 
 
 def selecting(*nodes):
@@ -9,7 +9,8 @@ def selecting(*nodes):
 
 def test_excess_is_signed_and_zero_inside_the_range():
     problem = posed(path(6), (2, 3))
-    assert [problem.excess(selecting(*range(size))) for size in range(6)] == [-2, -1, 0, 0, 1, 2]
+    excesses = [problem.rows.excess(selecting(*range(size)))[0] for size in range(6)]
+    assert excesses == [-2, -1, 0, 0, 1, 2]
 
 
 def test_feasibility_needs_the_pins_and_two_sides():
@@ -30,3 +31,17 @@ def test_rank_prefers_feasible_then_near_then_the_objective():
     for objective, best, second in ("mincut", light, heavy), ("maxcut", heavy, light):
         rank = posed(path(6), 2, objective=objective).rank
         assert rank(best) < rank(second) < rank(near) < rank(far)
+
+
+def test_a_cuts_shape_has_no_linear_part_and_no_variable_in_two_rows():
+    apart = {"linear": [1, 1, 0], "products": {(0, 1): -2}}
+    assert program_of(**apart, rows=[([1, 1, 0], 1, 1), ([0, 0, 1], 0, 1)]).is_cut
+    assert not program_of(**apart, rows=[([1, 1, 0], 1, 1), ([0, 1, 1], 0, 1)]).is_cut
+    assert not program_of([1, 0, 0]).is_cut
+
+
+def test_a_mesh_is_large_and_deep_and_its_cut_is_minimized():
+    assert posed(grid(20, 20), "half").is_mesh
+    assert not posed(grid(20, 20), objective="maxcut").is_mesh
+    assert not posed(grid(5, 5), "half").is_mesh
+    assert not posed(graph_of(400, [(0, node) for node in range(1, 400)]), "half").is_mesh
