@@ -13,6 +13,8 @@ from pbpce.problems.spin_rows import SpinRows
 from pbpce.problems.survey import Survey
 
 FIRST_BETA = 0.15
+NARROWING, MOST_NARROWING = 0.3, 1.5
+"""How much deeper a row aims each time that its β has grown e-fold, and at the most."""
 WALL = 2.5
 TETHER = 0.01
 LEAST_SHARE = 0.05
@@ -70,13 +72,15 @@ class Relaxation:
         low, high = np.where(ranges, best, (loss.low, loss.high))
         return loss._replace(low=low, high=high)
 
-    def narrow(self, loss: Loss, depths: Floats) -> Loss:
-        """Aim inside the rows of uneven terms, whose sums seldom fall on a bound.
+    def narrow(self, loss: Loss) -> Loss:
+        """Aim further inside each row of uneven terms, the more that its β has had to grow.
 
-        A depth of 1 is half of what a mean variable adds.
+        A sum that is over by a sliver of one term costs a squared penalty next to nothing.
         """
-        insets = np.minimum(depths * self._rows.uneven, (loss.high - loss.low) / 2)
-        return loss._replace(low=loss.low + insets, high=loss.high - insets)
+        if not self._rows.uneven.any():
+            return loss
+        growths = (loss.betas - self.least_betas) / (self.first_betas - self.least_betas)
+        return self._inset(loss, np.minimum(NARROWING * np.log(growths.clip(1)), MOST_NARROWING))
 
     def next_multipliers(self, loss: Loss, spins: Floats) -> Floats:
         """The augmented-Lagrangian step, on the part of β that the objective's curvature leaves."""
@@ -135,13 +139,10 @@ class Relaxation:
             self._critical[exponent] = max(size, 1) * shares
         return self._critical[exponent]
 
-    @cached_property
-    def _first_depths(self) -> Floats:
-        """A cut gives up little by keeping half a node from its budget."""
-        costs = self._rows.matrix.data
-        return np.full(
-            len(self._rows.low), np.median(costs) if self.problem.budget and len(costs) else 0
-        )
+    def _inset(self, loss: Loss, depths: float | Floats) -> Loss:
+        """A depth of 1 is half of what a mean variable adds to the row."""
+        insets = np.minimum(depths * self._rows.uneven, (loss.high - loss.low) / 2)
+        return loss._replace(low=loss.low + insets, high=loss.high - insets)
 
     @cached_property
     def _plain(self) -> Loss:
@@ -170,7 +171,10 @@ class Relaxation:
             tether=0.0,
             holds=rows.pins * self._stiffness,
         )
-        return self.narrow(loss, self._first_depths)
+        if self.problem.budget and rows.uneven.any():
+            # Uneven costs seldom add up to a bound, and half a node is little for a cut to give up.
+            return self._inset(loss, float(np.median(rows.matrix.data)))
+        return loss
 
 
 def _share_above(least: Floats, betas: Floats) -> Floats:

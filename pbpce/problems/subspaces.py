@@ -23,6 +23,7 @@ class Span:
 
     def __init__(self, rows: csr_array):
         self._rows, self._columns = rows, rows.T
+        self._only = rows.toarray()[0] if rows.shape[0] == 1 else None
 
     def split(self, vectors: Floats) -> tuple[Floats, Floats]:
         """How much of each row is in ``vectors``, and what is left, by conjugate gradients.
@@ -45,7 +46,10 @@ class Span:
 
     def outside(self, vectors: Floats) -> Floats:
         """The part of ``vectors`` that changes no row's sum."""
-        return self.split(vectors)[1]
+        if (only := self._only) is None or vectors.ndim > 1:
+            return self.split(vectors)[1]
+        # A cut's small jobs would feel the sparse products, at every step of Lanczos iteration.
+        return np.asarray(vectors - only * ((only * vectors).sum() / ((only**2).sum() or 1)))
 
     def inside(self, vectors: Floats) -> Floats:
         return vectors - self.outside(vectors)

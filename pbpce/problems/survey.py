@@ -150,10 +150,10 @@ class Survey:
         """From rows to normals. Any of the rows with one bound may bind, so they share one."""
         rows, binding = self.rows, np.flatnonzero(self._binding)
         sides = 1.0 * np.isfinite(rows.high[binding]) - np.isfinite(rows.low[binding])
-        normals = np.where(sides, 0, np.cumsum(sides == 0))
+        kinds, normals = np.unique(np.where(sides, -1, binding), return_inverse=True)
         factors = np.where(sides, sides / (np.abs(sides).sum() or 1), 1)
         factors /= np.sqrt(rows.squares[binding])
-        return csr_array((factors, (normals, binding)), (normals.max(initial=0) + 1, len(rows.low)))
+        return csr_array((factors, (normals, binding)), (len(kinds), len(rows.low)))
 
     @cached_property
     def _normals(self) -> csr_array:

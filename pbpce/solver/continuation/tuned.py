@@ -25,9 +25,6 @@ PARAMETERS_PER_VARIABLE = 1.5
 BETA_GROWTH = 1.1
 LATE_BETA_GROWTH = 1.6
 """Once γ has run out, nothing is left to do but meet the rows."""
-NARROWING = 0.3
-"""How much further inside its bounds a row aims, each time that its β has grown e-fold."""
-MOST_NARROWING = 1.5
 MOST_BETA = 1e12
 """Keeps β finite under rows that no signs meet."""
 MESH_WORK = 2_500_000
@@ -52,10 +49,7 @@ class Tuned(Continuation):
         betas = _overlaid(relaxation.first_betas, controls.betas)
         multipliers = _overlaid(np.zeros_like(betas), controls.multipliers)
         loss = relaxation.loss(alpha=controls.alpha, beta=betas, multiplier=multipliers)
-        least = relaxation.least_betas
-        growths = np.maximum((betas - least) / (relaxation.first_betas - least), 1)
-        loss = relaxation.narrow(loss, np.minimum(NARROWING * np.log(growths), MOST_NARROWING))
-        return with_terms(loss, relaxation, settings, controls, stage)
+        return with_terms(relaxation.narrow(loss), relaxation, settings, controls, stage)
 
     def following(self, controls: Controls, loss: "Loss", stage: int, values: Floats) -> Controls:
         settings, relaxation, problem = self.settings, self.relaxation, self.relaxation.problem
