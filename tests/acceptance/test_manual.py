@@ -29,7 +29,7 @@ def test_the_examples_run(tmp_path):
         path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
         environment = os.environ | {"PATH": path, "PBPCE_URL": url, "no_proxy": "127.0.0.1"}
         for language, code in examples("README.md") + examples("docs/first-job.md"):
-            if code.startswith("make "):
+            if code.startswith(("make ", "pbpce sweep ")):  # the study has a test of its own
                 continue
             code = code.replace("http://127.0.0.1:8000", url).replace("curl ", "curl --fail ")
             command = [*INTERPRETERS[language], code]
