@@ -27,6 +27,8 @@ GRACE_SECONDS = 1.5
 """What the classical searches get when the stages have used up the time limit."""
 REFERENCE_SHARE = 0.4
 """The share of their time that annealing may take."""
+MOST_REFINED_CUTS = 4
+"""A mesh gets more starts by default, for the circuit's sake. Refining those too gains nothing."""
 
 _STOP_NOTICES = {
     "qpu_cap": "The job reached its cap on QPU seconds; this is the best answer measured by then.",
@@ -53,12 +55,13 @@ def assemble(
     """The searches share the ``seconds`` that are left of the time limit."""
     best, first = outcome.candidates[0], problem_after(goal)
     choices = [choice_of(goal, [*outcome.earlier, each.selected]) for each in outcome.candidates]
-    annealed, refined, hurried = _search(goal, plan, outcome, choices, mapper, seconds)
+    is_cut, values = isinstance(first.subject, Graph), np.array(best.values)
+    worth = MOST_REFINED_CUTS if is_cut and not spec.solver.restarts else None
+    annealed, refined, hurried = _search(goal, plan, outcome, choices[:worth], mapper, seconds)
     ranks: Callable[[Choice], Any] = goal.rank
     answer = _answer(goal, min([choices[0], *refined], key=ranks))
     reference = goal.value(annealed) if goal.feasible(annealed) else None
     chance = goal.random_value() if isinstance(goal, Partition) else random_value(goal)
-    is_cut, values = isinstance(first.subject, Graph), np.array(best.values)
 
     notices = [*first.subject.notices, *first.notices, *spec.backend.notices]
     notices += _notices(plan, outcome, feasible=answer["feasible"], hurried=hurried)
