@@ -13,7 +13,7 @@ demo: install  ## start the service, solve an example over HTTP, and stop
 serve: install  ## the API, the dashboard and a worker, on 127.0.0.1:8000
 	$(BIN)/pbpce serve
 
-test: install $(VENV)/.dev  ## the whole suite; PYTEST='-k name' narrows it
+test: $(VENV)/.dev $(VENV)/.compiled-all  ## the whole suite; PYTEST='-k name' narrows it
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST)
 
 lint: $(VENV)/.dev
@@ -44,4 +44,8 @@ $(VENV)/.compiled: $(VENV)/.installed $(shell grep -rlE --include='*.py' 'numba|
 	find pbpce -name '*.nb[ic]' -delete
 	@echo 'Compiling the solver, once'
 	$(BIN)/python -c 'import pbpce; pbpce.solve("examples/racks.csv", "half", seed=0)'
+	touch $@
+
+$(VENV)/.compiled-all: $(VENV)/.compiled
+	$(BIN)/python -m tests.kernels
 	touch $@
