@@ -41,21 +41,18 @@ class Relaxation:
         shifts = np.divide(multiplier, 2 * betas, out=np.zeros_like(betas), where=betas > 0)
         return self._plain._replace(alpha=float(alpha), betas=betas, shifts=shifts, eta=float(eta))
 
-    def graduate(
-        self, loss: Loss, convexity: float, exponent: float, factors: float | Floats = 1
-    ) -> Loss:
+    def graduate(self, loss: Loss, convexity: float, exponent: float) -> Loss:
         """Add the terms that vanish on binary points, shared out by degree to an ``exponent``.
 
         At a ``convexity`` γ of 1 the loss is just convex in t. At 0 it is linear in each t, so
         that no fraction can meet a row in place of a whole variable. Below 0 it pushes outward.
-        ``factors`` scale each variable's share.
         """
         mean_weight = self._survey.mean_weight / self.scale
         cut = self.problem.is_cut
         # Either way, rows begin to see through fractions about halfway through the stages.
         doubt = max(1 - 2 * max(convexity, 0) ** (1 if cut else 0.5), 0)
         return loss._replace(
-            convexity=convexity * factors * self._critical_diagonal(exponent) - mean_weight,
+            convexity=convexity * self._critical_diagonal(exponent) - mean_weight,
             doubts=doubt * _share_above(self.least_betas, loss.betas),
             tether=TETHER if convexity < 0 or not cut else 0.0,
         )

@@ -29,7 +29,6 @@ class Controls(Record):
     exponent: float = 1
     """γ is shared among the nodes by their degree to this power."""
     start: int = 0
-    """Whose random numbers scatter those shares."""
 
     @model_validator(mode="before")
     @classmethod

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from pbpce.numerics.arrays import Floats
 from pbpce.problems.problem import Problem
 from pbpce.problems.scales import original_eta
 from pbpce.solver.continuation.interface import Controls
@@ -17,8 +16,8 @@ EXPONENTS = (0.75, 1.0, 0.6, 0.9)
 """A convex first stage forgets its random angles, so the starts differ in their loss as well."""
 MESH_EXPONENTS = (1.0, 1.0, 1.0, 0.9)
 """At 1 the convex loss is the Laplacian, which suits meshes best, given enough iterations."""
-SCATTERS = (0.0, 0.3, 0.0, 0.6, 0.3, 0.6, 1.0, 0.6)
-"""A program's degrees are often all alike, so its starts also scatter the shares of γ at random.
+SHAKES = (0.0, 0.9, 0.0, 1.8, 0.9, 1.8, 3.0, 1.8)
+"""A program's degrees are often all alike, so its starts also differ in the size of a random pull.
 
 That helps where single variables are close calls, and hurts where the rows are symmetric.
 """
@@ -55,11 +54,14 @@ def with_terms(
     loss = loss._replace(eta=eta / relaxation.scale)
     if controls.convexity is None:
         return loss
-    factors = 1.0 if relaxation.problem.is_cut else _scattered(settings, controls.start)
-    loss = relaxation.graduate(loss, controls.convexity, controls.exponent, factors)
+    loss = relaxation.graduate(loss, controls.convexity, controls.exponent)
+    if relaxation.normalized and not relaxation.problem.is_cut:
+        loss = _shaken(loss, settings, controls.start, stage)
     return relaxation.aim(loss) if stage == 0 else loss
 
 
-def _scattered(settings: Settings, start: int) -> Floats:
-    spread = SCATTERS[start % len(SCATTERS)]
-    return settings.random(Place.ANGLES, start, 1).lognormal(0, spread, settings.nodes)
+def _shaken(loss: "Loss", settings: Settings, start: int, stage: int) -> "Loss":
+    """With a random pull on each variable, which is new at every stage and ends with γ."""
+    size = SHAKES[start % len(SHAKES)] * max(1 - stage / settings.convex_stages, 0)
+    pulls = settings.random(Place.ANGLES, start, stage).normal(0, size, settings.nodes)
+    return loss._replace(linear=loss.linear + pulls)

@@ -105,8 +105,9 @@ class Tuned(Continuation):
         }
         if not problem.is_cut:
             # Many multipliers need more stages to settle, and one variable of few is worth much.
-            defaults |= {"convex_stages": 20, "max_stages": 40, "alpha_growth": 1.05}
-            defaults |= {"restarts": 8} if size <= 150 else {}
+            defaults |= {"convex_stages": 20, "max_stages": 40, "alpha_growth": 1.08}
+            if size <= 150:  # with no rows to hold it, a start is shorter, and more up to chance
+                defaults["restarts"] = 8 if len(problem.rows) else 16
         elif size > encoding.size and problem.is_mesh:
             # An iteration carries a side about one edge further, and registers make it cheap.
             defaults["max_iterations"] = max(min(12 * problem.form.depth, MESH_WORK // size), 60)
