@@ -42,7 +42,7 @@ class _Valued(Record):
     @model_validator(mode="before")
     @classmethod
     def _value_from_cut(cls, stored: Any) -> Any:
-        if not isinstance(stored, dict):
+        if not isinstance(stored, dict) or "value" in stored:
             return stored
         cuts = (name for name in cls.model_fields if name.endswith("cut") and name in stored)
         return {name.replace("cut", "value"): stored[name] for name in cuts} | stored
@@ -58,8 +58,14 @@ class Usage(Record):
     resource_units: float | None = Field(None, description="IBM's own units, where it gives them.")
 
     def __add__(self, other: Self) -> "Usage":
-        ours, theirs = ({name: v for name, v in each if v is not None} for each in (self, other))
-        return Usage(**{name: ours.get(name, 0) + theirs.get(name, 0) for name in ours | theirs})
+        units = [each.resource_units for each in (self, other) if each.resource_units is not None]
+        return Usage(
+            estimator_jobs=self.estimator_jobs + other.estimator_jobs,
+            circuits=self.circuits + other.circuits,
+            shots=self.shots + other.shots,
+            qpu_seconds=self.qpu_seconds + other.qpu_seconds,
+            resource_units=sum(units) if units else None,
+        )
 
     def __mul__(self, times: int) -> "Usage":
         return Usage(**{name: value * times for name, value in self if value is not None})

@@ -61,8 +61,8 @@ def pair_table(paulis: Sequence[Gate], qubits: int) -> NDArray[np.uint16]:
         mask = sum(1 << qubit for qubit in support)
         odd = np.bitwise_count(amplitudes & mask) % 2 == 1
         # The entry of −iP in each row is (−i) to this power.
-        quarters = (1 + (len(support) if axis == "Y" else 0) + (2 * odd if axis != "X" else 0)) % 4
-        quarters = np.broadcast_to(quarters, odd.shape)
+        quarters = (1 + len(support) * (axis == "Y") + 2 * odd * (axis != "X")) % 4
+        kinds: int | Ints
         if axis == "Z":
             first, second, kinds = amplitudes[~odd], amplitudes[odd], DIAGONAL
         elif quarters[0] % 2 == 0:

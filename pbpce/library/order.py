@@ -1,7 +1,9 @@
 """What a call to ``solve`` or ``estimate`` asks for, read and checked."""
 
 import hashlib
+import os
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -42,7 +44,7 @@ class Order:
         **options: Any,
     ) -> Self:
         """From the arguments of ``solve``."""
-        limits = limits or Limits()
+        limits = limits or current_limits()
         reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
         device = None if isinstance(options.get("backend", ""), str) else options.pop("backend")
         spec, parts = build_spec(**options), OwnParts(estimator, device, ansatz)
@@ -89,6 +91,16 @@ def estimate(graph: Any, budget: Any = None, **options: Any) -> Estimate:
     for name in ("on_stage", "on_spent", "threads", "checkpoint"):
         options.pop(name, None)
     return Order.read(graph, budget=budget, **options).estimate()
+
+
+def current_limits() -> Limits:
+    """Those of the ``PBPCE_*`` variables. Parsing them anew would be a tenth of a small solve."""
+    return _limits_for(tuple((k, os.environ[k]) for k in os.environ if k[:6].upper() == "PBPCE_"))
+
+
+@lru_cache(maxsize=1)
+def _limits_for(variables: tuple[tuple[str, str], ...]) -> Limits:
+    return Limits()
 
 
 def _digest(*parts: bytes) -> str:

@@ -9,8 +9,9 @@ from contextlib import closing, nullcontext
 from typing import Any
 
 from pbpce.library.checkpoints import Checkpoint, open_checkpoint
-from pbpce.library.order import Order
+from pbpce.library.order import Order, current_limits
 from pbpce.limits import Limits
+from pbpce.numerics.blas import one_blas_thread
 from pbpce.problems.goals import problem_after
 from pbpce.programs.subjects import Subject
 from pbpce.result import Course, Result, Stage
@@ -68,7 +69,7 @@ def solve_spec(
     **following: Any,
 ) -> Result:
     """``solve``, for a subject that is already read and options that are already checked."""
-    return carry_out(Order.of(subject, spec, limits or Limits(), initial), **following)
+    return carry_out(Order.of(subject, spec, limits or current_limits(), initial), **following)
 
 
 def carry_out(
@@ -106,6 +107,7 @@ def carry_out(
     return result.with_course(Course(problem_after(order.goal).subject, stages, parts.ansatz))
 
 
+@one_blas_thread()  # once here is quicker than once for each stage
 def _finish(
     run: Run, spec: Spec, memory: Checkpoint, threads: int, on_stage: OnStage | None
 ) -> Result:

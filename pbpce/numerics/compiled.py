@@ -76,7 +76,7 @@ def by_record(versions: Mapping[type, Callable[..., None]]) -> Callable[..., Non
     def chosen(record: Any, source: Any, target: Any) -> None:
         raise TypeError("only compiled code can call this")
 
-    @extending.overload(chosen, jit_options=_INNER)  # type: ignore[untyped-decorator]
+    @extending.overload(chosen, jit_options=_INNER)
     def choose(record, source, target):  # type: ignore[no-untyped-def]
         version = versions[record.instance_class]
         return lambda record, source, target: version(record, source, target)

@@ -65,7 +65,7 @@ class Relaxation:
     def aim(self, loss: Loss) -> Loss:
         """Narrow each range to its most promising point, or chance would pick an end."""
         ranges = np.isfinite(loss.low) & np.isfinite(loss.high)
-        best = np.clip(self._rows.matrix @ self._survey.centre, loss.low, loss.high)
+        best = np.clip(self._rows.operator @ self._survey.centre, loss.low, loss.high)
         low, high = np.where(ranges, best, (loss.low, loss.high))
         return loss._replace(low=low, high=high)
 
@@ -81,7 +81,7 @@ class Relaxation:
 
     def next_multipliers(self, loss: Loss, spins: Floats) -> Floats:
         """The augmented-Lagrangian step, on the part of β that the objective's curvature leaves."""
-        sums = self._rows.matrix @ spins
+        sums = self._rows.operator @ spins
         excess = sums - np.clip(sums + loss.shifts, loss.low, loss.high)
         spare = loss.betas - self._survey.concavities / self.scale
         return np.where(loss.conflicts, 0, 2 * (loss.betas * loss.shifts + spare * excess))

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pbpce.numerics.arrays import Bools, Floats
+from pbpce.numerics.sparse import quickest
 from pbpce.result import Violation
 
 ROUNDING = 1e-12
@@ -40,12 +41,12 @@ class Rows:
         return np.where(self._totals > 0, self._totals / np.maximum(terms, 1), 1.0)
 
     def sums(self, selected: Bools) -> Floats:
-        return np.asarray(self.matrix @ selected.astype(np.float64))
+        return np.asarray(self._operator @ selected.astype(np.float64))
 
     def excess(self, selected: Bools) -> Floats:
         """How far each sum is over (positive) or under (negative) its bounds."""
         sums = self.sums(selected)
-        excess = sums - np.clip(sums, self.low, self.high)
+        excess = sums - np.minimum(np.maximum(sums, self.low), self.high)
         return np.where(np.abs(excess) > self.tolerances, excess, 0.0)
 
     def violations(self, selected: Bools) -> list[Violation]:
@@ -61,8 +62,12 @@ class Rows:
         ]
 
     @cached_property
+    def _operator(self) -> csr_array | Floats:
+        return quickest(self.matrix)
+
+    @cached_property
     def _totals(self) -> Floats:
-        return np.asarray(abs(self.matrix).sum(axis=1), dtype=np.float64)
+        return np.asarray(abs(self._operator).sum(axis=1), dtype=np.float64)
 
 
 class Budget(NamedTuple):

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pbpce.numerics.arrays import Bools, Floats, Ints
+from pbpce.numerics.sparse import quickest
 from pbpce.problems.problem import Problem
 
 PINNING_ROUNDS = 8
@@ -42,6 +43,11 @@ class SpinRows:
                 break
             rows = replace(rows, pins=pins)._without_pinned()
         return rows._opened()._tightened()._in_units()._with_conflicts()
+
+    @cached_property
+    def operator(self) -> csr_array | Floats:
+        """The matrix, to multiply by."""
+        return quickest(self.matrix)
 
     @cached_property
     def lengths(self) -> Ints:
@@ -111,9 +117,11 @@ class SpinRows:
         return replace(self._with(data, *bounds), conflicts=conflicts)
 
     def _with(self, data: Floats, low: Floats, high: Floats) -> Self:
-        matrix = self.matrix.copy()
-        matrix.data = data
-        matrix.eliminate_zeros()
+        matrix = self.matrix
+        if not (data.all() and np.array_equal(data, matrix.data)):
+            matrix = matrix.copy()
+            matrix.data = data
+            matrix.eliminate_zeros()
         return replace(self, matrix=matrix, low=low, high=high)
 
     @cached_property

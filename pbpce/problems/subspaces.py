@@ -1,7 +1,4 @@
-"""Projections and eigenvalues by iteration, so that no dense matrix is formed.
-
-Sums stay out of BLAS, whose threads would change the last bit from one process to the next.
-"""
+"""Projections and eigenvalues by iteration, so that no dense matrix is formed."""
 
 from collections.abc import Callable
 from math import ceil, sqrt
@@ -11,6 +8,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse import csr_array
 
 from pbpce.numerics.arrays import Floats
+from pbpce.numerics.sparse import quickest
 
 Operator = Callable[[Floats], Floats]
 
@@ -22,7 +20,8 @@ class Span:
     """The directions of some rows, which should be of about the same norm."""
 
     def __init__(self, rows: csr_array):
-        self._rows, self._columns = rows, rows.T
+        self._rows = quickest(rows)
+        self._columns = self._rows.T
         self._only = rows.toarray()[0] if rows.shape[0] == 1 else None
 
     def split(self, vectors: Floats) -> tuple[Floats, Floats]:

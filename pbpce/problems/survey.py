@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pbpce.numerics.arrays import Bools, Floats
+from pbpce.numerics.sparse import quickest
 from pbpce.problems.form import Form
 from pbpce.problems.problem import Problem
 from pbpce.problems.spin_rows import SpinRows
@@ -69,7 +70,7 @@ class Survey:
 
     def critical_convexity(self, shares: Floats) -> float:
         """The least γ for which a diagonal of γ·``shares`` makes the loss convex along the rows."""
-        root, weights = np.sqrt(shares), self._form.adjacency
+        root, weights = np.sqrt(shares), self._weights
 
         def curvature(vector: Floats) -> Floats:
             return np.asarray(
@@ -83,21 +84,21 @@ class Survey:
     @cached_property
     def concavities(self) -> Floats:
         """The β that each row needs just to stop the objective from running away across it."""
-        steepest = top_eigenvalue(self._form.adjacency.dot, self._span.inside, self.problem.size)
+        steepest = top_eigenvalue(self._weights.dot, self._span.inside, self.problem.size)
         return self._unit * max(steepest, 0) / 4 * self._binding / self.rows.squares
 
     @cached_property
     def stiffnesses(self) -> Floats:
         """The β at which each row is as stiff as the objective is across it."""
-        matrix, across = self.rows.matrix[self._binding], np.zeros(len(self._binding))
-        across[self._binding] = (matrix @ self._form.adjacency * matrix).sum(axis=1)
+        matrix, across = self.rows.operator[self._binding], np.zeros(len(self._binding))
+        across[self._binding] = (matrix @ self._weights * matrix).sum(axis=1)
         return self._unit * np.maximum(-across, 0) / 4 / self.rows.squares**2
 
     @cached_property
     def forces(self) -> Floats:
         """The Lagrange multipliers that hold the rows at the centre."""
         slopes = self._form.slopes(self.centre) - self._mean_weight * self.centre / 2
-        forces = self._pooling.T @ self._span.split(-slopes)[0]
+        forces = self._span.split(-slopes)[0] @ quickest(self._pooling)
         held = np.isfinite(np.where(forces > 0, self.rows.high, self.rows.low))
         return np.asarray(self._unit * forces * held)
 
@@ -112,11 +113,11 @@ class Survey:
     def _within_rows(self, level: float) -> Floats:
         rows, spins = self.rows, np.where(self.rows.pins, self.rows.pins, level)
         for _ in range(CENTRING_STEPS):
-            sums = rows.matrix @ spins
+            sums = rows.operator @ spins
             steps = (sums - sums.clip(rows.low, rows.high)) / rows.squares * ~rows.conflicts
             if np.abs(steps).max(initial=0) < 1e-6:
                 break
-            spins = (spins - rows.matrix.T @ steps / np.maximum(rows.sharing, 1)).clip(-1, 1)
+            spins = (spins - steps @ rows.operator / np.maximum(rows.sharing, 1)).clip(-1, 1)
         return spins
 
     @cached_property
@@ -137,6 +138,10 @@ class Survey:
         leans = np.bincount(pairs.ravel(), (halves[:, None] * sides).ravel(), form.size)
         weights = np.concatenate([factor * form.weights, -halves * sides.prod(axis=1)])
         return Form(np.concatenate([form.pairs, pairs]), weights, factor * form.linear - leans)
+
+    @cached_property
+    def _weights(self) -> csr_array | Floats:
+        return quickest(self._form.adjacency)
 
     @cached_property
     def _binding(self) -> Bools:
@@ -169,7 +174,7 @@ class Survey:
         size = self.problem.size
         signs = np.random.default_rng(0).choice([-1.0, 1.0], (size, PROBES))
         probes = self._span.outside(np.eye(size) if size <= PROBES else signs)
-        return probes, self._span.outside(self._form.adjacency @ probes)
+        return probes, self._span.outside(self._weights @ probes)
 
     @cached_property
     def _mean_weight(self) -> float:

@@ -5,6 +5,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple, Protocol
 
@@ -21,11 +22,14 @@ from qiskit.primitives import (
 )
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.providers import JobStatus
+from scipy.linalg import hadamard
 
 from pbpce.errors import OutOfTimeError
 from pbpce.estimators.devices.observables import qubits_in_use
 from pbpce.estimators.simulation.pairs import Operation, operations
 from pbpce.numerics.arrays import Floats, Ints
+
+_hadamard = cache(hadamard)
 
 
 class Simulation(Protocol):
@@ -211,10 +215,13 @@ def shots_for(precision: float) -> int:
 
 def walsh_hadamard(chances: Floats) -> Floats:
     """Along the last axis, entry ``mask`` becomes the mean parity of the bits in ``mask``."""
-    for _ in range(chances.shape[-1].bit_length() - 1):
-        even, odd = chances[..., 0::2], chances[..., 1::2]
-        chances = np.concatenate((even + odd, even - odd), axis=-1)
-    return chances
+    shape, done = chances.shape, 1
+    while done < shape[-1]:
+        size = min(shape[-1] // done, 32)  # five bits at a time
+        signs, digits = _hadamard(size, float), chances.reshape(-1, size, done)
+        chances = signs @ digits if done > 1 else digits[..., 0] @ signs
+        done *= size
+    return chances.reshape(shape)
 
 
 def _read_string(terms: list[tuple[str, list[int], complex]], in_use: set[int]) -> _String:

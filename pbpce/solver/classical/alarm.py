@@ -9,6 +9,9 @@ import numpy as np
 
 from pbpce.numerics.arrays import Bools
 
+HORIZON = 3600
+"""No search has the work for this many seconds, so a later deadline needs no thread."""
+
 
 @contextmanager
 def alarm(deadline: float) -> Iterator[Bools]:
@@ -19,7 +22,7 @@ def alarm(deadline: float) -> Iterator[Bools]:
     wait = deadline - time.monotonic()
     bell = np.array([wait <= 0])
     timer = threading.Timer(wait, bell.fill, [True])
-    if 0 < wait < threading.TIMEOUT_MAX:
+    if 0 < wait < HORIZON:
         timer.start()
     try:
         yield bell

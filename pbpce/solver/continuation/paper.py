@@ -56,7 +56,7 @@ def binary(reading: Reading, threshold: float) -> bool:
 
 def binarization(alpha: float, values: Floats) -> float:
     """The paper's metric: the share of variables with |t| over 0.9."""
-    return float((np.abs(np.tanh(alpha * values)) > 0.9).mean())
+    return np.count_nonzero(np.abs(np.tanh(alpha * values)) > 0.9) / len(values)
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,13 @@ from math import inf, sin
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from pbpce.circuits.registers import Registers
 from pbpce.estimators.interface import Backend, Measurement, Request, Transpiled
 from pbpce.numerics.arrays import Floats
 from pbpce.result import Usage
 from pbpce.solver.settings import Settings
-from pbpce.solver.training.spreading import spread
+from pbpce.solver.training.spreading import pooling, spread
 
 Objective = Callable[[Floats], tuple[float, Floats]]
 """From the correlators to the loss, and its slope in each."""
@@ -91,17 +90,16 @@ class EstimatorProbe:
     def measure(self, thetas: Floats, shots: int | None = None, repeats: int = 1) -> Measurement:
         """One job, with the rows of ``thetas`` laid over the chains as ``spread`` says."""
         settings, registers = self.settings, self.settings.sharing
-        tasks = spread(len(thetas), registers.count, settings.chains, repeats)
+        job = len(thetas), registers.count, settings.chains, repeats
+        tasks, (mean, variance) = spread(*job), pooling(*job)
         angles = thetas.reshape(len(thetas) * registers.count, -1).copy()
         sent = angles[tasks].reshape(len(tasks), -1)
         alone = len(thetas) == 1
         chip = self._run(sent, shots or settings.shots, inf if alone else self.deadline)
 
         angles[tasks] = chip.thetas.reshape(*tasks.shape, -1)  # those that were paid for count
-        shares = 1 / np.bincount(tasks.flat)[tasks.ravel()]
-        pooling = coo_array((shares, (tasks.ravel(), np.arange(tasks.size))))
-        values = pooling @ chip.values.reshape(tasks.size, -1)
-        errors = np.sqrt(pooling.power(2) @ chip.errors.reshape(tasks.size, -1) ** 2)
+        values = mean @ chip.values.reshape(tasks.size, -1)
+        errors = np.sqrt(variance @ chip.errors.reshape(tasks.size, -1) ** 2)
         grid = (len(thetas), registers.count, -1)
         self.latest = replace(
             chip,

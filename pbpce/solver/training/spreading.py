@@ -8,8 +8,10 @@ difference. That is a home too, as far as the homes have room.
 from functools import lru_cache
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from pbpce.numerics.arrays import Ints
+from pbpce.numerics.arrays import Floats, Ints
+from pbpce.numerics.sparse import quickest
 
 
 def homes(registers: int, chains: int) -> list[range]:
@@ -51,6 +53,14 @@ def spread(sets: int, registers: int, chains: int, repeats: int) -> Ints:
         place(task, range(chains))
     filled = [sorted(queue + (queue or [0])[:1] * (rows - len(queue))) for queue in queues]
     return np.array(filled).T
+
+
+@lru_cache(maxsize=8)
+def pooling(sets: int, registers: int, chains: int, repeats: int) -> list[csr_array | Floats]:
+    """From what each place of ``spread`` measured to each task's mean, and to its variance."""
+    tasks = spread(sets, registers, chains, repeats).ravel()
+    mean = csr_array((1 / np.bincount(tasks)[tasks], (tasks, np.arange(len(tasks)))))
+    return [quickest(mean), quickest(mean.power(2))]
 
 
 def _room_taken(sets: int, registers: int, chains: int, repeats: int) -> Ints:
