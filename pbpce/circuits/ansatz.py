@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil
 from typing import Literal, NamedTuple
+
+from pbpce.circuits.encoding import Encoding
 
 Pattern = Literal["canonical", "paper", "own"]
 """The last stands for a user's own circuit, whose gates are not described here."""
@@ -59,3 +62,9 @@ class Ansatz:
     def _bricks(self, axes: str, parity: int) -> Iterator[Gate]:
         pairs = range(parity, self.qubits - 1, 2)
         return (Gate(axis, (qubit, qubit + 1)) for qubit in pairs for axis in axes)
+
+
+def layers_for(encoding: Encoding, parameters_per_string: float) -> int:
+    """Of the canonical pattern. One layer alone cannot set signs freely, however few they are."""
+    layer = Ansatz(encoding.qubits, 1).num_parameters
+    return max(ceil(parameters_per_string * (encoding.size / layer)), 2)

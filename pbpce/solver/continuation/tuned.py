@@ -4,12 +4,11 @@
 """
 
 from dataclasses import dataclass
-from math import ceil
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.ansatz import layers_for
 from pbpce.circuits.encoding import Encoding
 from pbpce.numerics.arrays import Floats
 from pbpce.problems.problem import Problem
@@ -86,10 +85,10 @@ class Tuned(Continuation):
 
     @staticmethod
     def defaults(problem: Problem, encoding: Encoding) -> dict[str, Any]:
-        size, layer = problem.size, Ansatz(encoding.qubits, 1).num_parameters
+        size = problem.size
         defaults = {
             "pattern": "canonical",
-            "layers": max(ceil(PARAMETERS_PER_VARIABLE * (encoding.size / layer)), 2),
+            "layers": layers_for(encoding, PARAMETERS_PER_VARIABLE),
             "restarts": 4 if size <= 5000 else 1,
             "optimizer": "lbfgs",
             "max_iterations": 30 if size <= 30 else 45 if size <= 300 else 60,

@@ -65,8 +65,14 @@ def make_plan(
     check_spec(spec, limits)
     backend, device = spec.backend, device or stand_in_for(spec.backend)
     noisy = givens.noisy or backend.provider != "aer" or backend.shots is not None
+    choices = shapes(problem_after(goal).size, spec.solver, noisy=noisy)
+    if spec.solver.alpha_rule == "fixed" and len(choices) > 1:
+        # Plain PCE is the continuation's control, so it gets the circuit that that would.
+        solver = spec.solver.model_copy(update={"alpha_rule": None})
+        paired = make_plan(goal, spec.model_copy(update={"solver": solver}), limits, givens, device)
+        choices = {paired.registers: paired.encoding}
     plans, refusals = [], []
-    for registers, encoding in shapes(problem_after(goal).size, spec.solver, noisy=noisy).items():
+    for registers, encoding in choices.items():
         try:
             plan = _draft(goal, spec, limits, givens, registers, encoding, noisy=noisy)
             check_plan(plan, backend, limits)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from pbpce.problems.loss import Loss
     from pbpce.solver.training.workbench import Workbench
 
+ROOM_TO_STEP = 1.8
+"""Parameters a variable for tuned training on the Estimator, whose few steps need more room."""
 PAID_STAGES = 30
 """The default's bound where every stage of the paper's continuation costs shots."""
 

@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.ansatz import layers_for
 from pbpce.circuits.encoding import Encoding
 from pbpce.numerics.arrays import Floats
 from pbpce.solver.continuation.interface import Continuation, Controls
 from pbpce.solver.margins import FEWEST_SHOTS, shots_to_clear, widest_margin
 from pbpce.solver.stage import first_state, loss_after
 from pbpce.solver.state import State
-from pbpce.solver.training.interface import Job, Step, Trainer
+from pbpce.solver.training.interface import ROOM_TO_STEP, Job, Step, Trainer
 from pbpce.solver.training.optimizers import trust_region_step
 from pbpce.solver.training.probes import Tangent, shifted, shifted_bytes
 from pbpce.spec import SolverSpec
@@ -28,7 +28,6 @@ from pbpce.spec import SolverSpec
 if TYPE_CHECKING:
     from pbpce.solver.training.workbench import Workbench
 
-PARAMETERS_PER_VARIABLE = 1.8
 LATE_STAGES = (2, 13)
 """How many stages follow those: typically, and at most."""
 FIRST_RADIUS, RADIUS, LATE_RADIUS = 1.1, 0.9, 0.4
@@ -61,7 +60,6 @@ class Linearized(Trainer):
 
         Where the preset goes more slowly than for a cut, so does this.
         """
-        layer = Ansatz(encoding.qubits, 1).num_parameters
         pace = preset["convex_stages"] / 10
         convex = round(pace * min(max(2 * encoding.qubits + 1, 7), 12))
         gain = preset["alpha_growth"] ** preset["convex_stages"]
@@ -70,7 +68,7 @@ class Linearized(Trainer):
             "optimizer": "trust-region",
             "max_iterations": 1,
             "restarts": 1,
-            "layers": max(ceil(PARAMETERS_PER_VARIABLE * encoding.size / layer), 2),
+            "layers": layers_for(encoding, ROOM_TO_STEP),
             "convex_stages": convex,
             "max_stages": convex + round(pace * LATE_STAGES[1]),
             "alpha_growth": gain ** (1 / convex),

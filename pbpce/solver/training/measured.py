@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pbpce.circuits.ansatz import layers_for
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import CapReachedError
 from pbpce.solver.continuation.interface import Continuation
@@ -17,7 +18,7 @@ from pbpce.solver.margins import ample_shots
 from pbpce.solver.settings import Place
 from pbpce.solver.stage import first_state, loss_after
 from pbpce.solver.state import State
-from pbpce.solver.training.interface import PAID_STAGES, Job, Step, Trainer, stages
+from pbpce.solver.training.interface import PAID_STAGES, ROOM_TO_STEP, Job, Step, Trainer, stages
 from pbpce.solver.training.optimizers import OPTIMIZERS
 from pbpce.solver.training.probes import shifted_bytes
 
@@ -37,10 +38,14 @@ class Measured(Trainer):
         changes = {"restarts": 1, "optimizer": preset["optimizer"]}
         if asked["preset"] == "tuned":
             changes |= {"optimizer": "trust-region", "convex_stages": 7, "max_stages": 20}
+            changes["layers"] = layers_for(encoding, ROOM_TO_STEP)
         elif preset["shots"]:
             changes["max_stages"] = min(preset["max_stages"], PAID_STAGES)
         optimizer = asked.get("optimizer", changes["optimizer"])
-        return changes | {"max_iterations": ITERATIONS.get(optimizer, preset["max_iterations"])}
+        iterations = ITERATIONS.get(optimizer, preset["max_iterations"])
+        if optimizer == "trust-region" and asked.get("alpha_rule") == "fixed":
+            iterations *= preset["convex_stages"]  # its one stage has the work of all
+        return changes | {"max_iterations": iterations}
 
     def fit(self) -> dict[str, Any]:
         return {"shots": ample_shots(self.settings.encoding.size)}

@@ -138,3 +138,11 @@ def test_a_circuit_too_slow_for_the_time_limit_is_made_shallower_or_refused():
 def test_only_a_fake_device_takes_a_coherent_error():
     with pytest.raises(InvalidInputError, match="only a fake device"):
         plan_for(10, backend="ibm:fez", coherent_error=0.1)
+
+
+@pytest.mark.parametrize("training", ["assisted", "estimator"])
+def test_plain_pce_gets_the_circuit_of_the_run_that_it_controls(training):
+    options = {"backend": "fake:fez", "training": training}
+    run, control = (plan_for(300, alpha_rule=rule, **options) for rule in (None, "fixed"))
+    assert (control.registers, control.ansatz) == (run.registers, run.ansatz)
+    assert control.max_iterations >= run.max_iterations * run.convex_stages
