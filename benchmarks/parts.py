@@ -18,6 +18,7 @@ from pbpce.numerics.arrays import Ints
 from pbpce.problems.parts import Partition
 from pbpce.programs.program import Program
 from pbpce.result import Result
+from pbpce.solver.answer import MOST_REFINED_CUTS
 
 COUNTS = (3, 4, 8)
 """Each has a seed of its own, so that every graph meets three."""
@@ -116,7 +117,7 @@ def _hold(name: str, partition: Partition, seed: int) -> Match:
     job = partial(pbpce.solve, partition.graph, parts=partition.count, seed=seed, threads=1)
     result, spent = timed(job)
     cuts, seconds = {CIRCUIT: result.circuit.cut, REFINED: result.cut}, {REFINED: spent}
-    control = partial(refine_random, starts=result.settings["restarts"])
+    control = partial(refine_random, starts=min(result.settings["restarts"], MOST_REFINED_CUTS))
     for rival, solver in {FROM_RANDOM: control, METIS: metis}.items():
         parts, seconds[rival] = timed(partial(solver, partition, seed))
         assert partition.feasible(parts), f"{rival} left uneven parts in {name}"
