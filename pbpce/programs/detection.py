@@ -12,10 +12,10 @@ _MARKS = {
     format: re.compile(pattern, re.IGNORECASE | re.ASCII)
     for format, pattern in {
         # "max anna" may open a list of edges, so the word needs more of the format around it.
-        "lp": rf"(?:\\[^\n]*+\s*+)++{_SENSE}\b|{_SENSE}(?:[ \t]*+\n|\s++[^\s:]++[ \t]*+:\s"
+        "lp": rf"(?>(?:\\[^\n]*+\s*+)+){_SENSE}\b|{_SENSE}(?:[ \t]*+\n|\s++[^\s:]++[ \t]*+:\s"
         r"|\s[^\0]*?\n[ \t]*+(?:subject to|such that|s\.t\.|st|binary|binaries)[ \t]*+\n)",
-        "mps": r"(?:(?:\*|(?:NAME|OBJSENSE|OBJNAME|MAX|MIN)\w*+)[^\n]*+\s*+)*+ROWS[ \t]*+\n",
-        "qbsolv": r"(?:[c#][^\n]*+\s*+)*+p[ \t]++qubo\b",
+        "mps": r"(?>(?:(?:\*|(?:NAME|OBJSENSE|OBJNAME|MAX|MIN)\w*+)[^\n]*+\s*+)*)ROWS[ \t]*+\n",
+        "qbsolv": r"(?>(?:[c#][^\n]*+\s*+)*)p[ \t]++qubo\b",
         "qs": r"(?:#[^\n]*+\s*+)*?#[ \t]*+ObjectiveOffset\b",
     }.items()
 }

@@ -21,7 +21,7 @@ _BRACKETED = re.compile(r"^ *+\[?[(\[{]([^()\[\]{}\n]++)[)\]}]\]?[,;]? *+$", re.
 _SPACED_FIELD = re.compile(r'"([^"]*+)"(?!\S)|(#(?!\S).*)|(\S+)')
 # A name such as #ops, as the second field of a line that is no comment, or of every line.
 _HASH_NAME = re.compile(
-    r"^[ \t]*+[^#%\s]\S*+[ \t]++#\w|\A(?:\s*+#\w\S*+[ \t]++#\w.*+)++\s*+\Z", re.MULTILINE
+    r"^[ \t]*+[^#%\s]\S*+[ \t]++#\w|\A(?>(?:\s*+#\w\S*+[ \t]++#\w.*+)+)\s*+\Z", re.MULTILINE
 )
 
 
@@ -41,7 +41,7 @@ def text_table(text: str) -> Table:
 
 def _without_brackets(text: str) -> tuple[str, tuple[str, ...]]:
     """Lines such as ``('a', 'b', 2.5),``, as Python prints edges."""
-    lines = _sample(text) if re.match(r"(?:\s*+#.*+)*+\s*+[(\[{]", text) else []
+    lines = _sample(text) if re.match(r"(?>(?:\s*+#.*+)*)\s*+[(\[{]", text) else []
     if not lines or not all(map(_BRACKETED.fullmatch, lines)):
         return text, ()
     text = re.sub(r"'([^'\"\n]*+)'", r'"\1"', _BRACKETED.sub(r"\1", text))

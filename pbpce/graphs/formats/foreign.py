@@ -68,14 +68,14 @@ def _is_lgl(text: str) -> bool:
     return len(heads) > 1 and (lone or not {row[0] for row in others}.isdisjoint(heads))
 
 
-_DOT_COMMENTS = r"(?:(?:/\*(?s:.*?)\*/|(?://|#)[^\n]*+)\s*+)*+"
+_DOT_COMMENTS = r"(?>(?:(?:/\*(?s:.*?)\*/|(?://|#)[^\n]*+)\s*+)*)"
 _TEXTS = (
     _Foreign(
         "Graphviz DOT",
         "convert it with gv2gml",
         _opens(_DOT_COMMENTS + r"(?:strict\s++)?(?:di)?graph\b[^\n{]{0,200}+\s*+\{(?!['\"}])"),
     ),
-    _Foreign("GDF", _GEPHI, _opens(r"(?:#[^\n]*+\s*+)*+(?:node|edge)def>")),
+    _Foreign("GDF", _GEPHI, _opens(r"(?>(?:#[^\n]*+\s*+)*)(?:node|edge)def>")),
     _Foreign(
         "UCINET DL",
         _GEPHI,
@@ -95,7 +95,9 @@ _TEXTS = (
         "convert it to Chaco's with gcv -is -oc",
         _opens(r"0[ \t]*+\n\s*+\d++[ \t]++\d++[ \t]*+\n\s*+[01][ \t]++[01]{3}[ \t]*+\n"),
     ),
-    _Foreign("LEDA", "load it with networkx.read_leda", _opens(r"(?:#[^\n]*+\s*+)*+LEDA\.GRAPH")),
+    _Foreign(
+        "LEDA", "load it with networkx.read_leda", _opens(r"(?>(?:#[^\n]*+\s*+)*)LEDA\.GRAPH")
+    ),
     _Foreign(
         "graph6 or sparse6",
         "load it with networkx.read_graph6 or read_sparse6",
@@ -105,7 +107,7 @@ _TEXTS = (
     _Foreign(
         "multiline adjacency list",
         "load it with networkx.read_multiline_adjlist",
-        _opens(NETWORKX_MARK + r"(?:#[^\n]*+\n)*+(?:[^\n{]++\n)++[^\n{]++\{"),
+        _opens(NETWORKX_MARK + r"(?>(?:#[^\n]*+\n)*)(?>(?:[^\n{]++\n)+)[^\n{]++\{"),
     ),
     _Foreign("TGF", "open it in yEd and save it as GraphML", _is_tgf, (".tgf",)),
     _Foreign("LGL", "load it with igraph.Graph.Read_Lgl", _is_lgl, (".lgl",)),

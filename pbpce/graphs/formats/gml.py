@@ -14,7 +14,7 @@ from pbpce.graphs.messages import show
 from pbpce.graphs.rules.context import Context
 
 _ITEM = re.compile(
-    r"""(?:\s++|\#[^\n]*+)*+
+    r"""(?>(?:\s++|\#[^\n]*+)*)
     (?: (?P<close>\])
       | (?P<key>[^\W\d][\w.-]*+) \s*+
         (?: (?P<open>\[) | "(?P<text>[^"]*+)" | (?P<bare>[^\s\[\]"]++) )

@@ -26,8 +26,8 @@ from pbpce.graphs.rules.context import Context
 from pbpce.graphs.tables import matrix
 
 _HEAD = 2**20
-_XML_PROLOG = r"(?:<\?.*?\?>\s*+|<!--.*?-->\s*+|<!DOCTYPE\s++)*+"
-_GML_PROLOG = r"""(?:#[^\n]*+\s*+|[a-z]\w*+[ \t]++(?:"[^"]*+"|[\d.]++)\s++)*+"""
+_XML_PROLOG = r"(?>(?:<\?.*?\?>\s*+|<!--.*?-->\s*+|<!DOCTYPE\s++)*)"
+_GML_PROLOG = r"""(?>(?:#[^\n]*+\s*+|[a-z]\w*+[ \t]++(?:"[^"]*+"|[\d.]++)\s++)*)"""
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ TEXT_FORMATS = {
         json_text.read,
         ".json",
         "json node-link",
-        r"""(?://[^\n]*+\s*+)*+(?:\{\s*+["'}]|\[\s*+[\[{\]])""",
+        r"""(?>(?://[^\n]*+\s*+)*)(?:\{\s*+["'}]|\[\s*+[\[{\]])""",
         by_lines=False,
     ),
     "pajek": TextFormat(
@@ -83,7 +83,7 @@ TEXT_FORMATS = {
     "dimacs": TextFormat(
         dimacs.read,
         ".col .clq .dimacs",
-        mark=r"(?:[c%#][^\n]*+\s*+)*+p[ \t]++[a-z]++[ \t]++\d++[ \t]++\d",
+        mark=r"(?>(?:[c%#][^\n]*+\s*+)*)p[ \t]++[a-z]++[ \t]++\d++[ \t]++\d",
     ),
 }
 FORMATS = (*TEXT_FORMATS, "xlsx", "numpy")

@@ -18,7 +18,7 @@ class StoredNumber(str):
 
 
 def _convention(decimal: str, thousands: str) -> re.Pattern[str]:
-    whole = rf"[1-9]\d{{0,2}}(?:[{thousands} '’\xa0\u202f\u2009]\d{{3}})++|\d++"
+    whole = rf"[1-9]\d{{0,2}}(?>(?:[{thousands} '’\xa0\u202f\u2009]\d{{3}})+)|\d++"
     return re.compile(
         rf"[-+−]?(?:(?:{whole})(?:[{decimal}]\d*+)?|[{decimal}]\d++)(?:[eE][-+]?\d+)?"
     )

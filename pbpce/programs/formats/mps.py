@@ -14,8 +14,8 @@ from pbpce.programs.formats.indicators import linearize
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _ROWS = re.compile(r"^[ \t]*+ROWS[ \t]*+$(.*?)(?:^[ \t]*+COLUMNS[ \t]*+$|\Z)", _FLAGS | re.DOTALL)
-_BOUNDS = re.compile(r"^[ \t]*+BOUNDS[ \t]*+\n((?:[ \t]*+(?:\w\w[ \t]|\*|$).*+\n)*+)", _FLAGS)
-_INDICATORS = re.compile(r"^INDICATORS[ \t]*+\n((?:[ \t]*+IF[ \t].*+\n)*+)", _FLAGS)
+_BOUNDS = re.compile(r"^[ \t]*+BOUNDS[ \t]*+\n((?>(?:[ \t]*+(?:\w\w[ \t]|\*|$).*+\n)*))", _FLAGS)
+_INDICATORS = re.compile(r"^INDICATORS[ \t]*+\n((?>(?:[ \t]*+IF[ \t].*+\n)*))", _FLAGS)
 _END = re.compile(r"^[ \t]*+ENDATA\b", _FLAGS)
 _MORE_ROWS = re.compile(r"^(?:LAZYCONS|USERCUTS)\b.*", _FLAGS)
 _FREE_ROW = re.compile(r"^[ \t]*+N[ \t]++(\S++)", _FLAGS)
@@ -25,7 +25,7 @@ _SENSE = re.compile(r"^[ \t]*+OBJSENSE\b", _FLAGS)
 _COMMENTED_SENSE = re.compile(r"^\*[ \t]*+SENSE:[ \t]*+Max", _FLAGS)
 _BY_CPLEX = "* ENCODING="
 _COLUMN_LINE = re.compile(r"^( [ A-Z]{2} )(.*)", re.MULTILINE)
-_SPACED_NAME = re.compile(r"(?<!\S)\S++(?: \S++)++")
+_SPACED_NAME = re.compile(r"(?<!\S)\S++(?>(?: \S++)+)")
 
 
 def read(text: str) -> Draft:
