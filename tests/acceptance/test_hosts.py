@@ -1,8 +1,10 @@
 """Workers on hosts of their own, whose links to PostgreSQL are cut and healed."""
 
+import os
 import socket
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
+from pathlib import Path
 
 import psycopg
 import pytest
@@ -123,3 +125,14 @@ def test_workers_whose_connections_go_silent_make_new_ones(cluster):
 
         assert_as_if_undisturbed(cluster, cluster.submit(small_job(3)), 3)
         cluster.until_all_have_beaten()
+
+
+def test_the_hosts_leave_the_machines_own_network_alone(cluster):
+    def links_seen_by(process):
+        lines = Path(f"/proc/{process}/net/dev").read_text().splitlines()
+        return {line.partition(":")[0].strip() for line in lines}
+
+    ours = {host.name for host, _ in cluster.staff.values()}
+
+    assert ours <= links_seen_by("thread-self")
+    assert not ours & links_seen_by(os.getppid())
