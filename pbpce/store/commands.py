@@ -24,6 +24,10 @@ INSERT_JOB = jobs.insert().values(created_at=NOW, queued_at=NOW, updated_at=NOW)
 MAYBE_REPEATED = (sa.exc.IntegrityError, ThrottledError, ForbiddenError)
 """How a repeated request fails: the first has taken its key, or the caller's last place."""
 _PRUNE_BATCH = 200
+_heirs = jobs.alias("heirs")
+_HEIRS = sa.select(_heirs.c.initial_job).where(
+    _heirs.c.status.in_(ACTIVE), _heirs.c.initial_job.is_not(None)
+)
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,7 @@ def made_before(
 def cancel(db: Database, caller: Caller, job_id: str) -> Job:
     """Ask the job to stop. Asking twice does no harm."""
     with db.write() as connection:
+        holds.lock_study_if_held(connection, job_id)
         job = queries.find(connection, caller, job_id, lock=True)
         if job["status"] in ("succeeded", "failed"):
             raise ConflictError(f"job {job_id} has already {job['status']}")
@@ -128,22 +133,32 @@ def delete(db: Database, caller: Caller, job_id: str) -> None:
             raise ConflictError(f"job {job_id} is part of study {job['study_id']}; delete that")
         if job["status"] in ACTIVE:
             raise ConflictError(f"job {job_id} is {job['status']}; cancel it before deleting it")
-        heirs = sa.select(jobs.c.id).where(jobs.c.status.in_(ACTIVE), jobs.c.initial_job == job_id)
-        if heir := connection.scalar(heirs):
-            raise ConflictError(f"job {heir} starts from job {job_id}; wait for it, or cancel it")
+        check_no_heirs(connection, [job])
         erase(connection, [job])
-    forget_workflows(db, [job])
+    queues.forget(db, [job])
+
+
+def check_no_heirs(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:
+    """Refuse to delete what an unfinished job starts from."""
+    theirs = _HEIRS.where(_heirs.c.initial_job.in_([job["id"] for job in rows]))
+    if heir := connection.execute(theirs.add_columns(_heirs.c.id)).first():
+        raise ConflictError(
+            f"job {heir.id} starts from job {heir.initial_job}; wait for it, or cancel it"
+        )
 
 
 def prune(db: Database, seconds: float, *, dry_run: bool = False) -> int:
     """Delete and count the jobs that finished that long ago. Unused graphs as old go too.
 
-    A study goes whole, once all its jobs are that old.
+    A study goes whole, once all its jobs can. What an unfinished job starts from stays.
     """
     cutoff, others = NOW - seconds, jobs.alias()
-    younger = others.c.finished_at.is_(None) | (others.c.finished_at > cutoff)
-    in_young_study = sa.exists().where(others.c.study_id == jobs.c.study_id, younger)
-    old = (jobs.c.finished_at <= cutoff) & ~in_young_study
+
+    def stale(table: sa.FromClause) -> sa.ColumnElement[bool]:
+        ended = table.c.finished_at
+        return ended.is_not(None) & (ended <= cutoff) & table.c.id.not_in(_HEIRS)
+
+    old = stale(jobs) & ~sa.exists().where(others.c.study_id == jobs.c.study_id, ~stale(others))
     if dry_run:
         with db.read() as connection:
             return connection.execute(sa.select(sa.func.count()).where(old)).scalar_one()
@@ -161,7 +176,7 @@ def prune(db: Database, seconds: float, *, dry_run: bool = False) -> int:
             batch = [job for job in first if not job["study_id"]]
             batch += connection.execute(theirs.with_for_update()).mappings()
             erase(connection, batch)
-        forget_workflows(db, batch)
+        queues.forget(db, batch)
         count += len(batch)
 
 
@@ -205,12 +220,6 @@ def erase(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:
         connection.execute(tables.studies.delete().where(tables.studies.c.id.in_(study_ids)))
     theirs = tables.graphs.c.id.in_({job["graph_id"] for job in rows})
     graphs.delete_unused(connection, theirs & tables.graphs.c.inline)
-
-
-def forget_workflows(db: Database, rows: Sequence[sa.RowMapping]) -> None:
-    db.dbos.delete_workflows(
-        [queues.workflow_id(job["id"], run) for job in rows for run in range(job["run"] + 1)]
-    )
 
 
 def _insert(

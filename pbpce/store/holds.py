@@ -98,6 +98,13 @@ def review(connection: sa.Connection, study_id: str) -> Iterator[Release | Reser
             yield End(job.id, "failed", cap_spent(cap))
 
 
+def lock_study_if_held(connection: sa.Connection, job_id: str) -> None:
+    """A review locks the study and then its held jobs, so whoever wants both must do the same."""
+    its_study = sa.select(jobs.c.study_id).where(jobs.c.id == job_id, IS_HELD)
+    if study_id := connection.scalar(its_study):
+        connection.execute(_STUDY.with_for_update(key_share=True), {"study_id": study_id})
+
+
 def qpu_wanted(connection: sa.Connection, study_id: str, job_ids: Collection[str]) -> float | None:
     """How much more the study reserves once these jobs are resumed; None if they need no QPU."""
     named = {"study_id": study_id}

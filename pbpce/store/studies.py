@@ -1,6 +1,6 @@
 """What an owner can do to a study: submit, cancel, resume and delete it.
 
-A worker locks its job's row and then the study's. Whatever locks both here does so in that order.
+Rows are locked in one order: jobs that were released, their study, and then its held jobs.
 """
 
 import json
@@ -88,6 +88,7 @@ def delete(db: Database, caller: Caller, study_id: str) -> None:
         for head in study_queries.heads(connection, [study]):
             if sum(head.jobs.values()) > len(finished):
                 raise ConflictError(f"study {study_id} is {head.status}; cancel it first")
+        commands.check_no_heirs(connection, finished)
         commands.erase(connection, finished)
     queues.forget(db, finished)
 

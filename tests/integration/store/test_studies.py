@@ -1,5 +1,6 @@
 """Studies in the store, with the workers' part played by hand."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
@@ -7,13 +8,15 @@ import sqlalchemy as sa
 
 from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.limits import Limits
-from pbpce.store import commands, queries, queues, studies, study_queries, tables
+from pbpce.store import commands, holds, queries, queues, studies, study_queries, tables
 from pbpce.store.errors import ConflictError, ForbiddenError, NotFoundError
 from pbpce.store.keys import ANYONE
 from pbpce.store.leases import Lease
 from pbpce.studies.design import Design
 from pbpce.wire.validation import build_spec
+from tests.integration.store import samples
 from tests.integration.store.samples import GRAPH, RESULT, new_caller, race
+from tests.processes import wait_for
 
 ON_IBM = {"backend": "ibm:ibm_fez"}
 
@@ -193,3 +196,34 @@ def test_a_study_goes_whole_or_not_at_all(db, way):
         for table in (tables.studies, tables.study_rows, tables.jobs, tables.graphs):
             assert connection.scalar(sa.select(sa.func.count()).select_from(table)) == 0
     assert not db.dbos.list_workflows()
+
+
+@pytest.mark.parametrize("shared_database", ["postgresql"], indirect=True)
+def test_cancelling_a_held_job_during_a_review_is_no_deadlock(db):
+    study = submit(db, 1, control=True)
+    control = study.rows[1].job_id
+    its_row = sa.select(tables.jobs.c.id).where(tables.jobs.c.id == control)
+    waiting = sa.text("SELECT count(*) FROM pg_locks WHERE NOT granted")
+
+    with ThreadPoolExecutor(1) as pool, db.write() as reviewing:
+        list(holds.review(reviewing, study.id))
+        cancelled = pool.submit(commands.cancel, db, ANYONE, control)
+        wait_for(lambda: reviewing.scalar(waiting), "the cancel to wait for the review")
+        assert reviewing.scalar(its_row.with_for_update(nowait=True)) == control
+
+    assert cancelled.result().status == "cancelled"
+
+
+def test_what_an_unfinished_job_starts_from_is_neither_pruned_nor_deleted(db):
+    study, alone = submit(db, 2), samples.submit(db)
+    for job in released(db):
+        take(db, job).succeed(RESULT)
+    heirs = [samples.submit(db, initial_job=first) for first in (study.rows[0].job_id, alone.id)]
+
+    assert commands.prune(db, 0) == 0
+    with pytest.raises(ConflictError, match=f"job {heirs[0].id} starts from"):
+        studies.delete(db, ANYONE, study.id)
+
+    for heir in heirs:
+        commands.cancel(db, ANYONE, heir.id)
+    assert commands.prune(db, 0) == 5
