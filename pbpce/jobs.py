@@ -82,8 +82,8 @@ class Job(Record):
     id: str
     name: str | None
     status: Status
-    graph_id: str | None = Field(description="Null for a program.")
-    program_id: str | None = None
+    graph_id: str = Field(description="For a program, the same as program_id.")
+    program_id: str | None = Field(None, description="Null for a graph.")
     nodes: int = Field(description="A program's variables count as nodes.")
     edges: int = Field(description="A program's products count as edges.")
     variables: int | None = Field(None, description="A program's; null for a graph.")

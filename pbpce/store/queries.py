@@ -143,7 +143,7 @@ def _record(row: sa.RowMapping, wait: waiting.Wait) -> Job:
         "waiting_reason": wait.reason,
     }
     if row["constraints"] is not None:
-        derived |= {"graph_id": None, "program_id": row["graph_id"], "variables": row["nodes"]}
+        derived |= {"program_id": row["graph_id"], "variables": row["nodes"]}
     return Job.model_validate(dict(row.items()) | derived)
 
 

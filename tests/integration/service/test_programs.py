@@ -66,7 +66,8 @@ def test_what_cannot_be_solved_is_refused_at_submission(service, changes, words)
 
 
 def test_a_programs_job_has_a_value_and_no_cut(service, done, solved):
-    assert (done["graph_id"], done["variables"], done["constraints"]) == (None, 4, 2)
+    assert (done["variables"], done["constraints"]) == (4, 2)
+    assert done["graph_id"] == done["program_id"]  # release 0.1's client lists no job without one
     assert (done["value"], done["cut"], done["feasible"]) == (OPTIMUM, None, True)
     assert done["circuit_value"] == solved.circuit.value
     again = service.http.post("/v1/jobs", json=done["spec"] | {"program_id": done["program_id"]})

@@ -78,5 +78,6 @@ async function deleteJob(job) {
 }
 
 function requestOf({ name, graph_id, program_id, initial_job, priority, spec }) {
-  return { name, graph_id, program_id, initial_job, priority, ...spec };
+  const subject = program_id ? { program_id } : { graph_id };
+  return { name, ...subject, initial_job, priority, ...spec };
 }
