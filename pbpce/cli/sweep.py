@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from pbpce.cli.flags import AsJson, DryRun, InputFile, with_flags
+from pbpce.cli.initial import InitialFile, read_initial
 from pbpce.cli.local import read_subject
 from pbpce.cli.output import emit, say
 from pbpce.cli.progress import progress_bar
@@ -54,6 +55,7 @@ def sweep(
     checkpoint: Annotated[
         Path | None, _here("A folder from which the same command goes on.", metavar="FOLDER")
     ] = None,
+    initial: InitialFile = None,
     yes: Yes = False,
     submit: Annotated[
         bool, _there("Send it to the service, and print its id.", "--submit")
@@ -65,6 +67,9 @@ def sweep(
     idempotency_key: Annotated[
         str | None, _there("With it, a repeat makes no second study.")
     ] = None,
+    initial_job: Annotated[
+        str | None, _there("Start every job from this one's circuit.", metavar="JOB")
+    ] = None,
 ) -> None:
     """Run a study: one job with some settings varied. --max-qpu-seconds caps all of it."""
     if output and output.resolve() == file.resolve():
@@ -73,11 +78,13 @@ def sweep(
     options = flat_options(spec) | {"vary": read_vary(vary or ()), "control": control}
     sending = _given(name=name, priority=priority, idempotency_key=idempotency_key)
     if submit or url:
-        _refuse(_given(processes=processes, checkpoint=checkpoint), "is not for a service")
+        local = _given(processes=processes, checkpoint=checkpoint, initial=initial)
+        _refuse(local, "is not for a service")
+        options["initial_job"] = initial_job
         _send(file, reading, options, sending, report, url, dry_run=dry_run, wait=wait)
     else:
-        _refuse(sending, "is for a service; add --submit")
-        options["checkpoint"] = checkpoint
+        _refuse(sending | _given(initial_job=initial_job), "is for a service; add --submit")
+        options |= _given(checkpoint=checkpoint, initial=initial and read_initial(initial))
         _run(file, reading, options, report, processes, dry_run=dry_run, yes=yes)
 
 

@@ -39,6 +39,16 @@ def test_one_command_gives_the_table_the_rows_and_the_plot(pbpce):
     assert Path("study.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_one_circuit_is_measured_with_several_settings(pbpce):
+    Path("first.json").write_text(pbpce("solve path.csv --budget 2 --restarts 1 --json").out)
+    line = "sweep path.csv --budget 2 --initial first.json --training none --processes 1 --json"
+
+    rows = json.loads(pbpce(line, "--vary", "shots=1000,4000").out)["rows"]
+
+    cut = json.loads(Path("first.json").read_text())["circuit"]["cut"]
+    assert [(row["circuit_value"], row["stages"]) for row in rows] == [(cut, 1)] * 2
+
+
 def test_a_dry_run_prices_the_whole_study_under_one_cap(pbpce):
     run = pbpce(f"{SWEEP} --backend ibm:ibm_fez --max-qpu-seconds 30 --dry-run")
     assert "30 seconds ($48.00) for all jobs" in run.out
@@ -57,6 +67,8 @@ def test_a_dry_run_prices_the_whole_study_under_one_cap(pbpce):
         ("--vary budget=1,2 --checkpoint path.csv", "checkpoint is a folder"),
         ("--vary budget=1,2 --priority 3", "add --submit"),
         ("--vary budget=1,2 --submit --processes 2", "not for a service"),
+        ("--vary budget=1,2 --submit --initial first.json", "not for a service"),
+        ("--vary budget=1,2 --initial-job 1f", "add --submit"),
     ],
 )
 def test_a_slip_is_named_before_anything_runs(pbpce, flags, words):
