@@ -1,5 +1,7 @@
 """The one place where listed edges become a graph, whichever way they came in."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -42,10 +44,9 @@ class Draft:
 
 def number_nodes(ends: Sequence[Hashable]) -> tuple[list[Hashable], Ints]:
     """The labels in the order in which they appear, and the pairs that ``ends`` make."""
-    labels = list(dict.fromkeys(ends))
-    position = {label: index for index, label in enumerate(labels)}
+    position = defaultdict[Hashable, int](itertools.count().__next__)
     positions = np.fromiter(map(position.__getitem__, ends), np.int64, len(ends))
-    return labels, positions.reshape(-1, 2)
+    return list(position), positions.reshape(-1, 2)
 
 
 def undeclared_notices(labels: Sequence[Hashable], declared: int) -> list[str]:

@@ -46,10 +46,10 @@ def document_draft(document: Document, context: Context) -> Draft:
     else:  # as in a job, edges may name nodes that the list leaves out
         draft = edges_draft(edges, context, labels)
 
-    numbers = NodeAttributes()
-    for node in nodes + [{}] * (len(draft.labels) - len(nodes)):
+    numbers, size = NodeAttributes(), len(draft.labels)
+    for node in nodes:
         numbers.add({name: node[name] for name in node if name not in (key, "index")})
-    attributes = numbers.resolve() | _attribute_lists(document, len(draft.labels), not as_records)
+    attributes = numbers.resolve(size) | _attribute_lists(document, size, not as_records)
     duplicates = known_duplicates(document.get("duplicates", "max"))
     directed, summed = document.get("directed") is True, duplicates == "sum"
     return replace(draft, attributes=attributes, directed=directed, summed=summed).noting(*notices)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from functools import lru_cache
-from itertools import chain
 from operator import itemgetter
 from typing import Any
 
@@ -14,6 +13,7 @@ from pbpce.graphs.builder import Draft, number_nodes, undeclared_notices
 from pbpce.graphs.messages import show
 from pbpce.graphs.rules.attributes import Attributes, EdgeWeights
 from pbpce.graphs.rules.context import Context
+from pbpce.graphs.rules.numbers import to_number
 from pbpce.graphs.summary import Columns
 from pbpce.graphs.tables.columns import named_ends
 from pbpce.numerics.arrays import Floats
@@ -27,8 +27,8 @@ _RECORD = (dict, Mapping)  # the first is quicker to test for
 
 def edges_draft(edges: Iterable[Any], context: Context, nodes: Sequence[Any] = ()) -> Draft:
     """The graph of these edges. ``nodes`` come first, and edges may name others."""
-    plain = _plain_edges(edges) if isinstance(edges, list) else None
-    ends, weights, columns, notices = plain or _any_edges(edges, context)
+    listed = list(iter(edges))  # NetworkX would go through them once more for their number
+    ends, weights, columns, notices = _plain_edges(listed, context) or _any_edges(listed, context)
     # Each name is looked at once, unless it cannot be hashed, or would be mistaken for 0 or 1.
     if not {list, dict, bool}.isdisjoint(map(type, ends)):
         ends = list(map(context.label, ends))
@@ -80,19 +80,31 @@ def _end_keys(
     return None if ends[0] is None or ends[1] is None else (keys[ends[0]], keys[ends[1]])
 
 
-def _plain_edges(edges: list[Any]) -> _Weighed | None:
-    """A short cut for the usual list: all pairs, or all triples with a number."""
-    if not set(map(type, edges)) <= {tuple, list} or len(sizes := set(map(len, edges))) != 1:
+def _plain_edges(edges: list[Any], context: Context) -> _Weighed | None:
+    """A short cut for the usual list: all pairs, or all triples with the same numbers."""
+    if not set(map(type, edges)) <= {tuple, list} or set(map(len, edges)) not in ({2}, {3}):
         return None
-    weights = None
-    if sizes == {2}:
-        weights = np.ones(len(edges))
-    elif sizes == {3} and set(map(type, map(itemgetter(2), edges))) <= {int, float}:
+    weights, columns, notices = list(map(itemgetter(-1), edges)), None, list[str]()
+    if len(edges[0]) == 2:
+        weights = [1.0] * len(edges)
+    elif _hold_the_same_numbers(weights):  # so the first edge shows which is the weight
+        _, _, columns, notices = _any_edges(edges[:1], context)
+        name = columns and columns.weight
+        weights = [each.get(name) for each in weights] if name else [1.0] * len(edges)
+    if set(map(type, weights)) <= {int, float}:
         with suppress(OverflowError):
-            weights = np.fromiter(map(itemgetter(2), edges), np.float64, len(edges))
-    if weights is None:
-        return None
-    return list(chain.from_iterable(map(itemgetter(0, 1), edges))), weights, None, []
+            ends: list[Any] = [None] * (2 * len(edges))
+            ends[0::2], ends[1::2] = map(itemgetter(0), edges), map(itemgetter(1), edges)
+            return ends, np.array(weights, np.float64), columns, notices
+    return None
+
+
+def _hold_the_same_numbers(thirds: list[Any]) -> bool:
+    return (
+        all(type(third) is dict for third in thirds)
+        and len(set(map(tuple, thirds))) == 1
+        and None not in map(to_number, thirds[0].values())
+    )
 
 
 def _any_edges(edges: Iterable[Any], context: Context) -> _Weighed:
@@ -101,7 +113,9 @@ def _any_edges(edges: Iterable[Any], context: Context) -> _Weighed:
     keys = None
     attributes: Attributes
     for index, edge in enumerate(edges):
-        if isinstance(edge, _RECORD):
+        if type(edge) is tuple or not isinstance(edge, _RECORD):
+            source, target, attributes = _parts(edge, index, context)
+        else:
             record = {**flat(edge)} if "data" in edge or "attributes" in edge else {**edge}
             if not (keys and keys[0] in record and keys[1] in record):
                 keys = end_keys(record, context)
@@ -110,8 +124,6 @@ def _any_edges(edges: Iterable[Any], context: Context) -> _Weighed:
             source, target, attributes = record.pop(keys[0]), record.pop(keys[1]), record
             if not _KEYS.isdisjoint(record):
                 attributes = {key: record[key] for key in record if key not in _KEYS}
-        else:
-            source, target, attributes = _parts(edge, index, context)
         ends += (source, target)
         weights.add(source, target, attributes)
     values, columns, notices = weights.resolve()

@@ -38,9 +38,10 @@ class NodeAttributes:
                 line=line,
             )
 
-    def resolve(self) -> dict[str, Floats]:
+    def resolve(self, size: int = 0) -> dict[str, Floats]:
+        """With NaN for the nodes that lack one, and for any further nodes up to ``size``."""
         return {
-            name: np.array([values.get(node, np.nan) for node in range(self._nodes)])
+            name: np.array([values.get(node, np.nan) for node in range(max(self._nodes, size))])
             for name, values in self._values.items()
         }
 

@@ -17,7 +17,7 @@ from pbpce.graphs.tables import columns
 from pbpce.graphs.tables.body import Body
 from pbpce.graphs.tables.ends import find_ends
 from pbpce.graphs.tables.headings import Top, header_or_edge, read_top
-from pbpce.graphs.tables.table import Row, Table
+from pbpce.graphs.tables.table import Row, Table, filled
 from pbpce.graphs.tables.weights import find_weights
 from pbpce.numerics.arrays import Floats
 
@@ -152,18 +152,30 @@ def _drop_totals(last: Row, layout: _Layout, edges: _Edges, collected: bool) -> 
     cells = _padded(last[1], layout.width, last[0])
     named = [text for text in cells if columns.is_total(text)]
     earlier = len(edges.ends) // 2 - collected
-    if not earlier or (collected and not named):
+    summed = collected and not named and _ends_add_up(edges)
+    if not earlier or (collected and not named and not summed):
         return False
     known = max(islice(edges.ends, 2 * earlier)) + 1
     ends = [text for text in (cells[layout.source], cells[layout.target]) if text]
     if any(edges.positions.get(text, known) < known for text in ends if not is_number(text)):
         return False  # it names a node
     plain = cells[0] in named and all(is_number(text) for text in cells[1:] if text)
-    if not (plain and cells[0].casefold() != "all") and not _adds_up(cells, layout, edges, earlier):
+    evident = (plain and cells[0].casefold() != "all") or (summed and filled(cells) == 2)
+    if not (evident or _adds_up(cells, layout, edges, earlier)):
         return False
     del edges.ends[2 * earlier :], edges.weights[earlier:], edges.lines[earlier:]
     del edges.positions.names[known:]
     return True
+
+
+def _ends_add_up(edges: _Edges) -> bool:
+    """Whether the last edge's ends are the sums of those above, as ``DataFrame.sum`` makes them."""
+    names, ends = edges.positions.names, edges.ends
+    if len(ends) < 8 or len(names) - 1 not in ends[-2:]:  # a sum is a name that came last
+        return False
+    numbers = np.array([to_number(name) for name in names], np.float64)
+    pairs = numbers[np.array(ends)].reshape(-1, 2)
+    return bool((pairs[:-1].sum(axis=0) == pairs[-1]).all())
 
 
 def _adds_up(cells: list[str], layout: _Layout, edges: _Edges, earlier: int) -> bool:

@@ -162,3 +162,18 @@ def test_values_with_labels_are_never_matched_by_position():
     for values in (series, series.to_frame(), [("b", 2), ("a", 1)]):
         assert by_label(values) == {"a": 1, "b": 2}
     assert by_label(np.array([2, 1])) == [2, 1]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        ({"Weight": 2, "year": 1}, {"Weight": 3.5, "year": 2}, [2, 3.5]),
+        ({"weight": "", "value": 7}, {"weight": "3", "value": 8}, [1, 3]),
+        ({"weight": 2}, {"weight": None}, [2, 1]),
+        ({"weight": None}, {"weight": 3}, [1, 3]),
+        ({}, {"weight": 3}, [1, 3]),
+        ({"year": 5}, {"year": 6}, [1, 1]),
+    ],
+)
+def test_the_first_edge_does_not_decide_the_weights_of_the_others(first, second, expected):
+    assert read_graph(nx.Graph([(0, 1, first), (1, 2, second)])).weights.tolist() == expected

@@ -241,3 +241,19 @@ def test_a_broken_table_is_refused_with_its_line_and_cause(text, line, cause):
 def test_a_file_with_no_edges_is_refused(text):
     with pytest.raises(InvalidInputError, match=r"empty|no edges"):
         parse(text)
+
+
+@pytest.mark.parametrize(
+    ("rows", "last", "totals"),
+    [
+        ("1,2,1\n2,3,2\n3,4,3", "6,9,6", True),
+        ("1,2,1\n2,3,2\n3,4,3", "6.0,9.0,6.0", True),
+        ("1,2\n2,3\n3,4", "6,9", True),
+        ("1,2,1\n2,3,2\n3,4,3", "6,9,5", False),
+        ("1,2,1\n2,3,2\n3,4,3", "4,5,6", False),
+    ],
+)
+def test_a_last_row_that_sums_every_column_is_no_edge(rows, last, totals):
+    graph = parse(f"source,target,weight\n{rows}\n{last}")
+    assert graph.num_edges == (3 if totals else 4)
+    assert bool(mentions(graph, "totals.*line 5")) == totals
