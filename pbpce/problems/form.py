@@ -46,7 +46,8 @@ class Form:
         return depth
 
     def value(self, selected: Bools) -> float:
-        apart = selected[self.pairs[:, 0]] != selected[self.pairs[:, 1]]
+        ends = selected.take(self.pairs)
+        apart = ends[:, 0] != ends[:, 1]
         return float(self.constant + self.linear[selected].sum() + self.weights[apart].sum())
 
     def mean(self, spins: Floats) -> float:

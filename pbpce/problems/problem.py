@@ -87,16 +87,15 @@ class Problem:
         """The rows that are missed. A broken pin counts as a row of one variable."""
         pinned = [
             Violation(name=f"pin on {self.labels[variable]}", sum=held, min=1 - held, max=1 - held)
-            for variable in np.flatnonzero(self._broken_pins(selected))
+            for variable in self._broken_pins(selected)
             for held in [int(selected[variable])]
         ]
         return self.rows.violations(selected) + pinned
 
     def feasible(self, selected: Bools) -> bool:
-        one_sided = self.budget is not None and (selected.all() or not selected.any())
-        return not (
-            one_sided or self._broken_pins(selected).any() or self.rows.excess(selected).any()
-        )
+        if self.budget and np.count_nonzero(selected) in (0, self.size):
+            return False
+        return not (self._broken_pins(selected).size or self.rows.missed(selected).size)
 
     def rank(self, selected: Bools) -> tuple[bool, float, float]:
         """A sort key: feasible first, then nearest to the rows, then the best value."""
@@ -104,5 +103,11 @@ class Problem:
         miss = 0 if feasible else (np.abs(self.rows.excess(selected)) / self.rows.units).sum()
         return not feasible, float(miss), self.sense * self.value(selected)
 
-    def _broken_pins(self, selected: Bools) -> Bools:
-        return np.asarray(self.pins == np.where(selected, UNSELECTED, SELECTED))
+    def _broken_pins(self, selected: Bools) -> Ints:
+        pinned, sides = self._pinned
+        return np.asarray(pinned[selected[pinned] != sides])
+
+    @cached_property
+    def _pinned(self) -> tuple[Ints, Bools]:
+        pinned = np.flatnonzero(self.pins)
+        return pinned, self.pins[pinned] == SELECTED

@@ -38,7 +38,7 @@ class Relaxation:
     ) -> Loss:
         """The paper's loss, with the pins held. β and the multiplier may differ by row."""
         betas = np.full(len(self.problem.rows), beta, dtype=np.float64)
-        shifts = np.divide(multiplier, 2 * betas, out=np.zeros_like(betas), where=betas > 0)
+        shifts = np.divide(multiplier, 2 * betas, out=np.zeros(len(betas)), where=betas > 0)
         return self._plain._replace(alpha=float(alpha), betas=betas, shifts=shifts, eta=float(eta))
 
     def graduate(self, loss: Loss, convexity: float, exponent: float) -> Loss:
@@ -82,7 +82,7 @@ class Relaxation:
     def next_multipliers(self, loss: Loss, spins: Floats) -> Floats:
         """The augmented-Lagrangian step, on the part of β that the objective's curvature leaves."""
         sums = self._rows.operator @ spins
-        excess = sums - np.clip(sums + loss.shifts, loss.low, loss.high)
+        excess = sums - np.minimum(np.maximum(sums + loss.shifts, loss.low), loss.high)
         spare = loss.betas - self._survey.concavities / self.scale
         return np.where(loss.conflicts, 0, 2 * (loss.betas * loss.shifts + spare * excess))
 
@@ -175,4 +175,4 @@ class Relaxation:
 
 
 def _share_above(least: Floats, betas: Floats) -> Floats:
-    return np.divide(betas - least, betas, out=np.zeros_like(betas), where=betas > least)
+    return np.divide(betas - least, betas, out=np.zeros(len(betas)), where=betas > least)

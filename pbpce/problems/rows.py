@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from pbpce.numerics.arrays import Bools, Floats
+from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.numerics.sparse import quickest
 from pbpce.result import Violation
 
@@ -49,6 +49,11 @@ class Rows:
         excess = sums - np.minimum(np.maximum(sums, self.low), self.high)
         return np.where(np.abs(excess) > self.tolerances, excess, 0.0)
 
+    def missed(self, selected: Bools) -> Ints:
+        """The rows whose sums are out of bounds."""
+        sums = self.sums(selected)
+        return (np.maximum(self.low - sums, sums - self.high) > self.tolerances).nonzero()[0]
+
     def violations(self, selected: Bools) -> list[Violation]:
         sums = self.sums(selected)
         return [
@@ -58,7 +63,7 @@ class Rows:
                 min=self.low[row] if isfinite(self.low[row]) else None,
                 max=self.high[row] if isfinite(self.high[row]) else None,
             )
-            for row in np.flatnonzero(self.excess(selected)).tolist()
+            for row in self.missed(selected).tolist()
         ]
 
     @cached_property
@@ -84,4 +89,6 @@ class Budget(NamedTuple):
 
     def rows(self) -> Rows:
         bounds = np.array([[self.low], [self.high]], dtype=np.float64)
-        return Rows(csr_array(self.costs[np.newaxis]), bounds[0], bounds[1], ("budget",))
+        nodes = np.flatnonzero(self.costs)
+        matrix = csr_array((self.costs[nodes], nodes, [0, len(nodes)]), (1, len(self.costs)))
+        return Rows(matrix, bounds[0], bounds[1], ("budget",))

@@ -65,6 +65,12 @@ class SpinRows:
         return np.bincount(summed, minlength=len(self.pins))
 
     @cached_property
+    def conflicting(self) -> tuple[Ints, Floats]:
+        """Each conflict's two variables, and their coefficients."""
+        terms = self.conflicts[self._owners]
+        return self.matrix.indices[terms].reshape(-1, 2), self.matrix.data[terms].reshape(-1, 2)
+
+    @cached_property
     def uneven(self) -> Bools:
         """Whether a row's coefficients differ in size."""
         return self.squares > np.maximum(self.lengths, 1) * (1 + SLACK)

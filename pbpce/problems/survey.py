@@ -39,9 +39,7 @@ class Survey:
         totals = np.bincount(form.pairs.ravel(), squares, form.size)
         pulls = self._unit * np.sqrt(totals + (form.linear / self._unit) ** 2)
         pulls = np.maximum(pulls, pulls.mean() / 10 or 1)
-        return np.asarray(
-            CONFLICT_MARKUP * pulls[self._conflicts.indices.reshape(-1, 2)].min(axis=1)
-        )
+        return np.asarray(CONFLICT_MARKUP * pulls[self.rows.conflicting[0]].min(axis=1))
 
     @cached_property
     def pull(self) -> float:
@@ -126,14 +124,10 @@ class Survey:
         return float(self.problem.form.degrees.max()) or 1.0
 
     @cached_property
-    def _conflicts(self) -> csr_array:
-        return self.rows.matrix[self.rows.conflicts]
-
-    @cached_property
     def _form(self) -> Form:
         """What is minimized, with the conflicts at their first prices, over ``_unit``."""
         form, factor = self.problem.form, self.problem.sense / self._unit
-        pairs, sides = self._conflicts.indices.reshape(-1, 2), self._conflicts.data.reshape(-1, 2)
+        pairs, sides = self.rows.conflicting
         halves = self.conflict_prices / self._unit / 2
         leans = np.bincount(pairs.ravel(), (halves[:, None] * sides).ravel(), form.size)
         weights = np.concatenate([factor * form.weights, -halves * sides.prod(axis=1)])

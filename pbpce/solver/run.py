@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING
 
@@ -22,7 +23,7 @@ from pbpce.solver.settings import Place
 from pbpce.solver.stage import advance
 from pbpce.solver.state import State
 from pbpce.solver.training.probes import EstimatorProbe
-from pbpce.solver.training.workbench import Workbench
+from pbpce.solver.training.workbench import Models, Workbench
 from pbpce.spec import Spec
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ class Run:
         state = level.latest(history).get(lanes[0])
         stage = state.stage + 1 if state else 0
         estimator = self._estimator(Place.MEASURING, lanes[0], stage, deadline=deadline)
-        bench = Workbench(self.plan, continuation.relaxation, estimator, deadline)
+        bench = Workbench(self.plan, self._models, continuation.relaxation, estimator, deadline)
         try:
             state = state or trainer.begin(continuation, bench, lanes[0])
             state = advance(continuation, trainer, bench, state)
@@ -110,6 +111,10 @@ class Run:
         usage += self.backend.close()
         outcome = Outcome(earlier, [best, *others], len(history), stop, usage, self.transpiled.size)
         return assemble(self.goal, spec, self.plan, outcome, mapper, self._time_left(history))
+
+    @cached_property
+    def _models(self) -> Models:
+        return Models(self.plan)
 
     def _level_of(
         self, history: Sequence[State], upto: int | None = None

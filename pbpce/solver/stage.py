@@ -57,8 +57,8 @@ def advance(
         step = Step(loss_after(continuation, state), measured, stop="max_seconds")
 
     values, errors = step.measurement.values[0], step.measurement.errors[0]
-    problem = relaxation.problem
-    value, feasible = problem.value(values < 0), problem.feasible(values < 0)
+    problem, selected = relaxation.problem, values < 0
+    value, feasible = problem.value(selected), problem.feasible(selected)
     reading = Reading(stage, controls.alpha, values, step.doubt * errors, feasible, step.formed)
     stop = step.stop or ("max_seconds" if bench.overdue else stop_reason(continuation, reading))
     return State(

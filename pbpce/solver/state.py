@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from pbpce.numerics.arrays import Bools
 from pbpce.result import Record, Stage
@@ -14,25 +14,25 @@ class Correction(Record):
     """A device reads about ``shrinkage``·⟨Π⟩ + ``offsets``, by its measurements so far."""
 
     shrinkage: float = 1
-    offsets: list[float] = []
-    sides: list[float] = []
+    offsets: list[float] = Field(default_factory=list)
+    sides: list[float] = Field(default_factory=list)
     """The signs that screening found, which the stages on the device hold and widen."""
 
 
 class State(Stage):
     """A finished stage. Before its first one, a start is at stage −1, with nothing measured."""
 
-    errors: list[float] = []
+    errors: list[float] = Field(default_factory=list)
     """The standard errors of ``values``; empty where those are exact."""
     controls: Controls
     """What the continuation wants of the next stage."""
-    correction: Correction = Correction()
+    correction: Correction = Field(default_factory=Correction)
     """What screened training has learnt of the device."""
-    ideal: list[float] = []
+    ideal: list[float] = Field(default_factory=list)
     """What the model gives at this θ, where screened training has one."""
-    screening: list[Stage] = []
+    screening: list[Stage] = Field(default_factory=list)
     """In a screened start's first stage: those that came before it on the model, without θ."""
-    proposal: list[float] = []
+    proposal: list[float] = Field(default_factory=list)
     """The θ that linearized training has stepped to, which its next stage measures."""
 
     @model_validator(mode="before")

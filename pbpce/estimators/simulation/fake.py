@@ -13,6 +13,7 @@ from pbpce.estimators.devices.catalogue import check_backend
 from pbpce.estimators.devices.transpilation import transpile_for_device
 from pbpce.estimators.interface import Chains, Journal, Template, Transpiled
 from pbpce.estimators.simulation.noise import DENSITY_MATRIX_QUBITS, DeviceNoise
+from pbpce.estimators.simulation.primitive import ProbabilityEstimator
 from pbpce.estimators.simulation.simulated import SimulatedBackend
 from pbpce.spec import BackendSpec
 
@@ -24,7 +25,7 @@ class FakeBackend(SimulatedBackend):
         check_backend(spec, qubits=1)
         self._spec, self._journal = spec, journal
         self._noise = _noise(spec.device, spec.coherent_error)
-        super().__init__(self._noise.simulate)
+        super().__init__(ProbabilityEstimator(self._noise.simulate))
 
     def calibration(self, qubits: int) -> Calibration:
         check_backend(self._spec, qubits)

@@ -2,11 +2,10 @@
 
 import math
 import time
-import uuid
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -88,8 +87,10 @@ class ProbabilityEstimator(BaseEstimatorV2):  # type: ignore[misc]
 class FinishedJob(BasePrimitiveJob):  # type: ignore[misc]
     """The handle of work that is already done."""
 
+    _numbers = count()
+
     def __init__(self, result: PrimitiveResult) -> None:
-        super().__init__(uuid.uuid4().hex)
+        super().__init__(str(next(self._numbers)))
         self._result = result
 
     def result(self) -> PrimitiveResult:

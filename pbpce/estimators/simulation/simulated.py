@@ -1,25 +1,27 @@
 """The backends that run in this process, and cost nothing."""
 
 from abc import ABC, abstractmethod
+from functools import lru_cache
 
 from qiskit.primitives import BindingsArray
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 
+from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.estimators.devices.calibration import Calibration
 from pbpce.estimators.devices.observables import observables_for
 from pbpce.estimators.devices.transpilation import transpile_for_aer
 from pbpce.estimators.interface import Chains, Measurement, Request, Template, Transpiled
 from pbpce.estimators.simulation.aer import IdealSimulation
-from pbpce.estimators.simulation.primitive import ProbabilityEstimator, Simulator
+from pbpce.estimators.simulation.primitive import ProbabilityEstimator
 from pbpce.result import Usage
 
 
 class SimulatedBackend(ABC):
     """Measures through a ``ProbabilityEstimator``. Any number of threads may share one."""
 
-    def __init__(self, simulator: Simulator) -> None:
-        self.estimator = ProbabilityEstimator(simulator)
+    def __init__(self, estimator: ProbabilityEstimator) -> None:
+        self.estimator = estimator
 
     @abstractmethod
     def calibration(self, qubits: int) -> Calibration | None: ...
@@ -52,13 +54,19 @@ class SimulatedBackend(ABC):
 
 
 class AerBackend(SimulatedBackend):
-    """A perfect quantum computer: exact values, or real shot noise."""
+    """A perfect quantum computer: exact values, or real shot noise.
+
+    A process keeps its last circuit ready for the next job, which in a study is mostly the same.
+    """
+
+    _transpiled = staticmethod(lru_cache(maxsize=1)(transpile_for_aer))
+    _estimator = ProbabilityEstimator(IdealSimulation)
 
     def __init__(self) -> None:
-        super().__init__(IdealSimulation)
+        super().__init__(self._estimator)
 
     def calibration(self, qubits: int) -> None:
         return None
 
     def transpile(self, ansatz: Template, chains: Chains = ()) -> Transpiled:
-        return transpile_for_aer(ansatz)
+        return (self._transpiled if isinstance(ansatz, Ansatz) else transpile_for_aer)(ansatz)

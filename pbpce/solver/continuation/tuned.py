@@ -46,7 +46,7 @@ class Tuned(Continuation):
         if settings.beta != "adaptive":
             return Paper(settings, relaxation).loss(controls, stage)
         betas = _overlaid(relaxation.first_betas, controls.betas)
-        multipliers = _overlaid(np.zeros_like(betas), controls.multipliers)
+        multipliers = _overlaid(np.zeros(len(betas)), controls.multipliers)
         loss = relaxation.loss(alpha=controls.alpha, beta=betas, multiplier=multipliers)
         return with_terms(relaxation.narrow(loss), relaxation, settings, controls, stage)
 
@@ -61,9 +61,10 @@ class Tuned(Continuation):
             counted = np.sign(spins) if late else spins
             changes["multipliers"] = _sparse(relaxation.next_multipliers(loss, counted))
             growth, least = LATE_BETA_GROWTH if late else BETA_GROWTH, relaxation.least_betas
-            missed = problem.rows.excess(values < 0) != 0
-            grown = least + np.minimum((loss.betas - least) * growth, MOST_BETA)
-            changes["betas"] = controls.betas | _sparse(grown * missed)
+            changes["betas"] = controls.betas | {
+                row: float(least[row] + min((loss.betas[row] - least[row]) * growth, MOST_BETA))
+                for row in problem.rows.missed(values < 0).tolist()
+            }
         return lowered(controls, problem, settings, stage + 1).model_copy(update=changes)
 
     def done(self, reading: Reading) -> bool:
@@ -115,11 +116,11 @@ class Tuned(Continuation):
 
 
 def _sparse(numbers: Floats) -> dict[int, float]:
-    rows = np.flatnonzero(numbers)
+    (rows,) = numbers.nonzero()
     return dict(zip(rows.tolist(), numbers[rows].tolist(), strict=True))
 
 
 def _overlaid(numbers: Floats, changes: dict[int, float]) -> Floats:
     numbers = numbers.copy()
-    numbers[list(changes)] = list(changes.values())
+    numbers.put(list(changes), list(changes.values()))
     return numbers

@@ -4,8 +4,10 @@ Trainings are handed these and import none of them, so the API can ask a trainin
 without loading Numba.
 """
 
+import threading
 import time
 from dataclasses import dataclass
+from functools import cache
 from math import inf
 
 import numpy as np
@@ -59,9 +61,19 @@ class ModelProbe:
         return Measurement(thetas, values, np.zeros_like(values), Usage())
 
 
+class Models(threading.local):
+    """A run's models. Each thread builds its own, once."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.in_precision = cache(
+            lambda precision: Model(settings.ansatz, settings.encoding, precision, settings.sharing)
+        )
+
+
 @dataclass(frozen=True)
 class Workbench:
     settings: Settings
+    models: Models
     relaxation: Relaxation
     estimator: EstimatorProbe | None
     """None while starts are screened."""
@@ -79,8 +91,7 @@ class Workbench:
 
     def model(self, correction: Correction, *, single: bool) -> ModelProbe:
         settings = self.settings
-        precision = np.float32 if single else np.float64
-        model = Model(settings.ansatz, settings.encoding, precision, settings.sharing)
+        model = self.models.in_precision(np.float32 if single else np.float64)
         offsets = np.array(correction.offsets) if correction.offsets else np.zeros(settings.nodes)
         return ModelProbe(model, settings, correction.shrinkage, offsets, self.deadline)
 
