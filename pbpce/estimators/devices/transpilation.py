@@ -1,7 +1,7 @@
 """A job's one transpilation."""
 
 import threading
-from functools import cache
+from functools import cache, lru_cache
 
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
@@ -18,6 +18,7 @@ from pbpce.result import CircuitSize
 
 _AER_GATES = ("rx", "ry", "rz", "rxx", "ryy", "rzz")
 _GENERAL_GATES = [*_AER_GATES, "u", "cx", "cz", "h", "x", "sx"]
+_logical_circuit = lru_cache(maxsize=4)(build_circuit)  # building it takes as long as transpiling
 _aer_lock = threading.Lock()  # passes keep their state on themselves
 
 
@@ -26,7 +27,7 @@ def transpile_for_aer(ansatz: Template, backend: str = "aer") -> Transpiled:
     if not isinstance(ansatz, Ansatz):
         return described(transpile(ansatz, basis_gates=_GENERAL_GATES), backend)
     with _aer_lock:
-        circuit = _aer_passes().run(build_circuit(ansatz))
+        circuit = _aer_passes().run(_logical_circuit(ansatz))
     return described(circuit, backend)
 
 

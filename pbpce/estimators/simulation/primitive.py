@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count, pairwise
 from typing import NamedTuple, Protocol
@@ -79,8 +79,11 @@ class ProbabilityEstimator(BaseEstimatorV2):  # type: ignore[misc]
 
     def _experiment(self, pub: EstimatorPub) -> "_Experiment":
         last = self._last
-        if last is None or last.circuit is not pub.circuit or last.source is not pub.observables:
-            last = self._last = _Experiment.prepare(pub, self._simulator)
+        if last and last.source is pub.observables and _alike(last.circuit, pub.circuit):
+            last = last if last.circuit is pub.circuit else replace(last, circuit=pub.circuit)
+        else:
+            last = _Experiment.prepare(pub, self._simulator)
+        self._last = last
         return last
 
 
@@ -196,6 +199,10 @@ class _Experiment:
         data = DataBin(evs=scale * means, stds=abs(scale) * np.sqrt(variances), shape=pub.shape)
         metadata = {"target_precision": pub.precision or 0.0, "shots": shots, "bases": self.bases}
         return PubResult(data, metadata)
+
+
+def _alike(one: QuantumCircuit, other: QuantumCircuit) -> bool:
+    return one is other or (one.layout is other.layout and one.data == other.data)
 
 
 def _connected(qubits: list[int], ties: Iterable[Operation | _String]) -> list[list[int]]:

@@ -1,12 +1,10 @@
 """The backends that run in this process, and cost nothing."""
 
 from abc import ABC, abstractmethod
-from functools import lru_cache
 
 from qiskit.primitives import BindingsArray
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 
-from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.estimators.devices.calibration import Calibration
 from pbpce.estimators.devices.observables import observables_for
@@ -56,10 +54,9 @@ class SimulatedBackend(ABC):
 class AerBackend(SimulatedBackend):
     """A perfect quantum computer: exact values, or real shot noise.
 
-    A process keeps its last circuit ready for the next job, which in a study is mostly the same.
+    Jobs share the Estimator, as those of a study mostly have the circuit that it holds ready.
     """
 
-    _transpiled = staticmethod(lru_cache(maxsize=1)(transpile_for_aer))
     _estimator = ProbabilityEstimator(IdealSimulation)
 
     def __init__(self) -> None:
@@ -69,4 +66,4 @@ class AerBackend(SimulatedBackend):
         return None
 
     def transpile(self, ansatz: Template, chains: Chains = ()) -> Transpiled:
-        return (self._transpiled if isinstance(ansatz, Ansatz) else transpile_for_aer)(ansatz)
+        return transpile_for_aer(ansatz)
