@@ -26,6 +26,7 @@ from pbpce.solver.margins import (
     shots_to_clear,
     widest_margin,
 )
+from pbpce.solver.settings import Settings
 from pbpce.solver.stage import advance, answer_among, first_state, loss_after
 from pbpce.solver.state import Correction, State
 from pbpce.solver.training.interface import PAID_STAGES, Job, Step, Trainer, stages
@@ -39,6 +40,8 @@ LATE_MODEL_STAGES = 20
 """The most that follow the convex ones."""
 DEVICE_STAGES = 3
 WIDENING_ITERATIONS = 300
+CORRECTING_ITERATIONS = 4
+"""Of L-BFGS. A device's offsets hold only near the θ at which they were measured."""
 SATURATION = 2.5
 """α⟨Π⟩ at the margin that widening aims for."""
 REACHED, FRUSTRATED = 0.8, 0.15
@@ -89,7 +92,7 @@ class Screened(Trainer):
 
     def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
         loss = self._holding(bench, loss_after(continuation, state), state.correction)
-        model, theta = train_on_model(self.settings, bench, loss, state)
+        model, theta = train_on_model(self._for_stage_after(state), bench, loss, state)
         measured = bench.paid.measure(theta[None])
         ideal = model.ideal(measured.thetas[0])
         correction = calibrate(state.correction, ideal, measured.values[0], measured.errors[0])
@@ -111,6 +114,13 @@ class Screened(Trainer):
 
     def memory(self) -> int:
         return Modelled(self.settings).memory()
+
+    def _for_stage_after(self, state: State) -> Settings:
+        settings = self.settings
+        if not (settings.widens and state.correction.offsets and settings.optimizer == "lbfgs"):
+            return settings
+        iterations = min(settings.max_iterations, CORRECTING_ITERATIONS)
+        return settings.model_copy(update={"max_iterations": iterations})
 
     def _widened(
         self, continuation: Continuation, bench: "Workbench", state: State, best: State

@@ -13,6 +13,7 @@ from pbpce.solver.level import Level
 from pbpce.solver.run import Run, prepare
 from pbpce.solver.stage import first_state
 from pbpce.solver.state import State
+from pbpce.solver.training import screened
 from pbpce.wire.validation import build_spec
 from tests.sample_problems import grid, posed
 
@@ -199,3 +200,17 @@ def test_the_estimate_prices_qpu_seconds_and_warns_of_the_cap():
     )
     assert "cap of 50" in dear.notices[0]
     assert estimate(PROBLEM, spec_of(), limits).cost == 0
+
+
+def test_a_correction_stays_near_the_angles_at_which_its_offsets_were_measured(monkeypatch):
+    offsets = np.random.default_rng(0).normal(0, 0.13, 18)
+
+    def step_taken():
+        device = Device(distort=lambda values: 0.6 * values + offsets)
+        first, second, *_ = finish(run_on(device, shots=16384))[0]
+        return np.linalg.norm(np.subtract(second.theta, first.theta))
+
+    bounded = step_taken()
+    monkeypatch.setattr(screened, "CORRECTING_ITERATIONS", 1000)
+
+    assert 0 < bounded < step_taken()
