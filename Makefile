@@ -13,8 +13,11 @@ demo: install  ## start the service, solve an example over HTTP, and stop
 serve: install  ## the API, the dashboard and a worker, on 127.0.0.1:8000
 	$(BIN)/pbpce serve
 
+# Bytecode serves the many processes that the tests start, even where Python is told to write none.
+# The files go in their own order, since that has the slow ones first.
 test: $(VENV)/.dev $(VENV)/.compiled-all  ## the whole suite; PYTEST='-k name' narrows it
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST)
+	$(BIN)/python -m compileall -q pbpce service worker migrations
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(PYTEST)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -38,13 +38,17 @@ def repository(tmp_path_factory):
     return folder
 
 
-def built_wheel(repository, folder):
-    pip(sys.executable, "wheel", "--wheel-dir", folder, repository)
-    return next(folder.glob("*.whl"))
+def installed(source, venv):
+    """The folder of packages in a new environment, which borrows our dependencies alone."""
+    run(sys.executable, "-m", "venv", "--without-pip", venv)
+    site = Path(sysconfig.get_path("purelib", vars={"base": venv}))
+    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    pip(venv / "bin" / "python", "install", "--ignore-installed", "--no-compile", source)
+    return site
 
 
-def git_url(repository, _):
-    return f"git+{repository.as_uri()}"
+def files_of(site):
+    return {path.relative_to(site) for path in (site / "pbpce").rglob("*")}
 
 
 def lend_compiled_code(site):
@@ -57,15 +61,13 @@ def lend_compiled_code(site):
                 shutil.copystat(ROOT / source.relative_to(site), source)
 
 
-@pytest.mark.parametrize("source", [built_wheel, git_url])
-def test_an_installed_copy_migrates_and_runs_a_job(source, repository, tmp_path):
-    # A virtual environment that borrows our dependencies, but not the link to the checkout.
+def test_a_wheel_or_a_git_url_gives_a_copy_that_migrates_and_runs_a_job(repository, tmp_path):
+    pip(sys.executable, "wheel", "--wheel-dir", tmp_path, repository)
     venv = tmp_path / "venv"
-    run(sys.executable, "-m", "venv", "--without-pip", venv)
-    site = Path(sysconfig.get_path("purelib", vars={"base": venv}))
-    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    python = venv / "bin" / "python"
-    pip(python, "install", "--ignore-installed", "--no-compile", source(repository, tmp_path))
+    site, python = installed(next(tmp_path.glob("*.whl")), venv), venv / "bin" / "python"
+    from_git = installed(f"git+{repository.as_uri()}", tmp_path / "other")
+
+    assert Path("pbpce/examples/racks.csv") in files_of(site) == files_of(from_git)
     lend_compiled_code(site)
 
     with Deployment("", tmp_path, program=[venv / "bin" / "pbpce"], XDG_DATA_HOME="") as service:
