@@ -16,7 +16,8 @@ from pbpce.limits import Limits
 from pbpce.result import Result
 from pbpce.spec import BackendSpec, Mode
 
-RUNS = 12
+RUNS, RUNS_AT_50 = 12, 36
+"""On a small graph, one poor run would move a mean of 12 by a point."""
 SHARES = (2, 3, 5, 10)
 """The budgets are the nodes over these."""
 COHERENT_ERRORS = (0, 0.05, 0.1)
@@ -103,7 +104,7 @@ def _instances(
     options: Options, size: Size
 ) -> Iterator[tuple[Graph, dict[str, Any], float | None]]:
     """Each run's graph and goal, with the best cut if that is published."""
-    seeds = range(2 if options.quick else RUNS)
+    seeds = range(2 if options.quick else RUNS_AT_50 if size == 50 else RUNS)
     if isinstance(size, str):
         (entry,) = (each for each in public_graphs(options, "maxcut") if each.path.stem == size)
         yield from [(entry.read(), {"objective": "maxcut"}, entry.reference_cut)] * len(seeds)

@@ -14,8 +14,7 @@ from benchmarks.trials import tally, timed
 TABU, SCIP = "Tabu", "SCIP"
 SOLVERS = (CIRCUIT, REFINED, FROM_RANDOM, TABU, SCIP)
 RIVALS = SOLVERS[2:]
-ONE_SEED = 500
-"""A program with more variables is solved with one seed, and the others with three."""
+SEEDS = 3
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ def run(options: Options) -> dict[str, str]:
     _hold(next((p for p in programs if p.variables > 25), programs[0]), seeds=1, patience=0.1)
     families: dict[str, list[Match]] = {}
     for program in sorted(programs, key=lambda program: program.family):
-        seeds = 1 if options.quick or program.variables > ONE_SEED else 3
+        seeds = 1 if options.quick else SEEDS
         families.setdefault(program.family, []).append(_hold(program, seeds))
 
     gaps = [[name, len(each), *_gaps(each)] for name, each in families.items()]
