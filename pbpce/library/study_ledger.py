@@ -67,4 +67,5 @@ class Ledger:
 
 
 def _name(job: Spec) -> str:
-    return hashlib.sha256(repr(job).encode()).hexdigest()[:16]
+    """From what was set alone, so that an option of a later release changes no name."""
+    return hashlib.sha256(repr(job.model_dump(exclude_defaults=True)).encode()).hexdigest()[:16]

@@ -1,6 +1,8 @@
 import pytest
 
 import pbpce
+from pbpce.library.study_ledger import Ledger
+from pbpce.spec import Spec
 from tests.sample_problems import grid
 
 GRID = grid(3, 4)
@@ -66,3 +68,13 @@ def test_two_solves_cannot_share_a_checkpoint(file):
 
     with pytest.raises(pbpce.InvalidInputError, match="in use"):
         pbpce.solve(GRID, checkpoint=file, on_stage=solve_again, **OPTIONS)
+
+
+def test_a_studys_files_keep_their_names_when_a_release_adds_an_option(tmp_path):
+    class Later(Spec):
+        added: int = 0
+
+    ledger, options = Ledger.open(tmp_path), {"problem": {"budget": 3}, "solver": {"seed": 1}}
+
+    assert ledger.checkpoint(Later(**options)) == ledger.checkpoint(Spec(**options))
+    assert ledger.checkpoint(Spec(**options)) != ledger.checkpoint(Spec(solver={"seed": 1}))
