@@ -1,6 +1,7 @@
 """Jobs under random kills, stops and outages, held against undisturbed runs of the library."""
 
 import signal
+import sys
 from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -118,7 +119,8 @@ class _Monkey:
 
     def restart_workers(self) -> None:
         for pid in [pid for pid, worker in self._workers.items() if not worker.alive]:
-            del self._workers[pid]
+            if (ended := self._workers.pop(pid)).wait() != -signal.SIGKILL:
+                print(f"a worker ended by itself:\n{ended.output[-1000:]}", file=sys.stderr)
             successor = self._service.start("worker", **self._route)
             self._workers[successor.pid] = successor
             self.successors += 1

@@ -6,6 +6,8 @@ from functools import cache
 from statistics import median
 from typing import Any
 
+from loky import get_reusable_executor
+
 import pbpce
 from benchmarks.instances import FAMILIES, public_graphs
 from benchmarks.report import Options, table
@@ -87,17 +89,20 @@ def run(options: Options) -> dict[str, str]:
 
 @cache
 def _runs(options: Options, size: Size, training: str, on: str = "fez", **extra: Any) -> list[Run]:
-    runs = []
-    for seed, (graph, goal, best) in enumerate(_instances(options, size)):
-        job = goal | extra | {"training": training, "backend": f"fake:{on}", "mode": "batch"}
-        trial = run_trial(graph, seed=seed, **job)
-        result, estimate = trial.result, pbpce.estimate(graph, **job)
-        assert result.usage.shots <= estimate.shots, "the estimate is no upper bound"
-        cuts = result.circuit.cut, result.reference.annealing_cut
-        known = best or trial.best_known()
-        gain, control = (cut / best if best else trial.gain(cut, known) for cut in cuts)
-        runs.append(Run(result, gain, control, estimate.likely_cost))
-    return runs
+    job = extra | {"training": training, "backend": f"fake:{on}", "mode": "batch"}
+    graphs, goals, bests = zip(*_instances(options, size), strict=True)
+    jobs = [goal | job | {"seed": seed} for seed, goal in enumerate(goals)]
+    return list(get_reusable_executor().map(_run, graphs, jobs, bests))  # nothing here is timed
+
+
+def _run(graph: Graph, job: dict[str, Any], best: float | None) -> Run:
+    trial = run_trial(graph, **job)
+    result, estimate = trial.result, pbpce.estimate(graph, **job)
+    assert result.usage.shots <= estimate.shots, "the estimate is no upper bound"
+    cuts = result.circuit.cut, result.reference.annealing_cut
+    known = best or trial.best_known()
+    gain, control = (cut / best if best else trial.gain(cut, known) for cut in cuts)
+    return Run(result.with_course(None), gain, control, estimate.likely_cost)
 
 
 def _instances(
