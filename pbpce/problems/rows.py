@@ -51,8 +51,7 @@ class Rows:
 
     def missed(self, selected: Bools) -> Ints:
         """The rows whose sums are out of bounds."""
-        sums = self.sums(selected)
-        return (np.maximum(self.low - sums, sums - self.high) > self.tolerances).nonzero()[0]
+        return self.excess(selected).nonzero()[0]
 
     def violations(self, selected: Bools) -> list[Violation]:
         sums = self.sums(selected)

@@ -79,10 +79,10 @@ class ProbabilityEstimator(BaseEstimatorV2):  # type: ignore[misc]
 
     def _experiment(self, pub: EstimatorPub) -> "_Experiment":
         last = self._last
-        if last and last.source is pub.observables and _alike(last.circuit, pub.circuit):
-            last = last if last.circuit is pub.circuit else replace(last, circuit=pub.circuit)
-        else:
+        if not (last and last.source is pub.observables and _alike(last.circuit, pub.circuit)):
             last = _Experiment.prepare(pub, self._simulator)
+        elif last.circuit is not pub.circuit:  # so that the next call compares no gates
+            last = replace(last, circuit=pub.circuit)
         self._last = last
         return last
 

@@ -152,15 +152,15 @@ def _drop_totals(last: Row, layout: _Layout, edges: _Edges, collected: bool) -> 
     cells = _padded(last[1], layout.width, last[0])
     named = [text for text in cells if columns.is_total(text)]
     earlier = len(edges.ends) // 2 - collected
-    summed = collected and not named and _ends_add_up(edges)
-    if not earlier or (collected and not named and not summed):
+    edge_like = collected and not named
+    if not earlier or (edge_like and not _ends_add_up(edges)):
         return False
     known = max(islice(edges.ends, 2 * earlier)) + 1
     ends = [text for text in (cells[layout.source], cells[layout.target]) if text]
     if any(edges.positions.get(text, known) < known for text in ends if not is_number(text)):
         return False  # it names a node
     plain = cells[0] in named and all(is_number(text) for text in cells[1:] if text)
-    evident = (plain and cells[0].casefold() != "all") or (summed and filled(cells) == 2)
+    evident = (plain and cells[0].casefold() != "all") or (edge_like and filled(cells) == 2)
     if not (evident or _adds_up(cells, layout, edges, earlier)):
         return False
     del edges.ends[2 * earlier :], edges.weights[earlier:], edges.lines[earlier:]
