@@ -9,9 +9,9 @@ import numpy as np
 from benchmarks.controls import refine_random
 from benchmarks.instances import PublicGraph
 from benchmarks.trials import Trial, run_trial, timed
+from pbpce.classical.annealing import anneal
 from pbpce.numerics.arrays import Bools
 from pbpce.problems.problem import Problem
-from pbpce.solver.classical.annealing import anneal
 from pbpce.spec import Objective
 
 CIRCUIT, REFINED = "Circuit", "Refined"

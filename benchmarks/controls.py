@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from pbpce.classical.refinement import refine, refine_parts
 from pbpce.problems.goals import Choice, Goal
 from pbpce.problems.parts import Partition
-from pbpce.solver.classical.refinement import refine, refine_parts
 
 
 def refine_random(goal: Goal, seed: int, *, starts: int) -> Choice:

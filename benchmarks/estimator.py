@@ -10,8 +10,8 @@ from benchmarks.trials import median_times
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.circuits.qiskit_circuit import build_circuit
-from pbpce.estimators.simulation.aer import IdealSimulation
-from pbpce.estimators.simulation.primitive import ProbabilityEstimator
+from pbpce.providers.simulation.aer import IdealSimulation
+from pbpce.providers.simulation.primitive import ProbabilityEstimator
 
 ENCODING = Encoding(size=300, qubits=9, order=4)
 ANSATZES = (Ansatz(9, 2), Ansatz(9, 11))

@@ -12,9 +12,9 @@ import pbpce
 from benchmarks.instances import FAMILIES, public_graphs
 from benchmarks.report import Options, table
 from benchmarks.trials import mean, run_trial, tally
-from pbpce.estimators.devices.prices import job_seconds
 from pbpce.graphs.graph import Graph
 from pbpce.limits import Limits
+from pbpce.providers.devices.prices import job_seconds
 from pbpce.result import Result
 from pbpce.spec import BackendSpec, Mode
 

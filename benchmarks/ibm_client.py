@@ -11,12 +11,12 @@ from qiskit_ibm_runtime import Estimator, QiskitRuntimeService
 from benchmarks.report import Options, duration, table
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
-from pbpce.estimators.backends import open_backend
-from pbpce.estimators.devices.chains import Load, good_chains
-from pbpce.estimators.devices.observables import observables_for
-from pbpce.estimators.interface import MemoryJournal, Request, Transpiled
 from pbpce.limits import Limits
 from pbpce.numerics.arrays import Floats
+from pbpce.providers.backends import open_backend
+from pbpce.providers.devices.chains import Load, good_chains
+from pbpce.providers.devices.observables import observables_for
+from pbpce.providers.interface import MemoryJournal, Request, Transpiled
 from pbpce.spec import BackendSpec
 from tests.standin import StandIn
 from tests.standin.devices import heron

@@ -18,7 +18,7 @@ from pbpce.numerics.arrays import Ints
 from pbpce.problems.parts import Partition
 from pbpce.programs.program import Program
 from pbpce.result import Result
-from pbpce.solver.answer import MOST_REFINED_CUTS
+from pbpce.runs.answer import MOST_REFINED_CUTS
 
 COUNTS = (3, 4, 8)
 """Each has a seed of its own, so that every graph meets three."""

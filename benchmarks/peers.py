@@ -59,7 +59,7 @@ def kernighan_lin(problem: Problem, seed: int) -> Bools:
 def balance(problem: Problem, side: Bools) -> Bools:
     """Grow the smaller side to the budget, each time by the node that adds least to the cut."""
     selected = side.copy() if 2 * side.sum() <= len(side) else ~side
-    while selected.sum() < problem.rows.low[0]:
+    while selected.sum() < problem.constraints.low[0]:
         rises = problem.form.adjacency @ np.where(selected, -1.0, 1.0)
         selected[np.where(selected, np.inf, rises).argmin()] = True
     return selected
@@ -77,7 +77,7 @@ def openqarp(problem: Problem, encoding: Encoding, seed: int, *, analytic: bool)
     from qarp.graphs import Graph
     from qarp.optimizers import ScipyOptimizer
 
-    weights, budget = problem.form.adjacency.toarray(), int(problem.rows.low[0])
+    weights, budget = problem.form.adjacency.toarray(), int(problem.constraints.low[0])
     beta, total = np.sort(weights.sum(axis=1))[-budget:].sum(), weights.sum()
 
     def loss(result: Floats, alpha: float, **_: object) -> tuple[float, float, Bools]:

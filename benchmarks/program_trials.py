@@ -13,7 +13,7 @@ import pbpce
 from benchmarks.report import Options, SkippedError
 from benchmarks.trials import mean, tally, timed
 from pbpce.numerics.arrays import Bools
-from pbpce.problems.constraints import pose
+from pbpce.problems.posing import pose
 from pbpce.problems.problem import Problem
 from pbpce.result import Answer, Result
 from pbpce.spec import ProblemSpec

@@ -18,7 +18,7 @@ from benchmarks.instances import complete_graph
 from benchmarks.report import Options, duration, table
 from pbpce.graphs.graph import Graph
 from pbpce.library.solving import solve_spec
-from pbpce.store.database import new_id
+from pbpce.store.sql.database import new_id
 from pbpce.store.tables import jobs
 from tests.databases import migrated
 from tests.processes import Deployment, Process, wait_for

@@ -20,10 +20,10 @@ from benchmarks.trials import mean, median_times, run_trial, tally, timed, warm_
 from pbpce.circuits.model import Model
 from pbpce.graphs.graph import Graph
 from pbpce.limits import Limits
-from pbpce.problems.constraints import pose
+from pbpce.problems.posing import pose
 from pbpce.problems.problem import Problem
-from pbpce.solver.plan import Plan
-from pbpce.solver.planning.planner import make_plan
+from pbpce.runs.plan import Plan
+from pbpce.runs.planning.planner import make_plan
 from pbpce.wire.validation import build_spec
 
 
@@ -156,4 +156,4 @@ def _bisect(graph: Graph, threads: int) -> str:
 
 
 def _plan(problem: Problem) -> Plan:
-    return make_plan(problem, build_spec(budget=int(problem.rows.low[0])), Limits())
+    return make_plan(problem, build_spec(budget=int(problem.constraints.low[0])), Limits())

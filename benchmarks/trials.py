@@ -10,11 +10,11 @@ import numpy as np
 
 import pbpce
 from benchmarks.instances import random_graph
+from pbpce.classical.annealing import anneal
 from pbpce.graphs.graph import Graph
-from pbpce.problems.constraints import pose
+from pbpce.problems.posing import pose
 from pbpce.problems.problem import Problem
 from pbpce.result import Result, Stage
-from pbpce.solver.classical.annealing import anneal
 from pbpce.wire.validation import build_spec
 
 Value = TypeVar("Value")

@@ -11,10 +11,10 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from pbpce.operations.settings import Settings
-from pbpce.store import keys
-from pbpce.store.database import Database
 from pbpce.store.errors import UnavailableError
-from pbpce.store.keys import Caller
+from pbpce.store.people import keys
+from pbpce.store.people.keys import Caller
+from pbpce.store.sql.database import Database
 
 from .problem_details import problem, problem_for
 

@@ -13,8 +13,8 @@ from prometheus_client import CollectorRegistry
 from pbpce.limits import Limits
 from pbpce.operations.routine import Routine
 from pbpce.operations.settings import Settings
-from pbpce.store import polls
-from pbpce.store.database import Database
+from pbpce.store.jobs import polls
+from pbpce.store.sql.database import Database
 
 from .access import LocalUntilKeyed, authenticate, find_callers
 from .batching import Batcher

@@ -6,7 +6,7 @@ from fastapi import Depends, HTTPException, Request
 
 from pbpce.errors import LimitExceededError
 from pbpce.limits import Limits
-from pbpce.store.database import Database
+from pbpce.store.sql.database import Database
 
 
 async def _database(request: Request) -> Database:

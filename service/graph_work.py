@@ -17,6 +17,7 @@ from pbpce.graphs.summary import GraphSummary
 from pbpce.graphs.unpacking import unpack
 from pbpce.jobs import Drawing, ProgramDrawing
 from pbpce.limits import Limits
+from pbpce.method.initial import initial_from
 from pbpce.problems.goals import Goal, pose_goal
 from pbpce.programs import storage as program_storage
 from pbpce.programs.export import File, export_answer
@@ -31,9 +32,8 @@ from pbpce.programs.subjects import (
 )
 from pbpce.programs.summary import ProgramSummary
 from pbpce.result import Estimate, Result
-from pbpce.solver.estimate import estimate
-from pbpce.solver.initial import initial_from
-from pbpce.solver.planning.planner import Givens, make_plan, with_seed
+from pbpce.runs.estimate import estimate
+from pbpce.runs.planning.planner import Givens, make_plan, with_seed
 from pbpce.spec import Spec
 from pbpce.wire.bounds import check_node_lists, fit_to_keep, parse_body
 from pbpce.wire.submission import JobRequest

@@ -11,10 +11,11 @@ from pydantic import Field
 from pbpce.jobs import Job, Kind, Stored
 from pbpce.result import Result
 from pbpce.spec import Options, Spec
-from pbpce.store import graphs, queries
-from pbpce.store.commands import Idempotency, Submission
-from pbpce.store.database import Database
-from pbpce.store.keys import Caller
+from pbpce.store import graphs
+from pbpce.store.jobs import queries
+from pbpce.store.jobs.commands import Idempotency, Submission
+from pbpce.store.people.keys import Caller
+from pbpce.store.sql.database import Database
 from pbpce.wire.submission import JobRequest
 
 from .access import Who

@@ -7,7 +7,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from pbpce.store import statistics
-from pbpce.store.database import Database
+from pbpce.store.sql.database import Database
 
 
 def request_durations(registry: CollectorRegistry) -> Histogram:

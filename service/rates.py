@@ -4,7 +4,7 @@ from typing import Any
 
 from fastapi import Depends
 
-from pbpce.store import quotas
+from pbpce.store.people import quotas
 
 from .access import Who
 from .dependencies import Db

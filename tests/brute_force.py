@@ -12,7 +12,7 @@ def selections(size):
 
 def feasible_partitions(problem):
     """Every feasible selection as a row, and the value of each."""
-    form, rows = problem.form, problem.rows
+    form, rows = problem.form, problem.constraints
     tried = selections(problem.size)[slice(1, -1) if problem.budget else slice(None)]
     sums = tried @ rows.matrix.toarray().T
     kept = tried[

@@ -18,7 +18,7 @@ import sqlalchemy as sa
 
 from pbpce.operations.settings import Settings
 from pbpce.store import schema
-from pbpce.store.database import Database
+from pbpce.store.sql.database import Database
 from tests.processes import wait_for
 
 KINDS = ["sqlite", "postgresql"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pbpce.graphs.graph import Graph
-from pbpce.problems.constraints import pose
+from pbpce.problems.posing import pose
 from pbpce.programs.reading import read_program
 from pbpce.spec import ProblemSpec
 

@@ -5,7 +5,7 @@ import sys
 
 from pbpce.operations import logs
 from pbpce.operations.settings import Settings
-from pbpce.store.database import Database
+from pbpce.store.sql.database import Database
 
 from .main import run
 

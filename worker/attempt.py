@@ -11,9 +11,9 @@ from pbpce.graphs.messages import count
 from pbpce.limits import Limits
 from pbpce.result import Result
 from pbpce.store.errors import LeaseLostError, UnavailableError
-from pbpce.store.leases import Lease
-from pbpce.store.transitions import gave_up
-from pbpce.store.work import Checkpoint, Prepared
+from pbpce.store.jobs.transitions import gave_up
+from pbpce.store.queue.leases import Lease
+from pbpce.store.queue.work import Checkpoint, Prepared
 
 from .children import Child, ChildDiedError
 from .messages import (

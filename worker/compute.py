@@ -9,24 +9,24 @@ from multiprocessing.connection import Connection
 import numpy as np
 
 from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
-from pbpce.estimators.backends import available_backends, open_backend
-from pbpce.estimators.devices.storage import from_qpy, to_qasm, to_qpy
-from pbpce.estimators.interface import Backend
 from pbpce.graphs.reading import read_graph
 from pbpce.library.solving import solve_spec
 from pbpce.limits import Limits
+from pbpce.method.state import State
 from pbpce.operations import logs
 from pbpce.operations.settings import Settings
 from pbpce.problems.goals import Goal, pose_goal
 from pbpce.programs.subjects import from_bytes
+from pbpce.providers.backends import available_backends, open_backend
+from pbpce.providers.devices.storage import from_qpy, to_qasm, to_qpy
+from pbpce.providers.interface import Backend
 from pbpce.result import Result
-from pbpce.solver.plan import Plan
-from pbpce.solver.planning.planner import Givens
-from pbpce.solver.progress import progress
-from pbpce.solver.run import Run, prepare
-from pbpce.solver.state import State
+from pbpce.runs.plan import Plan
+from pbpce.runs.planning.planner import Givens
+from pbpce.runs.progress import progress
+from pbpce.runs.run import Run, prepare
 from pbpce.spec import ProblemSpec, SolverSpec, Spec
-from pbpce.store.work import Checkpoint, Prepared, Work
+from pbpce.store.queue.work import Checkpoint, Prepared, Work
 
 from .link import Handover, Link, LinkedJournal
 from .messages import Abandon, Cancelled, Failed, HandedOver, Outcome, Ready, Solve

@@ -10,9 +10,9 @@ from dbos import DBOS
 
 from pbpce.operations import logs
 from pbpce.operations.routine import Routine
-from pbpce.store import workers
-from pbpce.store.database import Database, reporting_outages
 from pbpce.store.errors import UnavailableError
+from pbpce.store.queue import workers
+from pbpce.store.sql.database import Database, reporting_outages
 
 logger = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from pbpce.operations.settings import Settings
-from pbpce.store.work import Work
+from pbpce.store.queue.work import Work
 
 from .messages import Abandon, Note, Remember, Report, Solve, Spent, Word
 

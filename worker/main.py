@@ -15,9 +15,10 @@ from dbos import DBOS, DBOSPortableJSONSerializer
 from pbpce.errors import PbpceError
 from pbpce.limits import Limits
 from pbpce.operations import logs
-from pbpce.store import queues, schema
-from pbpce.store.database import APPLICATION, Database
-from pbpce.store.leases import Lease
+from pbpce.store import schema
+from pbpce.store.queue import queues
+from pbpce.store.queue.leases import Lease
+from pbpce.store.sql.database import APPLICATION, Database
 
 from .attempt import HANDOVER_GRACE, Attempt, patiently
 from .children import STOP_SIGNALS, Pool

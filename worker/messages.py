@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import Any
 
 from pbpce.result import Result
-from pbpce.store.work import Checkpoint, Prepared, Work
+from pbpce.store.queue.work import Checkpoint, Prepared, Work
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ def create(
     qpu_seconds: QpuSeconds = 0,
 ) -> None:
     """Print a new key, this once. From the first key on, every request needs one."""
-    from pbpce.store import keys as stored
+    from pbpce.store.people import keys as stored
 
     with open_database() as db:
         emit(stored.create(db, name, admin=admin, qpu_allowance=qpu_seconds))
@@ -31,7 +31,7 @@ def create(
 @keys.command("list")
 def list_keys() -> None:
     """Show every key's name, rights and spending."""
-    from pbpce.store import keys as stored
+    from pbpce.store.people import keys as stored
 
     with open_database() as db:
         rows = [
@@ -51,7 +51,7 @@ def list_keys() -> None:
 @keys.command()
 def allow(name: Name, qpu_seconds: QpuSeconds) -> None:
     """Change a key's allowance of QPU time. What it has spent still counts."""
-    from pbpce.store import keys as stored
+    from pbpce.store.people import keys as stored
 
     with open_database() as db:
         stored.allow(db, name, qpu_seconds)
@@ -61,7 +61,7 @@ def allow(name: Name, qpu_seconds: QpuSeconds) -> None:
 @keys.command()
 def revoke(name: Name) -> None:
     """Refuse a key from now on. Its jobs go on, and admins still see them."""
-    from pbpce.store import keys as stored
+    from pbpce.store.people import keys as stored
 
     with open_database() as db:
         stored.revoke(db, name)

@@ -98,8 +98,8 @@ def _collect_seldom() -> None:
 
 
 def _solve_with_progress(order: "Order", checkpoint: Path | None) -> Result:
-    from pbpce.solver.planning.planner import make_plan
-    from pbpce.solver.progress import progress
+    from pbpce.runs.planning.planner import make_plan
+    from pbpce.runs.progress import progress
 
     plan = make_plan(order.goal, order.spec, order.limits, order.givens)
     stages: list[Stage] = []

@@ -14,7 +14,7 @@ from pbpce.cli.output import say
 from pbpce.errors import InvalidInputError, PbpceError
 
 if TYPE_CHECKING:
-    from pbpce.store.database import Database
+    from pbpce.store.sql.database import Database
 
 _SECONDS = {"s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
 
@@ -26,7 +26,7 @@ def open_database(*, migrating: bool = True) -> Iterator["Database"]:
     from pbpce.operations import logs
     from pbpce.operations.settings import Settings
     from pbpce.store import schema
-    from pbpce.store.database import Database
+    from pbpce.store.sql.database import Database
 
     settings = Settings()
     Limits()  # a bad limit is reported here, rather than by each worker's child
@@ -42,8 +42,8 @@ def worker(
     ] = False,
 ) -> None:
     """Run queued jobs. Start one for each core, on any machine that reaches the database."""
-    from pbpce.store import workers
-    from pbpce.store.database import new_id
+    from pbpce.store.queue import workers
+    from pbpce.store.sql.database import new_id
 
     with open_database(migrating=not check) as db:
         if not check:
@@ -65,8 +65,8 @@ def transfer(
 ) -> None:
     """Copy everything from the SQLite database to PostgreSQL, unfinished jobs too."""
     from pbpce.operations.settings import Settings
-    from pbpce.store import transfer
-    from pbpce.store.database import Database
+    from pbpce.store.sql import transfer
+    from pbpce.store.sql.database import Database
 
     if not re.match(r"postgres(ql)?(\+\w+)?://", target):
         raise InvalidInputError("the target must be postgresql://USER:PASSWORD@HOST/DATABASE")
@@ -93,7 +93,7 @@ def prune(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count the jobs.")] = False,
 ) -> None:
     """Delete the jobs that finished long ago, and graphs as old that no job uses."""
-    from pbpce.store import commands
+    from pbpce.store.jobs import commands
 
     age = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?)([smhdw]?)", older_than)
     if age is None:

@@ -31,7 +31,7 @@ def serve(
     import uvicorn
 
     from pbpce.cli.supervisor import supervised_workers
-    from pbpce.store import keys
+    from pbpce.store.people import keys
 
     if open_access:
         os.environ["PBPCE_OPEN_ACCESS"] = "1"

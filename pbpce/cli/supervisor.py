@@ -12,9 +12,9 @@ from time import sleep
 
 from uvicorn import Server
 
-from pbpce.store import workers
-from pbpce.store.database import Database, new_id
 from pbpce.store.errors import UnavailableError
+from pbpce.store.queue import workers
+from pbpce.store.sql.database import Database, new_id
 
 logger = logging.getLogger(__name__)
 

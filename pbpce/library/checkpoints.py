@@ -17,11 +17,11 @@ from typing import Any, BinaryIO
 from qiskit.exceptions import QiskitError
 
 from pbpce.errors import InvalidInputError
-from pbpce.estimators.devices.storage import from_qpy, to_qpy
-from pbpce.estimators.interface import MemoryJournal, Transpiled
+from pbpce.method.state import State
+from pbpce.providers.devices.storage import from_qpy, to_qpy
+from pbpce.providers.interface import MemoryJournal, Transpiled
 from pbpce.result import CircuitSize
-from pbpce.solver.plan import Plan
-from pbpce.solver.state import State
+from pbpce.runs.plan import Plan
 
 FORMAT = 1
 _OPENING = b'{"pbpce_checkpoint": '

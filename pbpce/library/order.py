@@ -15,8 +15,8 @@ from pbpce.problems.goals import Goal, pose_goal, problem_after
 from pbpce.programs.options import FileOptions
 from pbpce.programs.subjects import Subject, as_subject
 from pbpce.result import Estimate
-from pbpce.solver import estimate as estimating
-from pbpce.solver.planning.planner import Givens
+from pbpce.runs import estimate as estimating
+from pbpce.runs.planning.planner import Givens
 from pbpce.spec import Spec
 from pbpce.wire.validation import build_spec, flat_options
 
@@ -73,7 +73,7 @@ class Order:
     def identity(self) -> dict[str, Any]:
         """All that a checkpoint's stages follow from. The cap may be raised between two tries."""
         problem, ansatz = problem_after(self.goal), self.parts.ansatz
-        form, rows, initial = problem.form, problem.rows, self.givens.initial
+        form, rows, initial = problem.form, problem.constraints, self.givens.initial
         arrays = (form.pairs, form.weights, form.linear, rows.matrix.indices, rows.matrix.data)
         numbers = [np.asarray(each, float).tobytes() for each in (*arrays, rows.low, rows.high)]
         options = to_jsonable_python(flat_options(self.spec), serialize_unknown=True)

@@ -5,13 +5,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from pbpce.errors import InvalidInputError
-from pbpce.estimators.backends import open_backend
-from pbpce.estimators.interface import Backend, Journal
 from pbpce.limits import Limits
+from pbpce.providers.backends import open_backend
+from pbpce.providers.interface import Backend, Journal
 from pbpce.spec import BackendSpec, Spec
 
 if TYPE_CHECKING:
-    from pbpce.estimators.own import OwnBackend
+    from pbpce.providers.own import OwnBackend
 
 _NOT_ON_OWN_PARTS = {
     "max_qpu_seconds": "pbpce cannot see what they spend",
@@ -45,7 +45,7 @@ class OwnParts:
         from qiskit.primitives import BaseEstimatorV2
         from qiskit.providers import BackendV2
 
-        from pbpce.estimators.own import OwnBackend
+        from pbpce.providers.own import OwnBackend
 
         for name, part, kind, wanted in (
             ("estimator", self.estimator, BaseEstimatorV2, "a V2 Estimator"),
@@ -77,8 +77,8 @@ class OwnParts:
             return self.backend
         if self.ansatz is None or spec.provider == "ibm":
             return open_backend(spec, limits, journal)
-        from pbpce.estimators.own import OwnBackend
-        from pbpce.estimators.simulation.fake import aer_simulator
+        from pbpce.providers.own import OwnBackend
+        from pbpce.providers.simulation.fake import aer_simulator
 
         return OwnBackend(None, aer_simulator(spec) if spec.provider == "fake" else None)
 

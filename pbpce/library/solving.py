@@ -15,9 +15,9 @@ from pbpce.numerics.blas import one_blas_thread
 from pbpce.problems.goals import problem_after
 from pbpce.programs.subjects import Subject
 from pbpce.result import Course, Result, Stage
-from pbpce.solver.answer import Mapper
-from pbpce.solver.planning.planner import with_seed
-from pbpce.solver.run import Run, prepare
+from pbpce.runs.answer import Mapper
+from pbpce.runs.planning.planner import with_seed
+from pbpce.runs.run import Run, prepare
 from pbpce.spec import Spec
 
 OnStage = Callable[[Stage], None]

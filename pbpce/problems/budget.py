@@ -8,8 +8,8 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.numerics.arrays import Floats, Ints
+from pbpce.problems.constraints import ROUNDING
 from pbpce.problems.problem import SELECTED, UNSELECTED
-from pbpce.problems.rows import ROUNDING
 from pbpce.problems.subset_sums import closest_selection, extreme_costs, tighten
 from pbpce.spec import Amount, BudgetRange, Objective
 

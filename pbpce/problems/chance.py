@@ -8,9 +8,9 @@ import scipy
 from scipy.special import expit, gammaln, logsumexp, softmax
 
 from pbpce.numerics.arrays import Bools, Floats, Ints
+from pbpce.problems.constraints import ROUNDING, Budget
 from pbpce.problems.problem import FREE, SELECTED, UNSELECTED, Problem
 from pbpce.problems.reach import extreme_sums
-from pbpce.problems.rows import ROUNDING, Budget
 from pbpce.problems.subset_sums import common_step
 
 _MAX_LISTED = 2**21
@@ -42,7 +42,7 @@ def random_value(problem: Problem) -> float | None:
 
 def _only_row(problem: Problem) -> Budget | None:
     """The rows as one budget of costs, if they can be read so."""
-    rows = problem.rows
+    rows = problem.constraints
     if not len(rows):
         return Budget(np.ones(problem.size), 0, problem.size)
     if len(rows) > 1:
@@ -81,7 +81,7 @@ def _by_counting(problem: Problem, budget: Budget) -> float:
 
 def _list_feasible(problem: Problem) -> Bools | None:
     """Every feasible selection as a row, or None if there are too many to list."""
-    rows, columns = problem.rows, problem.rows.matrix.T.tocsr()
+    rows, columns = problem.constraints, problem.constraints.matrix.T.tocsr()
     selections: Bools = (problem.pins == SELECTED)[np.newaxis]
     # How far each selection's sums can still keep under, and get over, the rows' bounds.
     least, most = extreme_sums(rows, problem.pins)

@@ -1,86 +1,93 @@
-"""From what the user asked for to an exact problem, or to the reason that there is none."""
+"""Linear rows, each bounded from below and above."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import isfinite
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from pbpce.errors import InvalidInputError
-from pbpce.graphs.graph import Graph
-from pbpce.numerics.arrays import Ints
-from pbpce.problems.budget import cost_bounds, size_bounds
-from pbpce.problems.costs import node_costs
-from pbpce.problems.form import polynomial
-from pbpce.problems.pins import given_pins
-from pbpce.problems.problem import Problem
-from pbpce.problems.reach import check_reach
-from pbpce.problems.rows import Budget, Rows
-from pbpce.spec import ProblemSpec
+from pbpce.numerics.arrays import Bools, Floats, Ints
+from pbpce.numerics.sparse import quickest
+from pbpce.result import Violation
 
-if TYPE_CHECKING:
-    from pbpce.programs.program import Program
-
-_FOR_GRAPHS = {
-    "objective": "a program has its own objective and sense",
-    "budget": "write it as a row of the program",
-    "costs": "write them as a row of the program",
-    "parts": "a program has no graph to cut",
-}
+ROUNDING = 1e-12
+"""The relative error that a row's sum is allowed."""
 
 
-def pose(subject: "Graph | Program", spec: ProblemSpec) -> Problem:
-    """Resolve labels and options, refusing constraints that plainly cannot be met."""
-    return _cut(subject, spec) if isinstance(subject, Graph) else _program(subject, spec)
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """low ≤ matrix · x ≤ high, with ±inf where a side is open."""
 
+    matrix: csr_array
+    low: Floats
+    high: Floats
+    names: Sequence[str]
 
-def _cut(graph: Graph, spec: ProblemSpec) -> Problem:
-    if graph.num_edges == 0:
-        raise InvalidInputError("the graph has no edges, so there is nothing to cut", field="graph")
-    if spec.budget is None and spec.objective == "mincut":
-        raise InvalidInputError(
-            "mincut needs a budget: a number of nodes, a share such as 'half', or a range",
-            field="problem.budget",
-        )
-    pins = given_pins(graph, spec.pinned)
-    if abs(pins.sum()) == graph.num_nodes:
-        raise InvalidInputError(
-            "every node is pinned to the same side, which leaves the other empty; unpin some",
-            field="problem.pinned",
-        )
-    notices: tuple[str, ...]
-    if spec.costs is None:
-        costs, notices = np.ones(graph.num_nodes), ()
-        bounds = size_bounds(spec.budget, pins)
-    else:
-        costs, notices = node_costs(graph, spec.costs)
-        bounds = cost_bounds(spec.budget, costs, pins, spec.objective)
-    budget = Budget(costs, bounds.low, bounds.high)
-    return Problem.of_cut(graph, spec.objective, budget, pins, (*notices, *bounds.notices))
+    def __len__(self) -> int:
+        return len(self.low)
 
+    @cached_property
+    def tolerances(self) -> Floats:
+        """How far rounding may carry each sum past a bound."""
+        return ROUNDING * self._totals
 
-def _program(program: "Program", spec: ProblemSpec) -> Problem:
-    for option, reason in _FOR_GRAPHS.items():
-        if getattr(spec, option) != ProblemSpec.model_fields[option].default:
-            raise InvalidInputError(
-                f"the option {option} is for graphs, and this is a program: {reason}",
-                field=f"problem.{option}",
+    @cached_property
+    def units(self) -> Floats:
+        """Each row's mean coefficient, by size: what one variable does to its sum."""
+        terms = np.diff(self.matrix.indptr)
+        return np.where(self._totals > 0, self._totals / np.maximum(terms, 1), 1.0)
+
+    def sums(self, selected: Bools) -> Floats:
+        return np.asarray(self._operator @ selected.astype(np.float64))
+
+    def excess(self, selected: Bools) -> Floats:
+        """How far each sum is over (positive) or under (negative) its bounds."""
+        sums = self.sums(selected)
+        excess = sums - np.minimum(np.maximum(sums, self.low), self.high)
+        return np.where(np.abs(excess) > self.tolerances, excess, 0.0)
+
+    def missed(self, selected: Bools) -> Ints:
+        """The rows whose sums are out of bounds."""
+        return self.excess(selected).nonzero()[0]
+
+    def violations(self, selected: Bools) -> list[Violation]:
+        sums = self.sums(selected)
+        return [
+            Violation(
+                name=self.names[row],
+                sum=sums[row],
+                min=self.low[row] if isfinite(self.low[row]) else None,
+                max=self.high[row] if isfinite(self.high[row]) else None,
             )
-    if not program.labels:
-        raise InvalidInputError("the program has no variables", field="program")
-    rows = Rows(program.matrix, program.low, program.high, program.row_names)
-    check_reach(rows, program.pins, "program", "")
-    pins = _with_fixed(program, given_pins(program, spec.pinned))
-    if not np.array_equal(pins, program.pins):
-        check_reach(rows, pins, "problem.pinned", "with these pins, ")
-    form = polynomial(program.constant, program.linear, program.pairs, program.products)
-    return Problem(program, program.labels, program.sense, form, rows, pins)
+            for row in self.missed(selected).tolist()
+        ]
+
+    @cached_property
+    def _operator(self) -> csr_array | Floats:
+        return quickest(self.matrix)
+
+    @cached_property
+    def _totals(self) -> Floats:
+        return np.asarray(abs(self._operator).sum(axis=1), dtype=np.float64)
 
 
-def _with_fixed(program: "Program", pins: Ints) -> Ints:
-    """The user's pins, and the variables that the program's own bounds fix."""
-    if (clashes := np.flatnonzero(pins * program.pins < 0)).size:
-        label, fixed = program.labels[clashes[0]], (1 - program.pins[clashes[0]]) // 2
-        raise InvalidInputError(
-            f"the program fixes variable {label!r} at {fixed}, against its pin; unpin it",
-            field="problem.pinned",
-        )
-    return np.where(pins, pins, program.pins)
+class Budget(NamedTuple):
+    """The one row of a cut: the selected side costs from ``low`` to ``high``."""
+
+    costs: Floats
+    """Never negative; all 1 where the budget counts nodes."""
+    low: float
+    high: float
+
+    @property
+    def tolerance(self) -> float:
+        return ROUNDING * float(self.costs.sum())
+
+    def constraints(self) -> Constraints:
+        bounds = np.array([[self.low], [self.high]], dtype=np.float64)
+        nodes = np.flatnonzero(self.costs)
+        matrix = csr_array((self.costs[nodes], nodes, [0, len(nodes)]), (1, len(self.costs)))
+        return Constraints(matrix, bounds[0], bounds[1], ("budget",))

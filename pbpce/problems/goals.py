@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools
-from pbpce.problems.constraints import pose
 from pbpce.problems.parts import Partition, pose_parts
+from pbpce.problems.posing import pose
 from pbpce.problems.problem import Problem
 from pbpce.programs.subjects import Subject
 from pbpce.spec import ProblemSpec

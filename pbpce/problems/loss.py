@@ -157,7 +157,7 @@ def _tanh(x: float) -> float:
 
 
 @compiled
-def loss_and_slopes(loss: Loss, values: Floats) -> tuple[float, Floats]:
+def loss_and_gradient(loss: Loss, values: Floats) -> tuple[float, Floats]:
     """The loss at correlators ``values``, and its derivative in each."""
     slopes = np.empty(len(values))
     return evaluate(loss, values, np.empty(len(values)), slopes), slopes

@@ -14,9 +14,9 @@ from scipy.sparse import csr_array
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools, Ints
+from pbpce.problems.constraints import Budget, Constraints
 from pbpce.problems.form import Form
 from pbpce.problems.problem import FREE, Problem
-from pbpce.problems.rows import Budget, Rows
 from pbpce.result import Violation
 from pbpce.spec import Objective, ProblemSpec
 
@@ -146,11 +146,11 @@ def first_half(size: int, span: int) -> tuple[int, int]:
     return half * least + max(spare - (span - half), 0), half * least + min(spare, half)
 
 
-def _size_rows(firsts: Ints, spans: Ints) -> Rows:
+def _size_rows(firsts: Ints, spans: Ints) -> Constraints:
     """A row for each group that spans several parts."""
     groups = np.unique(np.column_stack([firsts, spans])[spans > 1], axis=0)
     members = firsts == groups[:, :1]
     bounds = list(map(first_half, members.sum(axis=1), groups[:, 1]))
     low, high = np.array(bounds, dtype=np.float64).reshape(-1, 2).T
     names = [f"halves of parts {first + 1} to {first + span}" for first, span in groups]
-    return Rows(csr_array(members, dtype=np.float64), low, high, names)
+    return Constraints(csr_array(members, dtype=np.float64), low, high, names)

@@ -10,8 +10,8 @@ import numpy as np
 
 from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools, Ints
+from pbpce.problems.constraints import Budget, Constraints
 from pbpce.problems.form import Form
-from pbpce.problems.rows import Budget, Rows
 from pbpce.result import Violation
 from pbpce.spec import Objective
 
@@ -32,7 +32,7 @@ class Problem:
     labels: tuple[Hashable, ...]
     objective: Objective | Literal["min", "max"]
     form: Form
-    rows: Rows
+    constraints: Constraints
     pins: Ints
     """Each variable's given spin: −1 selected, +1 unselected, 0 free."""
     notices: tuple[str, ...] = ()
@@ -49,7 +49,9 @@ class Problem:
         notices: tuple[str, ...] = (),
     ) -> Self:
         form = Form(graph.edges, graph.weights, np.zeros(graph.num_nodes))
-        return cls(graph, graph.labels, objective, form, budget.rows(), pins, notices, budget)
+        return cls(
+            graph, graph.labels, objective, form, budget.constraints(), pins, notices, budget
+        )
 
     @property
     def size(self) -> int:
@@ -63,7 +65,7 @@ class Problem:
     @cached_property
     def is_cut(self) -> bool:
         """Whether it has a cut's shape: no linear part, and no variable in two rows."""
-        rows_of_each = np.bincount(self.rows.matrix.indices, minlength=1)
+        rows_of_each = np.bincount(self.constraints.matrix.indices, minlength=1)
         return not self.form.linear.any() and bool(rows_of_each.max() <= 1)
 
     @cached_property
@@ -90,17 +92,21 @@ class Problem:
             for variable in self._broken_pins(selected)
             for held in [int(selected[variable])]
         ]
-        return self.rows.violations(selected) + pinned
+        return self.constraints.violations(selected) + pinned
 
     def feasible(self, selected: Bools) -> bool:
         if self.budget and np.count_nonzero(selected) in (0, self.size):
             return False
-        return not (self._broken_pins(selected).size or self.rows.missed(selected).size)
+        return not (self._broken_pins(selected).size or self.constraints.missed(selected).size)
 
     def rank(self, selected: Bools) -> tuple[bool, float, float]:
         """A sort key: feasible first, then nearest to the rows, then the best value."""
         feasible = self.feasible(selected)
-        miss = 0 if feasible else (np.abs(self.rows.excess(selected)) / self.rows.units).sum()
+        miss = (
+            0
+            if feasible
+            else (np.abs(self.constraints.excess(selected)) / self.constraints.units).sum()
+        )
         return not feasible, float(miss), self.sense * self.value(selected)
 
     def _broken_pins(self, selected: Bools) -> Ints:

@@ -6,15 +6,15 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.numerics.arrays import Floats, Ints
+from pbpce.problems.constraints import Constraints
 from pbpce.problems.problem import FREE, SELECTED
-from pbpce.problems.rows import Rows
 from pbpce.problems.subset_sums import sums_within
 
 MAX_NARROW_ROWS = 2000
 """How many rows are searched for a sum within their bounds, at up to a millisecond each."""
 
 
-def extreme_sums(rows: Rows, pins: Ints) -> tuple[Floats, Floats]:
+def extreme_sums(rows: Constraints, pins: Ints) -> tuple[Floats, Floats]:
     """The least and the most that each row can sum to."""
     free = (pins == FREE).astype(np.float64)
     middle = rows.sums(pins == SELECTED) + rows.matrix @ free / 2
@@ -22,7 +22,7 @@ def extreme_sums(rows: Rows, pins: Ints) -> tuple[Floats, Floats]:
     return middle - swing, middle + swing
 
 
-def check_reach(rows: Rows, pins: Ints, field: str, preamble: str) -> None:
+def check_reach(rows: Constraints, pins: Ints, field: str, preamble: str) -> None:
     least, most = extreme_sums(rows, pins)
 
     def refusal(row: int, reason: str) -> InvalidInputError:

@@ -8,9 +8,9 @@ import numpy as np
 
 from pbpce.numerics.arrays import Floats
 from pbpce.problems.loss import Loss
+from pbpce.problems.presolve import Presolve
 from pbpce.problems.problem import Problem
-from pbpce.problems.spin_rows import SpinRows
-from pbpce.problems.survey import Survey
+from pbpce.problems.spin_constraints import SpinConstraints
 
 FIRST_BETA = 0.15
 NARROWING, MOST_NARROWING = 0.3, 1.5
@@ -37,7 +37,7 @@ class Relaxation:
         self, *, alpha: float, beta: float | Floats, multiplier: float | Floats = 0, eta: float = 0
     ) -> Loss:
         """The paper's loss, with the pins held. β and the multiplier may differ by row."""
-        betas = np.full(len(self.problem.rows), beta, dtype=np.float64)
+        betas = np.full(len(self.problem.constraints), beta, dtype=np.float64)
         shifts = np.divide(multiplier, 2 * betas, out=np.zeros(len(betas)), where=betas > 0)
         return self._plain._replace(alpha=float(alpha), betas=betas, shifts=shifts, eta=float(eta))
 
@@ -47,7 +47,7 @@ class Relaxation:
         At a ``convexity`` γ of 1 the loss is just convex in t. At 0 it is linear in each t, so
         that no fraction can meet a row in place of a whole variable. Below 0 it pushes outward.
         """
-        mean_weight = self._survey.mean_weight / self.scale
+        mean_weight = self._presolve.mean_weight / self.scale
         cut = self.problem.is_cut
         # Either way, rows begin to see through fractions about halfway through the stages.
         doubt = max(1 - 2 * max(convexity, 0) ** (1 if cut else 0.5), 0)
@@ -65,7 +65,7 @@ class Relaxation:
     def aim(self, loss: Loss) -> Loss:
         """Narrow each range to its most promising point, or chance would pick an end."""
         ranges = np.isfinite(loss.low) & np.isfinite(loss.high)
-        best = np.clip(self._rows.operator @ self._survey.centre, loss.low, loss.high)
+        best = np.clip(self._rows.operator @ self._presolve.centre, loss.low, loss.high)
         low, high = np.where(ranges, best, (loss.low, loss.high))
         return loss._replace(low=low, high=high)
 
@@ -83,17 +83,17 @@ class Relaxation:
         """The augmented-Lagrangian step, on the part of β that the objective's curvature leaves."""
         sums = self._rows.operator @ spins
         excess = sums - np.minimum(np.maximum(sums + loss.shifts, loss.low), loss.high)
-        spare = loss.betas - self._survey.concavities / self.scale
+        spare = loss.betas - self._presolve.concavities / self.scale
         return np.where(loss.conflicts, 0, 2 * (loss.betas * loss.shifts + spare * excess))
 
     @cached_property
     def scale(self) -> float:
-        return self._survey.pull if self.normalized else 1.0
+        return self._presolve.pull if self.normalized else 1.0
 
     @cached_property
     def least_betas(self) -> Floats:
         """The part of each β that only answers the objective's own curvature across the row."""
-        return (self._survey.concavities + self._survey.stiffnesses) / self.scale
+        return (self._presolve.concavities + self._presolve.stiffnesses) / self.scale
 
     @cached_property
     def first_betas(self) -> Floats:
@@ -101,25 +101,25 @@ class Relaxation:
         rows = self._rows
         terms = rows.total(rows.sharing[rows.matrix.indices].astype(np.float64))
         betas = FIRST_BETA / np.sqrt(np.maximum(terms, 1)) + self.least_betas
-        betas[rows.conflicts] = self._survey.conflict_prices / self.scale / 4
+        betas[rows.conflicts] = self._presolve.conflict_prices / self.scale / 4
         return betas
 
     @cached_property
     def first_multipliers(self) -> Floats:
-        return self._survey.forces / self.scale
+        return self._presolve.forces / self.scale
 
     @cached_property
-    def _rows(self) -> SpinRows:
-        rows = SpinRows.of(self.problem)
+    def _rows(self) -> SpinConstraints:
+        rows = SpinConstraints.of(self.problem)
         return rows.simplified() if self.normalized else rows
 
     @cached_property
-    def _survey(self) -> Survey:
-        return Survey(self.problem, self._rows)
+    def _presolve(self) -> Presolve:
+        return Presolve(self.problem, self._rows)
 
     @cached_property
     def _degrees(self) -> Floats:
-        return self._survey.degrees / self.scale
+        return self._presolve.degrees / self.scale
 
     @cached_property
     def _stiffness(self) -> Floats:
@@ -130,7 +130,7 @@ class Relaxation:
         if exponent not in self._critical:
             relative = self._degrees / (self._degrees.mean() or 1)
             shares = np.maximum(relative**exponent, LEAST_SHARE)
-            size = self._survey.critical_convexity(shares) / self.scale
+            size = self._presolve.critical_convexity(shares) / self.scale
             # One dense cluster can set that size, and leave the rest of the graph frozen at zero.
             size = min(size, self._degrees.sum() / shares.sum())
             self._critical[exponent] = max(size, 1) * shares

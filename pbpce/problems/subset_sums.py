@@ -9,8 +9,8 @@ from math import ceil, floor
 import numpy as np
 
 from pbpce.numerics.arrays import Bools, Floats, Ints
+from pbpce.problems.constraints import ROUNDING
 from pbpce.problems.problem import FREE, SELECTED, UNSELECTED
-from pbpce.problems.rows import ROUNDING
 
 ENUMERATED = 16
 

@@ -11,11 +11,11 @@ import sqlalchemy as sa
 from pbpce.graphs.summary import GraphSummary
 from pbpce.jobs import Kind, Stored, StoredGraph, StoredProgram
 from pbpce.programs.summary import ProgramSummary
-from pbpce.store import quotas
-from pbpce.store.database import Database, new_id
-from pbpce.store.dialects import NOW
 from pbpce.store.errors import ConflictError, NotFoundError
-from pbpce.store.keys import Caller
+from pbpce.store.people import quotas
+from pbpce.store.people.keys import Caller
+from pbpce.store.sql.database import Database, new_id
+from pbpce.store.sql.dialects import NOW
 from pbpce.store.tables import graphs, jobs
 
 

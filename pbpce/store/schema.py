@@ -15,9 +15,10 @@ from alembic.config import Config
 from alembic.script import ScriptDirectory
 from dbos import DBOS
 
-from pbpce.store import counters, sqlite
-from pbpce.store.database import Database, reporting_outages
+from pbpce.store import counters
 from pbpce.store.errors import SchemaError, UnavailableError
+from pbpce.store.sql import sqlite
+from pbpce.store.sql.database import Database, reporting_outages
 
 VERSION_TABLE = "pbpce_version"
 _ADVISORY_LOCK = zlib.crc32(b"pbpce migration")

@@ -7,9 +7,10 @@ from typing import get_args
 import sqlalchemy as sa
 
 from pbpce.jobs import Overview, Status
-from pbpce.store import counters, queues, workers
-from pbpce.store.database import Database
-from pbpce.store.keys import ANYONE, Caller
+from pbpce.store import counters
+from pbpce.store.people.keys import ANYONE, Caller
+from pbpce.store.queue import queues, workers
+from pbpce.store.sql.database import Database
 from pbpce.store.tables import api_keys, jobs
 
 

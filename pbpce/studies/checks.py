@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from pbpce.errors import InvalidInputError
 from pbpce.limits import Limits
-from pbpce.solver.planning.planner import with_seed
+from pbpce.runs.planning.planner import with_seed
 from pbpce.spec import Spec
 from pbpce.studies.design import Design, Run, blame, control_of
 

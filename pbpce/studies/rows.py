@@ -4,8 +4,8 @@ from typing import Any, Self
 
 from pydantic import Field
 
-from pbpce.estimators.devices.prices import job_seconds
 from pbpce.jobs import Status
+from pbpce.providers.devices.prices import job_seconds
 from pbpce.result import Record, Result, StopReason
 from pbpce.spec import BackendSpec
 

@@ -5,9 +5,10 @@ from collections import Counter
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from pbpce.estimators.devices.catalogue import FAKE_DEVICES
 from pbpce.jobs import Overview, WorkerPage
-from pbpce.store import statistics, workers
+from pbpce.providers.devices.catalogue import FAKE_DEVICES
+from pbpce.store import statistics
+from pbpce.store.queue import workers
 
 from ..access import Who
 from ..dependencies import Db

@@ -5,8 +5,8 @@ from functools import cache
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from pbpce.estimators.devices.calibration import of_snapshot, snapshot_file
-from pbpce.estimators.devices.catalogue import FAKE_DEVICES
+from pbpce.providers.devices.calibration import of_snapshot, snapshot_file
+from pbpce.providers.devices.catalogue import FAKE_DEVICES
 from pbpce.store.errors import NotFoundError
 
 from ..problem_details import refusals

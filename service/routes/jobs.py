@@ -7,8 +7,8 @@ from fastapi.concurrency import run_in_threadpool
 
 from pbpce.jobs import Job, JobPage, Status
 from pbpce.result import Estimate
-from pbpce.store import commands, queries
 from pbpce.store.errors import NotFoundError
+from pbpce.store.jobs import commands, queries
 
 from .. import graph_work
 from ..access import Who

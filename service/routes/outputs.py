@@ -10,8 +10,8 @@ from pbpce.errors import InvalidInputError
 from pbpce.jobs import EventPage, Observables, StagePage
 from pbpce.programs.export import MEDIA_TYPES, AnswerFormat
 from pbpce.result import Result
-from pbpce.store import queries
 from pbpce.store.errors import ConflictError
+from pbpce.store.jobs import queries
 
 from .. import graph_work
 from ..access import Who

@@ -10,10 +10,10 @@ from fastapi.sse import EventSourceResponse, ServerSentEvent
 
 from pbpce.errors import PbpceError
 from pbpce.jobs import Job
-from pbpce.store import queries
-from pbpce.store.database import Database
-from pbpce.store.keys import Caller
-from pbpce.store.polls import Mark
+from pbpce.store.jobs import queries
+from pbpce.store.jobs.polls import Mark
+from pbpce.store.people.keys import Caller
+from pbpce.store.sql.database import Database
 
 from ..access import authenticate
 from ..dependencies import Db

@@ -7,7 +7,8 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from pbpce.limits import Limits
-from pbpce.store import commands, studies, study_queries
+from pbpce.store.jobs import commands
+from pbpce.store.studies import study_commands, study_queries
 from pbpce.studies.design import Design
 from pbpce.studies.estimate import StudyEstimate
 from pbpce.studies.request import StudyRequest
@@ -73,8 +74,8 @@ async def submit_study(
     idempotency = None
     if key:
         idempotency = commands.Idempotency(key, study_work.fingerprint(subject.data, design, job))
-    new = studies.NewStudy(intake.submission(job.spec, idempotency), design, runs)
-    study = await run_in_threadpool(studies.submit, db, caller, new, limits)
+    new = study_commands.NewStudy(intake.submission(job.spec, idempotency), design, runs)
+    study = await run_in_threadpool(study_commands.submit, db, caller, new, limits)
     response.headers["Location"] = f"{request.url.path}/{study.id}"
     return study
 
@@ -119,7 +120,7 @@ def get_study_table(study_id: str, db: Db, caller: Who) -> Response:
 @router.post("/{study_id}/cancel", responses=refusals(404, 409))
 def cancel_study(study_id: str, db: Db, caller: Who) -> Study:
     """Stop its unfinished jobs. The finished ones keep their results."""
-    return studies.cancel(db, caller, study_id)
+    return study_commands.cancel(db, caller, study_id)
 
 
 @router.post("/{study_id}/resume", responses=refusals(404, 409, 429))
@@ -134,10 +135,10 @@ def resume_study(
 ) -> Study:
     """Queue its failed and cancelled jobs again, each from its last checkpoint."""
     limits.check("max_qpu_seconds", max_qpu_seconds or 0, field="max_qpu_seconds")
-    return studies.resume(db, caller, study_id, max_qpu_seconds)
+    return study_commands.resume(db, caller, study_id, max_qpu_seconds)
 
 
 @router.delete("/{study_id}", status_code=204, responses=refusals(404, 409))
 def delete_study(study_id: str, db: Db, caller: Who) -> None:
     """Delete a finished study, with all its jobs."""
-    studies.delete(db, caller, study_id)
+    study_commands.delete(db, caller, study_id)

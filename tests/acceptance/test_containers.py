@@ -12,9 +12,9 @@ from pathlib import Path
 import pytest
 import yaml
 
-from pbpce.estimators.ibm.settings import IbmSettings
 from pbpce.limits import Limits
 from pbpce.operations.settings import Settings
+from pbpce.providers.ibm.settings import IbmSettings
 from tests.acceptance.jobs import small_job
 from tests.databases import free_port
 from tests.processes import Deployment

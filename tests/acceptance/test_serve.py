@@ -8,8 +8,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from pbpce.store import queries, workers
-from pbpce.store.keys import ANYONE
+from pbpce.store.jobs import queries
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.queue import workers
 from tests.acceptance.jobs import assert_as_if_undisturbed, small_job
 from tests.databases import migrated, new_database
 from tests.processes import Deployment, has_ended, wait_for

@@ -11,7 +11,7 @@ from random import Random
 import pytest
 
 from pbpce.store import graphs
-from pbpce.store.keys import ANYONE
+from pbpce.store.people.keys import ANYONE
 from tests.acceptance.jobs import assert_as_if_undisturbed, event_kinds, small_job
 from tests.databases import KINDS, migrated, new_database
 from tests.processes import Deployment, has_ended, wait_for

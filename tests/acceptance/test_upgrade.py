@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from pbpce.store import queries
-from pbpce.store.keys import ANYONE
+from pbpce.store.jobs import queries
+from pbpce.store.people.keys import ANYONE
 from tests.databases import migrated
 from tests.processes import Deployment, wait_for
 

@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from pbpce.result import Reference, Stage, Violation
-from pbpce.store.leases import Lease
-from pbpce.store.work import Checkpoint, Prepared
+from pbpce.store.queue.leases import Lease
+from pbpce.store.queue.work import Checkpoint, Prepared
 from tests.browser.steps import MARKUP, card, downloaded, expect_both_sides, fact, listed, press
 from tests.integration.service.harness import RESULT, SIZE, checkpoint
 

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from pbpce.store import keys
+from pbpce.store.people import keys
 from pbpce.store.tables import jobs
 from tests.browser.steps import downloaded, expect_both_sides, expect_status, fact, leaving, press
 from tests.databases import new_database

@@ -18,7 +18,7 @@ gc.set_threshold(50_000)  # these processes mostly import, and collecting takes 
 
 
 def fit_probes(folder):
-    from pbpce.solver import run
+    from pbpce.runs import run
 
     def trace(seed, line):
         with (folder / f"{seed}.trace").open("a") as file:

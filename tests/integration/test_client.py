@@ -9,7 +9,7 @@ from pbpce import read_program
 from pbpce.client import Client, JobFailedError, ServiceError, WaitTimeoutError
 from pbpce.errors import InvalidInputError, JobCancelledError
 from pbpce.service.app import create_app
-from pbpce.store import keys
+from pbpce.store.people import keys
 from pbpce.wire import transport
 from tests.databases import free_port, new_database
 from tests.integration.service.harness import CSV, EDGES, RESULT, checkpoint, listening, serving

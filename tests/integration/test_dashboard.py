@@ -5,7 +5,7 @@ import re
 import pytest
 
 from pbpce.service.dashboard import STATIC
-from pbpce.store import keys
+from pbpce.store.people import keys
 from tests.databases import new_database
 from tests.integration.service.harness import refusal, serving
 

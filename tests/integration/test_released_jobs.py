@@ -6,19 +6,20 @@ from pathlib import Path
 
 import pytest
 
-from pbpce.estimators.backends import open_backend
-from pbpce.estimators.devices.storage import from_qpy
-from pbpce.estimators.interface import MemoryJournal
 from pbpce.graphs.storage import from_bytes
 from pbpce.limits import Limits
-from pbpce.problems.constraints import pose
-from pbpce.solver.plan import Plan
-from pbpce.solver.run import Run
-from pbpce.solver.state import State
-from pbpce.store import queries, workers
-from pbpce.store.keys import ANYONE
-from pbpce.store.leases import Lease
-from pbpce.store.work import Checkpoint
+from pbpce.method.state import State
+from pbpce.problems.posing import pose
+from pbpce.providers.backends import open_backend
+from pbpce.providers.devices.storage import from_qpy
+from pbpce.providers.interface import MemoryJournal
+from pbpce.runs.plan import Plan
+from pbpce.runs.run import Run
+from pbpce.store.jobs import queries
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.queue import workers
+from pbpce.store.queue.leases import Lease
+from pbpce.store.queue.work import Checkpoint
 from tests.databases import migrated
 
 DATABASES = sorted((Path(__file__).parents[1] / "fixtures").glob("every-mode-*.sqlite"))

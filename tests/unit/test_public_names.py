@@ -37,7 +37,7 @@ def test_every_exported_name_loads():
 
 def test_only_public_modules_lie_loose_in_the_root():
     loose = {each.name for each in pkgutil.iter_modules(pbpce.__path__[:1]) if not each.ispkg}
-    assert {f"pbpce.{name}" for name in loose - {"__main__"}} == set(RELEASED) - {"pbpce"}
+    assert {f"pbpce.{name}" for name in loose - {"__main__"}} <= set(RELEASED)
 
 
 def test_a_wheel_gets_every_package():

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from pbpce.store import keys
+from pbpce.store.people import keys
 from pbpce.wire import transport
 from tests.databases import free_port, new_database
 from tests.integration.service.harness import RESULT, serving

@@ -6,10 +6,10 @@ import pytest
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
-from pbpce.estimators.backends import open_backend
-from pbpce.estimators.devices.chains import Load, good_chains
-from pbpce.estimators.interface import MemoryJournal, Request
 from pbpce.limits import Limits
+from pbpce.providers.backends import open_backend
+from pbpce.providers.devices.chains import Load, good_chains
+from pbpce.providers.interface import MemoryJournal, Request
 from pbpce.spec import BackendSpec
 from tests.standin import StandIn
 

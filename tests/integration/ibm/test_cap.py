@@ -4,8 +4,8 @@ import pytest
 
 from pbpce.cli.main import main
 from pbpce.errors import BackendError, CapReachedError
-from pbpce.estimators.devices import prices as cost
 from pbpce.limits import Limits
+from pbpce.providers.devices import prices as cost
 from tests.acceptance import first_run
 
 JOB_SECONDS = 2 + 1200 * 0.00035

@@ -8,8 +8,8 @@ from qiskit_ibm_runtime.decoders.executor_estimator.decoder import ClientSideEst
 
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import BackendError
-from pbpce.estimators.devices.observables import observables_for
-from pbpce.estimators.ibm.readings import extrapolated, read
+from pbpce.providers.devices.observables import observables_for
+from pbpce.providers.ibm.readings import extrapolated, read
 from tests.standin.devices import FLAWS, heron
 from tests.standin.execution import instructions
 

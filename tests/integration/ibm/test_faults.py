@@ -8,7 +8,7 @@ from functools import partial
 import pytest
 
 from pbpce.errors import BackendError, CapReachedError, JobCancelledError
-from pbpce.estimators.backends import available_backends
+from pbpce.providers.backends import available_backends
 from tests.standin.routes import API_KEY, INSTANCE
 
 SUBMIT, OPEN = "POST /api/v1/jobs", "POST /api/v1/sessions"
@@ -72,7 +72,7 @@ def test_a_job_listed_too_late_has_its_duplicate_cancelled(ibm, new_job, monkeyp
 def test_the_pause_that_a_429_asks_for_is_kept(ibm, new_job, monkeypatch):
     pauses = []
     monkeypatch.setattr(
-        "pbpce.estimators.ibm.connection.Connection.pause",
+        "pbpce.providers.ibm.connection.Connection.pause",
         lambda _, seconds=0: pauses.append(seconds),
     )
     ibm.fail(SUBMIT, 429, headers={"Retry-After": 42})

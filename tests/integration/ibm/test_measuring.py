@@ -3,8 +3,8 @@ import pytest
 
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import BackendError, InvalidInputError
-from pbpce.estimators.devices import prices as cost
-from pbpce.estimators.devices.storage import from_qpy, to_qpy
+from pbpce.providers.devices import prices as cost
+from pbpce.providers.devices.storage import from_qpy, to_qpy
 from tests.standin.execution import executions
 
 
@@ -144,7 +144,7 @@ def test_the_stand_in_would_fail_such_a_circuit(new_job, monkeypatch):
     job = new_job()
     job.transpiled = job.transpile()
     job.transpiled.circuit.cz(0, 4)
-    monkeypatch.setattr("pbpce.estimators.ibm.prepared.check_isa", lambda *_: None)
+    monkeypatch.setattr("pbpce.providers.ibm.prepared.check_isa", lambda *_: None)
     monkeypatch.setattr("qiskit.QuantumCircuit.estimate_duration", lambda *_: 0)
 
     with pytest.raises(BackendError, match=r"cz on \[0, 4\] is not supported.*1517"):

@@ -7,10 +7,10 @@ from itertools import count
 import numpy as np
 import pytest
 
-from pbpce.estimators.devices import prices
 from pbpce.graphs.reading import read_graph
-from pbpce.problems.constraints import pose
-from pbpce.solver.run import Run, prepare
+from pbpce.problems.posing import pose
+from pbpce.providers.devices import prices
+from pbpce.runs.run import Run, prepare
 from pbpce.wire.validation import build_spec
 
 

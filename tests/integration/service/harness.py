@@ -11,9 +11,9 @@ import uvicorn
 from pbpce.limits import Limits
 from pbpce.result import CircuitAnswer, CircuitSize, Reference, Result, Stage, Usage
 from pbpce.service.app import create_app
-from pbpce.store.database import Database
-from pbpce.store.leases import Lease
-from pbpce.store.work import Checkpoint, Prepared
+from pbpce.store.queue.leases import Lease
+from pbpce.store.queue.work import Checkpoint, Prepared
+from pbpce.store.sql.database import Database
 from tests.databases import migrated
 
 EDGES = [["a", "b", 2.5], ["b", "c"], ["c", "d", 4]]

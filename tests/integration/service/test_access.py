@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from pbpce.store import keys
+from pbpce.store.people import keys
 from tests.databases import KINDS, new_database
 from tests.integration.service.harness import CSV, JOB, RESULT, refusal, serving
 

@@ -8,7 +8,7 @@ import pytest
 from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.limits import Limits
 from pbpce.service.graph_work import read_job
-from pbpce.store import keys
+from pbpce.store.people import keys
 from tests.databases import KINDS, new_database
 from tests.integration.service.harness import CSV, JOB, refusal, serving
 

@@ -9,7 +9,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from pbpce.operations.settings import Settings
 from pbpce.service.app import create_app
-from pbpce.store import queries, workers
+from pbpce.store.jobs import queries
+from pbpce.store.queue import workers
 from tests.databases import free_port
 from tests.integration.service.harness import JOB, listening, refusal, serving
 from tests.processes import wait_for

@@ -8,7 +8,7 @@ from qiskit.quantum_info import SparsePauliOp
 
 import pbpce
 from pbpce.result import Stage
-from pbpce.store.work import Checkpoint
+from pbpce.store.queue.work import Checkpoint
 from tests.integration.service.harness import CSV, EDGES, RESULT, checkpoint, refusal
 from tests.unit.programs.samples import INLINE, OPTIMUM, PLAIN_LP
 

@@ -4,7 +4,7 @@ import io
 import pytest
 
 from pbpce.limits import Limits
-from pbpce.store.leases import Lease
+from pbpce.store.queue.leases import Lease
 from tests.integration.service.harness import EDGES, JOB, RESULT, refusal, serving
 
 VARY = {"problem.budget": [1, 2], "solver.seed": [5, 6]}

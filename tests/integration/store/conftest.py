@@ -2,7 +2,7 @@ import pytest
 
 from pbpce.operations.settings import Settings
 from pbpce.store import tables
-from pbpce.store.database import Database
+from pbpce.store.sql.database import Database
 from tests.databases import KINDS, migrated, new_database
 
 

@@ -8,11 +8,13 @@ from pbpce.graphs.summary import GraphSummary
 from pbpce.limits import Limits
 from pbpce.result import CircuitAnswer, CircuitSize, Reference, Result, Stage, Usage
 from pbpce.spec import BackendSpec, ProblemSpec, Spec
-from pbpce.store import commands, keys, queries, workers
 from pbpce.store.graphs import NewGraph
-from pbpce.store.keys import ANYONE
-from pbpce.store.leases import Lease
-from pbpce.store.work import Checkpoint, Prepared
+from pbpce.store.jobs import commands, queries
+from pbpce.store.people import keys
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.queue import workers
+from pbpce.store.queue.leases import Lease
+from pbpce.store.queue.work import Checkpoint, Prepared
 
 GRAPH = NewGraph(
     GraphSummary(nodes=3, edges=2, total_weight=2, format=None, notices=[], attributes=[]), b"\0\1"

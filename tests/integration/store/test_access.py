@@ -4,10 +4,12 @@ from functools import partial
 import pytest
 
 from pbpce.errors import InvalidInputError
-from pbpce.store import commands, graphs, keys, queries, tables
-from pbpce.store.commands import Idempotency
+from pbpce.store import graphs, tables
 from pbpce.store.errors import ConflictError, ForbiddenError, NotFoundError, ThrottledError
-from pbpce.store.keys import ANYONE
+from pbpce.store.jobs import commands, queries
+from pbpce.store.jobs.commands import Idempotency
+from pbpce.store.people import keys
+from pbpce.store.people.keys import ANYONE
 from tests.integration.store.samples import claim, new_caller, race, submit
 
 FEZ = "ibm:ibm_fez"

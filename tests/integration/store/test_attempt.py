@@ -5,9 +5,11 @@ import threading
 import pytest
 
 from pbpce.limits import Limits
-from pbpce.store import commands, tables, workers
-from pbpce.store.keys import ANYONE
-from pbpce.store.leases import Lease
+from pbpce.store import tables
+from pbpce.store.jobs import commands
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.queue import workers
+from pbpce.store.queue.leases import Lease
 from pbpce.worker import attempt
 from pbpce.worker.children import ChildDiedError
 from pbpce.worker.messages import Abandon, Cancelled, Remember, Solve, Word

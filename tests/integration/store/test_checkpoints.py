@@ -4,9 +4,10 @@ from dataclasses import replace
 import pytest
 
 from pbpce.result import Stage
-from pbpce.store import queries, tables
-from pbpce.store.keys import ANYONE
-from pbpce.store.work import Checkpoint
+from pbpce.store import tables
+from pbpce.store.jobs import queries
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.queue.work import Checkpoint
 from tests.integration.store.samples import checkpoint, claim, submit
 
 LONG = Stage.model_validate_json(checkpoint(1).state).model_copy(

@@ -1,11 +1,13 @@
 import pytest
 
 from pbpce.errors import InvalidInputError
-from pbpce.store import commands, graphs, queries, queues, tables
-from pbpce.store.commands import Idempotency
+from pbpce.store import graphs, tables
 from pbpce.store.errors import ConflictError, NotFoundError
-from pbpce.store.keys import ANYONE
-from pbpce.store.leases import Lease
+from pbpce.store.jobs import commands, queries
+from pbpce.store.jobs.commands import Idempotency
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.queue import queues
+from pbpce.store.queue.leases import Lease
 from tests.integration.store.samples import (
     GRAPH,
     PREPARED,

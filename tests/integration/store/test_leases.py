@@ -3,10 +3,12 @@ from functools import partial
 import pytest
 import sqlalchemy as sa
 
-from pbpce.store import commands, queries, statistics, tables, workers
+from pbpce.store import statistics, tables
 from pbpce.store.errors import LeaseLostError, UnavailableError
-from pbpce.store.keys import ANYONE
-from pbpce.store.leases import Lease
+from pbpce.store.jobs import commands, queries
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.queue import workers
+from pbpce.store.queue.leases import Lease
 from tests.databases import migrated
 from tests.integration.store.samples import (
     PREPARED,

@@ -10,9 +10,10 @@ import sqlalchemy as sa
 from alembic import command
 
 from pbpce.operations.settings import Settings
-from pbpce.store import queries, schema
-from pbpce.store.database import Database
-from pbpce.store.keys import ANYONE
+from pbpce.store import schema
+from pbpce.store.jobs import queries
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.sql.database import Database
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 

@@ -8,8 +8,10 @@ import pytest
 
 from pbpce.cli.main import main
 from pbpce.operations import logs
-from pbpce.store import commands, keys, queries, workers
-from pbpce.store.keys import ANYONE
+from pbpce.store.jobs import commands, queries
+from pbpce.store.people import keys
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.queue import workers
 from tests.databases import migrated
 from tests.integration.store.samples import submit
 

@@ -6,9 +6,11 @@ from dataclasses import replace
 import pytest
 import sqlalchemy as sa
 
-from pbpce.store import commands, queries, tables, workers
+from pbpce.store import tables
 from pbpce.store.errors import SchemaError, UnavailableError
-from pbpce.store.keys import ANYONE
+from pbpce.store.jobs import commands, queries
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.queue import workers
 from tests.databases import migrated, pooled
 from tests.integration.service.harness import serving
 from tests.integration.store.samples import checkpoint, claim, event_kinds, now, submit

@@ -2,9 +2,11 @@ import pytest
 import sqlalchemy as sa
 
 from pbpce.errors import InvalidInputError
-from pbpce.store import commands, queries, queues, statistics, workers
+from pbpce.store import statistics
 from pbpce.store.errors import ConflictError, NotFoundError
-from pbpce.store.keys import ANYONE
+from pbpce.store.jobs import commands, queries
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.queue import queues, workers
 from tests.integration.store.samples import (
     PREPARED,
     RESULT,

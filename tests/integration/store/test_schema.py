@@ -7,8 +7,8 @@ from alembic.migration import MigrationContext
 from pbpce.errors import InvalidInputError
 from pbpce.operations.settings import Settings
 from pbpce.store import schema, tables
-from pbpce.store.database import Database
 from pbpce.store.errors import SchemaError, UnavailableError
+from pbpce.store.sql.database import Database
 from tests.databases import free_port, migrated
 from tests.integration.store.samples import submit
 from tests.processes import Deployment

@@ -8,10 +8,13 @@ import sqlalchemy as sa
 
 from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.limits import Limits
-from pbpce.store import commands, holds, queries, queues, studies, study_queries, tables
+from pbpce.store import tables
 from pbpce.store.errors import ConflictError, ForbiddenError, NotFoundError
-from pbpce.store.keys import ANYONE
-from pbpce.store.leases import Lease
+from pbpce.store.jobs import commands, queries
+from pbpce.store.people.keys import ANYONE
+from pbpce.store.queue import queues
+from pbpce.store.queue.leases import Lease
+from pbpce.store.studies import holds, study_commands, study_queries
 from pbpce.studies.design import Design
 from pbpce.wire.validation import build_spec
 from tests.integration.store import samples
@@ -25,8 +28,8 @@ def submit(db, seeds, caller=ANYONE, *, job=None, key=None, vary=None, **design)
     spec = build_spec(budget=1, **job or {})
     design = Design(vary={"solver.seed": list(range(seeds))} | (vary or {}), **design)
     submission = commands.Submission(GRAPH, spec, "racks", idempotency=key)
-    new = studies.NewStudy(submission, design, design.runs(spec, Limits()))
-    return studies.submit(db, caller, new, Limits())
+    new = study_commands.NewStudy(submission, design, design.runs(spec, Limits()))
+    return study_commands.submit(db, caller, new, Limits())
 
 
 def now(db, study):
@@ -84,7 +87,7 @@ def test_a_failed_run_fails_its_control_and_both_come_back_on_resuming(db):
     assert (failed.status, failed.jobs) == ("failed", {"failed": 2, "succeeded": 2})
     assert [row.error[:9] for row in failed.rows[:2]] == ["no device", "its run h"]
 
-    studies.resume(db, ANYONE, study.id)
+    study_commands.resume(db, ANYONE, study.id)
     for _ in range(2):
         [job] = released(db)
         take(db, job).succeed(RESULT)
@@ -92,7 +95,7 @@ def test_a_failed_run_fails_its_control_and_both_come_back_on_resuming(db):
     done = now(db, study)
     assert (done.status, done.progress, done.summary.pairs.both) == ("succeeded", 1, 2)
     with pytest.raises(ConflictError, match="only a failed or cancelled"):
-        studies.resume(db, ANYONE, study.id)
+        study_commands.resume(db, ANYONE, study.id)
 
 
 def test_a_cancel_stops_every_job_and_keeps_what_is_done(db):
@@ -101,14 +104,14 @@ def test_a_cancel_stops_every_job_and_keeps_what_is_done(db):
     take(db, first).succeed(RESULT)
     running = take(db, second)
 
-    assert studies.cancel(db, ANYONE, study.id).status == "cancelling"
+    assert study_commands.cancel(db, ANYONE, study.id).status == "cancelling"
     with pytest.raises(ConflictError, match="cancel it first"):
-        studies.delete(db, ANYONE, study.id)
+        study_commands.delete(db, ANYONE, study.id)
     running.succeed(RESULT)  # too late to stop, yet its control must not start
 
     assert not released(db)
     assert now(db, study).jobs == {"cancelled": 4, "succeeded": 2}
-    studies.resume(db, ANYONE, study.id)
+    study_commands.resume(db, ANYONE, study.id)
     assert [job.id for job in released(db)] == [study.rows[row].job_id for row in (1, 3, 4)]
 
 
@@ -121,7 +124,7 @@ def test_one_cap_holds_for_all_jobs_until_it_is_raised(db):
     spent = now(db, study)
     assert (spent.status, spent.qpu_seconds) == ("failed", 100)
     assert ["cap of 100 QPU seconds" in row.error for row in spent.rows[2:]] == [True, True]
-    studies.resume(db, ANYONE, study.id, 130)
+    study_commands.resume(db, ANYONE, study.id, 130)
     assert caps(db) == [30]
 
 
@@ -173,7 +176,12 @@ def test_a_key_sees_only_its_own_studies(db):
     rest = study_queries.page(db, owner, cursor=int(first.next_cursor))
     assert [study.id for study in first.items + rest.items] == ids[::-1]
     assert not study_queries.page(db, other).items
-    for action in (study_queries.study, studies.cancel, studies.resume, studies.delete):
+    for action in (
+        study_queries.study,
+        study_commands.cancel,
+        study_commands.resume,
+        study_commands.delete,
+    ):
         with pytest.raises(NotFoundError):
             action(db, other, ids[0])
 
@@ -185,10 +193,10 @@ def test_a_study_goes_whole_or_not_at_all(db, way):
     with pytest.raises(ConflictError, match="part of study"):
         commands.delete(db, ANYONE, study.rows[0].job_id)
     assert commands.prune(db, -1) == 0
-    studies.cancel(db, ANYONE, study.id)
+    study_commands.cancel(db, ANYONE, study.id)
 
     if way == "delete":
-        studies.delete(db, ANYONE, study.id)
+        study_commands.delete(db, ANYONE, study.id)
     else:
         assert commands.prune(db, -1) == 2
 
@@ -222,7 +230,7 @@ def test_what_an_unfinished_job_starts_from_is_neither_pruned_nor_deleted(db):
 
     assert commands.prune(db, 0) == 0
     with pytest.raises(ConflictError, match=f"job {heirs[0].id} starts from"):
-        studies.delete(db, ANYONE, study.id)
+        study_commands.delete(db, ANYONE, study.id)
 
     for heir in heirs:
         commands.cancel(db, ANYONE, heir.id)

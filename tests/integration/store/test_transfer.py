@@ -2,10 +2,13 @@
 
 import pytest
 
-from pbpce.store import commands, keys, queries, tables, workers
+from pbpce.store import tables
 from pbpce.store.errors import ConflictError
-from pbpce.store.leases import Lease
-from pbpce.store.transfer import transfer
+from pbpce.store.jobs import commands, queries
+from pbpce.store.people import keys
+from pbpce.store.queue import workers
+from pbpce.store.queue.leases import Lease
+from pbpce.store.sql.transfer import transfer
 from tests.databases import migrated, new_database
 from tests.integration.store import test_studies as studies
 from tests.integration.store.samples import PREPARED, RESULT, checkpoint, claim, now, submit

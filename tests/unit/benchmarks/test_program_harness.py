@@ -9,8 +9,8 @@ import pytest
 from benchmarks.parts import even, one_hot
 from benchmarks.program_peers import penalty_form
 from benchmarks.program_trials import gap_cell
-from pbpce.problems.constraints import pose
 from pbpce.problems.parts import Partition
+from pbpce.problems.posing import pose
 from pbpce.programs.reading import read_program
 from pbpce.spec import ProblemSpec
 from tests.sample_problems import grid, path

@@ -10,9 +10,9 @@ from qiskit.quantum_info import Statevector
 import pbpce
 from pbpce.circuits.layout import Layout
 from pbpce.circuits.qasm import with_sortable_inputs
-from pbpce.estimators.devices.storage import to_qasm
+from pbpce.providers.devices.storage import to_qasm
 from tests.sample_problems import grid
-from tests.unit.estimators.backends import opened
+from tests.unit.providers.backends import opened
 
 GRID = grid(4, 5)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pbpce.problems.chance import random_value
-from pbpce.problems.rows import Budget
+from pbpce.problems.constraints import Budget
 from tests.brute_force import feasible_partitions
 from tests.sample_problems import (
     KINDS,
@@ -56,7 +56,7 @@ def test_nearly_equal_costs_give_nearly_the_count_formula(unit):
     counted = posed(path(500), 50)
     costs = unit * (1 + 1e-5 * np.random.default_rng(0).random(500))
     costed = replace(counted, budget=(budget := Budget(costs, 49.99 * unit, 50.01 * unit)))
-    costed = replace(costed, rows=budget.rows())
+    costed = replace(costed, constraints=budget.constraints())
     assert random_value(costed) == pytest.approx(random_value(counted), rel=1e-3)
 
 

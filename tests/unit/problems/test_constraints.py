@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pbpce.errors import InvalidInputError
+from pbpce.problems.constraints import Budget
 from pbpce.problems.problem import Problem
-from pbpce.problems.rows import Budget
 from tests.brute_force import feasible_partitions
 from tests.sample_problems import graph_of, path, posed
 

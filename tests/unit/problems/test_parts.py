@@ -16,7 +16,7 @@ def partition_of(graph, parts, **options):
 
 def any_feasible(problem, rng):
     selected = np.zeros(problem.size, dtype=bool)
-    rows = problem.rows
+    rows = problem.constraints
     for members, low, high in zip(rows.matrix.toarray(), rows.low, rows.high, strict=True):
         selected[rng.permutation(np.flatnonzero(members))[: int(rng.choice([low, high]))]] = True
     return selected

@@ -9,7 +9,7 @@ def selecting(*nodes):
 
 def test_excess_is_signed_and_zero_inside_the_range():
     problem = posed(path(6), (2, 3))
-    excesses = [problem.rows.excess(selecting(*range(size)))[0] for size in range(6)]
+    excesses = [problem.constraints.excess(selecting(*range(size)))[0] for size in range(6)]
     assert excesses == [-2, -1, 0, 0, 1, 2]
 
 

@@ -1,0 +1,86 @@
+"""From what the user asked for to an exact problem, or to the reason that there is none."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pbpce.errors import InvalidInputError
+from pbpce.graphs.graph import Graph
+from pbpce.numerics.arrays import Ints
+from pbpce.problems.budget import cost_bounds, size_bounds
+from pbpce.problems.constraints import Budget, Constraints
+from pbpce.problems.costs import node_costs
+from pbpce.problems.form import polynomial
+from pbpce.problems.pins import given_pins
+from pbpce.problems.problem import Problem
+from pbpce.problems.reach import check_reach
+from pbpce.spec import ProblemSpec
+
+if TYPE_CHECKING:
+    from pbpce.programs.program import Program
+
+_FOR_GRAPHS = {
+    "objective": "a program has its own objective and sense",
+    "budget": "write it as a row of the program",
+    "costs": "write them as a row of the program",
+    "parts": "a program has no graph to cut",
+}
+
+
+def pose(subject: "Graph | Program", spec: ProblemSpec) -> Problem:
+    """Resolve labels and options, refusing constraints that plainly cannot be met."""
+    return _cut(subject, spec) if isinstance(subject, Graph) else _program(subject, spec)
+
+
+def _cut(graph: Graph, spec: ProblemSpec) -> Problem:
+    if graph.num_edges == 0:
+        raise InvalidInputError("the graph has no edges, so there is nothing to cut", field="graph")
+    if spec.budget is None and spec.objective == "mincut":
+        raise InvalidInputError(
+            "mincut needs a budget: a number of nodes, a share such as 'half', or a range",
+            field="problem.budget",
+        )
+    pins = given_pins(graph, spec.pinned)
+    if abs(pins.sum()) == graph.num_nodes:
+        raise InvalidInputError(
+            "every node is pinned to the same side, which leaves the other empty; unpin some",
+            field="problem.pinned",
+        )
+    notices: tuple[str, ...]
+    if spec.costs is None:
+        costs, notices = np.ones(graph.num_nodes), ()
+        bounds = size_bounds(spec.budget, pins)
+    else:
+        costs, notices = node_costs(graph, spec.costs)
+        bounds = cost_bounds(spec.budget, costs, pins, spec.objective)
+    budget = Budget(costs, bounds.low, bounds.high)
+    return Problem.of_cut(graph, spec.objective, budget, pins, (*notices, *bounds.notices))
+
+
+def _program(program: "Program", spec: ProblemSpec) -> Problem:
+    for option, reason in _FOR_GRAPHS.items():
+        if getattr(spec, option) != ProblemSpec.model_fields[option].default:
+            raise InvalidInputError(
+                f"the option {option} is for graphs, and this is a program: {reason}",
+                field=f"problem.{option}",
+            )
+    if not program.labels:
+        raise InvalidInputError("the program has no variables", field="program")
+    rows = Constraints(program.matrix, program.low, program.high, program.row_names)
+    check_reach(rows, program.pins, "program", "")
+    pins = _with_fixed(program, given_pins(program, spec.pinned))
+    if not np.array_equal(pins, program.pins):
+        check_reach(rows, pins, "problem.pinned", "with these pins, ")
+    form = polynomial(program.constant, program.linear, program.pairs, program.products)
+    return Problem(program, program.labels, program.sense, form, rows, pins)
+
+
+def _with_fixed(program: "Program", pins: Ints) -> Ints:
+    """The user's pins, and the variables that the program's own bounds fix."""
+    if (clashes := np.flatnonzero(pins * program.pins < 0)).size:
+        label, fixed = program.labels[clashes[0]], (1 - program.pins[clashes[0]]) // 2
+        raise InvalidInputError(
+            f"the program fixes variable {label!r} at {fixed}, against its pin; unpin it",
+            field="problem.pinned",
+        )
+    return np.where(pins, pins, program.pins)

@@ -1,0 +1,110 @@
+"""A device's errors as plain numbers, from a live target or a snapshot. Loads no Qiskit."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pbpce.providers.devices.catalogue import FAKE_DEVICES
+from pbpce.spec import BackendSpec
+
+if TYPE_CHECKING:
+    from qiskit.transpiler import Target
+
+Errors = Mapping[tuple[int, ...], float | None]
+"""An instruction's error on each of the qubits or pairs that offer it."""
+
+ENTANGLING = ("cz", "cx", "ecr")
+PULSES = ("sx", "u2")
+_BROKEN = 0.5
+"""IBM reports an error of 1 for a gate that it could not calibrate."""
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """Holds only what is known to work: an error that was never measured is not a small one."""
+
+    name: str
+    width: int
+    couplings: frozenset[tuple[int, int]]
+    """Every pair of neighbours, working or not, with the lower qubit first."""
+    gates: Mapping[tuple[int, int], float]
+    pulses: Mapping[int, float]
+    readouts: Mapping[int, float]
+
+    @cached_property
+    def links(self) -> dict[int, dict[int, float]]:
+        """For each working qubit, the gate error to each working neighbour."""
+        links: dict[int, dict[int, float]] = {q: {} for q in self.readouts if q in self.pulses}
+        for (a, b), error in self.gates.items():
+            if a in links and b in links:
+                links[a][b] = links[b][a] = error
+        return links
+
+
+def of_target(target: "Target", name: str) -> Calibration:
+    def errors(instruction: str) -> Errors:
+        offered = target[instruction].items()
+        return {qubits: getattr(known, "error", None) for qubits, known in offered if qubits}
+
+    wanted = [each for each in (*ENTANGLING, *PULSES, "measure") if each in target]
+    return _calibration(name, target.num_qubits, {each: errors(each) for each in wanted})
+
+
+@cache
+def of_snapshot(device: str) -> Calibration:
+    """The calibration that ``qiskit-ibm-runtime`` ships for a fake device."""
+    properties = snapshot_file(device, "props")
+    errors: dict[str, dict[tuple[int, ...], float | None]] = {"measure": {}}
+    for qubit, figures in enumerate(properties["qubits"]):
+        errors["measure"][(qubit,)] = _figure(figures, "readout_error")
+    for gate in properties["gates"]:
+        error = _figure(gate["parameters"], "gate_error")
+        errors.setdefault(gate["gate"], {})[tuple(gate["qubits"])] = error
+    return _calibration(f"fake:{device}", FAKE_DEVICES[device], errors)
+
+
+def stand_in_for(backend: BackendSpec) -> Calibration | None:
+    """What to plan by before a backend is opened: its snapshot, or else that of a typical Heron."""
+    if backend.provider == "aer":
+        return None
+    device = backend.device.removeprefix("ibm_")
+    return of_snapshot(device if device in FAKE_DEVICES else "fez")
+
+
+def snapshot_file(device: str, kind: str) -> Any:
+    """A snapshot's ``conf`` or ``props``, read as data because its package is slow to import."""
+    package = find_spec("qiskit_ibm_runtime")
+    assert package and package.origin and device in FAKE_DEVICES  # noqa: PT018
+    folder = Path(package.origin).parent / "fake_provider" / "backends" / device
+    return json.loads(next(folder.glob(f"{kind}_*.json")).read_bytes())
+
+
+def _figure(figures: Iterable[Mapping[str, Any]], name: str) -> float | None:
+    """None also for a part that is marked as out of order."""
+    values = {figure["name"]: figure["value"] for figure in figures}
+    return values.get(name) if values.get("operational", True) else None
+
+
+def _calibration(name: str, width: int, errors: Mapping[str, Errors]) -> Calibration:
+    def working(names: tuple[str, ...]) -> dict[Any, float]:
+        offered = next((errors[name] for name in names if name in errors), {})
+        # A simulator gives no figures at all. On a device, a missing one is a fault.
+        unknown = 1.0 if any(error is not None for error in offered.values()) else 0.0
+        worst: dict[Any, float] = {}
+        for qubits, error in offered.items():
+            place = qubits[0] if len(qubits) == 1 else _pair(qubits)
+            worst[place] = max(worst.get(place, 0), unknown if error is None else error)
+        return {place: error for place, error in sorted(worst.items()) if error < _BROKEN}
+
+    couplings = frozenset(_pair(pair) for name in ENTANGLING for pair in errors.get(name, ()))
+    return Calibration(
+        name, width, couplings, working(ENTANGLING), working(PULSES), working(("measure",))
+    )
+
+
+def _pair(qubits: tuple[int, ...]) -> tuple[int, int]:
+    return min(qubits), max(qubits)

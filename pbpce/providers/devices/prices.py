@@ -1,0 +1,79 @@
+"""What an Estimator job uses of a QPU, by IBM's published rules of thumb.
+
+The estimate that a user sees and the check before each submission both come from here.
+"""
+
+from math import ceil, prod
+
+from pbpce.limits import Limits
+from pbpce.providers.devices.catalogue import repetition_delay
+from pbpce.spec import BackendSpec
+
+MAX_EXECUTIONS = 10_000_000
+"""IBM's limit on circuits times shots in one job."""
+MAX_SETS = 1_024
+"""Parameter sets in one job."""
+_MAX_ANGLES = 4_000_000
+"""The angles in one request. At 11 bytes each, uncompressed, they stay under IBM's 50 MB."""
+
+_LOADING_SECONDS = 2.0
+_CIRCUIT_SECONDS = 100e-6
+"""IBM's allowance for one run of a circuit, with its reset and readout."""
+_QUICK_CIRCUIT_SECONDS = 17e-6
+"""The same on a device that hardly rests, where 11 to 19 microseconds a shot have been measured."""
+_SESSION_SECONDS_A_JOB = 15.0
+"""IBM compiles and waits for 5 to 26 seconds a job. This also keeps to its 5 jobs a minute."""
+_SESSION_SECONDS_A_CIRCUIT = 0.003
+
+
+def qpu_cap(spec: BackendSpec, limits: Limits) -> float:
+    """The most QPU seconds that a job may spend."""
+    return min(spec.max_qpu_seconds or limits.default_qpu_seconds, limits.max_qpu_seconds)
+
+
+def randomizations(spec: BackendSpec, shots: int) -> tuple[int, int]:
+    """How many twirls a circuit's shots are rounded up to, and the shots of each."""
+    if not (spec.twirling or spec.resilience_level):
+        return 1, shots
+    each = max(64, ceil(shots / 32))
+    return ceil(shots / each), each
+
+
+def executions(spec: BackendSpec, circuits: int, shots: int) -> int:
+    """Level 1 adds a calibration circuit to a job; level 2 also runs three noise factors."""
+    calibrations = 1 if spec.resilience_level else 0
+    return (_noise_factors(spec) * circuits + calibrations) * prod(randomizations(spec, shots))
+
+
+def sets_in_a_job(spec: BackendSpec, bases: int, shots: int, angles: int = 1) -> int:
+    """How many parameter sets, each of so many angles, one IBM job takes; 0 if one is too much."""
+    fixed = executions(spec, 0, shots)
+    each = executions(spec, bases, shots) - fixed
+    sendable = _MAX_ANGLES // (angles * bases * _noise_factors(spec))
+    return max(0, min(MAX_SETS, sendable, (MAX_EXECUTIONS - fixed) // each))
+
+
+def execution_seconds(rest: float, duration: float = 0) -> float:
+    """One shot of a circuit that lasts ``duration``, on a device that then rests for ``rest``."""
+    allowance = _CIRCUIT_SECONDS if rest > _QUICK_CIRCUIT_SECONDS else _QUICK_CIRCUIT_SECONDS
+    return rest + max(duration, allowance)
+
+
+def job_seconds(
+    spec: BackendSpec, circuits: int, shots: int, *, shot_seconds: float | None = None
+) -> float:
+    """The QPU seconds charged for one job of ``circuits`` circuits, each of ``shots`` shots.
+
+    A session charges wall time, so there the waits and the work between jobs count too.
+    ``shot_seconds`` is ``execution_seconds``, for a caller that knows the device and the circuit.
+    """
+    if shot_seconds is None:
+        shot_seconds = execution_seconds(repetition_delay(spec.device))
+    seconds = _LOADING_SECONDS + shot_seconds * executions(spec, circuits, shots)
+    if spec.mode == "session":
+        seconds += _SESSION_SECONDS_A_JOB + _SESSION_SECONDS_A_CIRCUIT * circuits
+    return seconds
+
+
+def _noise_factors(spec: BackendSpec) -> int:
+    return 3 if spec.resilience_level == 2 else 1

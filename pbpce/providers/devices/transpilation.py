@@ -1,0 +1,89 @@
+"""A job's one transpilation."""
+
+import threading
+from functools import cache, lru_cache
+
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
+from qiskit.transpiler import PassManager, Target, TranspilerError, generate_preset_pass_manager
+from qiskit.transpiler.passes import BasisTranslator
+
+from pbpce.circuits.ansatz import Ansatz
+from pbpce.circuits.qiskit_circuit import build_circuit
+from pbpce.errors import BackendError
+from pbpce.providers.devices.observables import qubits_in_use
+from pbpce.providers.devices.synthesis import build_device_circuit
+from pbpce.providers.interface import Chains, Template, Transpiled
+from pbpce.result import CircuitSize
+
+_AER_GATES = ("rx", "ry", "rz", "rxx", "ryy", "rzz")
+_GENERAL_GATES = [*_AER_GATES, "u", "cx", "cz", "h", "x", "sx"]
+_logical_circuit = lru_cache(maxsize=4)(build_circuit)  # building it takes as long as transpiling
+_aer_lock = threading.Lock()  # passes keep their state on themselves
+
+
+def transpile_for_aer(ansatz: Template, backend: str = "aer") -> Transpiled:
+    """For a simulator that takes any standard gate, on any qubits."""
+    if not isinstance(ansatz, Ansatz):
+        return described(transpile(ansatz, basis_gates=_GENERAL_GATES), backend)
+    with _aer_lock:
+        circuit = _aer_passes().run(_logical_circuit(ansatz))
+    return described(circuit, backend)
+
+
+def transpile_for_device(
+    ansatz: Template, target: Target, chains: Chains, backend: str
+) -> Transpiled:
+    """A copy of the ansatz on each chain, in the device's own gates.
+
+    pbpce's ansatz needs no swaps. A user's own starts on the one chain, and may be routed from it.
+    """
+    ours, copies = isinstance(ansatz, Ansatz), len(chains) or 1
+    logical = build_device_circuit(ansatz, copies) if isinstance(ansatz, Ansatz) else ansatz
+    try:
+        circuit = generate_preset_pass_manager(
+            optimization_level=1,  # higher levels fold the parameters into expressions
+            target=target,
+            initial_layout=[qubit for chain in chains for qubit in chain] or None,
+            routing_method="none" if ours and chains else None,
+            seed_transpiler=0,
+        ).run(logical)
+    except TranspilerError as error:
+        raise BackendError(f"the circuit cannot be transpiled for {backend}: {error}") from error
+    circuit.global_phase = 0
+    if list(circuit.parameters) != list(logical.parameters):
+        raise BackendError(f"transpiling for {backend} dropped or reordered some parameters")
+    check_isa(circuit, target, backend)
+    return described(circuit, backend, copies)
+
+
+def check_isa(circuit: QuantumCircuit, target: Target, backend: str) -> None:
+    """IBM's Estimator would submit any circuit, and the device would fail the job."""
+    places = {qubit: index for index, qubit in enumerate(circuit.qubits)}
+    used = {(gate.name, tuple(places[qubit] for qubit in gate.qubits)) for gate in circuit.data}
+    for name, qubits in sorted(used):
+        if name != "barrier" and not target.instruction_supported(name, qubits):
+            raise BackendError(
+                f"the circuit has {name} on qubits {list(qubits)}, which {backend} does not "
+                "offer now; resume the job once it does, or submit it again"
+            )
+
+
+@cache
+def _aer_passes() -> PassManager:
+    """A preset pass manager would load every plugin, which takes longer than a small solve."""
+    return PassManager([BasisTranslator(SessionEquivalenceLibrary, list(_AER_GATES))])
+
+
+def described(circuit: QuantumCircuit, backend: str, copies: int = 1) -> Transpiled:
+    qubits = qubits_in_use(circuit)
+    width = len(qubits) // copies
+    size = CircuitSize(
+        backend=backend,
+        physical_qubits=qubits,
+        chains=[qubits[first : first + width] for first in range(0, len(qubits), width)],
+        depth=circuit.depth(),
+        two_qubit_gates=circuit.num_nonlocal_gates(),
+        parameters=circuit.num_parameters,
+    )
+    return Transpiled(circuit, size)

@@ -1,0 +1,99 @@
+"""A user's own V2 Estimator or ``BackendV2``, and whatever runs a user's own ansatz."""
+
+from typing import Any
+
+import numpy as np
+from qiskit.exceptions import QiskitError
+from qiskit.primitives import BackendEstimatorV2, BaseEstimatorV2
+from qiskit.providers import BackendV2
+from qiskit.quantum_info import SparsePauliOp
+from qiskit_aer import AerSimulator
+from qiskit_aer.primitives import EstimatorV2 as AerEstimator
+
+from pbpce.circuits.encoding import Encoding
+from pbpce.errors import BackendError, InvalidInputError
+from pbpce.providers.devices.calibration import Calibration, of_target
+from pbpce.providers.devices.transpilation import transpile_for_aer, transpile_for_device
+from pbpce.providers.interface import Chains, Measurement, Request, Template, Transpiled
+from pbpce.result import Usage
+
+
+class OwnBackend:
+    """Runs plain PUBs on one chain, through Qiskit's public interfaces alone.
+
+    The circuit is transpiled for ``device``, or else for the one that ``estimator`` names. With no
+    Estimator, Qiskit's own serves the device, and Aer's serves where there is neither.
+    """
+
+    def __init__(self, estimator: BaseEstimatorV2 | None, device: BackendV2 | None) -> None:
+        self._estimator = estimator
+        self._device = _device_of(estimator) if device is None else device
+        parts = [type(estimator).__name__] if estimator else []
+        parts += [self._device.name] if self._device else []
+        self.name = " on ".join(parts) or "aer"
+
+    @property
+    def noisy(self) -> bool:
+        """Whether values carry shot noise even if no shots are asked for."""
+        holders = (self._estimator, getattr(self._estimator, "options", None))
+        precisions = (getattr(holder, "default_precision", None) for holder in holders)
+        return self._device is not None or any(isinstance(p, float) and p > 0 for p in precisions)
+
+    def calibration(self, qubits: int) -> Calibration | None:
+        if self._device is None:
+            return None
+        target = self._device.target
+        if target.num_qubits is not None and qubits > target.num_qubits:
+            raise InvalidInputError(
+                f"the circuit needs {qubits} qubits and {self._device.name} has "
+                f"{target.num_qubits}; choose a larger backend, or more registers",
+                field="backend",
+            )
+        device = of_target(target, self._device.name) if target.build_coupling_map() else None
+        return device if device and any(device.links.values()) else None
+
+    def transpile(self, ansatz: Template, chains: Chains = ()) -> Transpiled:
+        if self._device is None:
+            return transpile_for_aer(ansatz, self.name)
+        return transpile_for_device(ansatz, self._device.target, chains, self.name)
+
+    def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
+        circuit, (chain,) = transpiled.circuit, transpiled.size.chains
+        strings = [SparsePauliOp(label) for label in encoding.labels]
+        column = [[string.apply_layout(chain, circuit.num_qubits)] for string in strings]
+        # A hair wider, or an Estimator that rounds 1/precision² up would draw one shot more.
+        precision = {"precision": (1 + 1e-12) * request.shots**-0.5} if request.shots else {}
+        try:
+            job = self._runner(request).run([(circuit, column, request.thetas)], **precision)
+            (result,) = job.result()
+            values, errors = (np.array(a, float).T for a in (result.data.evs, result.data.stds))
+        except (QiskitError, ValueError, TypeError, AttributeError) as error:
+            raise BackendError(f"{self.name} could not run the circuit: {error}") from error
+        if values.shape != (len(request.thetas), encoding.size) or not np.isfinite(values).all():
+            raise BackendError(f"{self.name} did not give a finite value for every observable")
+        if request.shots and not errors.any():  # Qiskit's exact Estimators add noise unreported
+            errors = np.full_like(values, request.shots**-0.5)
+        circuits = len(request.thetas) * min(len(encoding.bases), encoding.size)
+        usage = Usage(estimator_jobs=1, circuits=circuits, shots=circuits * (request.shots or 0))
+        return Measurement(request.thetas, values.copy(), errors.copy(), usage)
+
+    def close(self) -> Usage:
+        return Usage()
+
+    def abandon(self) -> None:
+        return None
+
+    def _runner(self, request: Request) -> BaseEstimatorV2:
+        if self._estimator is not None:
+            return self._estimator
+        if self._device is None and not request.shots:
+            return AerEstimator()
+        device = self._device or AerSimulator()
+        return BackendEstimatorV2(backend=device, options={"seed_simulator": request.seed})
+
+
+def _device_of(estimator: Any) -> BackendV2 | None:
+    """Qiskit's Estimator has its backend as a property, and IBM's as a method."""
+    device = getattr(estimator, "backend", None)
+    device = device() if callable(device) else device
+    return device if isinstance(device, BackendV2) else None

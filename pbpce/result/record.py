@@ -1,0 +1,32 @@
+"""The base of everything that is stored or sent as JSON."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from pbpce.notebook import results as notebook
+
+if TYPE_CHECKING:
+    pass
+
+
+class Record(BaseModel):
+    """Immutable data that survives a trip through JSON without loss."""
+
+    model_config = ConfigDict(frozen=True)
+
+    def __repr_args__(self) -> Iterable[tuple[str | None, Any]]:
+        return notebook.shortened(super().__repr_args__())
+
+
+class Valued(Record):
+    """A record of an answer. Those of release 0.1 have only a cut, which is their value."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _value_from_cut(cls, stored: Any) -> Any:
+        if not isinstance(stored, dict) or "value" in stored:
+            return stored
+        cuts = (name for name in cls.model_fields if name.endswith("cut") and name in stored)
+        return {name.replace("cut", "value"): stored[name] for name in cuts} | stored

@@ -1,0 +1,130 @@
+"""A whole solve's outcome."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
+
+from pydantic import Field, PrivateAttr
+
+from pbpce.errors import PbpceError
+from pbpce.notebook import extras
+from pbpce.notebook import results as notebook
+from pbpce.result.answers import Answer, CircuitAnswer, Reference
+from pbpce.result.stage import Stage, StopReason
+from pbpce.result.usage import CircuitSize, Usage
+from pbpce.spec import Objective
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+    from qiskit import QuantumCircuit
+    from qiskit.quantum_info import SparsePauliOp
+
+    from pbpce.circuits.layout import Layout
+    from pbpce.programs.subjects import Subject
+
+
+class Course(NamedTuple):
+    """What a result's pictures and tables need beyond its JSON."""
+
+    graph: "Subject"
+    stages: Sequence[Stage]
+    ansatz: "QuantumCircuit | None" = None
+    """The user's own."""
+
+
+@dataclass(frozen=True)
+class _Attachment:
+    """A result's course, or a way to fetch it. Any two are equal, so results compare as JSON."""
+
+    course: Course | Callable[[], Course] | None = field(default=None, compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A way to fetch holds an API key, which must not end up in a pickle.
+        return _Attachment, (None if callable(self.course) else self.course,)
+
+
+class Result(Answer):
+    """The answer, with what the circuit gave and the classical reference kept apart."""
+
+    cost: float = Field(description="The selected side's total cost; its size without costs.")
+    objective: Objective | Literal["min", "max"]
+    refined: bool = Field(description="Whether classical local search followed the circuit.")
+    circuit: CircuitAnswer
+    reference: Reference
+    registers: int = Field(1, description="Separate circuits, which share no entanglement.")
+    qubits: int = Field(description="All that carry variables: registers times their width.")
+    stages: int = Field(description="Stages run, over all starts.")
+    alpha: float
+    stop_reason: StopReason
+    seed: int
+    usage: Usage
+    transpiled: CircuitSize
+    theta: list[float] = Field([], description="The angles that gave circuit, by register.")
+    settings: dict[str, Any] = Field({}, description="Every setting, as it was used.")
+    notices: list[str] = []
+
+    _attachment: _Attachment = PrivateAttr(_Attachment())
+
+    def with_course(self, course: Course | Callable[[], Course] | None) -> Self:
+        """An equal result that can be plotted."""
+        result = self.model_copy()
+        result._attachment = _Attachment(course)
+        return result
+
+    def course(self) -> Course:
+        """The graph or program, and every stage."""
+        course = self._attachment.course
+        if course is None:
+            raise PbpceError(
+                "this result has no graph and no stages, as its JSON holds neither; "
+                "use one that pbpce.solve or a Client has returned"
+            )
+        return course() if callable(course) else course
+
+    def quantum_circuit(self, register: int | None = None) -> "QuantumCircuit":
+        """The circuit that gave ``circuit``, bound to θ: one register, or all side by side."""
+        from pbpce.circuits.qiskit_circuit import bound_circuit
+
+        layout = self._layout(register)
+        own = self.course().ansatz if layout.ansatz.pattern == "own" else None
+        return bound_circuit(layout, own)
+
+    def observables(self, register: int | None = None) -> list["SparsePauliOp"]:
+        """The Pauli string of each variable on ``quantum_circuit(register)``, in order."""
+        from pbpce.circuits.qiskit_circuit import observables
+
+        return observables(self._layout(register))
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """The dashboard's pictures as one Matplotlib figure, saved to ``path`` if there is one."""
+        extras.require_matplotlib()
+        course = self.course()
+        from pbpce.plot.figure import draw_run
+
+        figure = draw_run(self, course)
+        if path is not None:
+            figure.savefig(path)
+        return figure
+
+    def to_frame(self) -> "DataFrame":
+        """The partition: a row for each node or variable, with its side and the circuit's."""
+        return notebook.partition_frame(self, self.course().graph.labels)
+
+    def stages_frame(self) -> "DataFrame":
+        """A row for each stage."""
+        return notebook.stages_frame(self.course().stages)
+
+    def __repr__(self) -> str:
+        return notebook.one_line(self)
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return notebook.to_html(self)
+
+    def _layout(self, register: int | None) -> "Layout":
+        from pbpce.circuits.layout import Layout
+
+        return Layout.of(self.settings, self.theta, register)

@@ -1,0 +1,147 @@
+"""The result: the circuit's signs, what refinement makes of them, and the reference."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pbpce.classical import annealing, refinement
+from pbpce.graphs.graph import Graph
+from pbpce.method.paper import binarization
+from pbpce.method.settings import Place
+from pbpce.method.state import State
+from pbpce.numerics.arrays import Bools
+from pbpce.problems.chance import random_value
+from pbpce.problems.goals import Choice, Goal, choice_of, problem_after
+from pbpce.problems.parts import Partition
+from pbpce.result import CircuitAnswer, CircuitSize, Reference, Result, StopReason, Usage
+from pbpce.runs.plan import Plan
+from pbpce.spec import Spec
+
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+"""``map``, or a thread pool's."""
+
+GRACE_SECONDS = 1.5
+"""What the classical searches get when the stages have used up the time limit."""
+REFERENCE_SHARE = 0.4
+"""The share of their time that annealing may take."""
+MOST_REFINED_CUTS = 4
+"""A mesh gets more starts by default, for the circuit's sake. Refining those too gains nothing."""
+
+_STOP_NOTICES = {
+    "qpu_cap": "The job reached its cap on QPU seconds; this is the best answer measured by then.",
+    "max_seconds": "The job reached its time limit; this is the best answer measured by then.",
+}
+
+
+class Outcome(NamedTuple):
+    """What the stages came to."""
+
+    earlier: Sequence[Bools]
+    """The selections of all levels but the last."""
+    candidates: Sequence[State]
+    """The answer of each start of the last level, with the circuit's best first."""
+    stages: int
+    stop_reason: StopReason
+    usage: Usage
+    transpiled: CircuitSize
+
+
+def assemble(
+    goal: Goal, spec: Spec, plan: Plan, outcome: Outcome, mapper: Mapper, seconds: float
+) -> Result:
+    """The searches share the ``seconds`` that are left of the time limit."""
+    best, first = outcome.candidates[0], problem_after(goal)
+    choices = [choice_of(goal, [*outcome.earlier, each.selected]) for each in outcome.candidates]
+    is_cut, values = isinstance(first.subject, Graph), np.array(best.values)
+    worth = MOST_REFINED_CUTS if is_cut and not spec.solver.restarts else None
+    annealed, refined, hurried = _search(goal, plan, outcome, choices[:worth], mapper, seconds)
+    ranks: Callable[[Choice], Any] = goal.rank
+    answer = _answer(goal, min([choices[0], *refined], key=ranks))
+    reference = goal.value(annealed) if goal.feasible(annealed) else None
+    chance = goal.random_value() if isinstance(goal, Partition) else random_value(goal)
+
+    notices = [*first.subject.notices, *first.notices, *spec.backend.notices]
+    notices += _notices(plan, outcome, feasible=answer["feasible"], hurried=hurried)
+    return Result(
+        objective=goal.objective,
+        refined=plan.refine,
+        circuit=CircuitAnswer(
+            binarization=binarization(best.alpha, values),
+            margin=float(np.abs(values).min()),
+            start=best.start,
+            stage=best.stage,
+            values=best.values,
+            standard_errors=best.errors or [0.0] * len(values),
+            ideal_values=best.ideal or None,
+            **_answer(goal, choices[0]),
+        ),
+        reference=Reference(
+            annealing_value=reference,
+            random_value=chance,
+            annealing_cut=reference if is_cut else None,
+            random_cut=chance if is_cut else None,
+        ),
+        registers=plan.registers,
+        qubits=plan.registers * plan.qubits,
+        stages=outcome.stages,
+        alpha=best.alpha,
+        stop_reason=outcome.stop_reason,
+        seed=plan.seed,
+        usage=outcome.usage,
+        transpiled=outcome.transpiled,
+        theta=best.theta,
+        settings=plan.as_used(spec),
+        notices=notices,
+        **answer,
+    )
+
+
+def _search(
+    goal: Goal, plan: Plan, outcome: Outcome, choices: list[Choice], mapper: Mapper, seconds: float
+) -> tuple[Choice, list[Choice], bool]:
+    """The reference, each choice refined, and whether the time limit cut either short."""
+    anneal: Callable[..., Choice] = annealing.anneal
+    refine: Callable[..., Choice] = refinement.refine
+    if isinstance(goal, Partition):
+        anneal, refine = annealing.anneal_parts, refinement.refine_parts
+    now, seconds = time.monotonic(), max(seconds, GRACE_SECONDS)
+
+    def run(search: Callable[..., Choice], share: float) -> tuple[Choice, bool]:
+        deadline = now + share * seconds
+        return search(deadline=deadline), time.monotonic() > deadline
+
+    searches = [partial(run, partial(anneal, goal, plan.random(Place.ANNEALING)), REFERENCE_SHARE)]
+    for state, choice in zip(outcome.candidates if plan.refine else (), choices, strict=False):
+        rng = plan.random(Place.REFINING, state.start)
+        searches.append(partial(run, partial(refine, goal, choice, rng), 1))
+    (annealed, *refined), late = zip(*mapper(lambda search: search(), searches), strict=True)
+    return annealed, refined, any(late)
+
+
+def _answer(goal: Goal, choice: Choice) -> dict[str, Any]:
+    """The fields of an ``Answer``. Of k parts, the first counts as selected."""
+    value = goal.value(choice)
+    answer = {
+        "value": value,
+        "feasible": goal.feasible(choice),
+        "violations": goal.violations(choice),
+    }
+    if isinstance(goal, Partition):
+        parts = goal.labels_of(choice)
+        return answer | {"selected": parts[0], "parts": parts, "cut": value, "cost": len(parts[0])}
+    cut = value if isinstance(goal.subject, Graph) else None
+    return answer | {"selected": goal.labels_of(choice), "cut": cut, "cost": goal.cost(choice)}
+
+
+def _notices(plan: Plan, outcome: Outcome, *, feasible: bool, hurried: bool) -> Iterator[str]:
+    if plan.initial and plan.initial.sides:
+        yield "The circuit was first trained to a given partition, so its answer builds on that."
+    if outcome.stop_reason in _STOP_NOTICES:
+        yield _STOP_NOTICES[outcome.stop_reason]
+    if hurried:
+        yield "The time limit cut the classical searches short, so the reference may be a weak one."
+    if not feasible:
+        yield "No feasible answer was found; this one misses the constraints."

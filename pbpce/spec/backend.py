@@ -1,0 +1,57 @@
+"""The options that say where the circuit runs."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from pbpce.spec.options import Count, Section
+
+Mode = Literal["session", "batch", "job"]
+MITIGATION = {"resilience_level": 0, "twirling": False, "dynamical_decoupling": False}
+"""Those options, each turned off."""
+
+
+class BackendSpec(Section):
+    """Where the circuit runs."""
+
+    name: str = Field(
+        "aer",
+        pattern=r"^(aer|(fake|ibm):[a-z0-9_-]{1,40})$",
+        description="aer, fake:<device>, ibm:<device> or ibm:least-busy.",
+    )
+    shots: Count | None = Field(
+        None, description="Shots for each circuit. Left out, aer is exact and devices choose."
+    )
+    mode: Mode = Field("session", description="IBM's execution mode.")
+    resilience_level: int = Field(0, ge=0, le=2, description="IBM's error mitigation level.")
+    dynamical_decoupling: bool = Field(False, description="Protect idle qubits with pulses.")
+    twirling: bool = Field(False, description="Twirl two-qubit gates.")
+    max_qpu_seconds: float | None = Field(
+        None, gt=0, description="The most QPU time that the job may spend."
+    )
+    chains: Count | None = Field(
+        None, description="The most chains of qubits to use side by side; 1 turns that off."
+    )
+    coherent_error: float = Field(
+        0,
+        ge=0,
+        le=1,
+        description="Fake devices only: the spread, in radians, of each gate's over-rotation.",
+    )
+
+    @property
+    def provider(self) -> str:
+        """``aer``, ``fake`` or ``ibm``."""
+        return self.name.partition(":")[0]
+
+    @property
+    def device(self) -> str:
+        """The name after the colon; empty for ``aer``."""
+        return self.name.partition(":")[2]
+
+    @property
+    def notices(self) -> list[str]:
+        """What was asked for and has no effect."""
+        asked = [name for name in MITIGATION if getattr(self, name) and self.provider != "ibm"]
+        notice = f"{self.name} ignores {' and '.join(asked)}: error mitigation runs only at IBM."
+        return [notice] if asked else []

@@ -1,0 +1,1 @@
+"""The queues that jobs wait in, and the workers that take them."""

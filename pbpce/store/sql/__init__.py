@@ -1,0 +1,1 @@
+"""Connections to SQLite and PostgreSQL, and moving from one to the other."""

@@ -1,0 +1,1 @@
+"""Studies, and the order in which their jobs may go."""

@@ -1,0 +1,174 @@
+"""What an owner can do to a study: submit, cancel, resume and delete it.
+
+Rows are locked in one order: jobs that were released, their study, and then its held jobs.
+"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from pbpce.jobs import ACTIVE
+from pbpce.limits import Limits
+from pbpce.spec import Spec
+from pbpce.store.errors import ConflictError
+from pbpce.store.jobs import commands, transitions
+from pbpce.store.jobs.commands import Submission
+from pbpce.store.people import admission
+from pbpce.store.people.keys import Caller
+from pbpce.store.queue import queues
+from pbpce.store.sql.database import Database, new_id
+from pbpce.store.sql.dialects import NOW
+from pbpce.store.studies import holds, study_queries
+from pbpce.store.tables import jobs, studies, study_rows
+from pbpce.studies.design import Design, Run, control_of, describe, on_hardware
+from pbpce.studies.study import Study
+
+_NAME_LENGTH = 200
+
+
+@dataclass(frozen=True)
+class NewStudy:
+    """A checked study. ``job`` gives the graph, name, priority and idempotency of all its runs."""
+
+    job: Submission
+    design: Design
+    runs: Sequence[Run]
+
+
+def submit(db: Database, caller: Caller, study: NewStudy, limits: Limits) -> Study:
+    """Write the study and all its jobs together. A repeated request gets the first one's study."""
+    try:
+        with db.write() as connection:
+            study_id = _insert(db, connection, caller, study, limits)
+    except commands.MAYBE_REPEATED:
+        if not (earlier := commands.made_before(db, caller, studies, study.job.idempotency)):
+            raise
+        study_id = earlier
+    return study_queries.study(db, caller, study_id)
+
+
+def cancel(db: Database, caller: Caller, study_id: str) -> Study:
+    """Ask every unfinished job to stop. Asking twice does no harm."""
+    status = study_queries.head(db, caller, study_id).status
+    if status in ("succeeded", "failed"):
+        raise ConflictError(f"study {study_id} has already {status}")
+    # Held jobs go first and apart, or the end of each other job would release one of them.
+    with db.write() as connection:
+        study_queries.find(connection, caller, study_id, lock=True)
+        transitions.cancel(db, connection, _lock_jobs(connection, study_id, holds.IS_HELD))
+    with db.write() as connection:
+        going = jobs.c.status.in_(["queued", "running"])
+        transitions.cancel(db, connection, _lock_jobs(connection, study_id, going))
+    return study_queries.study(db, caller, study_id)
+
+
+def resume(db: Database, caller: Caller, study_id: str, qpu_cap: float | None = None) -> Study:
+    """Queue its failed and cancelled jobs again, under a new cap if one is given."""
+    with db.write() as connection:
+        study = study_queries.find(connection, caller, study_id)
+        stopped = _lock_jobs(connection, study_id, jobs.c.status.in_(holds.STOPPED))
+        status = study_queries.heads(connection, [study])[0].status
+        if status not in holds.STOPPED or not stopped:
+            raise ConflictError(
+                f"study {study_id} is {status}; only a failed or cancelled study can be resumed"
+            )
+        if qpu_cap is not None and study["qpu_cap"] is not None:
+            connection.execute(
+                studies.update().where(studies.c.id == study_id), {"qpu_cap": qpu_cap}
+            )
+        commands.reopen(db, connection, stopped)
+    return study_queries.study(db, caller, study_id)
+
+
+def delete(db: Database, caller: Caller, study_id: str) -> None:
+    """Delete a finished study, with all its jobs."""
+    with db.write() as connection:
+        study = study_queries.find(connection, caller, study_id)
+        finished = _lock_jobs(connection, study_id, jobs.c.status.not_in(ACTIVE))
+        for head in study_queries.heads(connection, [study]):
+            if sum(head.jobs.values()) > len(finished):
+                raise ConflictError(f"study {study_id} is {head.status}; cancel it first")
+        commands.check_no_heirs(connection, finished)
+        commands.erase(connection, finished)
+    queues.forget(db, finished)
+
+
+def _insert(
+    db: Database, connection: sa.Connection, caller: Caller, study: NewStudy, limits: Limits
+) -> str:
+    study_id, job, design = new_id(), study.job, study.design
+    members, cap = _members(study), design.cap(study.runs, limits)
+    own_caps = [each.spec.backend.max_qpu_seconds for each in members if on_hardware(each.spec)]
+    qpu = cap and min(cap, sum(own or cap for own in own_caps))
+    admission.admit(connection, db.settings, caller.id, qpu, count=len(members))
+    connection.execute(
+        studies.insert().values(created_at=NOW),
+        commands.owner_columns(caller, job.idempotency)
+        | {
+            "id": study_id,
+            "name": job.name,
+            "vary": json.dumps(design.vary),
+            "control": design.control,
+            "qpu_cap": cap,
+            "price_per_minute": limits.price_per_minute,
+        },
+    )
+    shared = commands.shared_columns(db, connection, caller, job) | commands.owner_columns(
+        caller, None
+    )
+    shared |= {"study_id": study_id, "queue": queues.HELD, "qpu_cap": 0}
+    connection.execute(
+        commands.INSERT_JOB,
+        [
+            {"id": member.job_id, "name": _name(job.name, member)}
+            | commands.spec_columns(member.spec)
+            | shared
+            for member in members
+        ],
+    )
+    connection.execute(
+        study_rows.insert(),
+        [
+            {
+                "job_id": member.job_id,
+                "position": position,
+                "settings": json.dumps(member.settings),
+                "control_of": member.control_of,
+                "own_cap": member.spec.backend.max_qpu_seconds,
+            }
+            for position, member in enumerate(members)
+        ],
+    )
+    transitions.advance(db, connection, study_id)
+    return study_id
+
+
+class _Member(NamedTuple):
+    job_id: str
+    settings: dict[str, Any]
+    spec: Spec
+    control_of: str | None = None
+
+
+def _members(study: NewStudy) -> list[_Member]:
+    members = []
+    for settings, spec in study.runs:
+        members.append(run := _Member(new_id(), settings, spec))
+        if study.design.control:
+            members.append(_Member(new_id(), settings, control_of(spec, None), run.job_id))
+    return members
+
+
+def _name(study_name: str | None, member: _Member) -> str:
+    own = describe(member.settings)[: _NAME_LENGTH // 2] + " (control)" * bool(member.control_of)
+    return f"{(study_name or 'study')[: _NAME_LENGTH - len(own) - 2]}: {own.strip()}"
+
+
+def _lock_jobs(
+    connection: sa.Connection, study_id: str, which: sa.ColumnElement[bool]
+) -> Sequence[sa.RowMapping]:
+    query = jobs.select().where(jobs.c.study_id == study_id, which).order_by(jobs.c.number)
+    return connection.execute(query.with_for_update()).mappings().all()

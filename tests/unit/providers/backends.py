@@ -1,0 +1,15 @@
+from pbpce.limits import Limits
+from pbpce.providers.backends import open_backend
+from pbpce.providers.devices.chains import Load, good_chains
+from pbpce.providers.interface import MemoryJournal
+from pbpce.spec import BackendSpec
+
+
+def opened(name, journal=None, **options):
+    return open_backend(BackendSpec(name=name, **options), Limits(), journal or MemoryJournal())
+
+
+def on_best_chains(backend, ansatz, count=1):
+    device = backend.calibration(ansatz.qubits)
+    chains = good_chains(device, Load(ansatz.qubits, 3 * ansatz.layers, 2)) if device else []
+    return backend.transpile(ansatz, [chain.qubits for chain in chains[:count]])
