@@ -11,9 +11,10 @@ from pbpce.errors import PbpceError
 from pbpce.notebook import extras
 from pbpce.notebook import results as notebook
 from pbpce.result.answers import Answer, CircuitAnswer, Reference
+from pbpce.result.provenance import Provenance
 from pbpce.result.stage import Stage, StopReason
 from pbpce.result.usage import CircuitSize, Usage
-from pbpce.spec import Objective
+from pbpce.spec import Objective, Spec
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,16 +23,21 @@ if TYPE_CHECKING:
     from qiskit.quantum_info import SparsePauliOp
 
     from pbpce.circuits.layout import Layout
+    from pbpce.method.initial import Initial
     from pbpce.programs.subjects import Subject
 
 
 class Course(NamedTuple):
-    """What a result's pictures and tables need beyond its JSON."""
+    """What a result's pictures, tables and archive need beyond its JSON."""
 
     graph: "Subject"
     stages: Sequence[Stage]
     ansatz: "QuantumCircuit | None" = None
     """The user's own."""
+    options: Spec | None = None
+    """What was asked for, with the seed filled in."""
+    initial: "Initial | None" = None
+    """The circuit or the partition that the run started from."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,7 @@ class Result(Answer):
     transpiled: CircuitSize
     theta: list[float] = Field([], description="The angles that gave circuit, by register.")
     settings: dict[str, Any] = Field({}, description="Every setting, as it was used.")
+    provenance: Provenance | None = Field(None, description="Null in results older than 0.3.")
     notices: list[str] = []
 
     _attachment: _Attachment = PrivateAttr(_Attachment())
