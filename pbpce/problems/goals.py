@@ -1,21 +1,51 @@
-"""What a job asks for: one problem, or a cut into k parts, which is a problem for each level."""
+"""What a job asks for. The circuit solves it as one problem, or as one problem for each level."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal, Protocol
 
 from numpy.typing import NDArray
 
 from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools
-from pbpce.problems.parts import Partition, pose_parts
+from pbpce.problems.parts import pose_parts
 from pbpce.problems.posing import pose
 from pbpce.problems.problem import Problem
 from pbpce.programs.subjects import Subject
-from pbpce.spec import ProblemSpec
+from pbpce.result import Answer
+from pbpce.spec import Objective, ProblemSpec
 
-Goal = Problem | Partition
 Choice = NDArray[Any]
-"""An answer to a goal: whether each variable is selected, or each node's part."""
+"""An answer as a goal holds it: whether each binary variable is selected, or each node's part."""
+
+
+class Goal(Protocol):
+    """A cut, a partition or a program. A ``Problem`` is the goal that has one level: itself."""
+
+    @property
+    def subject(self) -> Subject:
+        """The graph or program, as the user gave it."""
+
+    @property
+    def objective(self) -> Objective | Literal["min", "max"]: ...
+
+    @property
+    def levels(self) -> int:
+        """How many problems the circuit solves, one after another."""
+
+    def problem_after(self, earlier: Sequence[Bools] = ()) -> Problem:
+        """The problem that follows the selections of the ``earlier`` levels, feasible or not."""
+
+    def choice_of(self, selections: Sequence[Bools]) -> Choice:
+        """What the selections of the levels so far add up to."""
+
+    def rank(self, choice: Choice, /) -> tuple[bool, float, float]:
+        """A sort key: whether it is infeasible, by how much, and its value as one to minimize."""
+
+    def decode(self, choice: Choice, /) -> Answer:
+        """The choice in the user's own labels and units."""
+
+    def cost(self, choice: Choice, /) -> float:
+        """The total cost of what is selected, or its size where there are no costs."""
 
 
 def pose_goal(subject: Subject, spec: ProblemSpec) -> Goal:
@@ -26,15 +56,12 @@ def pose_goal(subject: Subject, spec: ProblemSpec) -> Goal:
 
 
 def levels(goal: Goal) -> int:
-    """How many problems the circuit has to solve, one after another."""
-    return goal.levels if isinstance(goal, Partition) else 1
+    return 1 if isinstance(goal, Problem) else goal.levels
 
 
 def problem_after(goal: Goal, earlier: Sequence[Bools] = ()) -> Problem:
-    """The problem that follows the selections of the ``earlier`` levels."""
-    return goal.halving(earlier) if isinstance(goal, Partition) else goal
+    return goal if isinstance(goal, Problem) else goal.problem_after(earlier)
 
 
 def choice_of(goal: Goal, selections: Sequence[Bools]) -> Choice:
-    """The answer that each level's selection adds up to."""
-    return goal.assign(selections) if isinstance(goal, Partition) else selections[0]
+    return selections[0] if isinstance(goal, Problem) else goal.choice_of(selections)

@@ -17,7 +17,7 @@ from pbpce.numerics.arrays import Bools, Ints
 from pbpce.problems.constraints import Budget, Constraints
 from pbpce.problems.form import Form
 from pbpce.problems.problem import FREE, Problem
-from pbpce.result import Violation
+from pbpce.result import Answer, Violation
 from pbpce.spec import Objective, ProblemSpec
 
 _FOR_TWO_SIDES = {
@@ -39,6 +39,10 @@ class Partition:
     count: int
 
     @property
+    def subject(self) -> Graph:
+        return self.graph
+
+    @property
     def levels(self) -> int:
         """How many halvings it takes."""
         return (self.count - 1).bit_length()
@@ -48,7 +52,7 @@ class Partition:
         """The least and most nodes in a part."""
         return self.graph.num_nodes // self.count, -(-self.graph.num_nodes // self.count)
 
-    def halving(self, earlier: Sequence[Bools] = ()) -> Problem:
+    def problem_after(self, earlier: Sequence[Bools] = ()) -> Problem:
         """The problem that follows the selections of the ``earlier`` levels, feasible or not.
 
         Its value is the whole cut so far.
@@ -64,7 +68,7 @@ class Partition:
         form = Form(graph.edges[inside], graph.weights[inside], np.zeros(size), self.value(firsts))
         return Problem(graph, graph.labels, self.objective, form, _size_rows(firsts, spans), pins)
 
-    def assign(self, selections: Sequence[Bools]) -> Ints:
+    def choice_of(self, selections: Sequence[Bools]) -> Ints:
         """The parts that each level's selection leads to. With levels to go, some are empty."""
         return self._groups(selections)[0]
 
@@ -103,6 +107,21 @@ class Partition:
 
     def labels_of(self, parts: Ints) -> list[list[Hashable]]:
         return [self.graph.labels_of(parts == part) for part in range(self.count)]
+
+    def cost(self, parts: Ints) -> float:
+        return float(np.count_nonzero(parts == 0))
+
+    def decode(self, parts: Ints) -> Answer:
+        """The first part counts as selected."""
+        labels, cut = self.labels_of(parts), self.value(parts)
+        return Answer(
+            selected=labels[0],
+            parts=labels,
+            value=cut,
+            cut=cut,
+            feasible=self.feasible(parts),
+            violations=self.violations(parts),
+        )
 
     def _miss(self, parts: Ints) -> int:
         sizes = np.bincount(parts, minlength=self.count)

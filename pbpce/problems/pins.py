@@ -1,7 +1,9 @@
 """From the labels that a user gives to the variables that they name."""
 
 from collections.abc import Hashable
+from functools import cache
 from typing import TYPE_CHECKING, Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -22,11 +24,17 @@ def find_labels(subject: "Graph | Program", labels: list[Any], field: str) -> li
     exact = {label: place for place, label in enumerate(subject.labels)}
     spelled = {str(label): place for place, label in enumerate(subject.labels)}
 
+    @cache
+    def composed() -> dict[str, int]:
+        return {_composed(text): place for text, place in spelled.items()}
+
     def find(label: Any) -> int:
         if isinstance(label, Hashable) and not isinstance(label, bool) and label in exact:
             return exact[label]
         if str(label) in spelled:
             return spelled[str(label)]
+        if _composed(label) in composed():
+            return composed()[_composed(label)]
         whole, part = _nouns(subject)
         examples = ", ".join(map(repr, subject.labels[:3]))
         raise InvalidInputError(
@@ -53,3 +61,8 @@ def given_pins(subject: "Graph | Program", pinned: Pins) -> Ints:
 
 def _nouns(subject: "Graph | Program") -> tuple[str, str]:
     return ("graph", "node") if isinstance(subject, Graph) else ("program", "variable")
+
+
+def _composed(label: Any) -> str:
+    """The same text for an accent typed as one character or as two."""
+    return normalize("NFC", str(label))

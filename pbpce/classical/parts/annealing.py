@@ -34,7 +34,7 @@ class _Bath(NamedTuple):
 
 
 def anneal_partition(partition: Partition, rng: np.random.Generator, bell: Bools) -> Ints:
-    land, count = landscape_of(partition.halving(), bell), partition.count
+    land, count = landscape_of(partition.problem_after(), bell), partition.count
     work = allowance_for(partition, land) / _RUNS
     outcomes = []
     for _ in range(_RUNS):

@@ -26,7 +26,7 @@ _HALVING_WORK = 100
 def refine_partition(
     partition: Partition, parts: Ints, rng: np.random.Generator, bell: Bools
 ) -> Ints:
-    land, count = landscape_of(partition.halving(), bell), partition.count
+    land, count = landscape_of(partition.problem_after(), bell), partition.count
     work = allowance_for(partition, land) / 2
     if not partition.feasible(parts):
         parts = cool(land, parts, count, rng)

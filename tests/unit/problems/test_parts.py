@@ -29,12 +29,12 @@ def test_feasible_halvings_give_equal_parts_and_value_the_cut_so_far(count, node
     partition = partition_of(scattered(nodes, rng), count)
     selections = []
     for _ in range(partition.levels):
-        problem = partition.halving(selections)
+        problem = partition.problem_after(selections)
         selections.append(any_feasible(problem, rng))
         assert problem.feasible(selections[-1])
-        assert problem.value(selections[-1]) == partition.value(partition.assign(selections))
+        assert problem.value(selections[-1]) == partition.value(partition.choice_of(selections))
 
-    parts = partition.assign(selections)
+    parts = partition.choice_of(selections)
     sizes = list(map(len, partition.labels_of(parts)))
     assert (len(sizes), sum(sizes)) == (count, nodes)
     assert max(sizes) - min(sizes) <= 1
@@ -44,8 +44,8 @@ def test_feasible_halvings_give_equal_parts_and_value_the_cut_so_far(count, node
 def test_a_halving_that_missed_its_size_is_followed_and_reported():
     partition = partition_of(path(12), 3)
     first = np.arange(12) < 6
-    second = any_feasible(partition.halving([first]), default_rng(0))
-    missed = partition.violations(partition.assign([first, second]))
+    second = any_feasible(partition.problem_after([first]), default_rng(0))
+    missed = partition.violations(partition.choice_of([first, second]))
     assert [(row.sum, row.min, row.max) for row in missed] == [(6, 4, 4), (3, 4, 4), (3, 4, 4)]
 
 
