@@ -27,7 +27,7 @@ class BackendError(PbpceError):
 
 
 class CapReachedError(PbpceError):
-    """The next submission could spend more QPU seconds than the job may."""
+    """The next submission could spend more QPU seconds or dollars than the job may."""
 
 
 class JobCancelledError(PbpceError):

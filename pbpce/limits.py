@@ -15,7 +15,7 @@ class Limits(BaseSettings):
     max_edges: int = Field(
         2_000_000,
         gt=0,
-        description="Edges in a graph, or a program's products, row entries or rows.",
+        description="Edges in a graph, or a program's products, constraint terms or constraints.",
     )
     max_body_bytes: int = Field(64 * 2**20, gt=0, description="Bytes in a body or unpacked file.")
     max_spec_bytes: int = Field(
@@ -23,11 +23,11 @@ class Limits(BaseSettings):
     )
     max_qubits: int = Field(20, gt=0, description="Qubits in one register.")
     max_layers: int = Field(1_000, gt=0, description="Layers of the ansatz.")
-    max_stages: int = Field(500, gt=0, description="Stages in one start.")
-    max_restarts: int = Field(64, gt=0, description="Starts in one job.")
+    max_stages: int = Field(500, gt=0, description="Stages in one restart.")
+    max_restarts: int = Field(64, gt=0, description="Restarts in one job.")
     max_study_jobs: int = Field(1_000, gt=0, description="Jobs in one study, controls included.")
     max_solver_bytes: int = Field(
-        8 * 2**30, gt=0, description="Memory that one start's training may need."
+        8 * 2**30, gt=0, description="Memory that one restart's training may need."
     )
     max_shots: int = Field(1_000_000, gt=0, description="Shots for one circuit.")
     max_seconds: float = Field(86_400, gt=0, description="Seconds that a solve may take.")
@@ -37,7 +37,13 @@ class Limits(BaseSettings):
     default_qpu_seconds: float = Field(
         300, gt=0, description="The QPU cap of a job that sets none."
     )
-    price_per_minute: float = Field(96, ge=0, description="US dollars for a QPU minute.")
+    max_cost: float = Field(
+        5_760, gt=0, description="The highest cap in US dollars that a job may ask for."
+    )
+    default_cost: float = Field(
+        480, gt=0, description="The cap in US dollars of a plug-in's job that sets none."
+    )
+    price_per_minute: float = Field(96, ge=0, description="US dollars for a QPU minute at IBM.")
 
     def check(
         self, limit: str, value: float, *, field: str | None = None, unit: str | None = None

@@ -4,15 +4,18 @@ import logging
 import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+
+from pydantic import Field
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.numerics.arrays import Floats
 from pbpce.providers.devices.calibration import Calibration
-from pbpce.result import CircuitSize, Usage
+from pbpce.result import CircuitSize, Record, Usage
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -51,6 +54,8 @@ class Request:
     seed: int
     deadline: float = inf
     """The ``time.monotonic()`` at which a simulator gives up. Paid work is always finished."""
+    number: int = 0
+    """How many measurements the run has made before. A fake device drifts with it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +68,43 @@ class Measurement:
     errors: Floats
     usage: Usage
     provider_jobs: tuple[str, ...] = ()
-    """Every one of IBM's ids: a large batch is split, and a session may end midway."""
+    """Every one of the provider's ids: a large request is split, and a session may end midway."""
     provider_sessions: tuple[str, ...] = ()
+    waited: float = 0
+    """The seconds that this call spent in the provider's queue, which count toward no limit."""
+    bad_chains: frozenset[int] = frozenset()
+    """The chains, by position, that had gone bad when it ran; never all, and the same on replay."""
+
+
+class Wait(Record):
+    """A measurement that is in a provider's queue."""
+
+    backend: str = Field(description="With the device named.")
+    jobs: list[str] = Field(description="The provider's ids.")
+    since: datetime
+    expected: datetime | None = Field(None, description="The provider's estimate of the start.")
+    until: datetime | None = Field(None, description="When to stop waiting.")
+    urgent: bool = Field(False, description="Whether a session bills from the moment it starts.")
+    account: str | None = Field(None, description="Tells the provider where to look. No secret.")
+
+    @property
+    def reason(self) -> str:
+        """A sentence for the job's owner."""
+        jobs = f" (job {self.jobs[0]})" if len(self.jobs) == 1 else ""
+        start = f" It is expected to start at {self.expected:%H:%M %Z}." if self.expected else ""
+        return f"A measurement is in the queue of {self.backend}{jobs}.{start}"
+
+
+class Suspended(BaseException):
+    """The run should give up its process until ``Provider.poll`` says that ``wait`` is over.
+
+    Replayed from its last checkpoint, it then finds the measurement through its journal. This is no
+    ``Exception``, so that neither a retry loop nor a user's optimizer swallows it.
+    """
+
+    def __init__(self, wait: Wait) -> None:
+        super().__init__(wait)
+        self.wait = wait
 
 
 class Backend(Protocol):
@@ -77,13 +117,26 @@ class Backend(Protocol):
         """One circuit, with a copy of the ansatz on each chain. A simulator is given none."""
 
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
-        """Raises ``BackendError``, or the error of a cap, a cancel or a deadline."""
+        """Raises ``Suspended``, ``BackendError``, or the error of a cap, cancel or deadline."""
 
     def close(self) -> Usage:
-        """Stop all spending. Return what was charged beyond what the measurements reported."""
+        """Stop all spending. Return what was charged beyond what the measurements reported.
+
+        After ``Suspended``, it leaves open whatever the run will go on in.
+        """
 
     def abandon(self) -> None:
         """End whatever an earlier process left running for a job that will not go on."""
+
+
+class Siblings(Protocol):
+    """What the jobs of one study have in common, such as a batch."""
+
+    def agree(self, key: str, proposal: str | None = None) -> str | None:
+        """The value that was first proposed for ``key``, by any of them. It never changes."""
+
+    def finished(self) -> bool:
+        """Whether all the study's other paid jobs have ended."""
 
 
 class Journal(Protocol):
@@ -92,14 +145,27 @@ class Journal(Protocol):
     @property
     def job_id(self) -> str: ...
 
+    @property
+    def siblings(self) -> Siblings | None:
+        """None for a job outside a study."""
+
     def recall(self) -> Mapping[str, Mapping[str, Any]]:
         """Every record written for this job, by this process or an earlier one."""
 
     def remember(self, key: str, record: Mapping[str, Any]) -> None:
         """Store a JSON record, in place of any with that key, before returning."""
 
-    def spent(self, qpu_seconds: float) -> None:
-        """Note the job's total QPU seconds so far, whether or not a stage came of them."""
+    def authorize(self, qpu_seconds: float, cost: float) -> None:
+        """Raise, unless a submission may go ahead that uses at most so many seconds and dollars."""
+
+    def spent(self, qpu_seconds: float, cost: float) -> None:
+        """Note the job's total QPU seconds and dollars, whether or not a stage came of them."""
+
+    def may_sleep(self, wait: Wait) -> bool:
+        """Whether the backend should raise ``Suspended``, instead of waiting in this process."""
+
+    def waiting(self, wait: Wait | None) -> None:
+        """Note what this process waits for, or with None that the wait is over."""
 
     def log(self, kind: str, message: str) -> None:
         """Tell the job's owner something."""
@@ -116,6 +182,9 @@ class MemoryJournal:
     records: dict[str, Mapping[str, Any]] = field(default_factory=dict)
     events: list[tuple[str, str]] = field(default_factory=list)
     qpu_seconds: float = 0
+    cost: float = 0
+    sleeps: bool = False
+    siblings: Siblings | None = None
 
     def recall(self) -> Mapping[str, Mapping[str, Any]]:
         return self.records
@@ -123,8 +192,18 @@ class MemoryJournal:
     def remember(self, key: str, record: Mapping[str, Any]) -> None:
         self.records[key] = record
 
-    def spent(self, qpu_seconds: float) -> None:
-        self.qpu_seconds = qpu_seconds
+    def authorize(self, qpu_seconds: float, cost: float) -> None:
+        return None
+
+    def spent(self, qpu_seconds: float, cost: float = 0) -> None:
+        self.qpu_seconds, self.cost = qpu_seconds, cost
+
+    def may_sleep(self, wait: Wait) -> bool:
+        return self.sleeps
+
+    def waiting(self, wait: Wait | None) -> None:
+        if wait:
+            logger.info("waiting: %s", wait.reason)
 
     def log(self, kind: str, message: str) -> None:
         self.events.append((kind, message))

@@ -12,10 +12,82 @@ from qiskit_aer.primitives import EstimatorV2 as AerEstimator
 
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import BackendError, InvalidInputError
+from pbpce.limits import Limits
 from pbpce.providers.devices.calibration import Calibration, of_target
 from pbpce.providers.devices.transpilation import transpile_for_aer, transpile_for_device
-from pbpce.providers.interface import Chains, Measurement, Request, Template, Transpiled
+from pbpce.providers.interface import (
+    Backend,
+    Chains,
+    Journal,
+    Measurement,
+    Request,
+    Template,
+    Transpiled,
+)
+from pbpce.providers.provider import NOISE_OPTIONS, Provider, Workload
 from pbpce.result import Usage
+from pbpce.spec import MITIGATION, BackendSpec
+
+_NOT_ON_OWN_PARTS = {
+    "max_qpu_seconds": "pbpce cannot see what they spend",
+    "max_cost": "pbpce cannot see what they spend",
+    **dict.fromkeys(NOISE_OPTIONS, "their noise is their own"),
+    **dict.fromkeys(MITIGATION, "mitigation is set on the Estimator itself"),
+}
+
+
+def own_provider(spec: BackendSpec, estimator: Any, device: Any) -> tuple[Provider, BackendSpec]:
+    """The provider of a user's Estimator, ``BackendV2`` or both, and the spec to run it by."""
+    for name, part, kind, wanted in (
+        ("estimator", estimator, BaseEstimatorV2, "a V2 Estimator"),
+        ("backend", device, BackendV2, "a name such as 'fake:fez', or a BackendV2"),
+    ):
+        if part is not None and not isinstance(part, kind):
+            raise InvalidInputError(
+                f"{name} must be {wanted}, not {type(part).__name__}", field=name
+            )
+    provider = OwnProvider(OwnBackend(estimator, device))
+    provider.check(spec)
+    return provider, spec.model_copy(update={"chains": 1})
+
+
+class OwnProvider(Provider):
+    """pbpce knows neither what it charges nor where it runs, which may well be this machine."""
+
+    simulated = True
+    has_devices = False
+    gate_seconds = 1e-4
+
+    def __init__(self, backend: "OwnBackend") -> None:
+        self._backend, self.name, self.exact = backend, backend.name, not backend.noisy
+
+    def open(self, spec: BackendSpec, limits: Limits, journal: Journal) -> Backend:
+        return self._backend
+
+    def check(self, spec: BackendSpec, qubits: int = 1) -> None:
+        if spec.name != "aer":
+            raise InvalidInputError(
+                f"your own Estimator decides where it runs, so it cannot run on {spec.name}; "
+                "leave backend out, or give the BackendV2 to transpile for",
+                field="backend.name",
+            )
+        for option, reason in _NOT_ON_OWN_PARTS.items():
+            if getattr(spec, option):
+                raise InvalidInputError(
+                    f"{option} does not apply to your own Estimator or backend, as {reason}",
+                    field=f"backend.{option}",
+                )
+        if (spec.chains or 1) > 1:
+            raise InvalidInputError(
+                "your own Estimator or backend runs one chain; leave chains out",
+                field="backend.chains",
+            )
+
+    def notices(self, spec: BackendSpec) -> list[str]:
+        return [f"The price of {self.name} is unknown to pbpce, and no cap limits it."]
+
+    def usage(self, spec: BackendSpec, limits: Limits, workload: Workload) -> Usage:
+        return super().usage(spec, limits, workload).model_copy(update={"cost": None})
 
 
 class OwnBackend:

@@ -1,14 +1,14 @@
 """What a job uses of its backend, and what that costs."""
 
-from typing import TYPE_CHECKING, Any, Self
+from datetime import datetime
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
 from pbpce.result.record import Record
 from pbpce.spec import Mode, Training
 
-if TYPE_CHECKING:
-    pass
+_COST = "US dollars; for a fake device, what the real one would cost; null if the price is unknown."
 
 
 class Usage(Record):
@@ -19,19 +19,34 @@ class Usage(Record):
     shots: int = 0
     qpu_seconds: float = 0
     resource_units: float | None = Field(None, description="IBM's own units, where it gives them.")
+    cost: float | None = Field(
+        0,
+        description="US dollars spent; null where the price is unknown.",
+        exclude_if=lambda c: c == 0,
+    )
+    device_cost: float | None = Field(
+        None, description="For a fake device, the US dollars that the real one would have charged."
+    )
+    device_seconds: float | None = Field(None, description="The QPU seconds behind device_cost.")
 
     def __add__(self, other: Self) -> "Usage":
-        units = [each.resource_units for each in (self, other) if each.resource_units is not None]
         return Usage(
             estimator_jobs=self.estimator_jobs + other.estimator_jobs,
             circuits=self.circuits + other.circuits,
             shots=self.shots + other.shots,
             qpu_seconds=self.qpu_seconds + other.qpu_seconds,
-            resource_units=sum(units) if units else None,
+            resource_units=_sum_of_known(self.resource_units, other.resource_units),
+            cost=None if self.cost is None or other.cost is None else self.cost + other.cost,
+            device_cost=_sum_of_known(self.device_cost, other.device_cost),
+            device_seconds=_sum_of_known(self.device_seconds, other.device_seconds),
         )
 
     def __mul__(self, times: int) -> "Usage":
-        return Usage(**{name: value * times for name, value in self if value is not None})
+        return Usage(**{name: value and value * times for name, value in self})
+
+
+def _sum_of_known(first: float | None, second: float | None) -> float | None:
+    return second if first is None else first + (second or 0)
 
 
 class CircuitSize(Record):
@@ -43,6 +58,9 @@ class CircuitSize(Record):
     depth: int
     two_qubit_gates: int
     parameters: int
+    calibrated_at: datetime | None = Field(
+        None, description="The date of the calibration by which the chains were chosen."
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -54,7 +72,8 @@ class CircuitSize(Record):
 class Price(Usage):
     """What a job uses, and what that costs."""
 
-    cost: float = Field(description="US dollars; for fake devices, what the real one would cost.")
+    cost: float | None = Field(description=_COST)
+    waits: int = Field(0, description="How often the job joins the provider's queue.")
 
 
 class Alternative(Record):
@@ -64,6 +83,7 @@ class Alternative(Record):
     mode: Mode
     likely_cost: float
     cost: float = Field(description="In the worst case.")
+    waits: int = Field(0, description="How often it would join the provider's queue.")
 
 
 class Estimate(Record):
@@ -79,10 +99,13 @@ class Estimate(Record):
     circuits: int
     shots: int
     qpu_seconds: float
-    cost: float = Field(description="US dollars; for fake devices, what the real one would cost.")
+    cost: float | None = Field(description=_COST)
     likely: Price | None = Field(None, description="What a typical run of this job uses.")
     likely_cost: float | None = Field(None, description="The cost of that typical run.")
     alternatives: list[Alternative] = Field([], description="On a device, the other ways to run.")
     price_per_minute: float
     max_qpu_seconds: float | None = Field(description="The cap that a hardware job would get.")
+    max_cost: float | None = Field(None, description="A paid job's cap in US dollars.")
+    paid: bool = Field(False, description="Whether running it spends money.")
+    mode: Mode | None = Field(None, description="The mode that is priced, where there are modes.")
     notices: list[str] = []

@@ -16,8 +16,9 @@ class BackendSpec(Section):
 
     name: str = Field(
         "aer",
-        pattern=r"^(aer|(fake|ibm):[a-z0-9_-]{1,40})$",
-        description="aer, fake:<device>, ibm:<device> or ibm:least-busy.",
+        pattern=r"^(aer|[a-z][a-z0-9_-]{0,19}:[A-Za-z0-9_.-]{1,40})$",
+        description="aer, fake:<device>, ibm:<device>, ibm:least-busy, or a plug-in's "
+        "<provider>:<device>.",
     )
     shots: Count | None = Field(
         None, description="Shots for each circuit. Left out, aer is exact and devices choose."
@@ -29,6 +30,9 @@ class BackendSpec(Section):
     max_qpu_seconds: float | None = Field(
         None, gt=0, description="The most QPU time that the job may spend."
     )
+    max_cost: float | None = Field(
+        None, gt=0, description="The most US dollars that the job may spend, at any paid provider."
+    )
     chains: Count | None = Field(
         None, description="The most chains of qubits to use side by side; 1 turns that off."
     )
@@ -38,10 +42,17 @@ class BackendSpec(Section):
         le=1,
         description="Fake devices only: the spread, in radians, of each gate's over-rotation.",
     )
+    drift: float = Field(
+        0,
+        ge=0,
+        le=1,
+        description="Fake devices only: how far each readout error moves from one Estimator job "
+        "to the next, as the spread of its logarithm.",
+    )
 
     @property
     def provider(self) -> str:
-        """``aer``, ``fake`` or ``ibm``."""
+        """The name before the colon."""
         return self.name.partition(":")[0]
 
     @property

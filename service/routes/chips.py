@@ -1,17 +1,23 @@
-"""A device's qubits and couplers, for pictures of where a job's chains lie."""
+"""The providers, and each device's qubits and couplers, for pictures of where chains lie."""
 
-from functools import cache
+from contextlib import suppress
 
 from fastapi import APIRouter
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, ValidationError
 
-from pbpce.providers.devices.calibration import of_snapshot, snapshot_file
-from pbpce.providers.devices.catalogue import FAKE_DEVICES
+from pbpce.errors import InvalidInputError
+from pbpce.providers.provider import ProviderInfo
+from pbpce.providers.registry import provider_of, providers
+from pbpce.spec import BackendSpec
 from pbpce.store.errors import NotFoundError
 
 from ..problem_details import refusals
 
 router = APIRouter(tags=["capacity"])
+
+
+class ProviderPage(BaseModel):
+    items: list[ProviderInfo]
 
 
 class Coupler(BaseModel):
@@ -27,23 +33,24 @@ class Chip(BaseModel):
     )
 
 
+@router.get("/providers")
+def list_providers() -> ProviderPage:
+    """The providers that are installed beside the API, whether or not a worker serves them."""
+    return ProviderPage(items=[provider.describe() for provider in providers()])
+
+
 @router.get("/backends/{name}/chip", responses=refusals(404))
 def get_chip(name: str) -> Chip:
     """The device as in its snapshot. A real one has the same shape, but other errors by now."""
-    provider, _, device = name.partition(":")
-    device = device.removeprefix("ibm_")
-    if provider not in ("fake", "ibm") or device not in FAKE_DEVICES:
-        raise NotFoundError(f"there is no snapshot of a device {name!r}; try one such as fake:fez")
-    return _chip(device)
-
-
-@cache
-def _chip(device: str) -> Chip:
-    known = of_snapshot(device)
-    return Chip(
-        readout_errors=[known.readouts.get(qubit) for qubit in range(known.width)],
-        couplers=[
-            Coupler(qubits=pair, error=known.gates.get(pair)) for pair in sorted(known.couplings)
-        ],
-        positions=snapshot_file(device, "conf").get("coords"),
-    )
+    with suppress(InvalidInputError, ValidationError):
+        provider, spec = provider_of(name), BackendSpec(name=name)
+        if provider.qubits(spec.device) and (known := provider.snapshot(spec)):
+            return Chip(
+                readout_errors=[known.readouts.get(qubit) for qubit in range(known.width)],
+                couplers=[
+                    Coupler(qubits=pair, error=known.gates.get(pair))
+                    for pair in sorted(known.couplings)
+                ],
+                positions=known.positions,
+            )
+    raise NotFoundError(f"there is no snapshot of a device {name!r}; try one such as fake:fez")

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cache, cached_property
 from importlib.util import find_spec
 from pathlib import Path
@@ -34,6 +35,9 @@ class Calibration:
     gates: Mapping[tuple[int, int], float]
     pulses: Mapping[int, float]
     readouts: Mapping[int, float]
+    date: datetime | None = None
+    positions: list[tuple[float, float]] | None = None
+    """Each qubit's place on the vendor's map."""
 
     @cached_property
     def links(self) -> dict[int, dict[int, float]]:
@@ -64,7 +68,11 @@ def of_snapshot(device: str) -> Calibration:
     for gate in properties["gates"]:
         error = _figure(gate["parameters"], "gate_error")
         errors.setdefault(gate["gate"], {})[tuple(gate["qubits"])] = error
-    return _calibration(f"fake:{device}", FAKE_DEVICES[device], errors)
+    return replace(
+        _calibration(f"fake:{device}", FAKE_DEVICES[device], errors),
+        date=datetime.fromisoformat(properties["last_update_date"]),
+        positions=snapshot_file(device, "conf").get("coords"),
+    )
 
 
 def stand_in_for(backend: BackendSpec) -> Calibration | None:

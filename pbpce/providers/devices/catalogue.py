@@ -45,19 +45,22 @@ def repetition_delay(device: str) -> float:
     return _MICROSECONDS_OF_REST.get(device.removeprefix("ibm_"), 250) / 1e6
 
 
-def check_backend(spec: BackendSpec, qubits: int) -> None:
-    """Refuse a fake device that is unknown or too small. Only IBM can say what is real today."""
-    if spec.provider != "fake":
-        return
-    width = FAKE_DEVICES.get(spec.device)
+def check_fake_device(device: str, qubits: int) -> None:
+    """Refuse one that is unknown or too small."""
+    width = FAKE_DEVICES.get(device)
     if width is None:
-        similar = get_close_matches(spec.device, FAKE_DEVICES, n=1) or ["fez"]
+        similar = get_close_matches(device, FAKE_DEVICES, n=1) or ["fez"]
         raise InvalidInputError(
-            f"there is no fake device {spec.device!r}; try fake:{similar[0]}", field="backend.name"
+            f"there is no fake device {device!r}; try fake:{similar[0]}", field="backend.name"
         )
     if qubits > width:
         raise InvalidInputError(
-            f"the circuit needs {qubits} qubits and {spec.name} has {width}; "
+            f"the circuit needs {qubits} qubits and fake:{device} has {width}; "
             "choose a larger device, such as fake:fez",
             field="backend.name",
         )
+
+
+def check_backend(spec: BackendSpec, qubits: int) -> None:
+    if spec.provider == "fake":
+        check_fake_device(spec.device, qubits)

@@ -3,10 +3,12 @@
 The estimate that a user sees and the check before each submission both come from here.
 """
 
-from math import ceil, prod
+from math import ceil, inf, prod
 
 from pbpce.limits import Limits
 from pbpce.providers.devices.catalogue import repetition_delay
+from pbpce.providers.provider import Cap, Workload
+from pbpce.result import Usage
 from pbpce.spec import BackendSpec
 
 MAX_EXECUTIONS = 10_000_000
@@ -26,9 +28,41 @@ _SESSION_SECONDS_A_JOB = 15.0
 _SESSION_SECONDS_A_CIRCUIT = 0.003
 
 
+def ibm_cap(spec: BackendSpec, limits: Limits) -> Cap:
+    """The lower of the job's two caps. The operator's default serves a job that sets neither."""
+    rate = limits.price_per_minute / 60
+    asked = [spec.max_qpu_seconds, spec.max_cost / rate if spec.max_cost and rate else None]
+    seconds = min(filter(None, asked), default=limits.default_qpu_seconds)
+    seconds = min(seconds, limits.max_qpu_seconds)
+    return Cap(seconds, min(seconds * rate, spec.max_cost or inf))
+
+
 def qpu_cap(spec: BackendSpec, limits: Limits) -> float:
-    """The most QPU seconds that a job may spend."""
-    return min(spec.max_qpu_seconds or limits.default_qpu_seconds, limits.max_qpu_seconds)
+    return ibm_cap(spec, limits).qpu_seconds
+
+
+def ibm_usage(spec: BackendSpec, limits: Limits, workload: Workload) -> Usage:
+    """One measurement, in as many of IBM's jobs as it takes."""
+    sets, bases, shots, angles = workload
+
+    def one_job(circuits: int) -> Usage:
+        seconds = job_seconds(spec, circuits, shots)
+        return Usage(
+            estimator_jobs=1,
+            circuits=circuits,
+            shots=executions(spec, circuits, shots),
+            qpu_seconds=seconds,
+            cost=seconds * limits.price_per_minute / 60,
+        )
+
+    most = sets_in_a_job(spec, bases, shots, angles) or 1
+    full_jobs, rest = divmod(sets, most)
+    return one_job(bases * most) * full_jobs + (one_job(bases * rest) if rest else Usage())
+
+
+def ibm_waits(spec: BackendSpec, usage: Usage) -> int:
+    """A session keeps its device. In any other mode, each job may be queued again."""
+    return min(usage.estimator_jobs, 1) if spec.mode == "session" else usage.estimator_jobs
 
 
 def randomizations(spec: BackendSpec, shots: int) -> tuple[int, int]:
