@@ -24,6 +24,11 @@ class Form:
         return len(self.linear)
 
     @cached_property
+    def is_even(self) -> bool:
+        """Whether flipping every variable leaves the value as it is."""
+        return not self.linear.any()
+
+    @cached_property
     def adjacency(self) -> csr_array:
         """The symmetric matrix of the weights."""
         places = np.concatenate([self.pairs, self.pairs[:, ::-1]]).T

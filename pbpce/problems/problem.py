@@ -1,10 +1,10 @@
 """A problem in exact terms: what is feasible, and what is better."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import log2
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools, Ints
 from pbpce.problems.constraints import Budget, Constraints
 from pbpce.problems.form import Form
-from pbpce.result import Violation
+from pbpce.result import Answer, Violation
 from pbpce.spec import Objective
 
 if TYPE_CHECKING:
@@ -38,6 +38,9 @@ class Problem:
     notices: tuple[str, ...] = ()
     budget: Budget | None = None
     """Set for a cut in two, whose only row it is, and which may leave neither side empty."""
+
+    levels: ClassVar[int] = 1
+    """As a goal, a problem has one level: itself."""
 
     @classmethod
     def of_cut(
@@ -73,6 +76,41 @@ class Problem:
         """Whether it is a cut whose nodes lie far apart, and whose edges pull them together."""
         pulling = self.is_cut and bool((self.sense * self.form.weights >= 0).all())
         return pulling and self.size > MESH_NODES and self.form.depth > log2(self.size)
+
+    def problem_after(self, earlier: Sequence[Bools] = ()) -> Self:
+        return self
+
+    def choice_of(self, selections: Sequence[Bools]) -> Bools:
+        return selections[0]
+
+    def decode(self, selected: Bools) -> Answer:
+        """The selection in the user's own labels and units."""
+        value, is_graph = self.value(selected), isinstance(self.subject, Graph)
+        return Answer(
+            selected=self.labels_of(selected),
+            assignment=None if is_graph else self.assignment(selected),
+            value=value,
+            cut=value if is_graph else None,
+            feasible=self.feasible(selected),
+            violations=self.violations(selected),
+        )
+
+    def identity(self, selected: Bools) -> bytes:
+        """Equal for selections that count as one answer, as a cut and its mirror image do."""
+        if self.form.is_even and self.feasible(~selected):
+            return min(selected.tobytes(), (~selected).tobytes())
+        return selected.tobytes()
+
+    def values_of(self, selected: Bools) -> Ints:
+        """The value of each of the user's variables."""
+        return selected.astype(np.int64)
+
+    def selection_of(self, values: Ints) -> Bools:
+        """The selection that gives the user's variables these values."""
+        return values != 0
+
+    def assignment(self, selected: Bools) -> list[tuple[Hashable, int]]:
+        return list(zip(self.labels, self.values_of(selected).tolist(), strict=True))
 
     def value(self, selected: Bools) -> float:
         """The objective, in the user's own sense and units."""
