@@ -3,17 +3,16 @@
 import logging
 import math
 import threading
-from collections.abc import Callable
-from time import monotonic, sleep
-from typing import ParamSpec, TypeVar
+from time import monotonic
 
 from pbpce.graphs.messages import count
 from pbpce.limits import Limits
 from pbpce.result import Result
-from pbpce.store.errors import LeaseLostError, UnavailableError
+from pbpce.store.errors import LeaseLostError
 from pbpce.store.jobs.transitions import gave_up
 from pbpce.store.queue.leases import Lease
 from pbpce.store.queue.work import Checkpoint, Prepared
+from pbpce.store.sql.patience import patiently
 
 from .children import Child, ChildDiedError
 from .messages import (
@@ -31,9 +30,6 @@ from .messages import (
 )
 
 logger = logging.getLogger(__name__)
-
-P = ParamSpec("P")
-T = TypeVar("T")
 
 _COMMIT_INTERVAL = 0.1
 """Stages that end within this many seconds of a commit share the next one."""
@@ -163,15 +159,3 @@ class Attempt:
             case HandedOver():
                 patiently(self._lease.hand_over)
                 logger.info("handed over")
-
-
-def patiently(action: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-    """Repeat an action of the store for as long as the database is away."""
-    pause = 0.05
-    while True:
-        try:
-            return action(*args, **kwargs)
-        except UnavailableError as error:
-            logger.warning("%s; trying again", error)
-        sleep(pause)
-        pause = min(2 * pause, 2)

@@ -19,8 +19,9 @@ from pbpce.store import schema
 from pbpce.store.queue import queues
 from pbpce.store.queue.leases import Lease
 from pbpce.store.sql.database import APPLICATION, Database
+from pbpce.store.sql.patience import patiently
 
-from .attempt import HANDOVER_GRACE, Attempt, patiently
+from .attempt import HANDOVER_GRACE, Attempt
 from .children import STOP_SIGNALS, Pool
 from .heartbeat import Heartbeat, pulse
 

@@ -15,6 +15,7 @@ from pbpce.store.errors import UnavailableError
 from pbpce.store.sql import postgresql, sqlite
 
 APPLICATION = "pbpce"
+_LEAST_ROOM = 256 * 2**10
 
 
 class Database:
@@ -72,6 +73,14 @@ class Database:
             patience = min(patience, self.settings.database_timeout)
             with self.read() as connection, postgresql.waiting(connection, patience):
                 connection.execute(statement)
+
+    def check_room(self) -> None:
+        """Raise ``UnavailableError`` if the disk has no room for another job."""
+        if self.is_sqlite:
+            sqlite.check_room(self.url, _LEAST_ROOM)
+        else:
+            with self.write() as connection:
+                postgresql.check_room(connection, _LEAST_ROOM)
 
     def evict_stalled(self) -> None:
         """Take the locks from any process that has stopped in the middle of a statement."""

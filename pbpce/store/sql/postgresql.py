@@ -1,8 +1,9 @@
 """Connections to PostgreSQL on which neither side waits for the other without end."""
 
 import math
+import re
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, cast
 
 import psycopg
@@ -14,6 +15,16 @@ _NAME = "pbpce"
 _TICK = 0.1
 _PING_PATIENCE = 1
 _LONGEST_MILLISECONDS = 2**31 - 1
+_REFUSED_LOGIN = re.compile(
+    r"authentication failed|no password supplied|pg_hba\.conf|(role|database) \S+ does not exist"
+)
+_PROBE_ROW_BYTES = 1_024
+"""Short enough that the server stores it uncompressed."""
+_TABLESPACE = sa.text(
+    "SELECT set_config('temp_tablespaces', coalesce(quote_ident(spcname), ''), true) FROM pg_class "
+    "LEFT JOIN pg_tablespace ON pg_tablespace.oid = reltablespace "
+    "WHERE pg_class.oid = 'jobs'::regclass"
+)
 
 EVICT = sa.text(
     "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
@@ -101,6 +112,28 @@ def lift_timeouts(connection: sa.Connection) -> None:
     """Have the server let this transaction take as long as it needs."""
     for name in ("idle_in_transaction_session_timeout", "statement_timeout"):
         connection.exec_driver_sql(f"SET LOCAL {name} = 0")
+
+
+def refused_login(error: Exception) -> bool:
+    """Whether a running server turned us away. The driver gives no code for that, only text."""
+    return bool(_REFUSED_LOGIN.search(str(error)))
+
+
+def check_room(connection: sa.Connection, size: int) -> None:
+    """Fail unless the disk of our tables takes ``size`` more bytes.
+
+    A write to an existing row succeeds on a full disk, so this grows a temporary table beside
+    ours, which the commit empties again. A role that may make no such table goes unchecked.
+    """
+    with suppress(sa.exc.ProgrammingError), connection.begin_nested():
+        connection.execute(_TABLESPACE)
+        connection.exec_driver_sql(
+            "CREATE TEMP TABLE IF NOT EXISTS pbpce_room (filler text) ON COMMIT DELETE ROWS"
+        )
+        connection.execute(
+            sa.text("INSERT INTO pbpce_room SELECT repeat('x', :each) FROM generate_series(1, :n)"),
+            {"each": _PROBE_ROW_BYTES, "n": size // _PROBE_ROW_BYTES},
+        )
 
 
 @contextmanager

@@ -10,7 +10,6 @@ import sqlalchemy as sa
 from pbpce.store.errors import UnavailableError
 
 _LOCK_WAIT_SECONDS = 30
-_LEAST_ROOM = 256 * 2**10
 _DISK_FAULTS = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY", "SQLITE_CANTOPEN")
 
 
@@ -22,10 +21,10 @@ def create_engine(url: sa.URL, **options: Any) -> sa.Engine:
     return engine
 
 
-def check_room(url: sa.URL) -> None:
+def check_room(url: sa.URL, size: int = 256 * 2**10) -> None:
     """On a full disk a small write may still fit into the log, where a job no longer does."""
     folder = Path(str(url.database)).resolve().parent
-    if shutil.disk_usage(folder).free < _LEAST_ROOM:
+    if shutil.disk_usage(folder).free < size:
         raise UnavailableError(f"the disk of {folder} is full")
 
 
