@@ -42,9 +42,10 @@ class Course(NamedTuple):
 
 @dataclass(frozen=True)
 class _Attachment:
-    """A result's course, or a way to fetch it. Any two are equal, so results compare as JSON."""
+    """A result's course, or ways to fetch it. Any two are equal, so results compare as JSON."""
 
     course: Course | Callable[[], Course] | None = field(default=None, compare=False)
+    archive: Callable[[], bytes] | None = field(default=None, compare=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A way to fetch holds an API key, which must not end up in a pickle.
@@ -74,10 +75,14 @@ class Result(Answer):
 
     _attachment: _Attachment = PrivateAttr(_Attachment())
 
-    def with_course(self, course: Course | Callable[[], Course] | None) -> Self:
-        """An equal result that can be plotted."""
+    def with_course(
+        self,
+        course: Course | Callable[[], Course] | None,
+        archive: Callable[[], bytes] | None = None,
+    ) -> Self:
+        """An equal result that can be plotted and saved. ``archive`` fetches it from a service."""
         result = self.model_copy()
-        result._attachment = _Attachment(course)
+        result._attachment = _Attachment(course, archive)
         return result
 
     def course(self) -> Course:
@@ -86,9 +91,18 @@ class Result(Answer):
         if course is None:
             raise PbpceError(
                 "this result has no graph and no stages, as its JSON holds neither; "
-                "use one that pbpce.solve or a Client has returned"
+                "use one that pbpce.solve, pbpce.load or a Client has returned"
             )
         return course() if callable(course) else course
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the run, with its input and stages, as one zip file that ``pbpce.load`` opens."""
+        from pbpce.archives import container, saving
+
+        if fetch := self._attachment.archive:
+            container.write(path, fetch())
+        else:
+            saving.save_result(self, path)
 
     def quantum_circuit(self, register: int | None = None) -> "QuantumCircuit":
         """The circuit that gave ``circuit``, bound to θ: one register, or all side by side."""
