@@ -60,6 +60,14 @@ class Result(Answer):
     refined: bool = Field(description="Whether classical local search followed the circuit.")
     circuit: CircuitAnswer
     reference: Reference
+    gap: float | None = Field(
+        None,
+        description="The answer's relative distance from reference.bound, which is "
+        "|value − bound| / max(|value|, |bound|). At 0 the answer is proved optimal.",
+    )
+    solutions: list[Answer] = Field(
+        [], description="The best distinct feasible answers, best first."
+    )
     registers: int = Field(1, description="Separate circuits, which share no entanglement.")
     qubits: int = Field(description="All that carry variables: registers times their width.")
     stages: int = Field(description="Stages run, over all starts.")
