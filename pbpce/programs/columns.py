@@ -1,108 +1,126 @@
-"""From the columns that tools write to 0/1 variables.
+"""Takes out the continuous variables that tools add to a model that has none of its own.
 
-Purely binary models arrive with continuous columns: a constant is a column fixed at 1, and a
-range is an equality with a slack. Both are taken out exactly. Any other such column is refused.
+A constant is written as a variable fixed at 1, a range as an equality with a slack variable, and a
+quadratic objective as a free variable that one constraint defines. Each is taken out exactly.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from pbpce.errors import InvalidInputError
-from pbpce.graphs.messages import count, show_some
-from pbpce.numerics.arrays import Bools, Ints
-from pbpce.programs.draft import Domains, Draft, Rows
+from pbpce.graphs.messages import show_some
+from pbpce.numerics.arrays import Bools, Floats, Ints
+from pbpce.programs.draft import Domains, Draft
+from pbpce.programs.terms import OBJECTIVE, Terms
 
 
-def binary_only(draft: Draft) -> tuple[Draft, Ints]:
-    """The same model on 0/1 variables alone, and the spin of each one that its bounds fix."""
-    if draft.domains is None:
-        return draft, np.zeros(len(draft.labels), np.int64)
-    integer = draft.domains.integer
-    lower = np.where(integer, np.ceil(draft.domains.lower - 1e-9), draft.domains.lower)
-    upper = np.where(integer, np.floor(draft.domains.upper + 1e-9), draft.domains.upper)
-    if (empty := ~(lower <= upper)).any():
-        raise InvalidInputError(
-            f"no value lies within the bounds of {_names(draft, empty)}", field="program"
-        )
-    binary = integer & (lower >= 0) & (upper <= 1)
-    draft, domains = _fix_by_rows(draft, Domains(lower, upper, integer))
-    constant = ~binary & (domains.lower == domains.upper) & np.isfinite(domains.lower)
-    slack = ~integer & ~constant & _only_in_one_equality(draft)
-    _refuse_others(draft, integer, ~(binary | constant | slack))
-
-    notices = list(draft.notices)
-    if constant.any():
-        notices.append(f"read the fixed {_described(draft, constant)} as constant")
-    if slack.any():
-        notices.append(f"read the continuous {_described(draft, slack)} as the range of a row")
-    pins = np.where(lower == upper, 1 - 2 * np.clip(lower, 0, 1), 0)[binary].astype(np.int64)
-    return replace(_take_out(draft, domains, constant, slack), notices=notices), pins
+def without_added_variables(draft: Draft) -> Draft:
+    if draft.domains.integer.all():
+        return draft
+    draft = _without_constants(_fixed_by_equalities(draft))
+    return _without_objective_variable(_without_slacks(draft))
 
 
-def _fix_by_rows(draft: Draft, domains: Domains) -> tuple[Draft, Domains]:
-    """Turn each equality on a lone continuous column into its bounds: Pyomo's constant in MPS."""
-    rows, lower, upper = draft.rows, domains.lower.copy(), domains.upper.copy()
-    kept = np.ones(len(rows.names), bool)
-    for row in np.flatnonzero((np.diff(rows.matrix.indptr) == 1) & (rows.low == rows.high)):
-        entry = rows.matrix.indptr[row]
-        column, factor = rows.matrix.indices[entry], rows.matrix.data[entry]
-        if domains.integer[column] or not factor:
-            continue
-        if lower[column] <= (value := rows.low[row] / factor) <= upper[column]:
-            lower[column] = upper[column] = value
-            kept[row] = False
-    names = [name for name, keep in zip(rows.names, kept, strict=True) if keep]
-    rows = Rows(rows.matrix[kept], rows.low[kept], rows.high[kept], names)
-    return replace(draft, rows=rows), Domains(lower, upper, domains.integer)
+def labels_in(draft: Draft, which: Bools) -> str:
+    return show_some(draft.labels[variable] for variable in np.flatnonzero(which).tolist())
 
 
-def _only_in_one_equality(draft: Draft) -> Bools:
-    entries, products = draft.rows.matrix != 0, draft.quadratic != 0
-    equalities = entries[draft.rows.low == draft.rows.high].sum(axis=0)
-    in_objective = (draft.linear != 0) | (products.sum(axis=0) + products.sum(axis=1) > 0)
-    return np.asarray((entries.sum(axis=0) == 1) & (equalities == 1) & ~in_objective)
+def _fixed_by_equalities(draft: Draft) -> Draft:
+    """Turn an equality on one continuous variable into its bounds: Pyomo's constant in MPS."""
+    terms, ranges, domains = draft.terms, draft.ranges, draft.domains
+    lone = np.bincount(terms.owners + 1, minlength=len(ranges.low) + 1)[1:] == 1
+    lone &= (ranges.low == ranges.high) & ranges.unconditional
+    terms = terms.take(np.append(lone, False)[terms.owners] & (terms.degrees == 1))
+    terms = terms.take(~domains.integer[terms.variables])
+    values = ranges.low[terms.owners] / terms.weights
+    lower, upper, kept = domains.lower.copy(), domains.upper.copy(), np.ones(len(lone), bool)
+    for variable, value, owner in zip(terms.variables, values, terms.owners, strict=True):
+        if lower[variable] <= value <= upper[variable]:
+            lower[variable] = upper[variable] = value
+            kept[owner] = False
+    if kept.all():
+        return draft
+    return replace(draft.with_constraints(kept), domains=Domains(lower, upper, domains.integer))
 
 
-def _refuse_others(draft: Draft, integer: Bools, others: Bools) -> None:
-    faults = [
-        f"{count(int(which.sum()), f'{kind} variable')} ({_names(draft, which)})"
-        for kind, which in [
-            ("continuous", others & ~integer),
-            ("general integer", others & integer),
-        ]
-        if which.any()
+def _without_constants(draft: Draft) -> Draft:
+    domains = draft.domains
+    constant = ~domains.integer & (domains.lower == domains.upper)
+    notice = f"read the fixed {_described(draft, constant)} as constant"
+    return _without(draft, constant, domains.lower).noting(notice) if constant.any() else draft
+
+
+def _without_slacks(draft: Draft) -> Draft:
+    terms, ranges, domains = draft.terms, draft.ranges, draft.domains
+    entries = _linear_entries(terms, ~domains.integer & (_uses(draft) == 1))
+    entries = entries.take(np.append(ranges.low == ranges.high, False)[entries.owners])
+    if not len(entries):
+        return draft
+    slack = np.zeros(len(draft.labels), bool)
+    slack[entries.variables] = True
+    ends = entries.weights * np.array([domains.lower, domains.upper])[:, entries.variables]
+    low, high = ranges.low.copy(), ranges.high.copy()
+    np.subtract.at(low, entries.owners, ends.max(axis=0))
+    np.subtract.at(high, entries.owners, ends.min(axis=0))
+    notice = f"read the continuous {_described(draft, slack)} as the range of a constraint"
+    ranged = replace(draft, ranges=replace(ranges, low=low, high=high))
+    return _without(ranged, slack, np.zeros(len(slack))).noting(notice)
+
+
+def _without_objective_variable(draft: Draft) -> Draft:
+    """SCIP and GAMS write "minimize f" as "minimize z, where f − z ≤ 0"."""
+    terms, ranges, domains = draft.terms, draft.ranges, draft.domains
+    free = ~domains.integer & np.isinf(domains.lower) & np.isinf(domains.upper)
+    if free.sum() != 1 or _uses(draft)[free] != 2:
+        return draft
+    entries = _linear_entries(terms, free).merged()
+    if len(entries) != 2 or entries.owners[0] != OBJECTIVE:
+        return draft
+    (cost, factor), owner = entries.weights, entries.owners[1]
+    own = terms.take(terms.owners == owner)
+    is_whole_objective = (terms.owners[terms.degrees > 0] == OBJECTIVE).sum() == 1
+    # The objective pushes the variable until the constraint holds with equality, on this side.
+    pushed_up = (cost * factor > 0) == (draft.sense == "max")
+    side = (ranges.high if pushed_up else ranges.low)[owner]
+    if np.isinf(side) or ranges.conditions[owner]:
+        return draft
+    if not (is_whole_objective or (own.degrees > 1).any()):
+        return draft
+    scale = cost / factor
+    moved = replace(own, weights=-scale * own.weights, owners=np.full(len(own), OBJECTIVE))
+    notice = f"put the definition of the continuous {_described(draft, free)} into the objective"
+    draft = replace(draft, terms=Terms.joined([terms, moved, Terms.of([scale * side])]))
+    draft = draft.with_constraints(np.arange(len(ranges.low)) != owner)
+    return _without(draft, free, np.zeros(len(free))).noting(notice)
+
+
+def _uses(draft: Draft) -> Ints:
+    return np.bincount(draft.terms.variables, minlength=len(draft.labels))
+
+
+def _linear_entries(terms: Terms, variables: Bools) -> Terms:
+    linear = terms.degrees == 1
+    linear[linear] = variables[terms.variables[terms.starts[:-1][linear]]]
+    return terms.take(linear)
+
+
+def _without(draft: Draft, gone: Bools, values: Floats) -> Draft:
+    """With these variables replaced by their values."""
+    terms, domains, kept = draft.terms, draft.domains, ~gone
+    factors, positions = gone[terms.variables], np.cumsum(kept) - 1
+    terms = terms.times(np.where(factors, values[terms.variables], 1)).with_factors(~factors)
+    conditions = [
+        each and each._replace(variable=int(positions[each.variable]))
+        for each in draft.ranges.conditions
     ]
-    if faults:
-        raise InvalidInputError(
-            f"the program has {' and '.join(faults)}, and only 0/1 variables can be solved; "
-            "declare each as binary, or write it as a sum of binary ones",
-            field="program",
-        )
-
-
-def _take_out(draft: Draft, domains: Domains, constant: Bools, slack: Bools) -> Draft:
-    rows, kept = draft.rows, ~(constant | slack)
-    values = np.where(constant, domains.lower, 0)
-    low, high = rows.low - rows.matrix @ values, rows.high - rows.matrix @ values
-    slacks = rows.matrix[:, slack].tocoo()
-    slacks.eliminate_zeros()
-    ends = slacks.data * np.array([domains.lower, domains.upper])[:, slack][:, slacks.col]
-    np.subtract.at(low, slacks.row, ends.max(axis=0))
-    np.subtract.at(high, slacks.row, ends.min(axis=0))
-    return Draft(
-        [label for label, keep in zip(draft.labels, kept, strict=True) if keep],
-        draft.sense,
-        draft.constant + draft.linear @ values + values @ draft.quadratic @ values,
-        (draft.linear + draft.quadratic @ values + values @ draft.quadratic)[kept],
-        draft.quadratic[kept][:, kept],
-        Rows(rows.matrix[:, kept], low, high, rows.names),
+    return replace(
+        draft,
+        labels=[label for label, keep in zip(draft.labels, kept, strict=True) if keep],
+        terms=replace(terms, variables=positions[terms.variables]).take(terms.weights != 0),
+        ranges=replace(draft.ranges, conditions=conditions),
+        domains=Domains(domains.lower[kept], domains.upper[kept], domains.integer[kept]),
     )
 
 
 def _described(draft: Draft, which: Bools) -> str:
-    return f"column{'s' * (int(which.sum()) > 1)} {_names(draft, which)}"
-
-
-def _names(draft: Draft, which: Bools) -> str:
-    return show_some(draft.labels[column] for column in np.flatnonzero(which).tolist())
+    return f"column{'s' * (int(which.sum()) > 1)} {labels_in(draft, which)}"

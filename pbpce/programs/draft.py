@@ -1,101 +1,203 @@
-"""A model as its source lists it: terms may repeat, and columns may be of any kind."""
+"""A model as its source lists it: terms may repeat, and variables may be of any kind."""
 
+import math
+import sys
+from array import array
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, diags_array
 
+from pbpce.errors import LimitExceededError
+from pbpce.graphs.messages import show_some
+from pbpce.limits import Limits
 from pbpce.numerics.arrays import Bools, Floats
 from pbpce.programs.options import Sense
+from pbpce.programs.terms import OBJECTIVE, SPIN, Terms
 
 
 @dataclass(frozen=True)
 class Domains:
-    """What each column may be."""
+    """What each variable may be. A missing bound is infinite."""
 
     lower: Floats
     upper: Floats
     integer: Bools
 
+    @classmethod
+    def binary(cls, size: int) -> Self:
+        return cls(np.zeros(size), np.ones(size), np.ones(size, bool))
+
+    @property
+    def is_binary(self) -> Bools:
+        return self.integer & (self.lower >= 0) & (self.upper <= 1)
+
+
+class Condition(NamedTuple):
+    """A constraint applies only while a 0/1 variable has this value."""
+
+    variable: int
+    value: bool
+    both_ways: bool = False
+    """Whether the constraint must also fail while the variable has the other value."""
+
 
 @dataclass(frozen=True)
-class Rows:
-    """``low ≤ matrix·x ≤ high``. A name may be missing or repeated."""
+class Ranges:
+    """The terms of constraint ``k`` sum to between ``low[k]`` and ``high[k]``."""
 
-    matrix: csr_array
     low: Floats
     high: Floats
     names: Sequence[str | None]
+    """A name may be missing or repeated."""
+    conditions: Sequence[Condition | None]
+
+    @classmethod
+    def none(cls) -> Self:
+        return cls(np.empty(0), np.empty(0), (), ())
+
+    @property
+    def unconditional(self) -> Bools:
+        return np.array([condition is None for condition in self.conditions], bool)
 
 
 @dataclass(frozen=True)
 class Draft:
-    """The objective is ``constant + linear·x + xᵀ·quadratic·x``."""
-
     labels: Sequence[Hashable]
     sense: Sense
-    constant: float
-    linear: Floats
-    quadratic: csr_array
-    rows: Rows
-    domains: Domains | None = None
-    """None where every column is free to be 0 or 1."""
+    terms: Terms
+    """Those of the objective and of every constraint. A constant is a term with no factors."""
+    ranges: Ranges
+    domains: Domains
     notices: Sequence[str] = ()
+    unsupported: Sequence[str] = ()
+    """What the source has and no program can, in words that follow "the program has"."""
 
+    def noting(self, *notices: str) -> Self:
+        return replace(self, notices=[*self.notices, *notices])
 
-@dataclass
-class Listing:
-    """Collects a draft term by term. Variables are numbered as they first appear."""
-
-    _positions: dict[Hashable, int] = field(default_factory=dict)
-    _linear: list[tuple[int, int, float]] = field(default_factory=list)
-    _products: list[tuple[int, int, float]] = field(default_factory=list)
-    _entries: list[tuple[int, int, float]] = field(default_factory=list)
-    _rows: list[tuple[str | None, float, float]] = field(default_factory=list)
-
-    def declare(self, labels: Iterable[Hashable]) -> None:
-        for label in labels:
-            self._position(label)
-
-    def add_linear(self, terms: Iterable[Sequence[Any]]) -> None:
-        self._linear += [(0, self._position(label), value) for label, value in terms]
-
-    def add_products(self, terms: Iterable[Sequence[Any]]) -> None:
-        position = self._position
-        self._products += [(position(one), position(other), value) for one, other, value in terms]
-
-    def add_row(
-        self,
-        name: str | None,
-        terms: Iterable[Sequence[Any]],
-        low: float | None,
-        high: float | None,
-    ) -> None:
-        """A bound that is None leaves that side open."""
-        row = len(self._rows)
-        self._entries += [(row, self._position(label), value) for label, value in terms]
-        self._rows.append((name, -np.inf if low is None else low, np.inf if high is None else high))
-
-    def draft(self, sense: Sense = "min", constant: float = 0) -> Draft:
-        size = len(self._positions)
-        rows = Rows(
-            _sparse(self._entries, (len(self._rows), size)),
-            np.array([low for _, low, _ in self._rows], np.float64),
-            np.array([high for _, _, high in self._rows], np.float64),
-            [name for name, _, _ in self._rows],
+    def with_constraints(self, kept: Bools) -> Self:
+        ranges, places = self.ranges, np.flatnonzero(kept).tolist()
+        terms = self.terms.take(np.append(kept, True)[self.terms.owners])
+        owners = np.append(np.cumsum(kept) - 1, OBJECTIVE)[terms.owners]
+        names, conditions = (
+            [ranges.names[k] for k in places],
+            [ranges.conditions[k] for k in places],
         )
-        linear = _sparse(self._linear, (1, size)).toarray()[0]
-        quadratic = _sparse(self._products, (size, size))
-        return Draft(list(self._positions), sense, constant, linear, quadratic, rows)
-
-    def _position(self, label: Hashable) -> int:
-        return self._positions.setdefault(label, len(self._positions))
+        ranges = Ranges(ranges.low[kept], ranges.high[kept], names, conditions)
+        return replace(self, terms=replace(terms, owners=owners), ranges=ranges)
 
 
-def no_rows(size: int) -> Rows:
-    return Rows(csr_array((0, size)), np.empty(0), np.empty(0), ())
+class Positions(dict[Hashable, int]):
+    """Numbers labels as they are first looked up, and refuses more than ``most`` of them."""
+
+    def __init__(self, most: int) -> None:
+        self.most = most
+
+    def __missing__(self, label: Hashable) -> int:
+        if (position := len(self)) >= self.most:
+            raise too_many("variables", self.most, "max_nodes")
+        self[label] = position
+        return position
+
+
+class Listing:
+    """Collects a draft term by term. With ``limits``, it stops a source that is far too large.
+
+    The exact limits apply to the finished program. Here there is room for what will be merged or
+    taken out: a term listed in both orders, and the slack variable of a range.
+    """
+
+    def __init__(self, limits: Limits | None = None) -> None:
+        nodes, edges = (limits.max_nodes, limits.max_edges) if limits else (sys.maxsize,) * 2
+        self.positions = Positions(nodes + edges // 2)
+        self.notices: list[str] = []
+        self.unsupported: list[str] = []
+        self.low, self.high = array("d"), array("d")
+        self.names: list[str | None] = []
+        self.conditions: dict[int, Condition] = {}
+        self._most_constraints = edges
+        self._room = self._most_terms = 2 * (edges + nodes)
+        self._degrees, self._variables, self._owners = array("i"), array("i"), array("i")
+        self._weights = array("d")
+        self._formed, self._forms = array("i"), array("b")  # the factors that are not plain
+
+    def add(
+        self, owner: int, weight: float, variables: Sequence[int], forms: Sequence[int] = ()
+    ) -> None:
+        """One term, with its variables by position. Without ``forms``, they are all plain."""
+        degree = len(variables)
+        self._room -= degree - 1 if degree > 2 else 1
+        if self._room < 0:
+            raise too_many("terms", self._most_terms, "max_edges")
+        if forms:
+            self._formed.extend(range(len(self._variables), len(self._variables) + degree))
+            self._forms.extend(forms)
+        self._degrees.append(degree)
+        self._variables.extend(variables)
+        self._weights.append(weight)
+        self._owners.append(owner)
+
+    def spend(self, entries: int = 1) -> None:
+        """Count entries that are not kept as terms, but take as long to read."""
+        self._room -= entries
+        if self._room < 0:
+            raise too_many("terms", self._most_terms, "max_edges")
+
+    def declare(self, labels: Iterable[Hashable]) -> list[int]:
+        return [self.positions[label] for label in labels]
+
+    def add_terms(self, terms: Iterable[Sequence[Any]], owner: int = OBJECTIVE) -> None:
+        """Each is its variables' labels, and then its coefficient."""
+        for *labels, weight in terms:
+            self.add(owner, weight, self.declare(labels))
+
+    def add_constraint(self, name: str | None, low: float | None, high: float | None) -> int:
+        """The number that owns its terms. A bound that is None leaves that side open."""
+        if (number := len(self.names)) >= self._most_constraints:
+            raise too_many("constraints", number, "max_edges")
+        self.names.append(name)
+        self.low.append(-math.inf if low is None else low)
+        self.high.append(math.inf if high is None else high)
+        return number
+
+    def refuse(self, what: str, names: Sequence[object]) -> None:
+        """If there are any such things, name them in the refusal that the draft will meet."""
+        if names:
+            self.unsupported.append(f"{what} ({show_some(names)})")
+
+    def terms(self) -> Terms:
+        forms = np.zeros(len(self._variables), np.int64)
+        forms[np.array(self._formed, np.int64)] = self._forms
+        return Terms(
+            np.append(0, np.cumsum(self._degrees, dtype=np.int64)),
+            np.array(self._variables, np.int64),
+            forms,
+            np.array(self._weights),
+            np.array(self._owners, np.int64),
+        )
+
+    def draft(self, sense: Sense = "min", domains: Domains | None = None) -> Draft:
+        """Without ``domains``, every variable is 0 or 1."""
+        conditions = list(map(self.conditions.get, range(len(self.names))))
+        return Draft(
+            list(self.positions),
+            sense,
+            self.terms(),
+            Ranges(np.array(self.low), np.array(self.high), self.names, conditions),
+            domains or Domains.binary(len(self.positions)),
+            self.notices,
+            self.unsupported,
+        )
+
+
+def too_many(things: str, most: int, limit: str) -> LimitExceededError:
+    return LimitExceededError(
+        f"the program lists more than {most:,} {things}, which is over the limit; "
+        f"use a smaller one, or raise PBPCE_{limit.upper()}",
+        field="program",
+    )
 
 
 def from_spins(draft: Draft, one: Literal[-1, 1], spins: Bools | None = None) -> Draft:
@@ -103,25 +205,11 @@ def from_spins(draft: Draft, one: Literal[-1, 1], spins: Bools | None = None) ->
     spins = np.ones(len(draft.labels), bool) if spins is None else spins
     if not spins.any():
         return draft
-    # A spin is one·(2x − 1), so each old variable is scale·x + shift.
-    scale, shift = diags_array(np.where(spins, 2.0 * one, 1)), np.where(spins, -one, 0)
-    quadratic, rows, domains = draft.quadratic, draft.rows, draft.domains
-    if domains:
-        lower, upper = np.where(spins, 0, domains.lower), np.where(spins, 1, domains.upper)
-        domains = Domains(lower, upper, domains.integer)
-    moved = rows.matrix @ shift
-    return Draft(
-        draft.labels,
-        draft.sense,
-        draft.constant + draft.linear @ shift + shift @ quadratic @ shift,
-        scale @ (draft.linear + quadratic @ shift + shift @ quadratic),
-        csr_array(scale @ quadratic @ scale),
-        Rows(csr_array(rows.matrix @ scale), rows.low - moved, rows.high - moved, rows.names),
-        domains,
-        [*draft.notices, f"read the spin {one:+d} as x = 1, and {-one:+d} as x = 0"],
-    )
-
-
-def _sparse(entries: list[tuple[int, int, float]], shape: tuple[int, int]) -> csr_array:
-    rows, columns, values = np.array(entries, np.float64).reshape(-1, 3).T
-    return coo_array((values, (rows.astype(np.int64), columns.astype(np.int64))), shape).tocsr()
+    factors, domains = spins[draft.terms.variables], draft.domains
+    terms = replace(draft.terms, forms=np.where(factors, SPIN, draft.terms.forms))
+    lower, upper = np.where(spins, 0, domains.lower), np.where(spins, 1, domains.upper)
+    return replace(
+        draft,
+        terms=terms.times(np.where(factors, -one, 1.0)),
+        domains=Domains(lower, upper, domains.integer),
+    ).noting(f"read the spin {one:+d} as x = 1, and {-one:+d} as x = 0")

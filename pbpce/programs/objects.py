@@ -1,156 +1,202 @@
-"""Programs from the objects of other packages, none of which is imported here.
+"""Which Python objects are programs. No package that makes them is imported here.
 
-An object is known by the names of its classes, and read through its public interface.
+An object is known by the names of its classes, and by the package that they come from.
 """
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.messages import show, show_some
-from pbpce.programs.draft import Domains, Draft, Listing, from_spins
+from pbpce.graphs.messages import show
+from pbpce.programs import models
+from pbpce.programs.draft import Draft, Listing, from_spins
 from pbpce.programs.formats import documents
 from pbpce.programs.inline import InlineProgram
-from pbpce.programs.options import Sense
 from pbpce.programs.qubo import qubo_draft
+from pbpce.programs.terms import NEGATED, OBJECTIVE, PLAIN, SPIN, Terms
+
+_Reader = tuple[str, Callable[[Any], Draft]]
+
+_DIAGONAL_FORMS = {"Z": SPIN, "0": NEGATED, "1": PLAIN}
+"""Z, and the projectors on |0⟩ and |1⟩."""
+_PAULI_LABEL = re.compile("[IXYZ]+")
+_LP_WRITERS = {
+    "pyomo": "model.write('model.lp', io_options={'symbolic_solver_labels': True})",
+    "gurobipy": "model.write('model.lp')",
+    "mip": "model.write('model.lp')",
+    "cplex": "model.write('model.lp')",
+    "pyscipopt": "model.writeProblem('model.lp')",
+    "highspy": "model.writeModel('model.lp')",
+    "linopy": "model.to_file('model.lp')",
+    "ortools": "its LP or MPS export",
+    "xpress": "its LP or MPS export",
+}
 
 
 def is_program_object(source: Any) -> bool:
     """Whether an object can only be meant as a program. A bare matrix can be a graph."""
-    return _converter(source) is not None or documents.holds_program(source)
+    return bool(_reader(source) or _modeller(source) or documents.holds_program(source))
 
 
 def object_draft(source: Any) -> tuple[str, Draft]:
     """The name of the object's format, and its program."""
-    if found := _converter(source):
+    if found := _reader(source):
         return found[0], found[1](source)
+    if package := _modeller(source):
+        raise InvalidInputError(
+            f"cannot take a model of {package} as an object; save it as a file with "
+            f"{_LP_WRITERS[package]}, and give the file's path",
+            field="program",
+        )
     if isinstance(source, Mapping) and all(isinstance(key, str) for key in source):
         return documents.read(dict(source))
-    if (
-        isinstance(source, Mapping | list | tuple)
-        or issparse(source)
-        or hasattr(source, "__array__")
-    ):
+    if isinstance(source, Mapping | list | tuple) or _is_array(source):
         return "qubo", qubo_draft(source)
     raise InvalidInputError(
         f"cannot take a {type(source).__name__} as a program; give a file's path, a QUBO, a model "
-        "of dimod or Qiskit, or an Ising SparsePauliOp. Other tools can write an LP or MPS file",
+        "of dimod, Qiskit, docplex or PuLP, or an Ising operator. Other tools can write an LP or "
+        "MPS file",
         field="program",
     )
 
 
-def _converter(source: Any) -> tuple[str, Callable[[Any], Draft]] | None:
-    names = (kind.__name__ for kind in type(source).__mro__)
-    return next((_CONVERTERS[name] for name in names if name in _CONVERTERS), None)
+def _reader(source: Any) -> _Reader | None:
+    for kind in type(source).__mro__:
+        package = kind.__module__.partition(".")[0]
+        if found := _CLASSES.get(kind.__name__) or _CLASSES.get(f"{package}.{kind.__name__}"):
+            return found
+    if isinstance(source, Mapping):
+        return ("qubo", qubo_draft) if _is_polynomial(source) else None
+    return _sequence_reader(source) if isinstance(source, tuple | list) else None
 
 
-def _from_dimod(model: Any) -> Draft:
-    """A BQM, a QM or a CQM. In dimod, the spin +1 is x = 1."""
-    objective, rows = getattr(model, "objective", model), getattr(model, "constraints", {})
-    _refuse_rows("quadratic", [name for name, row in rows.items() if not row.lhs.is_linear()])
-    _refuse_rows("soft", [name for name, row in rows.items() if row.lhs.is_soft()])
-    listing = Listing()
-    listing.declare(model.variables)
-    listing.add_linear(objective.iter_linear())
-    listing.add_products(objective.iter_quadratic())
-    for name, row in rows.items():
-        bounds = _bounds(row.sense.name, row.rhs - row.lhs.offset)
-        listing.add_row(str(name), row.lhs.linear.items(), *bounds)
-    draft = listing.draft("min", float(objective.offset))
-    if hasattr(model.vartype, "name"):  # a BQM, whose variables are all of one kind
-        return from_spins(draft, 1) if model.vartype.name == "SPIN" else draft
-    columns = [
-        (model.vartype(label).name, model.lower_bound(label), model.upper_bound(label))
-        for label in model.variables
-    ]
-    return _with_columns(draft, columns, 1)
+def _modeller(source: Any) -> str | None:
+    packages = (kind.__module__.partition(".")[0] for kind in type(source).__mro__)
+    return next((package for package in packages if package in _LP_WRITERS), None)
 
 
-def _from_qiskit(model: Any) -> Draft:
-    _refuse_rows("quadratic", [row.name for row in model.quadratic_constraints])
-    _refuse_rows(
-        "higher-order", [row.name for row in getattr(model, "higher_order_constraints", ())]
+def _sequence_reader(source: tuple[Any, ...] | list[Any]) -> _Reader | None:
+    """What ``to_qubo``, ``to_ising`` and ``to_list`` give."""
+    match source:
+        case [first, Real() as offset] if found := _reader(first):
+            return found[0], lambda _: _with_offset(found[1](first), offset)
+        case [first, Real() as offset] if _has_terms(first) or _is_square(first):
+            return "qubo", lambda _: _with_offset(qubo_draft(first), offset)
+        case [fields, couplings, *rest] if len(rest) < 2 and _is_ising(fields, couplings, rest):
+            return "ising", lambda _: _from_fields(*source)
+        case [[str() as label, _], *_] if "Z" in label or "I" in label:
+            return (
+                ("ising", _from_labels) if all(_is_pauli(each, label) for each in source) else None
+            )
+    return None
+
+
+def _is_array(source: Any) -> bool:
+    return issparse(source) or hasattr(source, "__array__")
+
+
+def _is_square(source: Any) -> bool:
+    shape = getattr(source, "shape", ())
+    return len(shape) == 2 and shape[0] == shape[1]
+
+
+def _has_terms(source: Any) -> bool:
+    return isinstance(source, Mapping) and all(
+        isinstance(key, tuple | frozenset) and isinstance(value, Real)
+        for key, value in source.items()
     )
-    objective, variables = model.objective, model.variables
-    if any(terms.to_dict() for terms in getattr(objective, "higher_order", {}).values()):
-        raise InvalidInputError(
-            "the objective has products of three or more variables, and can be quadratic at most",
-            field="program",
-        )
-    listing = Listing()
-    listing.declare(variable.name for variable in variables)
-    listing.add_linear(objective.linear.to_dict(use_name=True).items())
-    products = objective.quadratic.to_dict(use_name=True)
-    listing.add_products((*pair, value) for pair, value in products.items())
-    for row in model.linear_constraints:
-        terms = row.linear.to_dict(use_name=True).items()
-        listing.add_row(row.name, terms, *_bounds(row.sense.name, row.rhs))
-    sense: Sense = "max" if objective.sense.name == "MAXIMIZE" else "min"
-    columns = [(each.vartype.name, each.lowerbound, each.upperbound) for each in variables]
-    return _with_columns(listing.draft(sense, objective.constant), columns, -1)
 
 
-def _from_ising(operator: Any) -> Draft:
+def _is_polynomial(source: Mapping[Any, Any]) -> bool:
+    """A graph's edges are keyed by pairs, and a multigraph's by two nodes and a key."""
+    return _has_terms(source) and not {len(key) for key in source} <= {2, 3}
+
+
+def _is_ising(fields: Any, couplings: Any, offset: list[Any]) -> bool:
+    if not (_has_terms(couplings) and isinstance(fields, Mapping | list | np.ndarray)):
+        return False
+    values = fields.values() if isinstance(fields, Mapping) else fields
+    return bool(len(fields) or couplings) and all(isinstance(v, Real) for v in (*values, *offset))
+
+
+def _is_pauli(term: Any, first: str) -> bool:
+    match term:
+        case [str() as label, Real() | complex()]:
+            return len(label) == len(first) and bool(_PAULI_LABEL.fullmatch(label))
+    return False
+
+
+def _with_offset(draft: Draft, offset: Any) -> Draft:
+    return replace(draft, terms=Terms.joined([draft.terms, Terms.of([offset])]))
+
+
+def _from_fields(fields: Any, couplings: Mapping[Any, float], offset: float = 0) -> Draft:
+    """dimod's ``(h, J, offset)``, in which the spin +1 is x = 1."""
+    pairs = fields.items() if isinstance(fields, Mapping) else enumerate(fields)
+    draft = qubo_draft({(label,): field for label, field in pairs} | dict(couplings), "min", offset)
+    return from_spins(draft, 1)
+
+
+def _from_operator(operator: Any) -> Draft:
+    return _from_paulis(operator.num_qubits, operator.to_sparse_list())
+
+
+def _from_pauli(pauli: Any) -> Draft:
+    return _from_labels([(pauli.to_label().lstrip("-i"), (-1j) ** pauli.phase)])
+
+
+def _from_labels(terms: Any) -> Draft:
+    qubits = len(terms[0][0])
+    return _from_paulis(qubits, [(label[::-1], range(qubits), weight) for label, weight in terms])
+
+
+def _from_paulis(qubits: int, terms: Iterable[tuple[str, Iterable[int], Any]]) -> Draft:
     """Qiskit's convention: x = (1 − Z)/2, and variable 0 is the rightmost."""
-    listing, constant = Listing(), 0.0
-    listing.declare(range(operator.num_qubits))
-    for paulis, qubits, coefficient in operator.to_sparse_list():
-        term = " ".join(f"{pauli}{qubit}" for pauli, qubit in zip(paulis, qubits, strict=True))
-        if not isinstance(coefficient, complex | float) or abs(coefficient.imag) > 1e-12:
-            raise InvalidInputError(
-                f"the term {term or 'I'} has the coefficient {show(coefficient)}; "
-                "an Ising operator's are real numbers",
-                field="program",
-            )
-        if not coefficient:
-            continue
-        if paulis not in ("", "Z", "ZZ"):
-            raise InvalidInputError(
-                f"the operator has the term {term}; an Ising operator has only I, Z and ZZ terms",
-                field="program",
-            )
-        if paulis == "ZZ":
-            listing.add_products([(*qubits, coefficient.real)])
-        elif paulis == "Z":
-            listing.add_linear([(*qubits, coefficient.real)])
-        else:
-            constant += coefficient.real
-    return from_spins(listing.draft("min", constant), -1)
+    listing = Listing()
+    listing.declare(range(qubits))
+    for letters, places, weight in terms:
+        factors = {q: letter for letter, q in zip(letters, places, strict=True) if letter != "I"}
+        fault = None
+        if not isinstance(weight, complex | Real) or abs(weight.imag) > 1e-12:
+            fault = f"with the coefficient {show(weight)}; an Ising operator's are real numbers"
+        elif weight and not _DIAGONAL_FORMS.keys() >= set(factors.values()):
+            fault = "off the diagonal; an Ising operator has only products of I and Z"
+        if fault:
+            term = " ".join(f"{letter}{qubit}" for qubit, letter in factors.items()) or "I"
+            raise InvalidInputError(f"the operator has the term {term} {fault}", field="program")
+        if weight:
+            forms = [_DIAGONAL_FORMS[letter] for letter in factors.values()]
+            listing.add(OBJECTIVE, float(weight.real), list(factors), forms)
+    listing.notices.append("read the spin -1 as x = 1, and +1 as x = 0")
+    return listing.draft()
 
 
-def _with_columns(
-    draft: Draft, columns: list[tuple[str, float, float]], one: Literal[-1, 1]
-) -> Draft:
-    """Each column is a kind and two bounds. The spin ``one`` is x = 1."""
-    kinds = np.array([kind for kind, _, _ in columns], str)
-    lower, upper = np.array([bounds for _, *bounds in columns], np.float64).reshape(-1, 2).T
-    domains = Domains(lower, upper, ~np.isin(kinds, ["REAL", "CONTINUOUS"]))
-    return from_spins(replace(draft, domains=domains), one, kinds == "SPIN")
+def _refuse_discrete(model: Any) -> Draft:
+    raise InvalidInputError(
+        "cannot take dimod's DiscreteQuadraticModel; convert it with "
+        "dimod.CQM.from_discrete_quadratic_model",
+        field="program",
+    )
 
 
-def _bounds(relation: str, bound: float) -> tuple[float | None, float | None]:
-    return None if relation.upper() == "LE" else bound, None if relation.upper() == "GE" else bound
-
-
-def _refuse_rows(kind: str, names: list[Any]) -> None:
-    if names:
-        raise InvalidInputError(
-            f"the program has {kind} rows ({show_some(names)}), "
-            "and only hard linear rows can be solved",
-            field="program",
-        )
-
-
-_CONVERTERS: dict[str, tuple[str, Callable[[Any], Draft]]] = {
+_CLASSES: dict[str, _Reader] = {
     "InlineProgram": ("inline", InlineProgram.draft),
-    "BinaryQuadraticModel": ("dimod-bqm", _from_dimod),
-    "ConstrainedQuadraticModel": ("dimod-cqm", _from_dimod),
-    "QuadraticModel": ("dimod-qm", _from_dimod),
-    "OptimizationProblem": ("qiskit", _from_qiskit),
-    "QuadraticProgram": ("qiskit", _from_qiskit),
-    "SparsePauliOp": ("ising", _from_ising),
+    "BinaryQuadraticModel": ("dimod-bqm", models.from_dimod),
+    "ConstrainedQuadraticModel": ("dimod-cqm", models.from_dimod),
+    "QuadraticModel": ("dimod-qm", models.from_dimod),
+    "DiscreteQuadraticModel": ("dimod-dqm", _refuse_discrete),
+    "BinaryPolynomial": ("dimod-polynomial", models.from_dimod_polynomial),
+    "OptimizationProblem": ("qiskit", models.from_qiskit),
+    "QuadraticProgram": ("qiskit", models.from_qiskit),
+    "SparsePauliOp": ("ising", _from_operator),
+    "SparseObservable": ("ising", _from_operator),
+    "qiskit.Pauli": ("ising", _from_pauli),
+    "docplex.Model": ("docplex", models.from_docplex),
+    "LpProblem": ("pulp", models.from_pulp),
 }

@@ -11,20 +11,24 @@ from scipy.sparse import csr_array, issparse
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show
-from pbpce.programs.draft import Draft, Listing, no_rows
+from pbpce.programs.draft import Domains, Draft, Listing, Ranges
 from pbpce.programs.options import Sense
+from pbpce.programs.terms import OBJECTIVE, Terms
 
 
 def qubo_draft(qubo: Any, sense: Sense = "min", constant: float = 0) -> Draft:
     """``constant + Σ Q[i, j] x[i] x[j]``, in which every entry counts once."""
     if isinstance(qubo, Mapping):
-        return _from_dict(qubo).draft(sense, constant)
+        listing = _from_dict(qubo)
+        listing.add(OBJECTIVE, constant, ())
+        return listing.draft(sense)
     labels = None
     if hasattr(qubo, "columns") and hasattr(qubo, "reindex"):
         qubo, labels = _from_frame(qubo)
-    matrix = _square(qubo)
-    size = matrix.shape[0]
-    return Draft(labels or range(size), sense, constant, np.zeros(size), matrix, no_rows(size))
+    entries = _square(qubo).tocoo()
+    size = entries.shape[0]
+    terms = Terms.joined([Terms.of(entries.data, entries.row, entries.col), Terms.of([constant])])
+    return Draft(labels or range(size), sense, terms, Ranges.none(), Domains.binary(size))
 
 
 def looks_like_qubo(source: Any) -> bool:
@@ -39,16 +43,16 @@ def looks_like_qubo(source: Any) -> bool:
 
 def _from_dict(qubo: Mapping[Any, Any]) -> Listing:
     for key, value in qubo.items():
-        if not (
-            isinstance(key, tuple) and 1 <= len(key) <= 2 and isinstance(value, Real | Decimal)
-        ):
+        if not (isinstance(key, tuple | frozenset) and isinstance(value, Real | Decimal)):
             raise InvalidInputError(
                 f"the QUBO maps {show(key)} to {show(value)}; "
-                "it must map pairs of variables to numbers, as in {('a', 'b'): 2, ('a', 'a'): -1}",
+                "it must map tuples of variables to numbers, as in {('a', 'b'): 2, ('a', 'a'): -1}",
                 field="program",
             )
     listing = Listing()
-    listing.add_products((key[0], key[-1], value) for key, value in qubo.items())
+    # A set's order changes from one process to the next, and the variables' order must not.
+    ordered = (key if isinstance(key, tuple) else sorted(key, key=repr) for key in qubo)
+    listing.add_terms((*key, value) for key, value in zip(ordered, qubo.values(), strict=True))
     return listing
 
 

@@ -108,6 +108,6 @@ def _build(format: str, draft: Draft, sense: Sense | None, limits: Limits) -> Pr
     if sense is not None:
         notices = [notice for notice in draft.notices if notice != qubo_text.NO_SENSE]
         draft = replace(draft, sense=sense, notices=notices)
-    program = Program.from_draft(draft, format)
+    program = Program.from_draft(draft, format, limits)
     program.check_size(limits)
     return program

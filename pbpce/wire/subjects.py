@@ -53,5 +53,5 @@ def drawn_program(drawing: ProgramDrawing) -> Program:
     listing.declare(drawing.labels)
     for row in drawing.rows:
         terms = ((drawing.labels[variable], factor) for variable, factor in row.terms)
-        listing.add_row(row.name, terms, row.min, row.max)
+        listing.add_terms(terms, listing.add_constraint(row.name, row.min, row.max))
     return Program.from_draft(listing.draft(), "drawing")

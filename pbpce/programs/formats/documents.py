@@ -12,11 +12,14 @@ from pbpce.graphs.messages import show, show_some
 from pbpce.limits import Limits
 from pbpce.programs.draft import Draft, Listing, from_spins
 from pbpce.programs.inline import InlineProgram, InlineRow, is_label
+from pbpce.programs.terms import OBJECTIVE
 
 _KEYS = {*InlineProgram.model_fields}
 _GRAPH_KEY = re.compile(rb'"(?:nodes|edges|links|graph|elements)"\s*+:\s*+[\[{]')
 _FIRST_KEY = re.compile(rb'[^"]*+"(\w++)"')
-_TERMS = re.compile(rb'"(?:(?:linear|quadratic|terms)"\s*+:\s*+\[\s*+\[|linear_biases"\s*+:)')
+_TERMS = re.compile(
+    rb'"(?:(?:linear|quadratic|products|terms)"\s*+:\s*+\[\s*+\[|linear_biases"\s*+:)'
+)
 
 
 class _Bqm(BaseModel):
@@ -91,10 +94,11 @@ def _from_bqm(bqm: _Bqm) -> Draft:
             "the BQM's lists of labels, biases, heads and tails do not match; export it again"
         )
     listing = Listing()
-    listing.add_linear(zip(labels, bqm.linear_biases, strict=True))
+    listing.add(OBJECTIVE, bqm.offset, ())
+    listing.add_terms(zip(labels, bqm.linear_biases, strict=True))
     products = zip(bqm.quadratic_head, bqm.quadratic_tail, bqm.quadratic_biases, strict=True)
-    listing.add_products((labels[head], labels[tail], bias) for head, tail, bias in products)
-    draft = listing.draft("min", bqm.offset)
+    listing.add_terms((labels[head], labels[tail], bias) for head, tail, bias in products)
+    draft = listing.draft()
     if spelled := [new for new, old in zip(labels, bqm.variable_labels, strict=True) if new != old]:
         draft = replace(draft, notices=[f"wrote labels such as {show(spelled[0])} as text"])
     return from_spins(draft, 1) if bqm.variable_type == "SPIN" else draft

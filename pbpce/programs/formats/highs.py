@@ -18,8 +18,9 @@ from scipy.sparse import csc_array, csr_array, diags_array
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show_some
-from pbpce.programs.draft import Domains, Draft, Rows
+from pbpce.programs.draft import Domains, Draft, Ranges
 from pbpce.programs.formats.disguise import restore
+from pbpce.programs.terms import Terms
 
 _CHILD = Path(__file__).with_name("highs_child.py")
 _SECONDS = 60.0
@@ -48,18 +49,20 @@ def parse(text: str, kind: Literal["lp", "mps"]) -> Draft:
     )
     names = [restore(name) for name in model["rows"]] or [""] * len(low)
     triangle = _sparse(model["hessian"], (size, size))  # of H, in the objective ½xᵀHx
+    square = csr_array(triangle - diags_array(triangle.diagonal() / 2)) if size else triangle
+    pairs, entries = square.tocoo(), _sparse(model["matrix"], (len(low), size)).tocoo()
+    terms = [
+        Terms.of([model["constant"]]),
+        Terms.of(linear, range(size)),
+        Terms.of(pairs.data, pairs.row, pairs.col),
+        Terms.of(entries.data, entries.col, owners=entries.row),
+    ]
+    given = [None if name.startswith("HiGHS_R") else name for name in names]
     return Draft(
         labels,
         "max" if model["maximize"] else "min",
-        model["constant"],
-        linear,
-        csr_array(triangle - diags_array(triangle.diagonal() / 2)) if size else triangle,
-        Rows(
-            _sparse(model["matrix"], (len(low), size)),
-            low,
-            high,
-            [None if name.startswith("HiGHS_R") else name for name in names],
-        ),
+        Terms.joined(terms),
+        Ranges(low, high, given, [None] * len(low)),
         Domains(lower, upper, np.array([kind == "kInteger" for kind in kinds], bool)),
         notices,
     )

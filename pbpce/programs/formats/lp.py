@@ -11,10 +11,9 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show, show_some
-from pbpce.programs.draft import Domains, Draft, Rows
+from pbpce.programs.draft import Condition, Domains, Draft, Ranges
 from pbpce.programs.formats import highs
 from pbpce.programs.formats.disguise import SEPARATOR, disguise, restore
-from pbpce.programs.formats.indicators import linearize
 
 
 def _heading(words: str) -> re.Pattern[str]:
@@ -136,15 +135,15 @@ def _pack_extras(rows: str) -> str:
 
 
 def _unpack_extras(draft: Draft) -> Draft:
-    low, high, names, conditions = draft.rows.low.copy(), draft.rows.high.copy(), [], {}
-    for row, written in enumerate(draft.rows.names):
+    low, high, names, conditions = draft.ranges.low.copy(), draft.ranges.high.copy(), [], {}
+    for row, written in enumerate(draft.ranges.names):
         name, _, extra = (written or "").partition(SEPARATOR)
         if extra.startswith("="):
-            conditions[row] = extra[2:], extra[1] == "1"
+            conditions[row] = Condition(draft.labels.index(extra[2:]), extra[1] == "1")
         elif extra:
             (low if extra[0] == "<" else high)[row] = float(extra[1:])
         names.append(name)
-    return linearize(replace(draft, rows=Rows(draft.rows.matrix, low, high, names)), conditions)
+    return replace(draft, ranges=Ranges(low, high, names, [*map(conditions.get, range(len(low)))]))
 
 
 def _clip_binaries(draft: Draft, declarations: str) -> Draft:

@@ -7,10 +7,9 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import count, show, show_some
-from pbpce.programs.draft import Draft
+from pbpce.programs.draft import Condition, Draft
 from pbpce.programs.formats import highs
 from pbpce.programs.formats.disguise import disguise, restore
-from pbpce.programs.formats.indicators import linearize
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _ROWS = re.compile(r"^[ \t]*+ROWS[ \t]*+$(.*?)(?:^[ \t]*+COLUMNS[ \t]*+$|\Z)", _FLAGS | re.DOTALL)
@@ -43,11 +42,18 @@ def read(text: str) -> Draft:
     if _COMMENTED_SENSE.search(text) and not _SENSE.search(text):
         notices.append("maximizing, as the comment *SENSE:Maximize says, which PuLP writes")
         draft = replace(draft, sense="max")
-    positions = {name: row for row, name in enumerate(draft.rows.names)}
+    positions = {name: row for row, name in enumerate(draft.ranges.names)}
     if unknown := [name for name in conditions if name not in positions]:
         raise InvalidInputError(f"INDICATORS names the row {show(unknown[0])}, which ROWS lacks")
-    by_row = {positions[name]: condition for name, condition in conditions.items()}
-    return linearize(replace(draft, notices=notices), by_row)
+    by_row = {
+        positions[name]: Condition(draft.labels.index(label), on)
+        for name, (label, on) in conditions.items()
+    }
+    return replace(
+        draft,
+        notices=notices,
+        ranges=replace(draft.ranges, conditions=[*map(by_row.get, range(len(positions)))]),
+    )
 
 
 def _disguise_names(text: str) -> str:

@@ -8,6 +8,7 @@ from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show
 from pbpce.limits import Limits
 from pbpce.programs.draft import Draft, Listing
+from pbpce.programs.terms import Terms
 
 NO_SENSE = "the format has no sense, so the objective is minimized; give the sense max to turn that"
 
@@ -29,13 +30,14 @@ def read_qbsolv(text: str, limits: Limits) -> Draft:
 def read_qs(text: str, limits: Limits) -> Draft:
     """Variables count from 1. The entries are half of a symmetric matrix."""
     draft = _read(text, _QS, "size entries", 1, limits)
-    return replace(
-        draft,
-        constant=float(offset[1]) if (offset := _OFFSET.search(text)) else 0,
-        linear=-draft.quadratic.diagonal(),
-        quadratic=2 * draft.quadratic,
-        notices=[*draft.notices, "counted each entry off the diagonal twice, as QOBLIB does"],
+    terms, offset = draft.terms, _OFFSET.search(text)
+    doubled = replace(
+        terms, weights=terms.weights * (1 + (terms.variables[::2] != terms.variables[1::2]))
     )
+    draft = replace(
+        draft, terms=Terms.joined([doubled, Terms.of([float(offset[1]) if offset else 0])])
+    )
+    return draft.noting("counted each entry off the diagonal twice, as QOBLIB does")
 
 
 def _read(text: str, header: re.Pattern[str], shape: str, first: int, limits: Limits) -> Draft:
@@ -58,7 +60,7 @@ def _read(text: str, header: re.Pattern[str], shape: str, first: int, limits: Li
         notices.append(f"{mismatch}; all were read")
     listing = Listing()
     listing.declare(variables)
-    listing.add_products(entries)
+    listing.add_terms(entries)
     return replace(listing.draft(), notices=notices)
 
 

@@ -53,7 +53,7 @@ def test_indicators_fixed_variables_and_guesses_are_kept_and_told():
     rows = "r: z = 1 -> x + y <= 1\n r: x + x + z <= 3"
     program = read(lp("3 x + 2 y + z + [ 4 y * z ]", rows, "Bounds\n z = 1\nBinaries\n x y z"))
     assert (optimum(program), program.pins.tolist()) == (7, [0, 0, -1])
-    for words in ("face value", "no End line", "summed", "indicator", "renamed 1 row"):
+    for words in ("face value", "no End line", "summed", "indicator", "renamed 1 constraint"):
         assert words in " ".join(program.notices)
 
 
@@ -68,7 +68,7 @@ def test_a_qubo_file_counts_its_entries_as_its_format_does():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (lp(rest="Bounds\n y <= 5\nGenerals\n y\nEnd"), r"continuous .*'x'.* integer .*'y'"),
+        (lp(rest="Bounds\n y <= 5\nGenerals\n y\nEnd"), r"continuous .*'x'.* MIP solver"),
         (lp(rows="round: x + [ x * y ] <= 1"), r"line 4: .*quadratic rows \('round'\)"),
         (lp(rows="c: x + y + 1 <= 2"), "line 4: a constant on the left"),
         (lp("3,5 x + y"), "line 2: '3,5' has a decimal comma"),
@@ -81,9 +81,9 @@ def test_a_qubo_file_counts_its_entries_as_its_format_does():
         (QBSOLV.replace("1.5", "nan"), "line 4: .* finite"),
         ('{"linear": [["a", NaN]]}', "term 0 .* finite"),
         ('{"linear": [["a", 1]], "objective": 1}', "objective: the key is unknown; use sense"),
-        ('{"constraints": [{"name": "r", "terms": [["a", 1]]}]}', "row 'r' has no bound"),
+        ('{"constraints": [{"name": "r", "terms": [["a", 1]]}]}', "'r' has no bound"),
         ('{"fixed": [["a", 2]]}', "'a' must be fixed at either 0 or 1"),
-        ('{"sense": "max"}', "no 0/1 variables"),
+        ('{"sense": "max"}', "no variables"),
         (" \n", "empty"),
         ("a,b\nb,c\n", "not a program"),
     ],

@@ -101,21 +101,15 @@ def test_a_cqm_has_the_optimum_that_dimod_finds():
     cqm.add_constraint(a + b + s + 1 <= 3, "cap")
     best = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible).first
     assert (optimum(as_subject(cqm)), as_subject(cqm).row_names) == (best.energy, ("cap",))
-    cqm.add_constraint(a + dimod.Integer("n", upper_bound=5) <= 3)
-    with pytest.raises(InvalidInputError, match=r"general integer variable \('n'\)"):
-        as_subject(cqm)
 
 
 @pytest.mark.parametrize(
     ("source", "words"),
     [
         (SparsePauliOp("XZ"), "the term Z0 X1"),
-        (SparsePauliOp("ZZZ"), "only I, Z and ZZ"),
         (SparsePauliOp("Z", 1j), "real numbers"),
-        (qiskit_model(quadratic=["disc"]), r"quadratic rows \('disc'\)"),
         (np.ones((2, 3)), "square"),
         ([[1, np.inf], [0, 1]], "coefficient of 0 × 1 is inf"),
-        ({("a", "b", "c"): 1}, "pairs of variables"),
         (7, "cannot take"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
