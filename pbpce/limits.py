@@ -18,6 +18,9 @@ class Limits(BaseSettings):
         description="Edges in a graph, or a program's products, constraint terms or constraints.",
     )
     max_body_bytes: int = Field(64 * 2**20, gt=0, description="Bytes in a body or unpacked file.")
+    max_archive_bytes: int = Field(
+        2**30, gt=0, description="Bytes in an archive, packed or unpacked."
+    )
     max_spec_bytes: int = Field(
         4 * 2**20, gt=0, description="Bytes of a stored job's options, with its costs and pins."
     )

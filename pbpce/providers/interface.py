@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 from pydantic import Field
 
@@ -74,6 +74,13 @@ class Measurement:
     """The seconds that this call spent in the provider's queue, which count toward no limit."""
     bad_chains: frozenset[int] = frozenset()
     """The chains, by position, that had gone bad when it ran; never all, and the same on replay."""
+
+
+class Cap(NamedTuple):
+    """The most that a job may spend in all. Both limits hold."""
+
+    qpu_seconds: float
+    cost: float
 
 
 class Wait(Record):
@@ -155,8 +162,11 @@ class Journal(Protocol):
     def remember(self, key: str, record: Mapping[str, Any]) -> None:
         """Store a JSON record, in place of any with that key, before returning."""
 
-    def authorize(self, qpu_seconds: float, cost: float) -> None:
-        """Raise, unless a submission may go ahead that uses at most so many seconds and dollars."""
+    def authorize(self, qpu_seconds: float, cost: float) -> Cap | None:
+        """Raise, unless a submission may go ahead that should use so many seconds and dollars.
+
+        Return the totals that the job may reach, if anything but its own cap limits them.
+        """
 
     def spent(self, qpu_seconds: float, cost: float) -> None:
         """Note the job's total QPU seconds and dollars, whether or not a stage came of them."""
@@ -192,7 +202,7 @@ class MemoryJournal:
     def remember(self, key: str, record: Mapping[str, Any]) -> None:
         self.records[key] = record
 
-    def authorize(self, qpu_seconds: float, cost: float) -> None:
+    def authorize(self, qpu_seconds: float, cost: float) -> Cap | None:
         return None
 
     def spent(self, qpu_seconds: float, cost: float = 0) -> None:

@@ -11,7 +11,7 @@ from pydantic import Field
 from pbpce.errors import InvalidInputError
 from pbpce.limits import Limits
 from pbpce.providers.devices.calibration import Calibration
-from pbpce.providers.interface import Backend, Journal, Wait
+from pbpce.providers.interface import Backend, Cap, Journal, Wait
 from pbpce.result import Record, Usage
 from pbpce.spec import MITIGATION, BackendSpec
 
@@ -49,13 +49,6 @@ class Workload(NamedTuple):
     @property
     def circuits(self) -> int:
         return self.sets * self.bases
-
-
-class Cap(NamedTuple):
-    """The most that a job may spend. Both limits hold."""
-
-    qpu_seconds: float
-    cost: float
 
 
 class Device(Record):

@@ -103,6 +103,9 @@ class Estimate(Record):
     likely: Price | None = Field(None, description="What a typical run of this job uses.")
     likely_cost: float | None = Field(None, description="The cost of that typical run.")
     alternatives: list[Alternative] = Field([], description="On a device, the other ways to run.")
+    default_modes: dict[Training, Mode] = Field(
+        {}, description="The mode that each training takes if backend.mode is left out."
+    )
     price_per_minute: float
     max_qpu_seconds: float | None = Field(description="The cap that a hardware job would get.")
     max_cost: float | None = Field(None, description="A paid job's cap in US dollars.")

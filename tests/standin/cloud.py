@@ -2,12 +2,12 @@
 
 The clock runs as usual, but jumps ahead by the time that each job takes, and by the wait after too
 many submissions, so a test is charged what a user would be without waiting for it. Jobs move on by
-one state at each request.
+one state at each request. Only ``queue_seconds`` is waited out in real time.
 """
 
 import time
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from tests.standin import devices, execution
 
@@ -55,6 +55,10 @@ class Session:
     billed_until: float = 0
     elapsed: float = 0
 
+    def is_active(self, now):
+        """Whether it has the device, or for a batch, whether it has run a job just now."""
+        return self.started is not None and now <= self.last_busy + IDLE_SECONDS
+
 
 @dataclass
 class Job:
@@ -66,6 +70,8 @@ class Job:
     max_seconds: int | None
     params: dict
     program: object
+    due: datetime
+    """When it leaves the queue."""
     created: datetime = field(default_factory=lambda: datetime.now(UTC))
     status: str = "Queued"
     reason: str | None = None
@@ -104,6 +110,12 @@ class Cloud:
     """What a report of usage holds."""
     nulls: bool = False
     """Whether the other figures are given as null, or left out."""
+    queue_seconds: float = 0
+    """How long each job outside an active session waits. Jobs then wait side by side."""
+    expired_jobs: str = "Failed"
+    """What becomes of a queued job when its session ends: IBM's pages also say Cancelled."""
+    has_dry_runs: bool = False
+    """Whether each device has a mock, whose jobs are checked and priced but not run or billed."""
     hold_after: int | None = None
     """Once this many jobs have run, the others wait in the queue."""
     hangs: bool = False
@@ -113,6 +125,7 @@ class Cloud:
 
     sessions: dict = field(default_factory=dict)
     jobs: dict = field(default_factory=dict)
+    dry_runs: dict = field(default_factory=dict)
     runs: list = field(default_factory=list)
     """The jobs that used the QPU."""
     submitted_at: list = field(default_factory=list)
@@ -139,6 +152,7 @@ class Cloud:
         return sum(session.elapsed for session in sessions) + sum(job.seconds for job in alone)
 
     def device(self, name, instance):
+        name = name.replace("mock_", "ibm_") if self.has_dry_runs else name
         return find({key: d for key, d in self.devices.items() if instance.offers(key)}, name)
 
     def open_session(self, backend, mode, max_ttl, instance=PAID):
@@ -162,12 +176,19 @@ class Cloud:
         program = execution.decode(body["params"])
         if execution.executions(program) > self.max_executions:
             raise RefusedError(400, "The job exceeds the limit on executions.", 1520)
-        name = f"job-{len(self.jobs)}"
-        self.jobs[name] = Job(
-            name, instance, backend, session, tags, body.get("cost"), body["params"], program
+        reserved = session and session.mode == "dedicated" and session.is_active(self.now)
+        due = datetime.now(UTC) + timedelta(seconds=0 if reserved else self.queue_seconds)
+        dry = body["backend"].startswith("mock_")
+        kept = self.dry_runs if dry else self.jobs
+        name = f"{'dry' if dry else 'job'}-{len(kept)}"
+        kept[name] = job = Job(
+            name, instance, backend, session, tags, body.get("cost"), body["params"], program, due
         )
         self.submitted_at.append(self.now)
-        return self.jobs[name]
+        if dry and self._accepts(job):
+            job.seconds = self._needed(job)
+            job.end("Completed")
+        return job
 
     def cancel(self, job):
         if not job.pending:
@@ -178,20 +199,22 @@ class Cloud:
         self.hold_after = None
 
     def expire(self, session):
-        """Its lifetime is over: running jobs finish, and queued ones fail."""
+        """Its lifetime is over: running jobs finish, and queued ones do not run."""
         session.accepting = False
         for job in self.queued:
             if job.session is session:
-                job.end("Failed", "The session has reached its maximum time.")
+                job.end(self.expired_jobs, "The session has reached its maximum time.")
 
     def tick(self):
         for session in self.sessions.values():
             self._age(session)
         pending = [job for job in self.jobs.values() if job.pending]
-        if pending and pending[0].status == "Running":
-            self._finish(pending[0])
-        elif pending and (self.hold_after is None or len(self.runs) < self.hold_after):
-            self._start(pending[0])
+        due = [job for job in pending if job.due <= datetime.now(UTC)]
+        for job in due if self.queue_seconds else due[:1]:
+            if job.status == "Running":
+                self._finish(job)
+            elif job.pending and (self.hold_after is None or len(self.runs) < self.hold_after):
+                self._start(job)
 
     def _throttle(self):
         recent = [moment for moment in self.submitted_at if moment > self.now - 60]
@@ -212,10 +235,20 @@ class Cloud:
         busy = any(job.pending and job.session is session for job in self.jobs.values())
         session.closed = not (session.accepting or busy)
 
-    def _start(self, job):
+    def _accepts(self, job):
         if lacking := self.devices[job.backend].unsupported(job.program):
             job.end("Failed", f"The instruction {lacking} is not supported.", 1517)
-        elif failure := self.failures.get(list(self.jobs).index(job.id)):
+        return not lacking
+
+    def _needed(self, job):
+        rest = self.devices[job.backend].configuration["default_rep_delay"] / 1e6
+        each = rest + (100e-6 if rest > 10e-6 else 15e-6)
+        return self.slowdown * (2 + each * execution.executions(job.program))
+
+    def _start(self, job):
+        if not self._accepts(job):
+            return
+        if failure := self.failures.get(list(self.jobs).index(job.id)):
             job.end("Failed", *failure)
         else:
             job.status = "Running"
@@ -226,9 +259,7 @@ class Cloud:
     def _finish(self, job):
         if self.hangs:
             return
-        rest = self.devices[job.backend].configuration["default_rep_delay"] / 1e6
-        each = rest + (100e-6 if rest > 10e-6 else 15e-6)
-        needed = self.slowdown * (2 + each * execution.executions(job.program))
+        needed = self._needed(job)
         job.seconds = min(needed, job.max_seconds or needed)
         if job.seconds < needed:
             job.end("Cancelled", "Ran too long.", 1305)

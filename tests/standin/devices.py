@@ -25,6 +25,13 @@ class Device:
         FLAWS[flaw](self.properties["qubits"][qubit], gates)
         self.properties["gates"] = [gate for gate in self.properties["gates"] if gate]
 
+    def misread(self, qubit, error):
+        """Let the calibration show that readout error."""
+        self.properties = copy.deepcopy(self.properties)
+        for figure in self.properties["qubits"][qubit]:
+            if figure["name"] == "readout_error":
+                figure["value"] = error
+
     def unsupported(self, program):
         """The first instruction that the device lacks, or None."""
         names = {*self.configuration["basis_gates"], "measure", "delay"}
@@ -43,9 +50,9 @@ def standard_devices():
     return {device.name: device for device in devices}
 
 
-def heron():
+def heron(name="ibm_heron"):
     """A device of 156 qubits, for ``Cloud.devices``."""
-    return {"ibm_heron": Device("ibm_heron", FakeFez, 20)}
+    return {name: Device(name, FakeFez, 20)}
 
 
 def _mark_faulty(figures, _):

@@ -117,13 +117,15 @@ def _devices(cloud, call):
     return {
         "devices": [
             {
-                "name": device.name,
+                "name": device.name.replace("ibm", prefix),
+                "class": "mock" if prefix == "mock" else "qpu",
                 "status": {"name": "online"},
                 "qubits": device.configuration["n_qubits"],
                 "queue_length": device.queue_length,
             }
             for device in cloud.devices.values()
             if call.instance.offers(device.name)
+            for prefix in (["ibm", "mock"] if cloud.has_dry_runs else ["ibm"])
         ]
     }
 
@@ -133,7 +135,7 @@ def _device(cloud, call, name, part):
     device = cloud.device(name, call.instance)
     if part == "status":
         return {"state": True, "status": "active", "length_queue": device.queue_length}
-    return getattr(device, part)
+    return getattr(device, part) | {"backend_name": name}
 
 
 @route("POST", "/api/v1/sessions")
@@ -148,11 +150,12 @@ def _session(cloud, call, name):
     session = find(call.own(cloud.sessions), name)
     old, new = _usage(cloud, "elapsed_time", session.elapsed)
     usage = old | {"usage": new} if cloud.reports_usage else {"elapsed_time": None, "usage": None}
+    idle = "open" if session.started is None else "inactive"
     return usage | {
         "id": session.id,
         "backend_name": session.backend,
         "mode": session.mode,
-        "state": "closed" if session.closed else "open" if session.started is None else "active",
+        "state": "closed" if session.closed else "active" if session.is_active(cloud.now) else idle,
         "accepting_jobs": session.accepting,
         "max_ttl": session.max_ttl,
         "interactive_ttl": IDLE_SECONDS,
@@ -184,24 +187,28 @@ def _submit(cloud, call):
     if int(call.headers["Content-Length"]) > 50_000_000:
         raise RefusedError(413, "The request is too large.")
     job = cloud.submit(call.body, call.instance)
-    return {"id": job.id, "backend": job.backend}
+    return {"id": job.id, "backend": call.body["backend"]}
 
 
 @route("GET", "/api/v1/jobs")
 def _jobs(cloud, call):
-    jobs = [_job(cloud, call, name) for name in reversed(call.own(cloud.jobs))]
     matches = [
         job
-        for job in jobs
-        if set(call.query.get("tags", [])) <= set(job["tags"])
-        and call.one("session_id") in (None, job["session_id"])
+        for job in reversed(call.own(cloud.jobs).values())
+        if set(call.query.get("tags", [])) <= set(job.tags)
+        and call.one("session_id") in (None, job.session and job.session.id)
+        and call.one("pending") in (None, str(job.pending).lower())
     ]
-    return {"jobs": matches[: int(call.one("limit", 200))], "count": len(matches)}
+    page = matches[int(call.one("offset", 0)) :][: min(int(call.one("limit", 200)), 200)]
+    return {"jobs": list(map(_described, page)), "count": len(matches)}
 
 
 @route("GET", "/api/v1/jobs/*")
 def _job(cloud, call, name):
-    job = find(call.own(cloud.jobs), name)
+    return _described(find(call.own(cloud.jobs | cloud.dry_runs), name))
+
+
+def _described(job):
     return {
         "id": job.id,
         "backend": job.backend,
@@ -220,7 +227,9 @@ def _results(cloud, call, name):
 
 @route("GET", "/api/v1/jobs/*/metrics")
 def _metrics(cloud, call, name):
-    job = find(call.own(cloud.jobs), name)
+    job = find(call.own(cloud.jobs | cloud.dry_runs), name)
+    if job.status == "Queued" and cloud.queue_seconds:
+        return {"usage": {"status": "pending"}, "estimated_start_time": job.due.isoformat()}
     if job.pending or not cloud.reports_usage:
         return {"usage": {"status": "pending"}}
     old, new = _usage(cloud, "qpu_charge_time_seconds", job.seconds)
@@ -231,3 +240,16 @@ def _metrics(cloud, call, name):
 @route("POST", "/api/v1/jobs/*/cancel")
 def _cancel(cloud, call, name):
     cloud.cancel(find(call.own(cloud.jobs), name))
+
+
+@route("GET", "/standin")
+def _summary(cloud, call):
+    """No route of IBM's: what the stand-in has been sent, for whoever runs it as a process."""
+    return {
+        "bill": cloud.bill,
+        "sessions": [
+            {"id": each.id, "mode": each.mode, "accepting_jobs": each.accepting}
+            for each in cloud.sessions.values()
+        ],
+        "jobs": [_described(job) | {"seconds": job.seconds} for job in cloud.jobs.values()],
+    }

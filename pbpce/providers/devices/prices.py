@@ -7,7 +7,8 @@ from math import ceil, inf, prod
 
 from pbpce.limits import Limits
 from pbpce.providers.devices.catalogue import repetition_delay
-from pbpce.providers.provider import Cap, Workload
+from pbpce.providers.interface import Cap
+from pbpce.providers.provider import Workload
 from pbpce.result import Usage
 from pbpce.spec import BackendSpec
 

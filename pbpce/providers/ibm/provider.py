@@ -7,8 +7,8 @@ from pbpce.providers.devices.calibration import Calibration, of_snapshot
 from pbpce.providers.devices.catalogue import FAKE_DEVICES
 from pbpce.providers.devices.prices import ibm_cap, ibm_usage, ibm_waits
 from pbpce.providers.ibm.settings import has_credentials
-from pbpce.providers.interface import Backend, Journal
-from pbpce.providers.provider import Cap, Provider, Workload
+from pbpce.providers.interface import Backend, Cap, Journal
+from pbpce.providers.provider import Provider, Workload
 from pbpce.result import Usage
 from pbpce.spec import MITIGATION, BackendSpec
 
