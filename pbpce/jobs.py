@@ -5,13 +5,16 @@ from typing import Any, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, field_serializer
 
+from pbpce.compatibility import released
 from pbpce.graphs.summary import GraphSummary
+from pbpce.money import Quote
 from pbpce.programs.summary import ProgramSummary
 from pbpce.result import CircuitSize, Record, Stage
 from pbpce.spec import Label, Spec
 
 Status = Literal["queued", "running", "cancelling", "succeeded", "failed", "cancelled"]
 ACTIVE: tuple[Status, ...] = ("queued", "running", "cancelling")
+ENDED: tuple[Status, ...] = ("succeeded", "failed", "cancelled")
 
 MAX_PRIORITY = 1_000
 """Priorities run from minus this to this."""
@@ -19,13 +22,9 @@ MAX_PRIORITY = 1_000
 MAX_DRAWN_EDGES = 500_000
 
 Kind = Literal["graph", "program"]
+Approval = Literal["pending", "approved"]
 
-_LATER_OPTIONS = [
-    ("problem", "parts"),
-    ("solver", "registers"),
-    ("backend", "chains"),
-    ("backend", "coherent_error"),
-]
+_DEFAULTS = Spec().model_dump()
 
 
 class StoredGraph(GraphSummary):
@@ -66,12 +65,20 @@ class DrawnRow(Record):
     min: float | None
     max: float | None
     terms: list[tuple[int, float]] = Field(description="Each is a position in labels and a factor.")
+    products: list[tuple[list[int | dict[str, int]], float]] = Field(
+        [],
+        description="Each is a list of positions in labels, and a coefficient. "
+        '{"not": i} is 1 - x, and {"spin": i} is 1 - 2x.',
+    )
 
 
 class ProgramDrawing(Record):
     """A program's variables, and as many of its rows as a page can hold."""
 
     labels: list[Label] = Field(description="In the order of a stage's values.")
+    integers: list[tuple[int, int, int]] = Field(
+        [], description="Each is a position in labels and two bounds. Other variables are 0 or 1."
+    )
     rows: list[DrawnRow] = Field(description="Whole rows, from the first.")
     total_rows: int
 
@@ -81,7 +88,12 @@ class Job(Record):
 
     id: str
     name: str | None
+    owner: str | None = Field(None, description="The name of the key that sent it, if one did.")
+    project: str | None = None
     status: Status
+    approval: Approval | None = Field(
+        None, description="Null unless it needs an admin's. A pending job is queued."
+    )
     graph_id: str = Field(description="For a program, the same as program_id.")
     program_id: str | None = Field(None, description="Null for a graph.")
     nodes: int = Field(description="A program's variables count as nodes.")
@@ -90,14 +102,17 @@ class Job(Record):
     constraints: int | None = Field(None, description="A program's rows; null for a graph.")
     initial_job: str | None = Field(None, description="The job whose circuit this one starts from.")
     study_id: str | None = None
+    control_of: str | None = Field(None, description="In a study, the run whose control it is.")
     spec: Spec = Field(description="The problem, solver and backend, with the seed filled in.")
-    priority: int = Field(description="A higher number runs first.")
+    priority: int = Field(description="Among its owner's jobs, a higher number runs first.")
+    webhook: str | None = Field(None, description="The URL that is told of the job's end.")
     stages: int = Field(description="Stages committed, over all starts.")
     progress: float = Field(description="An estimate from 0 to 1, which never falls.")
     queue_position: int | None = Field(
         None, description="1 runs next. Null unless queued, and far back in a very long queue."
     )
-    waiting_reason: str | None = Field(None, description="Why no worker has the job yet.")
+    waiting_reason: str | None = Field(None, description="What the job is waiting for.")
+    waiting_since: datetime | None = None
     alpha: float | None = Field(description="α in the latest stage, or the result's.")
     binarization: float | None = Field(description="In the latest stage, or the result's.")
     value: float | None = Field(None, description="The latest stage's objective, or the result's.")
@@ -107,26 +122,28 @@ class Job(Record):
     circuit_feasible: bool | None = Field(None, description="Whether those keep the constraints.")
     transpiled: CircuitSize | None = Field(description="Known once a worker has prepared the job.")
     qpu_seconds: float = Field(description="Spent so far, whether or not a stage came of them.")
+    cost: float = Field(0, description="US dollars spent so far.")
+    held: float = Field(0, description="US dollars that budgets keep for the rest of the job.")
+    estimate: Quote | None = Field(None, description="On a device, its price at submission.")
     error: str | None = Field(description="Why the job failed.")
     worker_id: str | None = Field(description="The worker that has the job now.")
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    idle_seconds: float = Field(
+        0, description="The time between started_at and its end that it spent failed or cancelled."
+    )
     updated_at: datetime
     version: int = Field(description="Grows with every change but the job's place in the queue.")
 
     @property
     def finished(self) -> bool:
-        return self.status not in ACTIVE
+        # The time decides for a status that only a later release has.
+        return self.status in ENDED or self.finished_at is not None
 
     @field_serializer("spec", mode="wrap")
     def _spare_older_clients(self, spec: Spec, dump: SerializerFunctionWrapHandler) -> Any:
-        """Release 0.1's client refuses options that it lacks, so those are sent only if set."""
-        sections = dump(spec)
-        for section, option in _LATER_OPTIONS:
-            if not getattr(getattr(spec, section), option):
-                sections.get(section, {}).pop(option, None)
-        return sections
+        return released.without_later_defaults(dump(spec), _DEFAULTS)
 
 
 class JobPage(Record):
@@ -181,6 +198,7 @@ class Worker(Record):
     id: str
     host: str
     pid: int
+    version: str | None = Field(None, description="Its release of pbpce.")
     backends: list[str] = Field(description="What it can run on; empty while it warms up.")
     running: int = Field(description="How many jobs it has.")
     started_at: datetime
@@ -196,7 +214,15 @@ class WorkerPage(Record):
 class Overview(Record):
     """The service at a glance, as far as the caller may see it."""
 
+    version: str | None = Field(None, description="The service's release of pbpce.")
+    owner: str | None = Field(None, description="The name of the caller's key, if there is one.")
+    admin: bool = Field(False, description="Whether the caller may approve, pause and set budgets.")
+    paused: bool = Field(False, description="Whether an admin has paused all paid work.")
     jobs: dict[Status, int] = Field(description="How many jobs have each status.")
+    pending: int = Field(0, description="How many of the queued ones wait for approval.")
     workers: int
     qpu_seconds: float = Field(description="Spent in all, by deleted jobs too.")
-    qpu_allowance: float | None = Field(description="The key's; null where there is no key.")
+    cost: float = Field(0, description="The same in US dollars.")
+    qpu_allowance: float | None = Field(description="The key's, if there is a key and it has one.")
+    max_priority: int = Field(MAX_PRIORITY, description="The highest that the caller may ask for.")
+    webhooks: bool = Field(False, description="Whether any host may be named in a webhook.")

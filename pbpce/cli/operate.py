@@ -20,19 +20,27 @@ _SECONDS = {"s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
 
 
 @contextmanager
-def open_database(*, migrating: bool = True) -> Iterator["Database"]:
-    """The database that the environment names, with logging set up as it says."""
+def open_database(*, migrating: bool = True, wait: bool = False) -> Iterator["Database"]:
+    """The database that the environment names, with logging set up as it says.
+
+    With ``wait``, a database that is down is waited for, and is no error.
+    """
     from pbpce.limits import Limits
     from pbpce.operations import logs
     from pbpce.operations.settings import Settings
     from pbpce.store import schema
     from pbpce.store.sql.database import Database
+    from pbpce.store.sql.patience import once_it_is_up
 
     settings = Settings()
     Limits()  # a bad limit is reported here, rather than by each worker's child
     logs.configure(settings)
     with closing(Database(settings)) as db:
-        (schema.migrate if migrating else schema.check)(db)
+        step = schema.migrate if migrating else schema.check
+        if wait:
+            once_it_is_up(db, step)
+        else:
+            step(db)
         yield db
 
 
@@ -45,7 +53,7 @@ def worker(
     from pbpce.store.queue import workers
     from pbpce.store.sql.database import new_id
 
-    with open_database(migrating=not check) as db:
+    with open_database(migrating=not check, wait=not check) as db:
         if not check:
             resolve_name("pbpce.worker.main:run")(db, new_id())
         elif all(each.host != gethostname() for each in workers.live(db).items):
@@ -93,13 +101,13 @@ def prune(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count the jobs.")] = False,
 ) -> None:
     """Delete the jobs that finished long ago, and graphs as old that no job uses."""
-    from pbpce.store.jobs import commands
+    from pbpce.store.jobs import deletion
 
     age = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?)([smhdw]?)", older_than)
     if age is None:
         raise InvalidInputError(f"--older-than {older_than!r} is no age; try 12h, 30d or 8w")
     with open_database() as db:
-        count = commands.prune(db, float(age[1]) * _SECONDS[age[2] or "d"], dry_run=dry_run)
+        count = deletion.prune(db, float(age[1]) * _SECONDS[age[2] or "d"], dry_run=dry_run)
     say(f"{'would delete' if dry_run else 'deleted'} {count:,} job{'' if count == 1 else 's'}")
 
 

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from platformdirs import user_data_path
-from pydantic import Field, field_validator
+from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from pbpce.jobs import MAX_PRIORITY
@@ -39,10 +39,13 @@ class Settings(BaseSettings):
         4, gt=0, description="Crashes in a row, with no stage between them, that fail a job."
     )
     device_concurrency: int = Field(
-        1, gt=0, description="Jobs on one IBM device at a time, over all workers."
+        1, gt=0, description="Sessions on one device at a time, over all workers."
     )
     hardware_slots: int = Field(
-        4, gt=0, description="IBM jobs that one worker runs at a time, beside its one local job."
+        4,
+        gt=0,
+        description="Paid jobs that one worker computes at a time in sessions, and as many again "
+        "outside them.",
     )
     open_access: bool = Field(
         False, description="With no API key made, serve other hosts than loopback all the same."
@@ -67,6 +70,16 @@ class Settings(BaseSettings):
     max_priority: int = Field(
         MAX_PRIORITY, ge=0, le=MAX_PRIORITY, description="The highest priority, but for admins."
     )
+    webhook_hosts: Names = Field(
+        (), description="The hosts that a webhook may name, each as HOST or HOST:PORT."
+    )
+    webhook_secret: SecretStr | None = Field(None, description="What webhooks are signed with.")
+    webhook_timeout: float = Field(
+        10, gt=0, allow_inf_nan=False, description="Seconds that a receiver has to answer."
+    )
+    webhook_backoff: float = Field(
+        5, gt=0, allow_inf_nan=False, description="Seconds before the first retry; then doubled."
+    )
     log_format: Literal["auto", "json", "text"] = Field(
         "auto", description="auto is text on a terminal and JSON lines elsewhere."
     )
@@ -79,7 +92,7 @@ class Settings(BaseSettings):
         """Seconds between heartbeats, and between looks for processes that have stopped."""
         return min(self.worker_timeout / 5, 1)
 
-    @field_validator("allowed_hosts", "cors_origins", mode="before")
+    @field_validator("allowed_hosts", "cors_origins", "webhook_hosts", mode="before")
     @classmethod
     def _split_at_commas(cls, value: object) -> object:
         return value.replace(",", " ").split() if isinstance(value, str) else value

@@ -11,6 +11,7 @@ from pbpce.store.tables import counters
 PROBES = "probes"
 TAKEOVERS = "takeovers"
 QPU_SECONDS = "qpu_seconds"
+PROVIDER_SECONDS = "provider_seconds"
 STAGE_SECONDS = "stage_seconds"
 STAGE_BUCKETS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1_000, math.inf)
 

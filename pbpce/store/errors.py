@@ -12,7 +12,11 @@ class ConflictError(PbpceError):
 
 
 class ForbiddenError(PbpceError):
-    """The caller may not have that much QPU time, room or priority."""
+    """The caller may not have that much money, QPU time, room or priority."""
+
+
+class PausedError(PbpceError):
+    """An admin has paused all paid work, so nothing may be sent to a provider for now."""
 
 
 class ThrottledError(PbpceError):

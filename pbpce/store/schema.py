@@ -17,7 +17,6 @@ from dbos import DBOS
 
 from pbpce.store import counters
 from pbpce.store.errors import SchemaError, UnavailableError
-from pbpce.store.sql import sqlite
 from pbpce.store.sql.database import Database, reporting_outages
 
 VERSION_TABLE = "pbpce_version"
@@ -45,8 +44,7 @@ def check(db: Database) -> None:
 def check_ready(db: Database) -> None:
     """``check``, and see that the database takes a write."""
     check(db)
-    if db.is_sqlite:
-        sqlite.check_room(db.url)
+    db.check_room()
     db.write_alone(*counters.increases({counters.PROBES: 1}))
 
 

@@ -42,13 +42,14 @@ api_keys = sa.Table(
     _required("name", Text),
     _required("digest", Text, unique=True),
     _required("admin", sa.Boolean),
-    _required("qpu_allowance", sa.Double),
+    sa.Column("qpu_allowance", sa.Double),  # null where only budgets limit it
     _required("qpu_seconds", sa.Double, default=0),
     _required("rested_at", sa.Double, default=0),  # when its whole submission rate is back
     _required("created_at", sa.Double),
     sa.Column("revoked_at", sa.Double),
     _required("uploads_rested_at", sa.Double, server_default="0"),
     _required("estimates_rested_at", sa.Double, server_default="0"),
+    sa.Column("notify_url", Text),  # for Apprise
 )
 
 graphs = sa.Table(
@@ -69,7 +70,7 @@ jobs = sa.Table(
     metadata,
     _required("number", Serial, primary_key=True),
     _required("id", Text, unique=True),
-    _required("owner", Text),
+    _required("owner", Text),  # a key's id
     sa.Column("idempotency_key", Text),
     sa.Column("fingerprint", Text),
     sa.Column("name", Text),
@@ -111,12 +112,41 @@ jobs = sa.Table(
     sa.Column("circuit_feasible", sa.Boolean),
     sa.Column("initial_job", Text),
     sa.Column("study_id", Text, index=True),
+    sa.Column("search_name", Text),  # case-folded here, as the databases fold differently
+    sa.Column("owner_name", Text),
+    sa.Column("project", Text),
+    sa.Column("webhook", Text),
+    sa.Column("approval", Text),
+    # Money. A cap is never passed. A hold is what budgets and the allowance keep for the job.
+    _required("paid", sa.Boolean, server_default=sa.false()),
+    sa.Column("estimate", Text),
+    _required("cost", sa.Double, server_default="0"),
+    sa.Column("cost_cap", sa.Double),
+    _required("cost_hold", sa.Double, server_default="0"),
+    _required("qpu_hold", sa.Double, server_default="0"),
+    # Taking turns, and waiting.
+    _required("admin_priority", sa.Integer, server_default="0"),  # only this crosses owners
+    _required(
+        "device", Text, server_default=sa.text("''")
+    ),  # the one that it needs for itself, if any
+    sa.Column("turn_at", sa.Double),  # when a worker last took it
+    sa.Column("waiting_reason", Text),
+    sa.Column("waiting_since", sa.Double),
+    sa.Column("waiting_for", sa.JSON(none_as_null=True)),  # the provider's record of a measurement
+    sa.Column("wake_at", sa.Double, index=True),  # when the provider is next asked about that
+    _required("idle_seconds", sa.Double, server_default="0"),  # spent failed or cancelled
     sa.UniqueConstraint("owner", "idempotency_key"),
     sa.Index(None, "status", "number"),
     sa.Index(None, "backend", "number"),
     sa.Index(None, "owner", "number"),
     sa.Index(None, "owner", "status", "number"),
-    sa.Index(None, "status", "queue", "rank", "queued_at", "number"),
+    sa.Index(None, "owner_name", "number"),
+    sa.Index(None, "project", "number"),
+    sa.Index(None, "owner", "queue", "device", "turn_at"),
+    sa.Index(
+        "ix_jobs_line",
+        *("status", "queue", "device", "admin_priority", "owner", "rank", "queued_at", "number"),
+    ),
 )
 
 studies = sa.Table(
@@ -133,6 +163,10 @@ studies = sa.Table(
     sa.Column("qpu_cap", sa.Double),  # null unless it runs on hardware
     _required("price_per_minute", sa.Double),
     _required("created_at", sa.Double),
+    sa.Column("owner_name", Text),
+    sa.Column("project", Text),
+    sa.Column("webhook", Text),
+    sa.Column("cost_cap", sa.Double),  # what qpu_cap comes to, where only time is billed
     sa.UniqueConstraint("owner", "idempotency_key"),
 )
 
@@ -145,6 +179,14 @@ study_rows = sa.Table(
     sa.Column("control_of", Text),  # the job whose final α this one takes
     sa.Column("own_cap", sa.Double),  # as asked for; the job's qpu_cap is its share of the study's
     sa.Column("figures", Text),  # taken from the result once, so that a poll reads no results
+)
+
+study_journal = sa.Table(
+    "study_journal",
+    metadata,
+    _required("study_id", Text, sa.ForeignKey("studies.id", ondelete="CASCADE"), primary_key=True),
+    _required("key", Text, primary_key=True),
+    _required("record", sa.JSON),
 )
 
 circuits = sa.Table(
@@ -197,6 +239,7 @@ workers = sa.Table(
     _required("started_at", sa.Double),
     _required("seen_at", sa.Double),
     _required("expires_at", sa.Double),
+    sa.Column("version", Text),
 )
 
 counters = sa.Table(
@@ -204,4 +247,54 @@ counters = sa.Table(
     metadata,
     _required("name", Text, primary_key=True),
     _required("value", sa.Double),
+)
+
+# It has no foreign keys, since it outlives the jobs.
+ledger = sa.Table(
+    "ledger",
+    metadata,
+    _required("id", Serial, primary_key=True),
+    sa.Column("job_id", Text, index=True),  # null for jobs deleted before there was a ledger
+    _required("owner", Text),
+    sa.Column("owner_name", Text),
+    sa.Column("project", Text),
+    sa.Column("backend", Text),
+    _required("qpu_seconds", sa.Double),
+    _required("cost", sa.Double),
+    _required("spent_at", sa.Double, index=True),
+    _required("day", Text),  # the same as an ISO date in UTC, to group by
+)
+
+budgets = sa.Table(
+    "budgets",
+    metadata,
+    _required("name", Text, primary_key=True),
+    _required("dollars", sa.Double),
+    sa.Column("period", Text),
+    sa.Column("owners", sa.JSON(none_as_null=True)),
+    sa.Column("project", Text),
+    sa.Column("approve_over", sa.Double),
+    sa.Column("warned_at", sa.Double),  # when people were last told that it is nearly spent
+)
+
+pauses = sa.Table(
+    "pauses",
+    metadata,
+    _required("name", Text, primary_key=True),
+    sa.Column("paused_by", Text),
+    _required("since", sa.Double),
+)
+
+notices = sa.Table(
+    "notices",
+    metadata,
+    _required("id", Text, primary_key=True),
+    sa.Column("job_id", Text),  # no foreign key, so that deleting a job loses no notice
+    _required("channel", Text),
+    _required("target", Text),
+    _required("subject", Text),
+    _required("body", Text),
+    _required("attempts", sa.Integer, default=0),
+    _required("due_at", sa.Double, index=True),
+    _required("created_at", sa.Double),
 )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import Field, PrivateAttr
 
 from pbpce.errors import PbpceError
-from pbpce.jobs import ACTIVE, Status
+from pbpce.jobs import ENDED, Approval, Status
 from pbpce.notebook import extras, html
 from pbpce.result import Record, Result
 from pbpce.studies import tables
@@ -25,11 +25,18 @@ class StudyHead(Record):
 
     id: str | None = Field(None, description="Null where no service ran it.")
     name: str | None = None
+    owner: str | None = Field(None, description="The name of the key that sent it, if one did.")
+    project: str | None = None
+    webhook: str | None = Field(None, description="The URL that is told of each end.")
+    approval: Approval | None = Field(None, description="Null unless it needs an admin's.")
     status: Status = Field(description="Failed or cancelled if, at the end, any of its jobs is.")
     vary: dict[str, list[Any]]
     control: bool
     max_qpu_seconds: float | None = Field(description="The cap on all hardware jobs together.")
     qpu_seconds: float = Field(description="Spent on hardware so far.")
+    cost: float = Field(0, description="US dollars spent so far.")
+    held: float = Field(0, description="US dollars that budgets keep for its unfinished jobs.")
+    waiting_reason: str | None = Field(None, description="Why none of its jobs is being computed.")
     jobs: dict[Status, int] = Field(description="How many of its jobs have each status.")
     progress: float = Field(1, description="An estimate from 0 to 1.")
     created_at: datetime | None = None
@@ -37,7 +44,7 @@ class StudyHead(Record):
 
     @property
     def finished(self) -> bool:
-        return self.status not in ACTIVE
+        return self.status in ENDED or self.finished_at is not None
 
     @property
     def tally(self) -> str:

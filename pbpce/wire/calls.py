@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Protocol, TypeVar
 
 from pbpce.errors import InvalidInputError, PbpceError
+from pbpce.wire.replies import read_reply
 from pbpce.wire.transport import ServiceError, Transport
 from pbpce.wire.validation import Model
 
@@ -31,7 +32,7 @@ Ongoing = TypeVar("Ongoing", bound=_Ongoing)
 def call(transport: Transport, model: type[Model], method: str, path: str, **content: Any) -> Model:
     reply = transport.send(method, path, **content)
     try:
-        return model.model_validate_json(reply.content)
+        return read_reply(model, reply.content)
     except ValueError as error:
         message = f"the reply to {path} is no {model.__name__}; is this a pbpce service?"
         raise ServiceError(message, reply.status_code) from error

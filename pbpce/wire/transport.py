@@ -29,9 +29,10 @@ class Transport:
         base = _parse_url(url)
         if api_key and not (api_key.isascii() and api_key.isprintable()):
             raise InvalidInputError("the API key has a character that no key has; copy it again")
+        credentials = {"Authorization": f"Bearer {api_key}"} if api_key else {}
         self._http = httpx.Client(
             base_url=base,
-            headers={"Authorization": f"Bearer {api_key}"} if api_key else None,
+            headers={"User-Agent": "pbpce"} | credentials,
             timeout=httpx.Timeout(timeout, connect=min(timeout, 10)),
             trust_env=base.host not in ("localhost", "127.0.0.1", "::1"),  # No proxy reaches those.
         )

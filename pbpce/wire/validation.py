@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails, from_json
 
 from pbpce.errors import InvalidInputError
+from pbpce.result.settings import without_derived
 from pbpce.spec import BackendSpec, ProblemSpec, SolverSpec, Spec
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -71,7 +72,7 @@ def build_spec(**options: Any) -> Spec:
     An option that is None keeps its default.
     """
     sections: dict[str, dict[str, Any]] = {section: {} for section in _SECTIONS}
-    for option, value in options.items():
+    for option, value in without_derived(options).items():
         if option not in SPEC_OPTIONS:
             raise InvalidInputError(_unknown("option", option, list(SPEC_OPTIONS)), field=option)
         if value is not None:

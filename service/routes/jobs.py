@@ -8,7 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from pbpce.jobs import Job, JobPage, Status
 from pbpce.result import Estimate
 from pbpce.store.errors import NotFoundError
-from pbpce.store.jobs import commands, queries
+from pbpce.store.jobs import commands, deletion, queries
 
 from .. import graph_work
 from ..access import Who
@@ -110,4 +110,4 @@ def resume_job(job_id: str, db: Db, caller: Who) -> Job:
 @router.delete("/jobs/{job_id}", status_code=204, responses=refusals(404, 409))
 def delete_job(job_id: str, db: Db, caller: Who) -> None:
     """Delete a finished job, with its stages, events and result."""
-    commands.delete(db, caller, job_id)
+    deletion.delete(db, caller, job_id)

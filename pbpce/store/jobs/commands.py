@@ -1,4 +1,4 @@
-"""What an owner can do to a job: submit, cancel, resume and delete it."""
+"""What an owner can do to a job: submit, cancel and resume it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,14 +7,18 @@ from typing import Any
 import sqlalchemy as sa
 
 from pbpce.errors import InvalidInputError
-from pbpce.jobs import ACTIVE, Job
+from pbpce.jobs import Job
 from pbpce.limits import Limits
+from pbpce.money import Prospect, Quote, Spend
 from pbpce.spec import Spec
 from pbpce.store import graphs, tables
 from pbpce.store.errors import ConflictError, ForbiddenError, ThrottledError
 from pbpce.store.graphs import NewGraph
 from pbpce.store.jobs import queries, transitions
+from pbpce.store.money import held, pricing
+from pbpce.store.money.pricing import Exposure
 from pbpce.store.people import admission, quotas
+from pbpce.store.people.admission import Application
 from pbpce.store.people.keys import Caller
 from pbpce.store.queue import queues
 from pbpce.store.sql.database import Database, new_id
@@ -27,11 +31,6 @@ from pbpce.studies.design import capped
 INSERT_JOB = jobs.insert().values(created_at=NOW, queued_at=NOW, updated_at=NOW)
 MAYBE_REPEATED = (sa.exc.IntegrityError, ThrottledError, ForbiddenError)
 """How a repeated request fails: the first has taken its key, or the caller's last place."""
-_PRUNE_BATCH = 200
-_heirs = jobs.alias("heirs")
-_HEIRS = sa.select(_heirs.c.initial_job).where(
-    _heirs.c.status.in_(ACTIVE), _heirs.c.initial_job.is_not(None)
-)
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,9 @@ class Submission:
     priority: int = 0
     idempotency: Idempotency | None = None
     initial_job: str | None = None
+    project: str | None = None
+    webhook: str | None = None
+    quote: Quote | None = None
 
 
 def submit(db: Database, caller: Caller, submission: Submission, limits: Limits) -> Job:
@@ -60,11 +62,35 @@ def submit(db: Database, caller: Caller, submission: Submission, limits: Limits)
         with db.write() as connection:
             row = _insert(db, connection, caller, submission, limits)
             transitions.submit(db, connection, row)
-            return queries.describe(connection, [row])[0]
+            return queries.current(connection, caller, row["id"])
     except MAYBE_REPEATED:
         if job_id := made_before(db, caller, jobs, submission.idempotency):
             return queries.job(db, caller, job_id)
         raise
+
+
+def foresee(db: Database, caller: Caller, submission: Submission, limits: Limits) -> Prospect:
+    """What ``submit`` would make of the job now."""
+    exposure = Exposure.of_job(submission.spec.backend, submission.quote, limits)
+    return prospect(db, caller, submission, application(caller, submission, exposure))
+
+
+def prospect(db: Database, caller: Caller, submission: Submission, asked: Application) -> Prospect:
+    hold = (asked.hold or Spend()).dollars
+    try:
+        quotas.check_priority(db.settings, caller, submission.priority)
+        with db.read() as connection:
+            approval = admission.foresee(connection, db.settings, asked)
+    except (ForbiddenError, ThrottledError, InvalidInputError) as error:
+        return Prospect(refusal=str(error), hold=hold)
+    return Prospect(needs_approval=approval == "pending", hold=hold)
+
+
+def application(
+    caller: Caller, submission: Submission, exposure: Exposure | None, count: int = 1
+) -> Application:
+    hold = exposure.hold if exposure else None
+    return Application(caller.id, caller.name, submission.project, hold, count)
 
 
 def made_before(
@@ -108,85 +134,58 @@ def resume(db: Database, caller: Caller, job_id: str) -> Job:
             raise ConflictError(
                 f"job {job_id} is {job['status']}; only a failed or cancelled job can be resumed"
             )
-        its_control = (
-            jobs.select()
-            .join(tables.study_rows)
-            .where(jobs.c.study_id == job["study_id"], tables.study_rows.c.control_of == job_id)
-            .where(jobs.c.status.in_(STOPPED))
+        stopped = jobs.select().where(jobs.c.status.in_(STOPPED))
+        run_id = queries.runs_of(connection, [job]).get(job_id)
+        if run := connection.execute(stopped.where(jobs.c.id == run_id)).first():
+            raise ConflictError(
+                f"job {job_id} is the control of job {run.id}, whose status is {run.status}; "
+                "resume that run, and its control follows"
+            )
+        its_control = stopped.join(tables.study_rows).where(
+            jobs.c.study_id == job["study_id"], tables.study_rows.c.control_of == job_id
         )
         reopen(db, connection, [job, *connection.execute(its_control.with_for_update()).mappings()])
         return queries.current(connection, caller, job_id)
 
 
-def reopen(db: Database, connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:
-    """Admit and queue again one stopped job, or several of one study."""
-    job = rows[0]
-    if job["study_id"]:
-        qpu = holds.qpu_wanted(connection, job["study_id"], [row["id"] for row in rows])
-    else:
-        qpu = job["qpu_cap"] - job["qpu_seconds"] if job["queue"] == queues.HARDWARE else None
-    admission.admit(connection, db.settings, job["owner"], qpu, count=len(rows))
-    transitions.resume(db, connection, rows)
+def reopen(
+    db: Database, connection: sa.Connection, rows: Sequence[sa.RowMapping], *, dearer: bool = False
+) -> None:
+    """Admit and queue again one stopped job, or several of one study.
 
-
-def delete(db: Database, caller: Caller, job_id: str) -> None:
-    """Delete a finished job, and all that it has left."""
-    with db.write() as connection:
-        job = queries.find(connection, caller, job_id, lock=True)
-        if job["study_id"]:
-            raise ConflictError(f"job {job_id} is part of study {job['study_id']}; delete that")
-        if job["status"] in ACTIVE:
-            raise ConflictError(f"job {job_id} is {job['status']}; cancel it before deleting it")
-        check_no_heirs(connection, [job])
-        erase(connection, [job])
-    queues.forget(db, [job])
-
-
-def check_no_heirs(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:
-    """Refuse to delete what an unfinished job starts from."""
-    theirs = _HEIRS.where(_heirs.c.initial_job.in_([job["id"] for job in rows]))
-    if heir := connection.execute(theirs.add_columns(_heirs.c.id)).first():
-        raise ConflictError(
-            f"job {heir.id} starts from job {heir.initial_job}; wait for it, or cancel it"
-        )
-
-
-def prune(db: Database, seconds: float, *, dry_run: bool = False) -> int:
-    """Delete and count the jobs that finished that long ago. Unused graphs as old go too.
-
-    A study goes whole, once all its jobs can. What an unfinished job starts from stays.
+    An approval still stands, unless the study has been made ``dearer`` since.
     """
-    cutoff, others = NOW - seconds, jobs.alias()
-
-    def stale(table: sa.FromClause) -> sa.ColumnElement[bool]:
-        ended = table.c.finished_at
-        return ended.is_not(None) & (ended <= cutoff) & table.c.id.not_in(_HEIRS)
-
-    old = stale(jobs) & ~sa.exists().where(others.c.study_id == jobs.c.study_id, ~stale(others))
-    if dry_run:
-        with db.read() as connection:
-            return connection.execute(sa.select(sa.func.count()).where(old)).scalar_one()
-    # In batches, so that no other writer waits long.
-    query = jobs.select().where(old).order_by(jobs.c.number)
-    head = query.limit(_PRUNE_BATCH).with_for_update(skip_locked=True)
-    count = 0
-    while True:
-        with db.write() as connection:
-            first = connection.execute(head).mappings().all()
-            if not first:
-                graphs.delete_unused(connection, tables.graphs.c.created_at <= cutoff)
-                return count
-            theirs = query.where(jobs.c.study_id.in_({job["study_id"] for job in first} - {None}))
-            batch = [job for job in first if not job["study_id"]]
-            batch += connection.execute(theirs.with_for_update()).mappings()
-            erase(connection, batch)
-        queues.forget(db, batch)
-        count += len(batch)
+    job, ids = rows[0], [row["id"] for row in rows]
+    whole = jobs.c.study_id == job["study_id"] if job["study_id"] else jobs.c.id == job["id"]
+    before = held.total(connection, whole)
+    more = held.total(connection, whole, resuming=ids).beyond(before)
+    spent = connection.execute(sa.select(sa.func.sum(jobs.c.cost)).where(whole)).scalar_one()
+    asked = Application(
+        job["owner"],
+        job["owner_name"],
+        job["project"],
+        hold=more if any(row["paid"] for row in rows) else None,
+        jobs=len(rows),
+        committed=spent + before.dollars,
+    )
+    approval = admission.admit(connection, db.settings, asked)
+    if all(row["approval"] == "approved" for row in rows) and not (dearer and approval):
+        approval = "approved"
+    theirs = jobs.c.id.in_(ids)
+    connection.execute(jobs.update().where(theirs).values(approval=approval))
+    renewed = connection.execute(jobs.select().where(theirs).order_by(jobs.c.number))
+    transitions.resume(db, connection, renewed.mappings().all())
 
 
-def owner_columns(caller: Caller, idempotency: Idempotency | None) -> dict[str, Any]:
+def owner_columns(
+    caller: Caller, submission: Submission, idempotency: Idempotency | None
+) -> dict[str, Any]:
+    """Those that a job and a study both have."""
     return {
         "owner": caller.id,
+        "owner_name": caller.name,
+        "project": submission.project,
+        "webhook": submission.webhook,
         "idempotency_key": idempotency and idempotency.key,
         "fingerprint": idempotency and idempotency.fingerprint,
     }
@@ -213,30 +212,34 @@ def shared_columns(
     }
 
 
+def keep_initial_job(connection: sa.Connection, caller: Caller, submission: Submission) -> None:
+    """Lock the job that this one starts from, so that nobody deletes it before this one exists."""
+    if submission.initial_job is not None:
+        queries.find(connection, caller, submission.initial_job, lock=True)
+
+
+def name_columns(name: str | None) -> dict[str, Any]:
+    return {"name": name, "search_name": name and queries.folded(name)}
+
+
 def spec_columns(spec: Spec) -> dict[str, Any]:
     return {"spec": spec.model_dump_json(), "backend": spec.backend.name}
-
-
-def erase(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:
-    """Delete these jobs, which must include all jobs of their studies, and the studies too."""
-    connection.execute(jobs.delete().where(jobs.c.id.in_([job["id"] for job in rows])))
-    if study_ids := {job["study_id"] for job in rows} - {None}:
-        connection.execute(tables.studies.delete().where(tables.studies.c.id.in_(study_ids)))
-    theirs = tables.graphs.c.id.in_({job["graph_id"] for job in rows})
-    graphs.delete_unused(connection, theirs & tables.graphs.c.inline)
 
 
 def _insert(
     db: Database, connection: sa.Connection, caller: Caller, submission: Submission, limits: Limits
 ) -> sa.RowMapping:
-    spec, qpu_cap = submission.spec, None
-    queue = queues.queue_of(spec.backend.name)
-    if queue == queues.HARDWARE:
-        # Written into the spec, so that a worker with another default keeps to what is reserved.
-        qpu_cap = spec.backend.max_qpu_seconds or limits.default_qpu_seconds
-        spec = capped(spec, qpu_cap)
-    admission.admit(connection, db.settings, caller.id, qpu_cap)
-    values = {"id": new_id(), "name": submission.name, "queue": queue, "qpu_cap": qpu_cap or 0}
-    values |= owner_columns(caller, submission.idempotency) | spec_columns(spec)
+    spec = submission.spec
+    exposure = Exposure.of_job(spec.backend, submission.quote, limits)
+    if exposure:
+        # Written into the spec, so that a worker with another default keeps to it.
+        spec = capped(spec, exposure.cap.seconds)
+    keep_initial_job(connection, caller, submission)
+    approval = admission.admit(connection, db.settings, application(caller, submission, exposure))
+    values: dict[str, Any] = {"id": new_id(), "qpu_cap": exposure.cap.seconds if exposure else 0}
+    values |= {"approval": approval, "queue": queues.queue_of(spec.backend.name)}
+    values |= owner_columns(caller, submission, submission.idempotency)
+    values |= name_columns(submission.name) | spec_columns(spec)
+    values |= pricing.columns(exposure, submission.quote)
     values |= shared_columns(db, connection, caller, submission)
     return connection.execute(INSERT_JOB.returning(jobs), values).mappings().one()

@@ -52,7 +52,7 @@ def marks(db: Database, polls: Collection[Poll]) -> dict[Poll, Mark]:
         rows = _rows(connection, _MARKS, polls)
         waits = waiting.explain(connection, rows)
         welcome = keys.in_force(connection, {caller for caller, _ in polls})
-    found = {row["id"]: Mark(row["version"], *waits[row["id"]]) for row in rows}
+    found = {row["id"]: Mark(row["version"], *waits[row["id"]][:2]) for row in rows}
     return {(caller, id): found[id] for caller, id in polls if id in found and caller in welcome}
 
 

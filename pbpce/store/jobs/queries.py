@@ -1,6 +1,7 @@
 """What an owner can read of a job."""
 
 import json
+import unicodedata
 from bisect import bisect
 from collections.abc import Sequence
 from itertools import accumulate
@@ -10,7 +11,9 @@ import sqlalchemy as sa
 
 from pbpce.circuits.qasm import with_sortable_inputs
 from pbpce.errors import InvalidInputError
-from pbpce.jobs import Event, EventPage, Job, JobPage, JobStage, StagePage, Status
+from pbpce.jobs import ACTIVE, Approval, Event, EventPage, Job, JobPage, JobStage, StagePage, Status
+from pbpce.money import Quote
+from pbpce.providers import registry
 from pbpce.result import CircuitSize, Result
 from pbpce.spec import Spec
 from pbpce.store import tables
@@ -21,6 +24,7 @@ from pbpce.store.queue import waiting
 from pbpce.store.sql.database import Database
 from pbpce.store.tables import jobs
 
+IS_PENDING = (jobs.c.approval == "pending") & (jobs.c.status == "queued")
 _BY_ID = jobs.select().where(jobs.c.id == sa.bindparam("id"))
 _BY_NUMBERS = (
     jobs.select()
@@ -28,6 +32,8 @@ _BY_NUMBERS = (
     .order_by(jobs.c.number.desc())
 )
 _LARGEST_ID = 2**63 - 1
+_SHORTEST_ID = 6
+"""A search for fewer characters would find jobs whose ids begin with them by chance."""
 _PAGE_BYTES = 8 * 2**20
 """A page ends early once its jobs' costs and pins have come to this much."""
 
@@ -44,20 +50,29 @@ def page(
     status: Sequence[Status] = (),
     backend: str | None = None,
     name: str | None = None,
+    owner: str | None = None,
+    project: str | None = None,
+    approval: Approval | None = None,
     cursor: str | None = None,
     limit: int = 50,
 ) -> JobPage:
-    """Jobs with any of those statuses, on that backend or provider, whose names hold ``name``."""
+    """The jobs that pass every filter. ``name`` is part of a name, or the beginning of an id."""
     query = sa.select(jobs.c.number, sa.func.length(jobs.c.spec)).where(caller.sees(jobs))
     query = query.order_by(jobs.c.number.desc()).limit(limit + 1)
     if status:
         query = query.where(jobs.c.status.in_(status))
-    if backend in ("fake", "ibm"):
-        query = query.where(jobs.c.backend.startswith(f"{backend}:"))
+    if backend and ":" not in backend and registry.describe(backend).has_devices:
+        query = query.where(jobs.c.backend.startswith(f"{backend}:", autoescape=True))
     elif backend:
         query = query.where(jobs.c.backend == backend)
     if name:
-        query = query.where(jobs.c.name.icontains(name, autoescape=True))
+        query = query.where(_is_named(name))
+    if owner:
+        query = query.where(jobs.c.owner_name == owner)
+    if project:
+        query = query.where(jobs.c.project == project)
+    if approval:
+        query = query.where(IS_PENDING if approval == "pending" else jobs.c.approval == approval)
     if cursor:
         query = query.where(jobs.c.number < _parse_cursor(cursor))
     with db.read() as connection:
@@ -117,6 +132,12 @@ def circuit(db: Database, caller: Caller, job_id: str, format: Literal["qasm", "
     return with_sortable_inputs(stored).encode() if isinstance(stored, str) else stored
 
 
+def plan(db: Database, caller: Caller, job_id: str) -> str:
+    """The plan that the job was prepared with, as JSON."""
+    stored: str = _output(db, caller, job_id, tables.circuits.c.plan, "plan")
+    return stored
+
+
 def find(
     connection: sa.Connection, caller: Caller, job_id: str, *, lock: bool = False
 ) -> sa.RowMapping:
@@ -134,15 +155,43 @@ def current(connection: sa.Connection, caller: Caller, job_id: str) -> Job:
 def describe(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> list[Job]:
     """The jobs of these rows, each with its place in the queue and its reason to wait."""
     waits = waiting.explain(connection, rows)
-    return [_record(row, waits[row["id"]]) for row in rows]
+    runs = runs_of(connection, rows)
+    return [_record(row, waits[row["id"]], runs.get(row["id"])) for row in rows]
 
 
-def _record(row: sa.RowMapping, wait: waiting.Wait) -> Job:
+def runs_of(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> dict[str, str]:
+    """For each of these jobs that is a study's control, the id of its run."""
+    if not (members := [row["id"] for row in rows if row["study_id"]]):
+        return {}
+    table = tables.study_rows
+    pairs = sa.select(table.c.job_id, table.c.control_of).where(table.c.control_of.is_not(None))
+    return dict(connection.execute(pairs.where(table.c.job_id.in_(members))).all())
+
+
+def folded(text: str) -> str:
+    """The same for texts that differ only in case, or in how their accents are encoded."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def _is_named(text: str) -> sa.ColumnElement[bool]:
+    named = jobs.c.search_name.contains(folded(text), autoescape=True)
+    if len(beginning := folded(text).strip()) < _SHORTEST_ID:
+        return named
+    return named | jobs.c.id.startswith(beginning, autoescape=True)
+
+
+def _record(row: sa.RowMapping, wait: waiting.Wait, control_of: str | None) -> Job:
+    unfinished = row["status"] in ACTIVE
     derived = {
+        "owner": row["owner_name"],
         "spec": Spec.model_validate_json(row["spec"]),
         "transpiled": row["transpiled"] and CircuitSize.model_validate_json(row["transpiled"]),
+        "estimate": row["estimate"] and Quote.model_validate_json(row["estimate"]),
+        "held": max(row["cost_hold"] - row["cost"], 0) if unfinished else 0,
+        "control_of": control_of,
         "queue_position": wait.position,
         "waiting_reason": wait.reason,
+        "waiting_since": getattr(wait, "since", None),
     }
     if row["constraints"] is not None:
         derived |= {"program_id": row["graph_id"], "variables": row["nodes"]}

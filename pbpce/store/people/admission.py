@@ -1,60 +1,97 @@
-"""Whether a key may start one more job, or a study of many.
+"""Whether a key may start one more job, or a study of many, and whether an admin must approve.
 
-The key's row stays locked until the job is written, so racing requests cannot pass a cap together.
+The budgets and the key stay locked until the job is written, so racing requests cannot pass a
+limit together.
 """
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import sqlalchemy as sa
 
 from pbpce.errors import LimitExceededError
-from pbpce.jobs import ACTIVE
+from pbpce.jobs import ACTIVE, Approval
+from pbpce.money import Spend
 from pbpce.operations.settings import Settings
-from pbpce.store.errors import ForbiddenError, ThrottledError
+from pbpce.store.errors import ThrottledError
+from pbpce.store.money import budgets, clearance
 from pbpce.store.people import quotas
 from pbpce.store.tables import jobs
 
 _RETRY_WHEN_FULL = 5
 
 
-def admit(
-    connection: sa.Connection, settings: Settings, owner: str, qpu: float | None, *, count: int = 1
-) -> None:
-    """Count one submission of ``count`` jobs, or refuse it. ``qpu`` is the most they may spend."""
-    key = quotas.locked_key(connection, owner)
-    if key is None:
-        return
-    unspent = jobs.c.qpu_cap - jobs.c.qpu_seconds
-    active, reserved = connection.execute(
-        sa.select(sa.func.count(), sa.func.sum(unspent).filter(unspent > 0)).where(
-            jobs.c.owner == owner, jobs.c.status.in_(ACTIVE)
-        )
-    ).one()
-    if qpu is not None:
-        _check_allowance(key, qpu, reserved or 0)
+@dataclass(frozen=True)
+class Application:
+    """A job or a study that is submitted or resumed."""
+
+    key_id: str
+    owner: str | None
+    project: str | None
+    hold: Spend | None
+    """What would be held for it that is not held yet. None if nothing in it is paid."""
+    jobs: int = 1
+    committed: float = 0
+    """The dollars that it has spent or holds already."""
+
+
+def admit(connection: sa.Connection, settings: Settings, asked: Application) -> Approval | None:
+    """Count one submission, or refuse it. It is ``pending`` if it must wait for an admin."""
+    accounts = _budgets(connection, asked, lock=True)
+    key = quotas.locked_key(connection, asked.key_id)
+    approval = _judge(connection, settings, asked, key, accounts)
+    if key is not None:
+        quotas.take_turn(connection, settings, key, "submissions")
+    return approval
+
+
+def foresee(connection: sa.Connection, settings: Settings, asked: Application) -> Approval | None:
+    """What ``admit`` would return or raise, without locking or counting anything."""
+    accounts = _budgets(connection, asked, lock=False)
+    key = quotas.read_key(connection, asked.key_id)
+    return _judge(connection, settings, asked, key, accounts)
+
+
+def needs_approval(accounts: Sequence[budgets.Account], dollars: float) -> bool:
+    thresholds = (account.terms.approve_over for account in accounts)
+    return any(each is not None and round(dollars, 9) > each for each in thresholds)
+
+
+def _budgets(connection: sa.Connection, asked: Application, *, lock: bool) -> list[budgets.Account]:
+    if asked.hold is None:
+        return []
+    return budgets.covering(connection, asked.owner, asked.project, lock=lock)
+
+
+def _judge(
+    connection: sa.Connection,
+    settings: Settings,
+    asked: Application,
+    key: sa.RowMapping | None,
+    accounts: Sequence[budgets.Account],
+) -> Approval | None:
+    if asked.hold is not None:
+        for fund in clearance.funds(connection, key, accounts):
+            clearance.check_room(connection, fund, asked.hold)
+    if key is not None:
+        _check_count(connection, settings, asked)
+    dollars = asked.committed + (asked.hold or Spend()).dollars
+    return "pending" if needs_approval(accounts, dollars) else None
+
+
+def _check_count(connection: sa.Connection, settings: Settings, asked: Application) -> None:
     most = settings.max_active_jobs
-    if count > most:
+    if asked.jobs > most:
         raise LimitExceededError(
-            f"the study has {count:,} jobs, and PBPCE_MAX_ACTIVE_JOBS allows a key {most:,} "
+            f"the study has {asked.jobs:,} jobs, and PBPCE_MAX_ACTIVE_JOBS allows a key {most:,} "
             "unfinished ones; vary less, or ask an operator for more",
             field="vary",
         )
-    if active + count > most:
+    unfinished = sa.select(sa.func.count()).where(jobs.c.status.in_(ACTIVE))
+    active = connection.execute(unfinished.where(jobs.c.owner == asked.key_id)).scalar_one()
+    if active + asked.jobs > most:
         raise ThrottledError(
-            f"this key has {active} unfinished jobs, and {count} more would be over the {most} "
-            "that PBPCE_MAX_ACTIVE_JOBS allows; wait for some to finish, or cancel some",
+            f"this key has {active} unfinished jobs, and {asked.jobs} more would be over the "
+            f"{most} that PBPCE_MAX_ACTIVE_JOBS allows; wait for some to finish, or cancel some",
             retry_after=_RETRY_WHEN_FULL,
-        )
-    quotas.take_turn(connection, settings, key, "submissions")
-
-
-def _check_allowance(key: sa.RowMapping, wanted: float, reserved: float) -> None:
-    if not key["qpu_allowance"]:
-        raise ForbiddenError(
-            "this key may not spend QPU time; an operator can grant some with `pbpce keys allow`"
-        )
-    left = max(key["qpu_allowance"] - key["qpu_seconds"] - reserved, 0)
-    if wanted > left:
-        raise ForbiddenError(
-            f"the request may spend {wanted:g} QPU seconds, but {left:g} are left of this key's "
-            f"allowance of {key['qpu_allowance']:g} ({reserved:g} are held for its unfinished "
-            "jobs); lower max_qpu_seconds, or ask an operator for more"
         )

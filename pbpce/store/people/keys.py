@@ -3,6 +3,7 @@
 import hashlib
 import math
 import secrets
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -10,7 +11,7 @@ import sqlalchemy as sa
 
 from pbpce.errors import InvalidInputError
 from pbpce.result import Record
-from pbpce.store.errors import ConflictError, NotFoundError
+from pbpce.store.errors import ConflictError, ForbiddenError, NotFoundError
 from pbpce.store.sql.database import Database, new_id
 from pbpce.store.sql.dialects import NOW
 from pbpce.store.tables import api_keys
@@ -22,6 +23,12 @@ class Caller:
 
     id: str
     admin: bool = False
+    name: str | None = None
+    """The key's, which is that of the owner of its jobs."""
+
+    def require_admin(self, deed: str) -> None:
+        if not self.admin:
+            raise ForbiddenError(f"only an admin may {deed}; ask one, or use an admin's key")
 
     def sees(self, table: sa.Table) -> sa.ColumnElement[bool]:
         return sa.true() if self.admin else table.c.owner == self.id
@@ -37,24 +44,26 @@ class ApiKey(Record):
     id: str
     name: str
     admin: bool
-    qpu_allowance: float
+    qpu_allowance: float | None
     qpu_seconds: float
+    notify_url: str | None
     created_at: datetime
     revoked_at: datetime | None
 
 
 _IN_FORCE = api_keys.c.revoked_at.is_(None)
 _ANY_KEY = sa.select(api_keys.c.id).limit(1)
-_BY_DIGEST = sa.select(api_keys.c.id, api_keys.c.admin).where(
-    api_keys.c.digest == sa.bindparam("digest"), _IN_FORCE
-)
+_CALLERS = sa.select(api_keys.c.id, api_keys.c.admin, api_keys.c.name).where(_IN_FORCE)
+_BY_DIGEST = _CALLERS.where(api_keys.c.digest == sa.bindparam("digest"))
 
 
-def create(db: Database, name: str, *, admin: bool = False, qpu_allowance: float = 0) -> str:
-    """Make a key and return it, this once. Without an allowance it cannot run on hardware."""
+def create(
+    db: Database, name: str, *, admin: bool = False, qpu_allowance: float | None = None
+) -> str:
+    """Make a key and return it, this once. Without an allowance it spends only from budgets."""
     if not name.strip() or not name.isprintable():
         raise InvalidInputError(f"a key's name must be printable text, not {name!r}")
-    secret = f"pbpce_{secrets.token_urlsafe(32)}"
+    secret = _new_secret()
     with db.write() as connection:
         if connection.scalar(sa.select(api_keys.c.id).where(api_keys.c.name == name, _IN_FORCE)):
             raise ConflictError(f"a key named {name!r} exists; revoke it, or choose another name")
@@ -75,7 +84,7 @@ def authenticate(db: Database, secret: str | None) -> Caller | None:
     """The caller with that key; ``ANYONE`` while no key exists; otherwise None."""
     with db.read() as connection:
         if secret and (key := connection.execute(_BY_DIGEST, {"digest": _digest(secret)}).first()):
-            return Caller(key.id, key.admin)
+            return Caller(*key)
         return None if connection.scalar(_ANY_KEY) else ANYONE
 
 
@@ -84,8 +93,7 @@ def in_force(connection: sa.Connection, callers: set[Caller]) -> set[Caller]:
     if not connection.scalar(_ANY_KEY):
         return {ANYONE}
     theirs = api_keys.c.id.in_([caller.id for caller in callers])
-    rows = connection.execute(sa.select(api_keys.c.id, api_keys.c.admin).where(theirs, _IN_FORCE))
-    return {Caller(*row) for row in rows}
+    return {Caller(*row) for row in connection.execute(_CALLERS.where(theirs))}
 
 
 def exist(db: Database) -> bool:
@@ -99,14 +107,43 @@ def every(db: Database) -> list[ApiKey]:
         return [ApiKey(**row) for row in rows.mappings()]
 
 
+def rotate(db: Database, name: str) -> str:
+    """Replace the key's secret, and return the new one. Its jobs, spending and rights stay.
+
+    If no key of that name is in force, the latest that was revoked is restored.
+    """
+    named = (api_keys.c.name == name) | (api_keys.c.id == name)
+    latest = api_keys.select().order_by(_IN_FORCE.desc(), api_keys.c.created_at.desc())
+    secret = _new_secret()
+    with db.write() as connection:
+        if not (key := connection.execute(latest.where(named).with_for_update()).first()):
+            raise NotFoundError(f"no key is named {name!r}; see `pbpce keys list`")
+        if key.revoked_at and connection.scalar(_CALLERS.where(api_keys.c.name == key.name)):
+            raise ConflictError(f"another key named {key.name!r} is in force; revoke that first")
+        renewed = {"digest": _digest(secret), "revoked_at": None}
+        connection.execute(api_keys.update().where(api_keys.c.id == key.id), renewed)
+    return secret
+
+
 def revoke(db: Database, name: str) -> None:
-    """Refuse the key with that name or id from now on. Its jobs go on, and admins see them."""
+    """Refuse the key with that name or id from now on. Its jobs may spend nothing more."""
     _update(db, name, revoked_at=NOW)
 
 
-def allow(db: Database, name: str, qpu_allowance: float) -> None:
-    """Set the QPU seconds that the key with that name or id may spend in all."""
+def allow(db: Database, name: str, qpu_allowance: float | None) -> None:
+    """Set the key's lifetime limit in QPU seconds, or with None leave it to the budgets."""
     _update(db, name, qpu_allowance=_checked(qpu_allowance))
+
+
+def notify(db: Database, name: str, url: str | None) -> None:
+    """Set the Apprise URL at which the key's owner is told of news, or with None remove it."""
+    _update(db, name, notify_url=url)
+
+
+def audience(connection: sa.Connection, names: Collection[str] | None) -> list[str]:
+    """The ids of the admins' keys, and of those with these names. None stands for every name."""
+    named = sa.true() if names is None else api_keys.c.name.in_(names)
+    return list(connection.scalars(_CALLERS.where(named | api_keys.c.admin)))
 
 
 def _update(db: Database, name: str, **values: object) -> None:
@@ -118,8 +155,12 @@ def _update(db: Database, name: str, **values: object) -> None:
             raise NotFoundError(f"no key in force is named {name!r}; see `pbpce keys list`")
 
 
-def _checked(allowance: float) -> float:
-    if not 0 <= allowance < math.inf:
+def _new_secret() -> str:
+    return f"pbpce_{secrets.token_urlsafe(32)}"
+
+
+def _checked(allowance: float | None) -> float | None:
+    if allowance is not None and not 0 <= allowance < math.inf:
         raise InvalidInputError(f"an allowance must be a finite number of seconds, not {allowance}")
     return allowance
 

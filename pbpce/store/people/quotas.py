@@ -19,12 +19,17 @@ Rated = Literal["submissions", "uploads", "estimates"]
 """The requests that have a rate, which the setting ``<name>_per_minute`` gives."""
 
 _MINUTE = 60
+_KEY = sa.select(api_keys, NOW.label("now")).where(api_keys.c.id == sa.bindparam("id"))
 
 
-def locked_key(connection: sa.Connection, owner: str) -> sa.RowMapping | None:
-    """The key's row and the time. The lock keeps racing requests from passing a cap together."""
-    query = sa.select(api_keys, NOW.label("now")).where(api_keys.c.id == owner).with_for_update()
-    return connection.execute(query).mappings().first()
+def read_key(connection: sa.Connection, key_id: str) -> sa.RowMapping | None:
+    """The key's row and the time."""
+    return connection.execute(_KEY, {"id": key_id}).mappings().first()
+
+
+def locked_key(connection: sa.Connection, key_id: str) -> sa.RowMapping | None:
+    """The same, with a lock that keeps racing requests from passing a cap together."""
+    return connection.execute(_KEY.with_for_update(), {"id": key_id}).mappings().first()
 
 
 def count(db: Database, caller: Caller, what: Rated) -> None:

@@ -6,16 +6,21 @@ Rows are locked in one order: jobs that were released, their study, and then its
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
+from math import inf
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from pbpce.jobs import ACTIVE
 from pbpce.limits import Limits
+from pbpce.money import Prospect, Quote
 from pbpce.spec import Spec
 from pbpce.store.errors import ConflictError
-from pbpce.store.jobs import commands, transitions
+from pbpce.store.jobs import commands, deletion, transitions
 from pbpce.store.jobs.commands import Submission
+from pbpce.store.money import pricing
+from pbpce.store.money.pricing import Exposure
 from pbpce.store.people import admission
 from pbpce.store.people.keys import Caller
 from pbpce.store.queue import queues
@@ -23,7 +28,7 @@ from pbpce.store.sql.database import Database, new_id
 from pbpce.store.sql.dialects import NOW
 from pbpce.store.studies import holds, study_queries
 from pbpce.store.tables import jobs, studies, study_rows
-from pbpce.studies.design import Design, Run, control_of, describe, on_hardware
+from pbpce.studies.design import Design, Run, control_of, describe
 from pbpce.studies.study import Study
 
 _NAME_LENGTH = 200
@@ -36,6 +41,8 @@ class NewStudy:
     job: Submission
     design: Design
     runs: Sequence[Run]
+    quotes: Sequence[Quote | None] = ()
+    """Each job's, with a control's after its run's."""
 
 
 def submit(db: Database, caller: Caller, study: NewStudy, limits: Limits) -> Study:
@@ -48,6 +55,13 @@ def submit(db: Database, caller: Caller, study: NewStudy, limits: Limits) -> Stu
             raise
         study_id = earlier
     return study_queries.study(db, caller, study_id)
+
+
+def foresee(db: Database, caller: Caller, study: NewStudy, limits: Limits) -> Prospect:
+    """What ``submit`` would make of the study now."""
+    members, exposure = _priced(study, limits)
+    asked = commands.application(caller, study.job, exposure, len(members))
+    return commands.prospect(db, caller, study.job, asked)
 
 
 def cancel(db: Database, caller: Caller, study_id: str) -> Study:
@@ -68,18 +82,20 @@ def cancel(db: Database, caller: Caller, study_id: str) -> Study:
 def resume(db: Database, caller: Caller, study_id: str, qpu_cap: float | None = None) -> Study:
     """Queue its failed and cancelled jobs again, under a new cap if one is given."""
     with db.write() as connection:
-        study = study_queries.find(connection, caller, study_id)
+        study_queries.find(connection, caller, study_id)
         stopped = _lock_jobs(connection, study_id, jobs.c.status.in_(holds.STOPPED))
-        status = study_queries.heads(connection, [study])[0].status
+        # Read again, since it may have been deleted while the locks were awaited.
+        study = study_queries.find(connection, caller, study_id)
+        status = study_queries.head_of(connection, study).status
         if status not in holds.STOPPED or not stopped:
             raise ConflictError(
                 f"study {study_id} is {status}; only a failed or cancelled study can be resumed"
             )
+        dearer = False
         if qpu_cap is not None and study["qpu_cap"] is not None:
-            connection.execute(
-                studies.update().where(studies.c.id == study_id), {"qpu_cap": qpu_cap}
-            )
-        commands.reopen(db, connection, stopped)
+            dearer = qpu_cap > study["qpu_cap"]
+            _change_cap(connection, study, qpu_cap)
+        commands.reopen(db, connection, stopped, dearer=dearer)
     return study_queries.study(db, caller, study_id)
 
 
@@ -91,8 +107,8 @@ def delete(db: Database, caller: Caller, study_id: str) -> None:
         for head in study_queries.heads(connection, [study]):
             if sum(head.jobs.values()) > len(finished):
                 raise ConflictError(f"study {study_id} is {head.status}; cancel it first")
-        commands.check_no_heirs(connection, finished)
-        commands.erase(connection, finished)
+        deletion.check_no_heirs(connection, finished)
+        deletion.erase(connection, finished)
     queues.forget(db, finished)
 
 
@@ -100,31 +116,33 @@ def _insert(
     db: Database, connection: sa.Connection, caller: Caller, study: NewStudy, limits: Limits
 ) -> str:
     study_id, job, design = new_id(), study.job, study.design
-    members, cap = _members(study), design.cap(study.runs, limits)
-    own_caps = [each.spec.backend.max_qpu_seconds for each in members if on_hardware(each.spec)]
-    qpu = cap and min(cap, sum(own or cap for own in own_caps))
-    admission.admit(connection, db.settings, caller.id, qpu, count=len(members))
+    members, exposure = _priced(study, limits)
+    commands.keep_initial_job(connection, caller, job)
+    asked = commands.application(caller, job, exposure, len(members))
+    approval = admission.admit(connection, db.settings, asked)
     connection.execute(
         studies.insert().values(created_at=NOW),
-        commands.owner_columns(caller, job.idempotency)
+        commands.owner_columns(caller, job, job.idempotency)
         | {
             "id": study_id,
             "name": job.name,
             "vary": json.dumps(design.vary),
             "control": design.control,
-            "qpu_cap": cap,
+            "qpu_cap": exposure and exposure.cap.seconds,
+            "cost_cap": exposure.cap.dollars if exposure and exposure.cap.dollars < inf else None,
             "price_per_minute": limits.price_per_minute,
         },
     )
-    shared = commands.shared_columns(db, connection, caller, job) | commands.owner_columns(
-        caller, None
-    )
-    shared |= {"study_id": study_id, "queue": queues.HELD, "qpu_cap": 0}
+    shared = commands.shared_columns(db, connection, caller, job)
+    shared |= commands.owner_columns(caller, job, None)
+    shared |= {"study_id": study_id, "queue": queues.HELD, "qpu_cap": 0, "approval": approval}
     connection.execute(
         commands.INSERT_JOB,
         [
-            {"id": member.job_id, "name": _name(job.name, member)}
+            {"id": member.job_id}
+            | commands.name_columns(_name(job.name, member))
             | commands.spec_columns(member.spec)
+            | pricing.columns(member.exposure, member.quote)
             | shared
             for member in members
         ],
@@ -151,6 +169,18 @@ class _Member(NamedTuple):
     settings: dict[str, Any]
     spec: Spec
     control_of: str | None = None
+    quote: Quote | None = None
+    exposure: Exposure | None = None
+
+
+def _priced(study: NewStudy, limits: Limits) -> tuple[list[_Member], Exposure | None]:
+    """Its jobs with what each may spend, and what they may spend together."""
+    cap, members = study.design.cap(study.runs, limits), []
+    for member, quote in zip_longest(_members(study), study.quotes):
+        exposure = Exposure.of_job(member.spec.backend, quote, limits, in_study=True)
+        members.append(member._replace(quote=quote, exposure=exposure))
+    paid = [(member.spec.backend, member.exposure) for member in members if member.exposure]
+    return members, Exposure.of_study(paid, cap, limits) if cap and paid else None
 
 
 def _members(study: NewStudy) -> list[_Member]:
@@ -160,6 +190,13 @@ def _members(study: NewStudy) -> list[_Member]:
         if study.design.control:
             members.append(_Member(new_id(), settings, control_of(spec, None), run.job_id))
     return members
+
+
+def _change_cap(connection: sa.Connection, study: sa.RowMapping, seconds: float) -> None:
+    """The cap in dollars follows the one in seconds."""
+    dollars = study["cost_cap"] and study["cost_cap"] * seconds / study["qpu_cap"]
+    caps = {"qpu_cap": seconds, "cost_cap": dollars}
+    connection.execute(studies.update().where(studies.c.id == study["id"]), caps)
 
 
 def _name(study_name: str | None, member: _Member) -> str:

@@ -1,29 +1,39 @@
 """What an owner can read of a study. Its status and its table follow from its jobs' rows."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sqlalchemy as sa
 
 from pbpce.jobs import ACTIVE
+from pbpce.money import Spend
 from pbpce.store.errors import NotFoundError
+from pbpce.store.money import held
 from pbpce.store.people.keys import Caller
+from pbpce.store.queue import queues, waiting
 from pbpce.store.sql.database import Database
 from pbpce.store.tables import jobs, studies, study_rows
-from pbpce.studies.rows import Row, spending
+from pbpce.studies.rows import Row
 from pbpce.studies.study import Study, StudyHead, StudyPage, status_of
+
+_Row = sa.Row[*tuple[Any, ...]]
 
 _TALLIES = sa.select(
     jobs.c.study_id,
     jobs.c.status,
     sa.func.count().label("jobs"),
     sa.func.sum(jobs.c.progress).label("progress"),
-    sa.func.sum(jobs.c.qpu_seconds).filter(jobs.c.backend.startswith("ibm:")).label("qpu_seconds"),
+    sa.func.sum(jobs.c.qpu_seconds).filter(jobs.c.paid).label("qpu_seconds"),
+    sa.func.sum(jobs.c.cost).label("cost"),
+    sa.func.max(jobs.c.approval).label("approval"),  # "pending" sorts after "approved"
+    sa.func.count(jobs.c.lease).label("computing"),
+    sa.func.min(jobs.c.number).label("first"),
+    sa.func.min(jobs.c.number).filter(jobs.c.queue != queues.HELD).label("first_released"),
     sa.func.max(jobs.c.finished_at).label("finished_at"),
 ).group_by(jobs.c.study_id, jobs.c.status)
 _ROWS = (
-    sa.select(study_rows, *jobs.c["status", "error", "qpu_seconds"])
+    sa.select(study_rows, *jobs.c["status", "error", "qpu_seconds", "cost"])
     .join(jobs)
     .where(jobs.c.study_id == sa.bindparam("study_id"))
     .order_by(study_rows.c.position)
@@ -34,22 +44,32 @@ def study(db: Database, caller: Caller, study_id: str) -> Study:
     with db.read() as connection:
         stored = find(connection, caller, study_id)
         # The head is read first, so that a study that says it has finished has all its rows.
-        found = heads(connection, [stored])
+        found = head_of(connection, stored)
         rows = connection.execute(_ROWS, {"study_id": study_id}).all()
     if not rows:
         raise _missing(study_id)
-    return Study.of(found[0], [_row(row, stored["price_per_minute"]) for row in rows])
+    return Study.of(found, [_row(row) for row in rows])
 
 
 def head(db: Database, caller: Caller, study_id: str) -> StudyHead:
     with db.read() as connection:
-        for found in heads(connection, [find(connection, caller, study_id)]):
-            return found
-    raise _missing(study_id)
+        return head_of(connection, find(connection, caller, study_id))
 
 
-def page(db: Database, caller: Caller, *, cursor: int | None = None, limit: int = 50) -> StudyPage:
+def page(
+    db: Database,
+    caller: Caller,
+    *,
+    owner: str | None = None,
+    project: str | None = None,
+    cursor: int | None = None,
+    limit: int = 50,
+) -> StudyPage:
     query = studies.select().where(caller.sees(studies)).order_by(studies.c.number.desc())
+    if owner:
+        query = query.where(studies.c.owner_name == owner)
+    if project:
+        query = query.where(studies.c.project == project)
     if cursor is not None:
         query = query.where(studies.c.number < cursor)
     with db.read() as connection:
@@ -68,32 +88,71 @@ def find(
     return row
 
 
+def head_of(connection: sa.Connection, row: sa.RowMapping) -> StudyHead:
+    for found in heads(connection, [row]):
+        return found
+    raise _missing(row["id"])
+
+
 def heads(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> list[StudyHead]:
     """The studies of these rows, but for any that has been deleted since."""
-    tallies: dict[str, list[sa.Row[*tuple[Any, ...]]]] = {}
-    theirs = _TALLIES.where(jobs.c.study_id.in_([row["id"] for row in rows]))
-    for tally in connection.execute(theirs.order_by(jobs.c.status)):
+    tallies: dict[str, list[_Row]] = {}
+    theirs = jobs.c.study_id.in_([row["id"] for row in rows])
+    for tally in connection.execute(_TALLIES.where(theirs).order_by(jobs.c.status)):
         tallies.setdefault(tally.study_id, []).append(tally)
-    return [_head(row, tallies[row["id"]]) for row in rows if row["id"] in tallies]
+    holds = held.by_study(connection, theirs) if any(row["qpu_cap"] for row in rows) else {}
+    reasons = _waiting_reasons(connection, tallies.values())
+    return [
+        _head(row, tallies[row["id"]], holds.get(row["id"], Spend()), reasons.get(row["id"]))
+        for row in rows
+        if row["id"] in tallies
+    ]
 
 
-def _head(row: sa.RowMapping, tallies: Sequence[sa.Row[*tuple[Any, ...]]]) -> StudyHead:
+def _waiting_reasons(
+    connection: sa.Connection, every_study: Iterable[Sequence[_Row]]
+) -> dict[str, str | None]:
+    """A study of which no job is being computed waits for the same as its foremost job."""
+    foremost = []
+    for tallies in every_study:
+        active = [tally for tally in tallies if tally.status in ACTIVE]
+        if active and not any(tally.computing for tally in active):
+            released = [tally.first_released for tally in active if tally.first_released]
+            foremost.append(min(released or [tally.first for tally in active]))
+    if not foremost:
+        return {}
+    rows = connection.execute(jobs.select().where(jobs.c.number.in_(foremost))).mappings().all()
+    waits = waiting.explain(connection, rows)
+    return {row["study_id"]: waits[row["id"]].reason for row in rows}
+
+
+def _head(
+    row: sa.RowMapping, tallies: Sequence[_Row], hold: Spend, waiting_reason: str | None
+) -> StudyHead:
     counts = {tally.status: tally.jobs for tally in tallies}
     status = status_of(counts)
+    deciding = [tally for tally in tallies if tally.status in ACTIVE] or tallies
     return StudyHead(
-        **{name: row[name] for name in ("id", "name", "control", "created_at")},
+        **{name: row[name] for name in ("id", "name", "project", "webhook", "created_at")},
+        owner=row["owner_name"],
+        approval=max((tally.approval for tally in deciding if tally.approval), default=None),
         status=status,
         vary=json.loads(row["vary"]),
+        control=row["control"],
         max_qpu_seconds=row["qpu_cap"],
         qpu_seconds=sum(tally.qpu_seconds or 0 for tally in tallies),
+        cost=sum(tally.cost for tally in tallies),
+        held=hold.dollars,
+        waiting_reason=waiting_reason,
         jobs=counts,
         progress=sum(tally.progress for tally in tallies) / sum(counts.values()),
         finished_at=None if status in ACTIVE else max(tally.finished_at for tally in tallies),
     )
 
 
-def _row(row: sa.Row[*tuple[Any, ...]], price_per_minute: float) -> Row:
-    spent = spending(row.qpu_seconds, price_per_minute) if row.qpu_seconds else {}
+def _row(row: _Row) -> Row:
+    has_spent = row.qpu_seconds or row.cost
+    spent = {"qpu_seconds": row.qpu_seconds, "cost": row.cost} if has_spent else {}
     return Row(
         **spent | json.loads(row.figures or "{}"),
         job_id=row.job_id,

@@ -6,7 +6,7 @@ import pytest
 from pbpce.errors import InvalidInputError
 from pbpce.store import graphs, tables
 from pbpce.store.errors import ConflictError, ForbiddenError, NotFoundError, ThrottledError
-from pbpce.store.jobs import commands, queries
+from pbpce.store.jobs import commands, deletion, queries
 from pbpce.store.jobs.commands import Idempotency
 from pbpce.store.people import keys
 from pbpce.store.people.keys import ANYONE
@@ -58,7 +58,7 @@ def test_only_its_owner_and_admins_see_a_job_or_a_graph(db):
     job = submit(db, ada)
     on_jobs = [queries.job, queries.stages, queries.events, queries.result]
     on_jobs += [partial(queries.circuit, format="qpy")]
-    on_jobs += [commands.cancel, commands.resume, commands.delete]
+    on_jobs += [commands.cancel, commands.resume, deletion.delete]
     on_graphs = [graphs.get, graphs.data, graphs.delete, lambda *a: submit(*a[:2], graph=a[2])]
 
     for actions, its_id in [(on_jobs, job.id), (on_graphs, job.graph_id)]:
@@ -92,7 +92,7 @@ def test_at_the_cap_a_repeat_is_answered_and_a_resume_is_not(db, with_settings):
 def test_the_submission_rate_holds_although_jobs_are_deleted(db, with_settings):
     slow, ada = with_settings(submissions_per_minute=2), new_caller(db, "ada")
     for _ in range(2):
-        commands.delete(db, ada, commands.cancel(db, ada, submit(slow, ada).id).id)
+        deletion.delete(db, ada, commands.cancel(db, ada, submit(slow, ada).id).id)
 
     with pytest.raises(ThrottledError, match="PBPCE_SUBMISSIONS_PER_MINUTE") as refusal:
         submit(slow, ada)

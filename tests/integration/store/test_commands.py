@@ -3,7 +3,7 @@ import pytest
 from pbpce.errors import InvalidInputError
 from pbpce.store import graphs, tables
 from pbpce.store.errors import ConflictError, NotFoundError
-from pbpce.store.jobs import commands, queries
+from pbpce.store.jobs import commands, deletion, queries
 from pbpce.store.jobs.commands import Idempotency
 from pbpce.store.people.keys import ANYONE
 from pbpce.store.queue import queues
@@ -117,7 +117,7 @@ def test_a_resumed_job_keeps_its_circuit_and_stages(db):
     assert (work.prepared, work.states) == (PREPARED, [checkpoint(1).state, checkpoint(2).state])
 
 
-@pytest.mark.parametrize("command", [commands.resume, commands.delete])
+@pytest.mark.parametrize("command", [commands.resume, deletion.delete])
 def test_an_unfinished_job_is_neither_resumed_nor_deleted(db, command):
     with pytest.raises(ConflictError, match="is queued"):
         command(db, ANYONE, submit(db).id)
@@ -132,7 +132,7 @@ def test_a_deleted_job_leaves_nothing_but_totals(db):
     lease.hand_over()
     claim(db, job, run=1).succeed(RESULT)
 
-    commands.delete(db, ANYONE, job.id)
+    deletion.delete(db, ANYONE, job.id)
 
     assert filled_tables(db) == {"counters", "workers"}
     assert workflow_ids(db) == []
@@ -142,7 +142,7 @@ def test_a_graph_stays_while_a_job_uses_it(db):
     first = submit(db)
     again = submit(db, graph=first.graph_id)
     commands.cancel(db, ANYONE, first.id)
-    commands.delete(db, ANYONE, first.id)
+    deletion.delete(db, ANYONE, first.id)
 
     with pytest.raises(ConflictError, match="jobs use graph"):
         graphs.delete(db, ANYONE, again.graph_id)
@@ -152,7 +152,7 @@ def test_an_uploaded_graph_outlives_its_jobs_until_it_is_deleted(db):
     graph = graphs.add(db, ANYONE, GRAPH)
     job = submit(db, graph=graph.id)
     commands.cancel(db, ANYONE, job.id)
-    commands.delete(db, ANYONE, job.id)
+    deletion.delete(db, ANYONE, job.id)
     assert graphs.get(db, ANYONE, graph.id) == graph
 
     graphs.delete(db, ANYONE, graph.id)
@@ -172,8 +172,8 @@ def test_prune_takes_only_old_finished_jobs_and_old_unused_graphs(db):
     commands.cancel(db, ANYONE, recent.id)
     new_graph = graphs.add(db, ANYONE, GRAPH)
 
-    assert commands.prune(db, 3_600, dry_run=True) == 1
-    assert commands.prune(db, 3_600) == 1
+    assert deletion.prune(db, 3_600, dry_run=True) == 1
+    assert deletion.prune(db, 3_600) == 1
 
     assert [job.id for job in queries.page(db, ANYONE).items] == [recent.id, waiting.id]
     assert graphs.get(db, ANYONE, new_graph.id) == new_graph

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from pbpce.errors import InvalidInputError
 from pbpce.store import statistics
 from pbpce.store.errors import ConflictError, NotFoundError
-from pbpce.store.jobs import commands, queries
+from pbpce.store.jobs import commands, deletion, queries
 from pbpce.store.people.keys import ANYONE
 from pbpce.store.queue import queues, workers
 from tests.integration.store.samples import (
@@ -155,7 +155,7 @@ def test_totals_outlive_the_jobs_that_made_them(db):
     lease.commit([checkpoint(1, seconds=0.25), checkpoint(2, seconds=2_000)])
     lease.spend(12)
     lease.succeed(RESULT)
-    commands.delete(db, ada, job.id)
+    deletion.delete(db, ada, job.id)
 
     metrics = statistics.metrics(db)
 

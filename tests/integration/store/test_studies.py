@@ -10,7 +10,7 @@ from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.limits import Limits
 from pbpce.store import tables
 from pbpce.store.errors import ConflictError, ForbiddenError, NotFoundError
-from pbpce.store.jobs import commands, queries
+from pbpce.store.jobs import commands, deletion, queries
 from pbpce.store.people.keys import ANYONE
 from pbpce.store.queue import queues
 from pbpce.store.queue.leases import Lease
@@ -191,14 +191,14 @@ def test_a_study_goes_whole_or_not_at_all(db, way):
     study = submit(db, 2)
     take(db, released(db)[0]).succeed(RESULT)
     with pytest.raises(ConflictError, match="part of study"):
-        commands.delete(db, ANYONE, study.rows[0].job_id)
-    assert commands.prune(db, -1) == 0
+        deletion.delete(db, ANYONE, study.rows[0].job_id)
+    assert deletion.prune(db, -1) == 0
     study_commands.cancel(db, ANYONE, study.id)
 
     if way == "delete":
         study_commands.delete(db, ANYONE, study.id)
     else:
-        assert commands.prune(db, -1) == 2
+        assert deletion.prune(db, -1) == 2
 
     with db.read() as connection:
         for table in (tables.studies, tables.study_rows, tables.jobs, tables.graphs):
@@ -228,10 +228,10 @@ def test_what_an_unfinished_job_starts_from_is_neither_pruned_nor_deleted(db):
         take(db, job).succeed(RESULT)
     heirs = [samples.submit(db, initial_job=first) for first in (study.rows[0].job_id, alone.id)]
 
-    assert commands.prune(db, 0) == 0
+    assert deletion.prune(db, 0) == 0
     with pytest.raises(ConflictError, match=f"job {heirs[0].id} starts from"):
         study_commands.delete(db, ANYONE, study.id)
 
     for heir in heirs:
         commands.cancel(db, ANYONE, heir.id)
-    assert commands.prune(db, 0) == 5
+    assert deletion.prune(db, 0) == 5

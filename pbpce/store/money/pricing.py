@@ -1,0 +1,72 @@
+"""What a new job or study may spend, and how much of that is held for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from math import inf
+from typing import Any, Self
+
+from pbpce.limits import Limits
+from pbpce.money import Quote, Spend
+from pbpce.providers.registry import provider_of
+from pbpce.spec import BackendSpec
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """The most that a paid job or study may spend, and the part of it that is held."""
+
+    cap: Spend
+    hold: Spend
+
+    @classmethod
+    def of_job(
+        cls, backend: BackendSpec, quote: Quote | None, limits: Limits, *, in_study: bool = False
+    ) -> Self | None:
+        """A job holds a cap that it sets itself, and otherwise its worst case. None if it is free.
+
+        In a study, a job with no cap in seconds is limited by the study's and not by the default.
+        """
+        own_seconds, own_dollars = backend.max_qpu_seconds, backend.max_cost
+        if in_study and not own_seconds:
+            backend = backend.model_copy(update={"max_qpu_seconds": limits.max_qpu_seconds})
+        if (limit := provider_of(backend.name).cap(backend, limits)) is None:
+            return None
+        cap = Spend(limit.qpu_seconds, limit.cost)
+        worst = cap if quote is None else Spend(quote.qpu_seconds, quote.cost)
+        if (rate := _rate(backend, limits)) is None:
+            seconds = cap.seconds if own_seconds else worst.seconds
+            hold = Spend(seconds, cap.dollars if own_dollars else worst.dollars)
+            return cls(cap, hold.within(cap))
+        # Where only time is billed, each cap also limits the other amount.
+        most = cap.within(Spend(cap.dollars / rate if rate else inf, cap.seconds * rate))
+        hold = most if own_seconds or own_dollars else worst.within(most)
+        return cls(Spend(cap.seconds, most.dollars), hold)
+
+    @classmethod
+    def of_study(
+        cls, jobs: Sequence[tuple[BackendSpec, Self]], seconds: float, limits: Limits
+    ) -> Self:
+        """``jobs`` are its paid ones, and ``seconds`` is its cap."""
+        rates = [_rate(backend, limits) for backend, _ in jobs]
+        dollars = max(inf if rate is None else seconds * rate for rate in rates)
+        cap = Spend(seconds, dollars)
+        return cls(cap, reduce(Spend.plus, (each.hold for _, each in jobs)).within(cap))
+
+
+def columns(exposure: Exposure | None, quote: Quote | None) -> dict[str, Any]:
+    """Those of a job's row that say what it may cost."""
+    hold = exposure.hold if exposure else Spend()
+    return {
+        "paid": exposure is not None,
+        "estimate": quote and quote.model_dump_json(),
+        "cost_cap": exposure and exposure.cap.dollars,
+        "qpu_hold": hold.seconds,
+        "cost_hold": hold.dollars,
+    }
+
+
+def _rate(backend: BackendSpec, limits: Limits) -> float | None:
+    if (price := provider_of(backend.name).price) is None:
+        return limits.price_per_minute / 60
+    return None if price.per_job or price.per_shot else price.per_second
