@@ -8,10 +8,11 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing import Pipe
-from queue import Empty, SimpleQueue
+from time import monotonic
 
 from pbpce.errors import PbpceError
 
@@ -22,6 +23,10 @@ logger = logging.getLogger(__name__)
 
 STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}
 _START_TRIES = 3
+_PATIENCE = 3
+"""Seconds for which no child must have come free before another is started, which takes longer."""
+_SPARE_LIFE = 5
+"""Seconds after which an idle child ends, unless it is the pool's only idle one."""
 # A worker is one core's worth; more cores are used by more workers.
 _ONE_THREAD = {
     f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "RAYON", "NUMBA")
@@ -78,35 +83,66 @@ class Child:
 
 
 class Pool:
-    """Keeps children between jobs, and makes one when none is idle."""
+    """Keeps children between jobs. It grows while they are all held up, and shrinks again."""
 
     def __init__(self) -> None:
-        self._idle: SimpleQueue[Child] = SimpleQueue()
+        self._changed = threading.Condition()
+        self._idle: list[tuple[Child, float]] = []
+        """Each with the time at which it came free, the latest last."""
+        self._busy = 0
+        self._moved_at = monotonic()
 
     @contextmanager
-    def child(self) -> Iterator[Child]:
-        child = self._take()
+    def child(self, *, urgently: bool = False) -> Iterator[Child]:
+        """An idle child, or a new one. Unless it is needed ``urgently``, a busy one may do."""
+        child = self._take(0 if urgently else _PATIENCE)
         try:
+            child = child or _start_child()
             yield child
         finally:
-            self._idle.put(child)
+            with self._changed:
+                self._busy -= 1
+                self._moved_at = monotonic()
+                self._idle += [(child, self._moved_at)] if child else []
+                self._changed.notify()
 
     def warm(self) -> list[str]:
         """See that a child is ready, and return the backends that it can run on."""
-        with self.child() as child:
+        with self.child(urgently=True) as child:
             return child.backends
 
-    def _take(self) -> Child:
-        with suppress(Empty):
-            while not (child := self._idle.get_nowait()).alive:
-                child.kill()
+    def shrink(self) -> None:
+        with self._changed:
+            while len(self._idle) > 1 and monotonic() - self._idle[0][1] > _SPARE_LIFE:
+                self._idle.pop(0)[0].kill()
+
+    def _take(self, patience: float) -> Child | None:
+        """None leaves it to the caller to start one."""
+        with self._changed:
+            while not (child := self._pop_living()) and self._busy:
+                if (left := self._moved_at + patience - monotonic()) <= 0:
+                    break
+                self._changed.wait(left)
+            self._busy += 1
+            self._moved_at = monotonic()
             return child
-        for _ in range(_START_TRIES - 1):
-            try:
-                return Child()
-            except ChildDiedError as error:
-                logger.warning("%s as it started; trying again", error)
-        return Child()
+
+    def _pop_living(self) -> Child | None:
+        while self._idle:
+            child, _ = self._idle.pop()
+            if child.alive:
+                return child
+            child.kill()
+        return None
+
+
+def _start_child() -> Child:
+    for _ in range(_START_TRIES - 1):
+        try:
+            return Child()
+        except ChildDiedError as error:
+            logger.warning("%s as it started; trying again", error)
+    return Child()
 
 
 def _fate(exit_code: int) -> str:

@@ -8,7 +8,7 @@ from multiprocessing.connection import Connection
 
 import numpy as np
 
-from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
+from pbpce.errors import CapReachedError, InvalidInputError, JobCancelledError, PbpceError
 from pbpce.graphs.reading import read_graph
 from pbpce.library.solving import solve_spec
 from pbpce.limits import Limits
@@ -17,9 +17,9 @@ from pbpce.operations import logs
 from pbpce.operations.settings import Settings
 from pbpce.problems.goals import Goal, pose_goal
 from pbpce.programs.subjects import from_bytes
-from pbpce.providers.backends import available_backends, open_backend
 from pbpce.providers.devices.storage import from_qpy, to_qasm, to_qpy
-from pbpce.providers.interface import Backend
+from pbpce.providers.interface import Backend, Suspended
+from pbpce.providers.registry import available_backends, provider_of
 from pbpce.result import Result
 from pbpce.runs.plan import Plan
 from pbpce.runs.planning.planner import Givens
@@ -28,8 +28,19 @@ from pbpce.runs.run import Run, prepare
 from pbpce.spec import ProblemSpec, SolverSpec, Spec
 from pbpce.store.queue.work import Checkpoint, Prepared, Work
 
-from .link import Handover, Link, LinkedJournal
-from .messages import Abandon, Cancelled, Failed, HandedOver, Outcome, Ready, Solve
+from .link import Handover, Link, LinkedJournal, Refusal
+from .messages import (
+    Abandon,
+    Asleep,
+    Cancelled,
+    Failed,
+    HandedOver,
+    Outcome,
+    Poll,
+    Polled,
+    Ready,
+    Solve,
+)
 
 logger = logging.getLogger("pbpce.worker.compute")
 
@@ -41,9 +52,11 @@ def main(descriptor: int) -> None:
     _warm_up()
     link.send(Ready(available_backends()))
     while True:
-        order = link.next_order()
-        with logs.about_job(order.work.job_id):
-            link.send(_obey(order, link, limits))
+        if isinstance(task := link.next_task(), Poll):
+            link.send(_poll(task))
+        else:
+            with logs.about_job(task.work.job_id):
+                link.send(_obey(task, link, limits))
 
 
 def _warm_up() -> None:
@@ -53,10 +66,17 @@ def _warm_up() -> None:
     gc.freeze()  # spares later collections a walk through all of Qiskit
 
 
-def _obey(order: Solve | Abandon, link: Link, limits: Limits) -> Outcome:
-    work = order.work
+def _poll(poll: Poll) -> Polled | Failed:
     try:
-        backend = open_backend(work.spec.backend, limits, LinkedJournal(link, work))
+        return Polled(provider_of(poll.provider).poll(poll.waits))
+    except Exception as error:
+        return _failure(error)
+
+
+def _obey(order: Solve | Abandon, link: Link, limits: Limits) -> Outcome:
+    work, spec = order.work, order.work.spec.backend
+    try:
+        backend = provider_of(spec.name).open(spec, limits, LinkedJournal(link, work))
         try:
             if isinstance(order, Solve):
                 with link.interruptible():
@@ -69,11 +89,19 @@ def _obey(order: Solve | Abandon, link: Link, limits: Limits) -> Outcome:
             backend.close()
     except Handover:
         return HandedOver()
-    except PbpceError as error:
-        return Failed(str(error))
+    except Suspended as suspension:
+        return Asleep(suspension.wait)
+    except Refusal as refusal:
+        return refusal.outcome
     except Exception as error:
-        logger.exception("unexpected error")
-        return Failed(f"unexpected {type(error).__name__}: {error}")
+        return _failure(error)
+
+
+def _failure(error: Exception) -> Failed:
+    if isinstance(error, PbpceError):
+        return Failed(str(error), at_cap=isinstance(error, CapReachedError))
+    logger.error("unexpected error", exc_info=error)
+    return Failed(f"unexpected {type(error).__name__}: {error}")
 
 
 def _solve(work: Work, backend: Backend, link: Link, limits: Limits) -> Result:

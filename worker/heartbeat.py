@@ -11,7 +11,7 @@ from dbos import DBOS
 from pbpce.operations import logs
 from pbpce.operations.routine import Routine
 from pbpce.store.errors import UnavailableError
-from pbpce.store.queue import workers
+from pbpce.store.queue import takeovers, workers
 from pbpce.store.sql.database import Database, reporting_outages
 
 logger = logging.getLogger(__name__)
@@ -62,10 +62,10 @@ class Heartbeat:
     def _take_over(self) -> None:
         if self._has_been_silent() or monotonic() < self._judge_from:
             return
-        for job_id in workers.take_over(self._db):
+        for job_id in takeovers.take_over(self._db):
             with logs.about_job(job_id):
                 logger.warning("taken from a worker that died or fell silent")
-        # Their workflows too: one may hold a device's slot, or a job that was not yet claimed.
+        # Their workflows too: one may hold a device's slot, a turn, a poll or a notice.
         pending = DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)
         holders = {workflow.executor_id for workflow in pending if workflow.executor_id}
         if gone := holders - {worker.id for worker in workers.live(self._db).items}:

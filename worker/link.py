@@ -11,15 +11,41 @@ from queue import SimpleQueue
 from typing import Any
 
 from pbpce.operations.settings import Settings
+from pbpce.providers.interface import Cap, Wait
 from pbpce.store.queue.work import Work
 
-from .messages import Abandon, Note, Remember, Report, Solve, Spent, Word
+from .messages import (
+    Agree,
+    Answer,
+    Authorize,
+    Cancel,
+    Note,
+    Outcome,
+    Question,
+    Remember,
+    Report,
+    SiblingsFinished,
+    Spent,
+    Task,
+    Waiting,
+)
 
 HANDOVER_SIGNAL = signal.SIGUSR1
+_SESSION_PATIENCE = 60
+"""Seconds that a session's first job waits in its process before it sleeps. The session is billed
+from the moment that job starts, and waking takes a few seconds."""
 
 
 class Handover(BaseException):
     """The worker is shutting down. No ``Exception``, so that no retry loop swallows it."""
+
+
+class Refusal(BaseException):
+    """A submission may not go ahead. No ``Exception`` either."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__(outcome)
+        self.outcome = outcome
 
 
 class Link:
@@ -28,25 +54,28 @@ class Link:
     def __init__(self, connection: Connection) -> None:
         self.cancelled = threading.Event()
         self._connection = connection
-        self._orders: SimpleQueue[Solve | Abandon] = SimpleQueue()
-        self._receipts: SimpleQueue[Word] = SimpleQueue()
+        self._tasks: SimpleQueue[Task] = SimpleQueue()
+        self._answers: SimpleQueue[Answer] = SimpleQueue()
         self._interruptible = False
         self._handover_due = False
         signal.signal(HANDOVER_SIGNAL, self._on_handover)
         threading.Thread(target=self._listen, daemon=True).start()
 
-    def next_order(self) -> Solve | Abandon:
-        return self._orders.get()
+    def next_task(self) -> Task:
+        return self._tasks.get()
 
     def send(self, report: Report) -> None:
-        """Send a report; for ``Remember``, wait until it is committed."""
         with self.interruptible(False):  # half a message would spoil every later one
             try:
                 self._connection.send(report)
             except OSError:
                 os._exit(0)
-            if isinstance(report, Remember):
-                self._receipts.get()
+
+    def ask(self, question: Question) -> Any:
+        with self.interruptible(False):  # or the answer would be taken for the next question's
+            self.send(question)
+            answer = self._answers.get()
+        return answer.value
 
     @contextmanager
     def interruptible(self, allowed: bool = True) -> Iterator[None]:
@@ -73,15 +102,15 @@ class Link:
             try:
                 order = self._connection.recv()
             except (EOFError, OSError):
-                # With no clean-up: the job's session at IBM may be its next worker's by now.
+                # With no clean-up: the job's session may be its next worker's by now.
                 os._exit(0)
-            if order is Word.STORED:
-                self._receipts.put(order)
-            elif order is Word.CANCEL:
+            if isinstance(order, Answer):
+                self._answers.put(order)
+            elif isinstance(order, Cancel):
                 self.cancelled.set()
             else:
                 self.cancelled.clear()
-                self._orders.put(order)
+                self._tasks.put(order)
 
 
 class LinkedJournal:
@@ -94,7 +123,9 @@ class LinkedJournal:
 
     def __init__(self, link: Link, work: Work) -> None:
         self.job_id = work.job_id
+        self.siblings = _LinkedSiblings(link) if work.in_study else None
         self._link = link
+        self._paid = work.paid
         self._records = dict(work.journal)
         self._shelf_life = Settings().worker_timeout / 2
 
@@ -105,15 +136,42 @@ class LinkedJournal:
         self._records[key] = dict(record)
         while True:
             asked_at = time.time()  # which, unlike the monotonic clock, runs while a machine sleeps
-            self._link.send(Remember(key, dict(record)))
+            self._link.ask(Remember(key, dict(record)))
             if time.time() - asked_at < self._shelf_life:
                 return
 
-    def spent(self, qpu_seconds: float) -> None:
-        self._link.send(Spent(qpu_seconds))
+    def authorize(self, qpu_seconds: float, cost: float) -> Cap | None:
+        if not self._paid:
+            return None
+        answer = self._link.ask(Authorize(qpu_seconds, cost))
+        if isinstance(answer, Outcome):
+            raise Refusal(answer)
+        return Cap(*answer)
+
+    def spent(self, qpu_seconds: float, cost: float = 0) -> None:
+        self._link.send(Spent(qpu_seconds, cost))
+
+    def may_sleep(self, wait: Wait) -> bool:
+        waited = time.time() - wait.since.timestamp()
+        return self._paid and not (wait.urgent and waited < _SESSION_PATIENCE)
+
+    def waiting(self, wait: Wait | None) -> None:
+        self._link.send(Waiting(wait))
 
     def log(self, kind: str, message: str) -> None:
         self._link.send(Note(kind, message))
 
     def cancelled(self) -> bool:
         return self._link.cancelled.is_set()
+
+
+class _LinkedSiblings:
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    def agree(self, key: str, proposal: str | None = None) -> str | None:
+        agreed: str | None = self._link.ask(Agree(key, proposal))
+        return agreed
+
+    def finished(self) -> bool:
+        return bool(self._link.ask(SiblingsFinished()))

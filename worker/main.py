@@ -7,31 +7,36 @@ import socket
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from time import sleep
 from typing import NoReturn
 
 from dbos import DBOS, DBOSPortableJSONSerializer
 
 from pbpce.errors import PbpceError
-from pbpce.limits import Limits
-from pbpce.operations import logs
+from pbpce.operations.routine import Routine
+from pbpce.providers.registry import keep_plugins_out
 from pbpce.store import schema
-from pbpce.store.queue import queues
-from pbpce.store.queue.leases import Lease
-from pbpce.store.sql.database import APPLICATION, Database
+from pbpce.store.queue import queues, sleepers, turns
+from pbpce.store.queue.queues import Line
+from pbpce.store.sql.database import APPLICATION, Database, reporting_outages
 from pbpce.store.sql.patience import patiently
 
-from .attempt import HANDOVER_GRACE, Attempt
-from .children import STOP_SIGNALS, Pool
+from .attempt import HANDOVER_GRACE
+from .children import STOP_SIGNALS
+from .delivery import deliver
 from .heartbeat import Heartbeat, pulse
+from .tasks import Tasks
 
 logger = logging.getLogger(__name__)
 
 _LOOKOUT_INTERVAL = 0.015
+_SWEEP_INTERVAL = 10
 
 
 def run(db: Database, worker_id: str, supervisor: socket.socket | None = None) -> NoReturn:
     """Work until SIGINT or SIGTERM, then end the process."""
+    keep_plugins_out()
     worker = _Worker(db, worker_id)
     for number in STOP_SIGNALS:
         # From a thread of its own, since a handler may interrupt the holder of the event's lock.
@@ -54,38 +59,51 @@ class _Worker:
         self.broken = False
         self._db = db
         self._id = worker_id
-        self._limits = Limits()
-        self._pools = {queues.LOCAL: Pool(), queues.HARDWARE: Pool()}
-        self._attempts: set[threading.Event] = set()
+        self._tasks = Tasks(db, worker_id, self.stopping)
+        self._served: list[str] = []
         self._idle = threading.Event()
         self._heartbeat = Heartbeat(db, worker_id)
 
     def start(self) -> None:
         with self._stopping_on_error():
             logger.info("worker %s is warming up; a first start also compiles", self._id)
-            backends = self._pools[queues.LOCAL].warm()
-            served = sorted(queues.served(backends))
-            if queues.HARDWARE in served:
-                # Ahead of need, since IBM bills a taken-over session while a child starts.
-                self._pools[queues.HARDWARE].warm()
+            backends = self._tasks.local.warm()
+            self._served = sorted(queues.served(backends))
+            if self._served != [queues.LOCAL]:
+                # Ahead of need, since a taken-over session is billed while a child starts.
+                self._tasks.paid.warm()
             patiently(schema.check, self._db)  # it may have gone away during the warm-up
-            patiently(queues.register, self._db, served)
-            self._launch(served)
+            self._declare_workflows()
+            self._idle.set()
+            patiently(self._launch)
             self._heartbeat.announce(backends)
             _in_background(self._look_out)
-            logger.info("worker %s is ready for %s jobs", self._id, " and ".join(served))
+            Routine("tending the queues", self._tend, self._db.settings.beat_interval).start()
+            Routine("sweeping the queues", partial(queues.sweep, self._db), _SWEEP_INTERVAL).start()
+            logger.info("worker %s is ready for %s jobs", self._id, " and ".join(self._served))
 
     def finish(self) -> None:
-        for ended in self._attempts.copy():
-            ended.wait()
+        self._tasks.wait_for_attempts()
         self._heartbeat.leave()
 
-    def _launch(self, served: list[str]) -> None:
-        @DBOS.workflow(name=queues.WORKFLOW, max_recovery_attempts=None)
-        def run_job(job_id: str, run: int, queue: str) -> None:
-            # One step: our tables hold the checkpoints, and an interrupted job is queued anew.
-            DBOS.run_step({"name": "attempt"}, self._step, job_id, run, queue)
+    def _declare_workflows(self) -> None:
+        """Each is one step, since our tables hold all that must outlive the process."""
 
+        @DBOS.workflow(name=queues.TURN, max_recovery_attempts=None)
+        def turn(*_: object) -> None:  # the entries of earlier releases name a job
+            DBOS.run_step({"name": "attempt"}, self._take_turn)
+
+        @DBOS.workflow(name=queues.POLL, max_recovery_attempts=None)
+        def poll(provider: str) -> None:
+            DBOS.run_step({"name": "poll"}, self._poll, provider)
+
+        @DBOS.workflow(name=queues.DELIVERY, max_recovery_attempts=None)
+        def delivery(notice_id: str) -> None:
+            DBOS.run_step({"name": "deliver"}, deliver, self._db, notice_id)
+
+    @reporting_outages()
+    def _launch(self) -> None:
+        names = queues.register(self._db, self._served)
         DBOS(
             config={
                 "name": APPLICATION,
@@ -99,39 +117,44 @@ class _Worker:
                 "log_level": "WARNING",
             }
         )
-        DBOS.listen_queues(served)
-        self._idle.set()
-        DBOS.launch()
+        DBOS.listen_queues(names)
+        try:
+            DBOS.launch()
+        except Exception:
+            DBOS.destroy()  # or it would count as launched, and the next try would do nothing
+            raise
 
     def _look_out(self) -> None:
         """Wake DBOS for a local job. Its own polls cost more, and go on while we are busy."""
         while self._idle.wait():
             sleep(_LOOKOUT_INTERVAL)
-            if patiently(queues.has_local_jobs, self._db):
+            if patiently(turns.has_local_jobs, self._db):
                 DBOS.wake_queue(queues.LOCAL)
 
-    def _step(self, job_id: str, run: int, queue: str) -> None:
-        if queue == queues.LOCAL:
-            self._idle.clear()
-        with logs.about_job(job_id), self._stopping_on_error():
-            self._attempt(job_id, run, queue)
-            if queue == queues.LOCAL and not self.stopping.is_set():
-                self._pools[queue].warm()  # take no job that would wait for a new child
+    def _tend(self) -> None:
+        self._tasks.paid.shrink()
+        for queue in self._served:
+            turns.restock(self._db, queue)
+            if queue != queues.LOCAL:
+                sleepers.restock(self._db, queue)
+
+    def _take_turn(self) -> None:
+        with self._stopping_on_error():
+            line = patiently(queues.line_of_turn, self._db, str(DBOS.workflow_id))
+            if line.queue == queues.LOCAL:
+                self._idle.clear()
+            self._tasks.take_turn(line)
+            if line.queue == queues.LOCAL and not self.stopping.is_set():
+                self._tasks.local.warm()  # take no job that would wait for a new child
                 self._idle.set()
         if self.stopping.is_set():
             # Keep the slot, or DBOS would hand us more. Others recover it once we have left.
             threading.Event().wait()
 
-    def _attempt(self, job_id: str, run: int, queue: str) -> None:
-        with self._pools[queue].child() as child:
-            self._attempts.add(ended := threading.Event())
-            try:
-                if not self.stopping.is_set():
-                    lease = Lease(self._db, job_id)
-                    Attempt(lease, child, self.stopping, self._limits).run(run, self._id)
-            finally:
-                self._attempts.remove(ended)
-                ended.set()
+    def _poll(self, provider: str) -> None:
+        with self._stopping_on_error():
+            self._tasks.poll(provider)
+            DBOS.wake_queue(Line(provider).dbos_queue)
 
     @contextmanager
     def _stopping_on_error(self) -> Iterator[None]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import Enum, auto
 from typing import Any
 
+from pbpce.providers.interface import Wait
 from pbpce.result import Result
 from pbpce.store.queue.work import Checkpoint, Prepared, Work
 
@@ -23,14 +23,28 @@ class Abandon:
     work: Work
 
 
-class Word(Enum):
-    CANCEL = auto()
+@dataclass(frozen=True)
+class Poll:
+    """Ask a provider how these waits stand."""
+
+    provider: str
+    waits: list[Wait]
+
+
+@dataclass(frozen=True)
+class Cancel:
     """Stop the job for good."""
-    STORED = auto()
-    """The answer to ``Remember``."""
 
 
-Order = Solve | Abandon | Word
+@dataclass(frozen=True)
+class Answer:
+    """To a ``Question``, once all that it changed is committed."""
+
+    value: Any = None
+
+
+Task = Solve | Abandon | Poll
+Order = Task | Cancel | Answer
 
 
 @dataclass(frozen=True)
@@ -47,8 +61,43 @@ class Remember:
 
 
 @dataclass(frozen=True)
+class Authorize:
+    """Answered with the totals that the job may reach, or with the outcome that it must end in."""
+
+    qpu_seconds: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Agree:
+    key: str
+    proposal: str | None
+
+
+@dataclass(frozen=True)
+class SiblingsFinished:
+    """Have the other paid jobs of the study ended?"""
+
+
+Question = Remember | Authorize | Agree | SiblingsFinished
+
+
+@dataclass(frozen=True)
 class Spent:
     qpu_seconds: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """The child waits for its provider, or with None no longer."""
+
+    wait: Wait | None
+
+
+@dataclass(frozen=True)
+class Polled:
+    waits: list[Wait | None]
 
 
 @dataclass(frozen=True)
@@ -62,6 +111,7 @@ class Note:
 @dataclass(frozen=True)
 class Failed:
     error: str
+    at_cap: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,5 +124,17 @@ class HandedOver:
     """The job has stopped here, to go on elsewhere."""
 
 
-Outcome = Result | Failed | Cancelled | HandedOver
-Report = Ready | Prepared | Checkpoint | Remember | Spent | Note | Outcome
+@dataclass(frozen=True)
+class Asleep:
+    """The job has stopped here, to go on anywhere once its wait is over."""
+
+    wait: Wait
+
+
+@dataclass(frozen=True)
+class Parked:
+    """The job has stopped before a submission, since paid work is paused."""
+
+
+Outcome = Result | Failed | Cancelled | HandedOver | Asleep | Parked
+Report = Ready | Polled | Prepared | Checkpoint | Question | Spent | Waiting | Note | Outcome

@@ -35,7 +35,7 @@ def serve(
 
     if open_access:
         os.environ["PBPCE_OPEN_ACCESS"] = "1"
-    with open_database() as db:
+    with open_database(wait=True) as db:
         if not (_is_loopback(host) or db.settings.open_access or keys.exist(db)):
             raise PbpceError(
                 f"with no API key, anyone who reaches {host} could run jobs; make a key with "

@@ -7,6 +7,7 @@ from typing import get_args
 import sqlalchemy as sa
 
 from pbpce.jobs import Overview, Status
+from pbpce.providers.registry import providers
 from pbpce.store import counters
 from pbpce.store.people.keys import ANYONE, Caller
 from pbpce.store.queue import queues, workers
@@ -48,7 +49,7 @@ def metrics(db: Database) -> Metrics:
         stages = (int(totals.get(counters.bucket(bound), 0)) for bound in counters.STAGE_BUCKETS)
         return Metrics(
             jobs=_by_status(connection, ANYONE),
-            queue_depth={queues.LOCAL: 0, queues.HARDWARE: 0} | depths,
+            queue_depth=dict.fromkeys(queues.served(each.name for each in providers()), 0) | depths,
             workers=len(workers.live_backends(connection)),
             takeovers=int(totals.get(counters.TAKEOVERS, 0)),
             qpu_seconds=totals.get(counters.QPU_SECONDS, 0),

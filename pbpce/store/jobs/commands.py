@@ -206,8 +206,7 @@ def shared_columns(
         "graph_id": graph_id,
         **graphs.sizes(summary),
         "initial_job": submission.initial_job,
-        "priority": submission.priority,
-        "rank": queues.rank(submission.priority),
+        **queues.precedence(submission.priority, admin=caller.admin),
         "status": "queued",
     }
 
@@ -237,7 +236,7 @@ def _insert(
     keep_initial_job(connection, caller, submission)
     approval = admission.admit(connection, db.settings, application(caller, submission, exposure))
     values: dict[str, Any] = {"id": new_id(), "qpu_cap": exposure.cap.seconds if exposure else 0}
-    values |= {"approval": approval, "queue": queues.queue_of(spec.backend.name)}
+    values |= {"approval": approval} | queues.place(spec.backend)
     values |= owner_columns(caller, submission, submission.idempotency)
     values |= name_columns(submission.name) | spec_columns(spec)
     values |= pricing.columns(exposure, submission.quote)

@@ -9,7 +9,6 @@ from pbpce.store import graphs, tables
 from pbpce.store.errors import ConflictError
 from pbpce.store.jobs import queries
 from pbpce.store.people.keys import Caller
-from pbpce.store.queue import queues
 from pbpce.store.sql.database import Database
 from pbpce.store.sql.dialects import NOW
 from pbpce.store.tables import jobs
@@ -32,7 +31,6 @@ def delete(db: Database, caller: Caller, job_id: str) -> None:
             raise ConflictError(f"job {job_id} is {job['status']}; cancel it before deleting it")
         check_no_heirs(connection, [job])
         erase(connection, [job])
-    queues.forget(db, [job])
 
 
 def check_no_heirs(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:
@@ -78,7 +76,6 @@ def prune(db: Database, seconds: float, *, dry_run: bool = False) -> int:
             batch = [job for job in first if not job["study_id"]]
             batch += connection.execute(theirs.with_for_update()).mappings()
             erase(connection, batch)
-        queues.forget(db, batch)
         count += len(batch)
 
 

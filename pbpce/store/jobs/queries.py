@@ -180,7 +180,7 @@ def _is_named(text: str) -> sa.ColumnElement[bool]:
     return named | jobs.c.id.startswith(beginning, autoescape=True)
 
 
-def _record(row: sa.RowMapping, wait: waiting.Wait, control_of: str | None) -> Job:
+def _record(row: sa.RowMapping, wait: waiting.Explanation, control_of: str | None) -> Job:
     unfinished = row["status"] in ACTIVE
     derived = {
         "owner": row["owner_name"],
@@ -191,7 +191,7 @@ def _record(row: sa.RowMapping, wait: waiting.Wait, control_of: str | None) -> J
         "control_of": control_of,
         "queue_position": wait.position,
         "waiting_reason": wait.reason,
-        "waiting_since": getattr(wait, "since", None),
+        "waiting_since": wait.since,
     }
     if row["constraints"] is not None:
         derived |= {"program_id": row["graph_id"], "variables": row["nodes"]}

@@ -12,14 +12,20 @@ from typing import Any
 import sqlalchemy as sa
 
 from pbpce.graphs.messages import count
+from pbpce.jobs import ACTIVE
+from pbpce.money import Spend
+from pbpce.providers.interface import Wait
 from pbpce.result import CircuitSize, Result
 from pbpce.spec import Spec
 from pbpce.store import counters, tables
 from pbpce.store.errors import LeaseLostError
 from pbpce.store.jobs import checkpoints, transitions
+from pbpce.store.money import clearance, ledger
+from pbpce.store.queue import queues, siblings, sleepers, turns
 from pbpce.store.queue.work import Checkpoint, Prepared, Work
 from pbpce.store.sql.database import Database, new_id
 from pbpce.store.sql.dialects import commit_with, upsert
+from pbpce.store.studies import holds
 from pbpce.store.tables import jobs
 
 _HELD = jobs.select().where(jobs.c.id == sa.bindparam("id"), jobs.c.lease == sa.bindparam("token"))
@@ -44,14 +50,13 @@ class Lease:
 
     def claim(self, run: int, worker_id: str) -> Standing | None:
         """Take the job, unless that run of it was cancelled, superseded or taken by another."""
+        ours = turns.FREE | (jobs.c.lease == self.token)
         query = jobs.select().where(
-            jobs.c.id == self.job_id,
-            jobs.c.run == run,
-            jobs.c.status.in_(["queued", "cancelling"]) | (jobs.c.lease == self.token),
+            jobs.c.id == self.job_id, jobs.c.run == run, jobs.c.status.in_(ACTIVE), ours
         )
         with self.db.write() as connection:
             job = connection.execute(query.with_for_update()).mappings().first()
-            if job is None or job["lease"] not in (None, self.token):
+            if job is None:
                 return None
             if job["lease"] is None:
                 transitions.start(connection, job, worker_id, self.token)
@@ -73,6 +78,8 @@ class Lease:
                 journal=dict(connection.execute(records.order_by(journal.c.position)).all()),
                 initial_job=job["initial_job"],
                 initial=job["initial_job"] and connection.scalar(initial),
+                paid=job["queue"] != queues.LOCAL,
+                in_study=job["study_id"] is not None,
             )
 
     def standing(self) -> Standing:
@@ -127,16 +134,47 @@ class Lease:
             )
             transitions.change(connection, self.job_id)
 
-    def spend(self, total: float) -> None:
-        """Raise the job's QPU seconds to that total, and charge its key the difference."""
-        keys = tables.api_keys
+    def agree(self, key: str, proposal: str | None) -> str | None:
         with self._fenced() as (connection, job):
-            if (more := total - job["qpu_seconds"]) <= 0:
-                return
-            transitions.change(connection, self.job_id, qpu_seconds=total)
-            charge = keys.update().values(qpu_seconds=keys.c.qpu_seconds + more)
-            totals = counters.increases({counters.QPU_SECONDS: more})
-            commit_with(connection, [charge.where(keys.c.id == job["owner"]), *totals])
+            return siblings.agree(connection, job, key, proposal)
+
+    def siblings_finished(self) -> bool:
+        """Asked as the job ends. That is committed first, so that of two who ask, one sees both."""
+        with self._fenced() as (connection, job):
+            siblings.sign_off(connection, job)
+        with self.db.read() as connection:
+            return siblings.finished(connection, job["study_id"])
+
+    def clear(self, need: Spend) -> Spend:
+        """The totals that the job may reach with a submission that is expected to need so much.
+
+        Raises ``PausedError``, or ``ForbiddenError`` if its key or a budget no longer allows it.
+        """
+        with self._fenced() as (connection, job):
+            return clearance.clear(connection, job, need)
+
+    def spend(self, qpu_seconds: float, cost: float = 0) -> None:
+        """Raise the job's spending to those totals, and enter the difference in the ledger."""
+        with self._fenced() as (connection, job):
+            ledger.charge(self.db, connection, job, Spend(qpu_seconds, cost))
+
+    def note_wait(self, wait: Wait | None) -> None:
+        """Show what the job's process waits for, or with None that the wait is over."""
+        with self._fenced() as (connection, job):
+            sleepers.note_wait(connection, job, wait)
+
+    def sleep(self, wait: Wait) -> None:
+        """Give the job up until its provider says that the wait is over."""
+        with self._fenced() as (connection, job):
+            if job["status"] == "cancelling":
+                transitions.wake(self.db, connection, job)
+            else:
+                sleepers.put_to_sleep(self.db, connection, job, wait)
+
+    def park(self) -> None:
+        """Give the job up until paid work is resumed."""
+        with self._fenced() as (connection, job):
+            transitions.park(self.db, connection, job)
 
     def log(self, kind: str, message: str) -> None:
         with self._fenced() as (connection, _):
@@ -164,8 +202,10 @@ class Lease:
                 circuit_feasible=result.circuit.feasible,
             )
 
-    def fail(self, error: str) -> None:
+    def fail(self, error: str, *, at_cap: bool = False) -> None:
         with self._fenced() as (connection, job):
+            if at_cap and job["study_id"]:
+                error = holds.blame_study(connection, job) or error
             transitions.end(self.db, connection, job, "failed", error)
 
     def confirm_cancel(self) -> None:

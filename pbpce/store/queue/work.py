@@ -51,3 +51,5 @@ class Work:
     initial_job: str | None = None
     initial: str | None = None
     """That job's result as JSON, unless it has been deleted since."""
+    paid: bool = False
+    in_study: bool = False

@@ -1,28 +1,29 @@
-"""Heartbeats, and taking jobs from workers that have fallen silent."""
+"""Heartbeats, which tell the workers that are alive."""
 
 import os
 import socket
 from collections.abc import Sequence
+from importlib.metadata import version
 
 import sqlalchemy as sa
 
 from pbpce.jobs import Worker, WorkerPage
-from pbpce.store import counters
-from pbpce.store.jobs import transitions
 from pbpce.store.sql.database import Database
-from pbpce.store.sql.dialects import NOW, commit_with, upsert
+from pbpce.store.sql.dialects import NOW, upsert
 from pbpce.store.tables import jobs, workers
 
-_ALIVE = workers.c.expires_at > NOW
-_BACKENDS = sa.select(workers.c.backends).where(_ALIVE)
-_HELD = jobs.c.status.in_(["running", "cancelling"]) & jobs.c.lease.is_not(None)
-_RUNNING = sa.select(sa.func.count()).where(_HELD, jobs.c.worker_id == workers.c.id)
+_VERSION = version("pbpce")
+"""Read once, so that it stays that of the running code when a new release is installed."""
+
+ALIVE = workers.c.expires_at > NOW
+_BACKENDS = sa.select(workers.c.backends).where(ALIVE)
+LEASED = jobs.c.status.in_(["running", "cancelling"]) & jobs.c.lease.is_not(None)
+_RUNNING = sa.select(sa.func.count()).where(LEASED, jobs.c.worker_id == workers.c.id)
 _LIVE = (
     sa.select(workers, _RUNNING.scalar_subquery().label("running"))
-    .where(_ALIVE)
+    .where(ALIVE)
     .order_by(workers.c.started_at)
 )
-_ORPHANS = jobs.select().where(_HELD, ~sa.exists().where(workers.c.id == jobs.c.worker_id, _ALIVE))
 
 
 def live(db: Database) -> WorkerPage:
@@ -41,6 +42,7 @@ def beat(db: Database, worker_id: str, backends: Sequence[str]) -> None:
     timeout = db.settings.worker_timeout
     news = {"backends": backends, "seen_at": NOW, "expires_at": NOW + timeout}
     place = {"id": worker_id, "host": socket.gethostname(), "pid": os.getpid(), "started_at": NOW}
+    place |= {"version": _VERSION}
     join = upsert(db.engine, workers).values(place | news)
     # A silent connection is given up in time to beat on another.
     db.write_alone(
@@ -55,19 +57,4 @@ def leave(db: Database, worker_id: str) -> None:
 
 def sweep(db: Database) -> None:
     """Drop the heartbeats of workers that went without leaving."""
-    db.write_alone(workers.delete().where(~_ALIVE))
-
-
-def take_over(db: Database) -> list[str]:
-    """End the lease of every job whose worker is not alive, and return those jobs' ids."""
-    db.evict_stalled()
-    with db.read() as connection:
-        if connection.execute(_ORPHANS).first() is None:
-            return []
-    with db.write() as connection:
-        rows = connection.execute(_ORPHANS.with_for_update(skip_locked=True)).mappings().all()
-        for job in rows:
-            why = f"worker {job['worker_id']} died or fell silent"
-            transitions.interrupt(db, connection, job, "takeover", why, crash=True)
-        commit_with(connection, counters.increases({counters.TAKEOVERS: len(rows)}))
-    return [job["id"] for job in rows]
+    db.write_alone(workers.delete().where(~ALIVE))

@@ -6,7 +6,8 @@ from pbpce.jobs import ACTIVE
 from pbpce.store import schema, tables
 from pbpce.store.errors import ConflictError
 from pbpce.store.jobs import transitions
-from pbpce.store.queue import queues, workers
+from pbpce.store.queue import deliveries, queues, workers
+from pbpce.store.queue.turns import APPROVED
 from pbpce.store.sql.database import Database
 from pbpce.store.tables import jobs
 
@@ -15,7 +16,8 @@ _BATCH_ROWS = 500
 _BATCH_BYTES = 8 * 2**20
 _UNFINISHED = (
     jobs.select()
-    .where(jobs.c.status.in_(ACTIVE), jobs.c.queue != queues.HELD)
+    .where(jobs.c.status.in_(ACTIVE), jobs.c.queue != queues.HELD, jobs.c.wake_at.is_(None))
+    .where(APPROVED)
     .order_by(jobs.c.rank, jobs.c.queued_at, jobs.c.number)
 )
 
@@ -58,7 +60,11 @@ def _copy(table: sa.Table, old: sa.Connection, new: sa.Connection) -> int:
 
 
 def _queue_again(db: Database, connection: sa.Connection) -> None:
-    """DBOS's tables hold nothing that ours do not, so its queues are filled anew."""
+    """DBOS's tables hold nothing that ours do not, so its queues are filled anew.
+
+    The first worker plans the polls for sleeping jobs.
+    """
+    deliveries.queue_all(db, connection)
     for job in connection.execute(_UNFINISHED).mappings().all():
         if job["lease"] is None:
             queues.enqueue(db, connection, job)

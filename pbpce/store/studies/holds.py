@@ -1,10 +1,11 @@
 """Which of a study's held jobs may go. ``transitions`` carries out what is decided here.
 
-A study's jobs begin held: their rows exist, but no queue of DBOS's has them. A control is held
-until its run has a final α, and a hardware job until the study's cap has a share for it.
+A study's jobs begin held: their rows exist, but they are in no line. A control is held until its
+run has a final α, and a paid job until the study's cap has a share for it.
 
 Shares are handed out in order, as each job's ``qpu_cap``, and never add up to more than is left. So
-the study's cap holds however many workers there are, and a key's allowance sees it reserved.
+the study's cap holds however many workers there are. A job with no cap of its own gets an even part
+of what is left, but at least its worst case: as many jobs run side by side as can surely finish.
 """
 
 from collections.abc import Collection, Iterator
@@ -17,6 +18,7 @@ from pbpce.jobs import ACTIVE, Status
 from pbpce.result import Result
 from pbpce.spec import Spec
 from pbpce.store.queue import queues
+from pbpce.store.queue.turns import APPROVED
 from pbpce.store.tables import jobs, results, studies, study_rows
 from pbpce.studies.design import cap_spent, capped, control_of, share_of_cap
 from pbpce.studies.rows import NO_RUN, Figures
@@ -28,22 +30,22 @@ STOPPED = ("failed", "cancelled")
 
 _RUNS = jobs.alias("runs")
 IS_HELD = (jobs.c.queue == queues.HELD) & (jobs.c.status == "queued")
-_ON_HARDWARE = jobs.c.backend.startswith("ibm:")
 _IN_STUDY = jobs.c.study_id == sa.bindparam("study_id")
 _STUDY = studies.select().where(studies.c.id == sa.bindparam("study_id"))
 _CANDIDATES = (
     sa.select(
-        *jobs.c["id", "backend", "spec", "qpu_cap", "qpu_seconds"],
+        *jobs.c["id", "paid", "spec", "qpu_cap", "qpu_hold", "qpu_seconds"],
         *study_rows.c["control_of", "own_cap"],
         _RUNS.c.status.label("run_status"),
         _RUNS.c.alpha.label("run_alpha"),
     )
     .select_from(jobs.join(study_rows).outerjoin(_RUNS, _RUNS.c.id == study_rows.c.control_of))
-    .where(_IN_STUDY, IS_HELD, _ON_HARDWARE | _RUNS.c.id.is_(None) | _RUNS.c.status.not_in(ACTIVE))
+    .where(_IN_STUDY, IS_HELD, APPROVED)
+    .where(jobs.c.paid | _RUNS.c.id.is_(None) | _RUNS.c.status.not_in(ACTIVE))
     .order_by(study_rows.c.position)
 )
 _SPENDERS = sa.select(*jobs.c["status", "queue", "qpu_cap", "qpu_seconds"]).where(
-    _IN_STUDY, _ON_HARDWARE
+    _IN_STUDY, jobs.c.paid
 )
 
 
@@ -75,15 +77,20 @@ def review(connection: sa.Connection, study_id: str) -> Iterator[Release | Reser
     going = [job for job in spenders if job.status in ACTIVE and job.queue != queues.HELD]
     left, busy = _left(cap, spenders, going), bool(going)
     ended: dict[str, Status] = {}
-    for job in connection.execute(_CANDIDATES, named).all():
+    candidates = connection.execute(_CANDIDATES, named).all()
+    unserved = sum(job.paid for job in candidates)
+    for job in candidates:
+        even_part = left / max(unserved, 1)
+        unserved -= job.paid
         run_status = ended.get(job.control_of, job.run_status or "succeeded")
         if run_status in STOPPED:
             yield End(job.id, run_status, NO_RUN)
             continue
-        if queues.queue_of(job.backend) != queues.HARDWARE:
-            yield Release(job.id, _spec(job))
+        if not (job.paid and job.qpu_hold):  # it is billed no QPU seconds
+            if run_status == "succeeded":
+                yield Release(job.id, _spec(job))
             continue
-        wanted = job.own_cap or cap
+        wanted = job.own_cap or max(min(job.qpu_hold, cap), job.qpu_seconds + even_part)
         share = share_of_cap(wanted, job.qpu_seconds, left)
         left -= max(share - job.qpu_seconds, 0)
         # While another job runs, it may yet leave more than this one can be promised now.
@@ -116,6 +123,18 @@ def qpu_wanted(connection: sa.Connection, study_id: str, job_ids: Collection[str
     spenders = connection.execute(_SPENDERS, named).all()
     left = _left(cap, spenders, [job for job in spenders if job.status in ACTIVE])
     return min(left, sum(max((job.own_cap or cap) - job.qpu_seconds, 0.0) for job in resumed))
+
+
+def blame_study(connection: sa.Connection, job: sa.RowMapping) -> str | None:
+    """Why a job could not afford a measurement, if its share of the study's cap was too small."""
+    own_cap = connection.scalar(sa.select(study_rows.c.own_cap).filter_by(job_id=job["id"]))
+    if not 0 < job["qpu_cap"] < (own_cap or job["qpu_hold"]):
+        return None
+    cap = connection.execute(_STUDY, {"study_id": job["study_id"]}).one().qpu_cap
+    return (
+        f"the study's cap of {cap:g} QPU seconds left this job {job['qpu_cap']:.3g}, which is too "
+        "few for its next measurement; raise the study's max_qpu_seconds to go on"
+    )
 
 
 def note_result(connection: sa.Connection, job: sa.RowMapping) -> None:

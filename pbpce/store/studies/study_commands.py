@@ -109,7 +109,6 @@ def delete(db: Database, caller: Caller, study_id: str) -> None:
                 raise ConflictError(f"study {study_id} is {head.status}; cancel it first")
         deletion.check_no_heirs(connection, finished)
         deletion.erase(connection, finished)
-    queues.forget(db, finished)
 
 
 def _insert(

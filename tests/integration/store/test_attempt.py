@@ -8,11 +8,11 @@ from pbpce.limits import Limits
 from pbpce.store import tables
 from pbpce.store.jobs import commands
 from pbpce.store.people.keys import ANYONE
-from pbpce.store.queue import workers
+from pbpce.store.queue import takeovers
 from pbpce.store.queue.leases import Lease
 from pbpce.worker import attempt
 from pbpce.worker.children import ChildDiedError
-from pbpce.worker.messages import Abandon, Cancelled, Remember, Solve, Word
+from pbpce.worker.messages import Abandon, Answer, Cancel, Cancelled, Remember, Solve
 from tests.integration.store.samples import RESULT, checkpoint, claim, now, submit
 
 FEZ = "ibm:ibm_fez"
@@ -54,18 +54,18 @@ def test_a_record_is_confirmed_once_it_and_every_earlier_stage_are_committed(db)
 
     play(db, job, script)
 
-    assert seen == [Word.STORED, "tag", 2]
+    assert seen == [Answer(), "tag", 2]
 
 
 def test_a_child_whose_job_was_taken_over_is_killed_before_it_can_submit(db):
     def script(_):
-        workers.take_over(db)  # this worker has no heartbeat
+        takeovers.take_over(db)  # this worker has no heartbeat
         yield Remember("tag", {})
 
     child = play(db, submit(db, backend=FEZ), script)
 
     assert child.killed
-    assert Word.STORED not in child.orders
+    assert Answer() not in child.orders
 
 
 def test_stages_that_were_reported_before_a_crash_are_kept(db):
@@ -88,7 +88,7 @@ def test_a_cancel_kills_a_slow_child_unless_it_must_end_work_at_ibm(
 
     def script(child):
         commands.cancel(db, ANYONE, job.id)
-        while Word.CANCEL not in child.orders:
+        while Cancel() not in child.orders:
             yield None
         yield from [None, Cancelled()]
 

@@ -135,7 +135,6 @@ def test_a_deleted_job_leaves_nothing_but_totals(db):
     deletion.delete(db, ANYONE, job.id)
 
     assert filled_tables(db) == {"counters", "workers"}
-    assert workflow_ids(db) == []
 
 
 def test_a_graph_stays_while_a_job_uses_it(db):

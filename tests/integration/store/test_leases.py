@@ -7,7 +7,7 @@ from pbpce.store import statistics, tables
 from pbpce.store.errors import LeaseLostError, UnavailableError
 from pbpce.store.jobs import commands, queries
 from pbpce.store.people.keys import ANYONE
-from pbpce.store.queue import workers
+from pbpce.store.queue import takeovers, workers
 from pbpce.store.queue.leases import Lease
 from tests.databases import migrated
 from tests.integration.store.samples import (
@@ -38,7 +38,7 @@ def test_one_of_many_racing_workers_gets_the_job(db):
 def test_a_live_worker_keeps_its_job(db):
     claim(db, submit(db))
 
-    assert workers.take_over(db) == []
+    assert takeovers.take_over(db) == []
     assert [(worker.id, worker.running) for worker in workers.live(db).items] == [("w1", 1)]
 
 
@@ -47,7 +47,7 @@ def test_racing_workers_take_a_job_over_once(db):
     claim(db, job)
     fall_silent(db)
 
-    taken = race(*[partial(workers.take_over, db)] * 4)
+    taken = race(*[partial(takeovers.take_over, db)] * 4)
 
     assert sorted(taken) == [[], [], [], [job.id]]
     assert (now(db, job).status, statistics.metrics(db).takeovers) == ("queued", 1)
@@ -57,7 +57,7 @@ def test_a_worker_that_lost_the_job_can_write_nothing(db):
     job = submit(db)
     lost = claim(db, job)
     fall_silent(db)
-    workers.take_over(db)
+    takeovers.take_over(db)
     claim(db, job, run=1, worker="w2")
     before = now(db, job)
 
@@ -128,7 +128,7 @@ def test_a_cancel_holds_although_the_worker_dies(db):
     commands.cancel(db, ANYONE, job.id)
     fall_silent(db)
 
-    workers.take_over(db)
+    takeovers.take_over(db)
 
     assert now(db, job).status == "cancelled"
 
@@ -140,10 +140,10 @@ def test_a_hardware_job_is_not_cancelled_before_a_worker_has_ended_it_at_ibm(db)
     lease.hand_over()
 
     assert commands.cancel(db, ANYONE, job.id).status == "cancelling"
-    assert claim(db, job, run=1).standing().cancelling
-    fall_silent(db)
-    workers.take_over(db)
     assert claim(db, job, run=2).standing().cancelling
+    fall_silent(db)
+    takeovers.take_over(db)
+    assert claim(db, job, run=3).standing().cancelling
 
 
 def test_a_hardware_job_that_keeps_crashing_gets_one_run_to_clean_up(with_settings):

@@ -10,7 +10,7 @@ from pbpce.store import tables
 from pbpce.store.errors import SchemaError, UnavailableError
 from pbpce.store.jobs import commands, queries
 from pbpce.store.people.keys import ANYONE
-from pbpce.store.queue import workers
+from pbpce.store.queue import takeovers, workers
 from tests.databases import migrated, pooled
 from tests.integration.service.harness import serving
 from tests.integration.store.samples import checkpoint, claim, event_kinds, now, submit
@@ -48,7 +48,7 @@ def test_a_worker_that_stops_at_any_byte_of_a_commit_holds_nothing_for_long(db, 
             workers.leave(db, "w1")
 
             def all_are_taken():
-                workers.take_over(judge)
+                takeovers.take_over(judge)
                 return not queries.page(db, ANYONE, status=["running"]).items
 
             wait_for(all_are_taken, "every takeover", deadline=20)

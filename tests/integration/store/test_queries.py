@@ -6,7 +6,7 @@ from pbpce.store import statistics
 from pbpce.store.errors import ConflictError, NotFoundError
 from pbpce.store.jobs import commands, deletion, queries
 from pbpce.store.people.keys import ANYONE
-from pbpce.store.queue import queues, workers
+from pbpce.store.queue import workers
 from tests.integration.store.samples import (
     PREPARED,
     RESULT,
@@ -61,15 +61,12 @@ def test_text_that_a_database_cannot_hold_is_no_crash(db):
         queries.job(db, ANYONE, "\0\ud800")
 
 
-def test_positions_follow_the_order_in_which_dbos_dequeues(db):
+def test_positions_follow_priority_and_an_interrupted_job_leads_its_equals(db):
     jobs = [submit(db, priority=priority) for priority in (0, -1_000, 1_000, 0)]
     interrupted = submit(db)
     claim(db, interrupted).hand_over()
 
     assert [now(db, job).queue_position for job in [*jobs, interrupted]] == [3, 5, 1, 4, 2]
-    ranks = {workflow.workflow_id: workflow.priority for workflow in db.dbos.list_workflows()}
-    usual, last, first = (ranks[job.id] for job in jobs[:3])
-    assert 1 <= first < ranks[queues.workflow_id(interrupted.id, 1)] < usual < last
 
 
 def test_hardware_jobs_have_a_queue_of_their_own(db):

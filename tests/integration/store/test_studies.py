@@ -203,7 +203,6 @@ def test_a_study_goes_whole_or_not_at_all(db, way):
     with db.read() as connection:
         for table in (tables.studies, tables.study_rows, tables.jobs, tables.graphs):
             assert connection.scalar(sa.select(sa.func.count()).select_from(table)) == 0
-    assert not db.dbos.list_workflows()
 
 
 @pytest.mark.parametrize("shared_database", ["postgresql"], indirect=True)

@@ -2,11 +2,13 @@
 
 import pytest
 
+from pbpce.money import BudgetTerms
 from pbpce.store import tables
 from pbpce.store.errors import ConflictError
 from pbpce.store.jobs import commands, queries
+from pbpce.store.money import budgets, pause
 from pbpce.store.people import keys
-from pbpce.store.queue import workers
+from pbpce.store.queue import queues, workers
 from pbpce.store.queue.leases import Lease
 from pbpce.store.sql.transfer import transfer
 from tests.databases import migrated, new_database
@@ -26,6 +28,7 @@ def contents(db):
 def test_everything_comes_across_and_unfinished_jobs_go_on(request, postgres):
     with migrated(new_database("sqlite", request)) as old, migrated(postgres.new_database()) as new:
         secret = keys.create(old, "ada", qpu_allowance=100)
+        budgets.put(old, keys.ANYONE, "lab", BudgetTerms(dollars=500))
         ada = keys.authenticate(old, secret)
         done, queued = submit(old, ada, name="α"), submit(old, ada, priority=3)
         running, cancelling = (submit(old, ada, backend="ibm:ibm_fez", cap=9) for _ in range(2))
@@ -37,6 +40,11 @@ def test_everything_comes_across_and_unfinished_jobs_go_on(request, postgres):
             lease.spend(2.5)
         commands.cancel(old, ada, cancelling.id)
         run, _control = studies.submit(old, 1, control=True).rows
+        sibling = claim(old, queries.job(old, keys.ANYONE, studies.submit(old, 1).rows[0].job_id))
+        sibling.agree("batch", "batch-0")
+        sibling.succeed(RESULT)
+        commands.cancel(old, ada, submit(old, ada, webhook="http://127.0.0.1/hook").id)
+        pause.switch(old, keys.ANYONE, paused=True)
         with pytest.raises(ConflictError, match="still running"):
             transfer(old, new)
         workers.leave(old, "w1")
@@ -50,7 +58,8 @@ def test_everything_comes_across_and_unfinished_jobs_go_on(request, postgres):
         assert {name: after[name] for name in untouched} == {n: before[n] for n in untouched}
         assert after["events"][: len(before["events"])] == before["events"]
         assert set(before["jobs"]) - set(after["jobs"]) == {j for j in before["jobs"] if j.lease}
-        assert {each.workflow_id for each in new.dbos.list_workflows()} == {
+        assert len(new.dbos.list_workflows(name=queues.DELIVERY)) == 1
+        assert {each.workflow_id for each in new.dbos.list_workflows(name=queues.TURN)} == {
             queued.id,
             run.job_id,
             f"{running.id}.1",
