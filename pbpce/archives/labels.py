@@ -16,7 +16,17 @@ from pbpce.result.provenance import plain_label
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_LABELLED = {"selected", "unselected", "parts", "moved", "assignment", "current", "costs"}
+_LABELLED = {
+    "selected",
+    "unselected",
+    "parts",
+    "moved",
+    "node",
+    "assignment",
+    "current",
+    "costs",
+    "values",
+}
 """The fields of options and answers that hold labels."""
 
 
@@ -57,8 +67,8 @@ class Relabelling:
             return self.of_model(value)
         if isinstance(value, list) and value and isinstance(value[0], BaseModel):
             return list(map(self.of_model, value))
-        if name == "costs" and not isinstance(value, Mapping):
-            return value
+        if name in ("costs", "values") and not isinstance(value, Mapping):
+            return value  # as a list, it holds numbers in node order
         return self._within(value) if name in _LABELLED else value
 
     def _within(self, value: Any) -> Any:

@@ -3,17 +3,17 @@
 import functools
 import inspect
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
 from pydantic.fields import FieldInfo
 
+from pbpce.cli.spellings import read_option, read_pins
 from pbpce.errors import InvalidInputError
 from pbpce.programs.options import FileOptions
 from pbpce.spec import Pins, Spec
-from pbpce.wire.validation import SPEC_OPTIONS, build_spec, parse_json, validated
+from pbpce.wire.validation import SPEC_OPTIONS, build_spec, validated
 
 InputFile = Annotated[Path, typer.Argument(help="A graph or a program.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]
@@ -21,7 +21,12 @@ DryRun = Annotated[
     bool, typer.Option("--dry-run", help="Only estimate what it would use and cost.")
 ]
 
-_PINS = {f"pin_{side}": side for side in Pins.model_fields}
+_PINS = {
+    "pin_selected": "selected",
+    "pin_unselected": "unselected",
+    "pin_part": "parts",
+    "pin_value": "values",
+}
 _FIELDS: dict[type, dict[str, tuple[str, FieldInfo]]] = {
     FileOptions: {name: (name, field) for name, field in FileOptions.model_fields.items()},
     Spec: {
@@ -35,7 +40,18 @@ _FIELDS: dict[type, dict[str, tuple[str, FieldInfo]]] = {
 
 _SPELLINGS = {
     "costs": "Such as 'size', '3,1,2', 'a=3,b=1' or '@costs.json'.",
+    "current": "Here, that name or a file as --output or --json saves it.",
+    "alpha_rule": "Or the α of each stage, such as '1,3,10'.",
+    "ansatz": "Here, the file that holds it.",
 } | dict.fromkeys(_PINS, "Repeat the flag for each.")
+_METAVARS = {
+    "pin_selected": "LABEL",
+    "pin_unselected": "LABEL",
+    "pin_part": "PART=LABEL",
+    "pin_value": "LABEL=VALUE",
+    "current": "FILE",
+    "ansatz": "FILE",
+}
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -89,7 +105,7 @@ def _parameter(option: str, path: str, field: FieldInfo) -> inspect.Parameter:
     settings = typer.Option(
         flag,
         help=" ".join(filter(None, sentences)),
-        metavar=None if kind is bool else "LABEL" if option in _PINS else "VALUE",
+        metavar=None if kind is bool else _METAVARS.get(option, "VALUE"),
         rich_help_panel=path.partition(".")[0].capitalize() if "." in path else "Reading",
     )
     annotation = Annotated[kind | None, settings]
@@ -107,30 +123,6 @@ def _choices(field: FieldInfo) -> str:
 
 
 def _read_spec(typed: dict[str, Any]) -> Spec:
-    # Labels stay text: `pose` finds the label 7 by "7", and "007" must not turn into 7.
-    pinned = {side: typed.pop(pin, []) for pin, side in _PINS.items()}
-    options = {name: (_costs if name == "costs" else _scalar)(text) for name, text in typed.items()}
+    pinned = read_pins(**{side: typed.pop(pin, []) for pin, side in _PINS.items()})
+    options = {name: read_option(name, text) for name, text in typed.items()}
     return build_spec(pinned=pinned, **options)
-
-
-def _scalar(text: Any) -> Any:
-    """The number that ``text`` spells, if it spells one."""
-    if isinstance(text, str):
-        with suppress(ValueError):
-            return int(text)
-        with suppress(ValueError):
-            return float(text)
-    return text
-
-
-def _costs(text: str) -> Any:
-    if text.startswith("@"):
-        try:
-            return parse_json(Path(text[1:]).read_bytes())
-        except OSError as error:
-            message = f"cannot read {text[1:]}: {error.strerror}"
-            raise InvalidInputError(message, field="problem.costs") from error
-    items = [item.rpartition("=") for item in text.split(",")]
-    if all(equals for _, equals, _ in items):
-        return {label: _scalar(cost) for label, _, cost in items}
-    return [_scalar(cost) for cost in text.split(",")] if len(items) > 1 else text

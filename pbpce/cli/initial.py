@@ -3,6 +3,7 @@
 import csv
 from pathlib import Path
 from typing import Annotated, Any
+from zipfile import is_zipfile
 
 import typer
 
@@ -15,8 +16,8 @@ InitialFile = Annotated[
     Path | None,
     typer.Option(
         metavar="FILE",
-        help="Start from a run's circuit, as --json prints it; or from an answer, as --output "
-        "saves it.",
+        help="Start from a run's circuit, as --json or --archive saves it; or from an answer, as "
+        "--output saves it.",
     ),
 ]
 
@@ -25,6 +26,8 @@ def read_initial(path: Path) -> Any:
     """The file as ``pbpce.solve`` takes it for ``initial``."""
     from pbpce.graphs.decoding import decode
 
+    if is_zipfile(path):
+        return load_result(path)
     try:
         text = decode(path.read_bytes())[0].strip()
         return _from_json(parse_json(text)) if text.startswith(("{", "[")) else _from_lines(text)
@@ -32,6 +35,15 @@ def read_initial(path: Path) -> Any:
         raise InvalidInputError(f"--initial: cannot read {path}: {error.strerror}") from error
     except (InvalidInputError, csv.Error) as error:
         raise InvalidInputError(f"--initial: in {path}, {error}") from error
+
+
+def load_result(path: Path) -> Result:
+    """The result in a job's archive."""
+    from pbpce.archives.loading import load
+
+    if not isinstance(loaded := load(path), Result):
+        raise InvalidInputError(f"{path} holds a study, not a job; open it with pbpce.load")
+    return loaded
 
 
 def _from_json(document: Any) -> Any:

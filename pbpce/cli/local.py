@@ -12,9 +12,17 @@ from pbpce.cli.flags import AsJson, DryRun, InputFile, with_flags
 from pbpce.cli.initial import InitialFile, read_initial
 from pbpce.cli.output import say
 from pbpce.cli.progress import describe_stage, progress_bar
-from pbpce.cli.saving import OutputFile, OutputFormat, check_plot, plan_export
+from pbpce.cli.saving import (
+    ArchiveFile,
+    OutputFile,
+    OutputFormat,
+    PlotFile,
+    Which,
+    check_apart,
+    check_plot,
+    plan_export,
+)
 from pbpce.cli.spending import Yes, ask_to_spend, unwinding_on_sigterm
-from pbpce.errors import InvalidInputError
 from pbpce.programs.options import FileOptions
 from pbpce.result import Result, Stage
 from pbpce.spec import Spec
@@ -32,9 +40,9 @@ def solve(
     as_json: AsJson = False,
     output: OutputFile = None,
     output_format: OutputFormat = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save pictures of the run (PNG, SVG, PDF).")
-    ] = None,
+    which: Which = None,
+    plot: PlotFile = None,
+    archive: ArchiveFile = None,
     initial: InitialFile = None,
     checkpoint: Annotated[
         Path | None,
@@ -47,12 +55,11 @@ def solve(
     _collect_seldom()
     from pbpce.library.order import Order
     from pbpce.limits import Limits
-    from pbpce.programs.export import check_format, export_answer
+    from pbpce.programs.export import check_format
+    from pbpce.providers.registry import is_paid
 
-    export = plan_export(output, output_format, as_json=as_json)
-    for kept in filter(None, (file, checkpoint)):
-        if output and output.resolve() == kept.resolve():
-            raise InvalidInputError(f"--output would overwrite {kept}; name another file")
+    export = plan_export(output, output_format, which, as_json=as_json)
+    check_apart([file, checkpoint], output=output, plot=plot, archive=archive)
     if plot:
         check_plot(plot)
     subject = read_subject(file, reading)
@@ -63,15 +70,18 @@ def solve(
         report.say_notices(subject.notices)
         report.print_estimate(order.estimate(), as_json=as_json)
         return
-    if spec.backend.provider == "ibm":
+    if is_paid(spec.backend.name):
         report.say_estimate(order.estimate())
         ask_to_spend(yes)
     result = _solve_with_progress(order, checkpoint)
     report.say_notices(notice for notice in subject.notices if notice not in result.notices)
     if export is None or export.path:
         report.print_result(result, as_json=as_json)
+    if archive:
+        result.save(archive)
+        say(f"saved {archive}")
     if export:
-        export.write(export_answer(subject, result, export.format).content)
+        export.save(subject, result)
     if plot:
         result.plot(plot)
         say(f"saved {plot}")

@@ -8,18 +8,19 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from pbpce.cli import keys, local, operate, remote, serve, studies, sweep
+from pbpce.cli import archives, keys, local, operate, remote, serve, studies, sweep
 from pbpce.cli.failures import diagnose
 from pbpce.cli.output import emit, say
 
 _Commands = list[Callable[..., None]]
 _PANELS: dict[str, _Commands] = {
-    "On this machine": [local.solve, sweep.sweep, local.inspect],
+    "On this machine": [local.solve, sweep.sweep, local.inspect, archives.replay],
     "With a service": [
         remote.submit,
         remote.jobs,
         remote.watch,
         remote.result,
+        archives.export,
         remote.cancel,
         remote.resume,
     ],

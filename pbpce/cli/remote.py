@@ -1,15 +1,26 @@
 """Commands that talk to the service at ``PBPCE_URL``, with the key in ``PBPCE_API_KEY``."""
 
 from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pbpce.cli import report
 from pbpce.cli.flags import AsJson, DryRun, InputFile, with_flags
+from pbpce.cli.initial import load_result
 from pbpce.cli.output import emit, say
 from pbpce.cli.progress import describe_stage, progress_bar
-from pbpce.cli.saving import OutputFile, OutputFormat, plan_export
+from pbpce.cli.saving import (
+    OutputFile,
+    OutputFormat,
+    PlotFile,
+    Which,
+    check_apart,
+    check_plot,
+    plan_export,
+)
+from pbpce.graphs.messages import count
 from pbpce.programs.options import FileOptions
 from pbpce.spec import Spec
 from pbpce.wire.validation import flat_options
@@ -97,19 +108,34 @@ def watch(
 
 
 def result(
-    job_id: JobId,
+    job_id: Annotated[
+        str, typer.Argument(metavar="JOB", help="A job's id, or its archive.", show_default=False)
+    ],
     as_json: AsJson = False,
     output: OutputFile = None,
     output_format: OutputFormat = None,
+    which: Which = None,
+    plot: PlotFile = None,
     url: Url = None,
 ) -> None:
-    """Print a finished job's result, or save its answer."""
-    export = plan_export(output, output_format, as_json=as_json)
+    """Print a finished job's result, or save its answer or its pictures."""
+    export = plan_export(output, output_format, which, as_json=as_json)
+    archive = Path(job_id) if "." in job_id or "/" in job_id else None
+    check_apart([archive], output=output, plot=plot)
+    if plot:
+        check_plot(plot)
     with connect(url) as client:
+        found = load_result(archive) if archive else client.result(job_id)
         if export is None or export.path:
-            report.print_result(client.result(job_id), as_json=as_json)
-        if export:
-            export.write(client.partition(job_id, export.format))
+            report.print_result(found, as_json=as_json)
+        if export and archive:
+            export.save(found.course().graph, found)
+        elif export:
+            chosen: dict[str, Any] = {"answer": export.answer, "solution": export.solution}
+            export.write(client.partition(job_id, export.format, **chosen))
+    if plot:
+        found.plot(plot)
+        say(f"saved {plot}")
 
 
 def cancel(job_id: JobId, as_json: AsJson = False, url: Url = None) -> None:
@@ -150,6 +176,9 @@ def _watch(client: "Client", job_id: str, *, as_json: bool, timeout: float | Non
 
 
 def _doing(job: "Job") -> str:
+    if job.status == "running" and job.waiting_reason:
+        since = f" since {job.waiting_since.astimezone():%H:%M}" if job.waiting_since else ""
+        return f"waiting for {job.spec.backend.name}{since}, after {count(job.stages, 'stage')}"
     if job.queue_position:
         return f"queued, at position {job.queue_position}"
     return describe_stage(job.stages, job) if job.status == "running" and job.stages else job.status

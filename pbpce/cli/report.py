@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from pydantic_core import to_jsonable_python
 
-from pbpce.cli import rows
+from pbpce.cli import result_rows, rows
 from pbpce.cli.output import emit, print_table, say
 from pbpce.graphs.summary import GraphSummary
 from pbpce.result import Estimate, Result
@@ -27,7 +27,7 @@ def say_notices(notices: Iterable[str]) -> None:
 
 
 def print_result(result: Result, *, as_json: bool) -> None:
-    _print(result, rows.of_result(result), as_json)
+    _print(result, result_rows.of_result(result), as_json)
     say_notices(result.notices)
     if not result.feasible:
         say("warning: no answer that keeps the constraints was found")

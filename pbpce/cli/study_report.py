@@ -14,6 +14,7 @@ from pbpce.cli.saving import check_plot, check_writable
 from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
 
 if TYPE_CHECKING:
+    from pbpce.client import Client
     from pbpce.studies.estimate import StudyEstimate
     from pbpce.studies.study import Study, StudyHead
 
@@ -36,6 +37,7 @@ class Report:
     as_json: bool
     output: Path | None = None
     plot: Path | None = None
+    archive: Path | None = None
 
     def __post_init__(self) -> None:
         if self.output:
@@ -45,7 +47,7 @@ class Report:
         if self.plot:
             check_plot(self.plot)
 
-    def give(self, study: "Study") -> None:
+    def give(self, study: "Study", client: "Client | None" = None) -> None:
         """Whatever has a result is given, before the jobs that have none make this an error."""
         from pbpce.studies import tables  # It loads SciPy, which --help should not.
 
@@ -53,12 +55,20 @@ class Report:
             print_json(study)
         else:
             headings, *lines = tables.means(study.summary)
-            print_table(headings, lines)
+            print_table(headings, lines, spare=tables.SPARE)
             for remark in ["", *tables.remarks(study.summary)]:
                 emit(remark)
         if self.output:
             self.output.write_bytes(study.to_csv().encode())
             say(f"saved {self.output}")
+        if self.archive and study.jobs.get("succeeded"):
+            from pbpce.archives.container import write
+
+            if client:
+                write(self.archive, client.studies.archive(study))
+            else:
+                study.save(self.archive)
+            say(f"saved {self.archive}")
         if self.plot:
             study.plot(self.plot)
             say(f"saved {self.plot}")
@@ -104,7 +114,11 @@ def estimate_rows(estimate: "StudyEstimate") -> list[tuple[str, str]]:
         rows.append(("Shots", f"at most {estimate.shots:,}"))
     if estimate.qpu_seconds:
         rows.append(("QPU seconds", f"at most {estimate.qpu_seconds:,.1f}"))
-    rows.append(("Cost", f"likely ${estimate.likely_cost:,.2f}, at most ${estimate.cost:,.2f}"))
+    known = estimate.cost is not None and estimate.likely_cost is not None
+    price = f"likely ${estimate.likely_cost or 0:,.2f}, at most ${estimate.cost or 0:,.2f}"
+    rows.append(("Cost", price if known else "unknown"))
+    if estimate.waits:
+        rows.append(("Waits", f"likely {estimate.waits:,} in the provider's queue for a job"))
     if (cap := estimate.max_qpu_seconds) is not None:
         rows.append(("QPU cap", f"{cap:g} seconds (${estimate.max_cost:,.2f}) for all jobs"))
     return rows

@@ -13,6 +13,7 @@ from pbpce.cli.output import emit, say
 from pbpce.cli.progress import progress_bar
 from pbpce.cli.remote import connect
 from pbpce.cli.report import print_json, say_notices
+from pbpce.cli.saving import ArchiveFile, check_apart
 from pbpce.cli.spending import Yes, ask_to_spend, unwinding_on_sigterm
 from pbpce.cli.studies import watch
 from pbpce.cli.study_report import PlotFile, Report, TableFile, estimate_rows, print_estimate
@@ -49,6 +50,7 @@ def sweep(
     ] = False,
     output: TableFile = None,
     plot: PlotFile = None,
+    archive: ArchiveFile = None,
     as_json: AsJson = False,
     dry_run: DryRun = False,
     processes: Annotated[int | None, _here("Jobs at once. Default: one a core.", min=1)] = None,
@@ -61,7 +63,7 @@ def sweep(
         bool, _there("Send it to the service, and print its id.", "--submit")
     ] = False,
     url: Annotated[str | None, _there("The service, in place of PBPCE_URL.", "--url")] = None,
-    wait: Annotated[bool, _there("Watch it. --output and --plot do so too.", "--wait")] = False,
+    wait: Annotated[bool, _there("Watch it. Saving a file does so too.", "--wait")] = False,
     name: Annotated[str | None, _there("Left out, the file's name.")] = None,
     priority: Annotated[int | None, _there("A higher number runs first.")] = None,
     idempotency_key: Annotated[
@@ -71,10 +73,9 @@ def sweep(
         str | None, _there("Start every job from this one's circuit.", metavar="JOB")
     ] = None,
 ) -> None:
-    """Run a study: one job with some settings varied. --max-qpu-seconds caps all of it."""
-    if output and output.resolve() == file.resolve():
-        raise InvalidInputError(f"--output would overwrite {file}; name another file")
-    report = Report(as_json, output, plot)
+    """Run a study: one job with some settings varied. Its caps hold for all jobs together."""
+    check_apart([file], output=output, plot=plot, archive=archive)
+    report = Report(as_json, output, plot, archive)
     options = flat_options(spec) | {"vary": read_vary(vary or ()), "control": control}
     sending = _given(name=name, priority=priority, idempotency_key=idempotency_key)
     if submit or url:
@@ -139,9 +140,9 @@ def _send(
             return
         named: dict[str, Any] = {"name": stored.filename and stored.filename[:200], **sending}
         study = client.studies.submit(stored, **named, **options)
-        if wait or report.output or report.plot:
+        if wait or report.output or report.plot or report.archive:
             say(f"submitted study {study.id}")
-            report.give(watch(client, study))
+            report.give(watch(client, study), client)
         elif report.as_json:
             print_json(study)
         else:

@@ -1,16 +1,19 @@
 """A result as a line of text, as HTML, and as DataFrames."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
 
 from pbpce.notebook import extras, html
-from pbpce.plot.views import AnswerView, ResultView
-from pbpce.plot.words import contenders, headline, is_cut, literal, number, origin
+from pbpce.plot.words import chosen, contenders, headline, is_cut, literal, number, origin
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from pbpce.result import Answer, Result
 
 _FIGURES = (
     *("level", "start", "stage", "source", "alpha", "loss", "binarization"),
@@ -21,7 +24,7 @@ _MOST_LABELS = 40
 _MOST_VIOLATIONS = 5
 
 
-def one_line(result: ResultView) -> str:
+def one_line(result: Result) -> str:
     values = ", ".join(f"{each.name.lower()} {each.verdict}" for each in contenders(result))
     return f"<Result: {headline(result).replace('  ·  ', ', ')}; {values}>"
 
@@ -33,22 +36,27 @@ def shortened(fields: Iterable[tuple[str | None, Any]]) -> Iterator[tuple[str | 
         yield name, _Bare(f"[{len(value):,} items]") if long else value
 
 
-def to_html(result: ResultView) -> str:
+def to_html(result: Result) -> str:
     lines = [[each.name, each.verdict, each.meaning] for each in contenders(result)]
     groups = {f"Part {place}": part for place, part in enumerate(result.parts or ())}
     remarks = [
         f"{name}, {origin(result)}: {_some(labels)}"
-        for name, labels in (groups or {"Selected": result.selected}).items()
+        for name, labels in (groups or {"Selected": chosen(result)}).items()
     ]
+    if result.moved is not None:
+        remarks.append(f"Moved: {_some(result.moved)}")
+    if len(result.solutions) > 1:
+        values = [number(solution.value) for solution in result.solutions]
+        remarks.append(f"The values of its solutions: {_some(values)}")
     remarks += [
         f"It misses {literal(missed.name, 60)}, whose sum is {number(missed.sum)}."
         for missed in result.violations[:_MOST_VIOLATIONS]
     ]
-    headings = ["", "Cut" if is_cut(result) else "Value", ""]
+    headings = ["", "Cut" if result.cut == result.value else "Value", ""]
     return html.view(headline(result), headings, lines, [*remarks, *result.notices])
 
 
-def stages_frame(stages: Iterable[BaseModel]) -> "DataFrame":
+def stages_frame(stages: Iterable[BaseModel]) -> DataFrame:
     """A row for each stage, with what it used in columns of their own."""
     records = (stage.model_dump() for stage in stages)
     return extras.frame(
@@ -61,24 +69,31 @@ def stages_frame(stages: Iterable[BaseModel]) -> "DataFrame":
     )
 
 
-def partition_frame(result: ResultView, labels: Sequence[Hashable]) -> "DataFrame":
+def partition_frame(result: Result, labels: Sequence[Hashable]) -> DataFrame:
     """A row for each node or variable: where the answer puts it, and where the circuit did."""
+    circuit = result.circuit
     columns = {
         "node" if is_cut(result) else "variable": labels,
         **_places(result, labels, prefix=""),
-        **_places(result.circuit, labels, prefix="circuit_"),
-        "expectation": result.circuit.values,
-        "standard_error": result.circuit.standard_errors,
+        **_places(circuit, labels, prefix="circuit_"),
     }
+    if result.moves is not None:
+        sources = {move.node: move.source for move in result.moves}
+        columns["moved_from"] = [sources.get(label) for label in labels]
+    if len(circuit.values) == len(labels):  # an integer has a value for each of its bits
+        columns |= {"expectation": circuit.values, "standard_error": circuit.standard_errors}
     return extras.frame(columns)
 
 
-def _places(answer: AnswerView, labels: Sequence[Hashable], *, prefix: str) -> dict[str, Any]:
+def _places(answer: Answer, labels: Sequence[Hashable], *, prefix: str) -> dict[str, Any]:
     if answer.parts:
         part_of = {label: place for place, part in enumerate(answer.parts) for label in part}
         return {f"{prefix}part": [part_of[label] for label in labels]}
     chosen = set(answer.selected)
-    return {f"{prefix}selected": [label in chosen for label in labels]}
+    columns: dict[str, Any] = {f"{prefix}selected": [label in chosen for label in labels]}
+    if values := dict(answer.assignment or ()):
+        columns[f"{prefix}value"] = [values[label] for label in labels]
+    return columns
 
 
 def _some(labels: Sequence[Any]) -> str:

@@ -1,19 +1,23 @@
 """The circuit's value beside the classical ones, as dots on an axis that spans only them."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
-from pbpce.plot.style import ACCENT, FAINT, GOOD, INK, LINE, MUTED, set_title
-from pbpce.plot.views import ResultView
-from pbpce.plot.words import Contender, contenders, is_cut
+from pbpce.plot.style import ACCENT, FAINT, GOOD, INK, LINE, MUTED, TEAL, set_title
+from pbpce.plot.words import Contender, contenders
 
-_COLOURS = {"Circuit": ACCENT, "Refined": GOOD, "Annealing": MUTED, "Chance": FAINT}
+if TYPE_CHECKING:
+    from pbpce.result import Result
+_COLOURS = {"Circuit": ACCENT, "No circuit": TEAL, "Refined": GOOD, "Annealing": MUTED}
 _FAR = 4
-"""Chance is left off the axis where it would stretch the others' span this many times."""
+"""Any other value is left off the axis where it would stretch their span this many times."""
 
 
-def draw_comparison(axes: Axes, result: ResultView, beside: Sequence[ResultView] = ()) -> None:
+def draw_comparison(axes: Axes, result: Result, beside: Sequence[Result] = ()) -> None:
     """The axis also spans the values of the results ``beside`` it."""
     rows = contenders(result)
     low, high = _span([row for each in (result, *beside) for row in contenders(each)])
@@ -21,7 +25,7 @@ def draw_comparison(axes: Axes, result: ResultView, beside: Sequence[ResultView]
     for place, row in enumerate(rows):
         axes.axhline(place, color=LINE, zorder=0)
         if row.value is not None:
-            colour = _COLOURS[row.name]
+            colour = _COLOURS.get(row.name, FAINT)
             marker = "<" if row.value < low else ">" if row.value > high else "o"
             face = colour if row.feasible else "white"
             shown = min(max(row.value, low), high)
@@ -32,13 +36,17 @@ def draw_comparison(axes: Axes, result: ResultView, beside: Sequence[ResultView]
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.locator_params(axis="x", nbins=5)
     better = "lower" if result.objective.startswith("min") else "higher"
-    set_title(axes, "Cuts" if is_cut(result) else "Values", f"{better} is better")
+    set_title(axes, "Cuts" if result.cut == result.value else "Values", f"{better} is better")
 
 
 def _span(rows: list[Contender]) -> tuple[float, float]:
-    every = [row.value for row in rows if row.value is not None]
-    found = [row.value for row in rows if row.value is not None and row.name != "Chance"]
-    spread = max(found) - min(found)
-    shown = found if 0 < _FAR * spread < max(every) - min(every) else every
+    found = [row.value for row in rows if row.value is not None and row.name in _COLOURS]
+    low, high = min(found), max(found)
+    shown = [
+        row.value
+        for row in rows
+        if row.value is not None
+        and not 0 < _FAR * (high - low) < max(high, row.value) - min(low, row.value)
+    ]
     margin = 0.15 * (max(shown) - min(shown) or abs(shown[0]) or 1)
     return min(shown) - margin, max(shown) + margin

@@ -1,7 +1,7 @@
 """Means with their intervals against a varied setting, a panel for each measure."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,6 +28,16 @@ _MOST_NAMES = 12
 _FARTHEST = 0.5
 """How far an interval may stretch its panel past the means, as a share of their range."""
 
+Kind = Literal["run", "control", "no circuit"]
+_CONTROLS: dict[Kind, tuple[str, dict[str, Any]]] = {
+    "control": (
+        "control: plain PCE at each run's final α",
+        {"linestyle": "--", "markerfacecolor": "white"},
+    ),
+    "no circuit": ("the same training with no circuit", {"linestyle": ":", "marker": "x"}),
+}
+"""What the key calls each kind of control, and how its curves differ from the runs'."""
+
 
 class Mark(NamedTuple):
     place: float | str
@@ -37,10 +47,10 @@ class Mark(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """A control's curve is dashed, in the colour of the curve with the same name."""
+    """A control's curve is dashed or dotted, in the colour of the curve with the same name."""
 
     name: str
-    control: bool
+    kind: Kind
     marks: Sequence[Mark]
 
 
@@ -62,7 +72,7 @@ def draw_curves(panels: Mapping[Panel, Sequence[Curve]], *, title: str, axis: st
         plain_axes(axes)
         _draw_panel(axes, panel, curves)
         set_xlabel(axes, axis)
-    _draw_key(figure, next(iter(panels.values())))
+    _draw_key(figure, [curve for curves in panels.values() for curve in curves])
     return figure
 
 
@@ -131,21 +141,21 @@ def _heights(panel: Panel, marks: Sequence[Mark]) -> tuple[float, float]:
 def _look(curve: Curve, curves: Sequence[Curve]) -> dict[str, Any]:
     names = list(dict.fromkeys(each.name for each in curves))
     colour = CURVES[names.index(curve.name) % len(CURVES)]
-    if curve.control and len(names) == 1:
+    if curve.kind != "run" and len(names) == 1:
         colour = MUTED
     look = {"color": colour, "marker": "o", "markersize": 4.5, "linewidth": 1.6}
-    return look | ({"linestyle": "--", "markerfacecolor": "white"} if curve.control else {})
+    return look | (_CONTROLS[curve.kind][1] if curve.kind in _CONTROLS else {})
 
 
 def _draw_key(figure: Figure, curves: Sequence[Curve]) -> None:
-    named = [curve for curve in curves if not curve.control][:_MOST_NAMES]
+    named = {curve.name: curve for curve in curves if curve.kind == "run"}
     key = [
         Line2D([], [], label=literal(curve.name, 48) or "PB-PCE", **_look(curve, curves))
-        for curve in named
+        for curve in list(named.values())[:_MOST_NAMES]
     ]
-    if controls := [curve for curve in curves if curve.control]:
-        look = _look(controls[0], controls[:1])
-        key.append(Line2D([], [], label="control: plain PCE at each run's final α", **look))
+    for kind, (label, _) in _CONTROLS.items():
+        if control := next((curve for curve in curves if curve.kind == kind), None):
+            key.append(Line2D([], [], label=label, **_look(control, [control])))
     if len(key) > 1:
         legend = figure.legend(
             handles=key, loc="outside lower center", ncols=min(len(key), 4), frameon=False

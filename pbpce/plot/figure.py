@@ -1,18 +1,24 @@
 """One figure of a whole run: the answer, its value beside the others, and the stages."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from matplotlib.figure import Figure
 
 from pbpce.graphs.graph import Graph
 from pbpce.plot.comparison import draw_comparison
 from pbpce.plot.partition import draw_partition
 from pbpce.plot.program import draw_rows, draw_variables
-from pbpce.plot.stages import draw_fan, draw_trend, starts_of
+from pbpce.plot.stages import draw_fan, draw_trend, levels_of
 from pbpce.plot.style import new_figure, plain_axes
-from pbpce.plot.views import CourseView, ResultView
 from pbpce.plot.words import headline
 
+if TYPE_CHECKING:
+    from pbpce.result import Course, Result
 
-def draw_run(result: ResultView, course: CourseView) -> Figure:
+
+def draw_run(result: Result, course: Course) -> Figure:
     subject = course.graph
     if isinstance(subject, Graph):
         upper, lower, value = "partition", "partition", "cut"
@@ -40,8 +46,8 @@ def draw_run(result: ResultView, course: CourseView) -> Figure:
             draw_rows(panels["rows"], subject, result)
     draw_comparison(panels["comparison"], result)
 
-    starts = starts_of(result, course.stages)
-    draw_fan(panels["fan"], result, starts.winner)
+    levels = levels_of(result, course.stages)
+    draw_fan(panels["fan"], result, levels[-1].winner)
     for measure in ("alpha", "binarization", "loss", value):
-        draw_trend(panels[measure], measure, starts)
+        draw_trend(panels[measure], measure, levels)
     return figure

@@ -1,6 +1,9 @@
 """Two runs side by side, on common scales."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +14,7 @@ from pbpce.numerics.arrays import Floats
 from pbpce.plot.comparison import draw_comparison
 from pbpce.plot.partition import draw_partition
 from pbpce.plot.program import draw_variables
-from pbpce.plot.stages import draw_fan, draw_line, starts_of
+from pbpce.plot.stages import draw_fan, draw_line, levels_of
 from pbpce.plot.style import (
     BAD,
     INK,
@@ -24,15 +27,16 @@ from pbpce.plot.style import (
     set_title,
     set_xlabel,
 )
-from pbpce.plot.views import CourseView, ResultView
 from pbpce.plot.words import device, literal
 
+if TYPE_CHECKING:
+    from pbpce.result import Course, Result
 _SIDES = {"A": PINK, "B": TEAL}
 _MOST_DIFFERENCES = 9
 
 
 def draw_pair(
-    runs: Sequence[tuple[ResultView, CourseView]], differences: Mapping[str, Sequence[str]]
+    runs: Sequence[tuple[Result, Course]], differences: Mapping[str, Sequence[str]]
 ) -> Figure:
     """``differences`` has both runs' values of each setting or cost in which they differ."""
     results = [result for result, _ in runs]
@@ -53,7 +57,7 @@ def draw_pair(
             draw_variables(answer, course.graph, result)
         set_title(answer, f"{side}: {answer.get_title('left')}", answer.get_title("right"), colour)
         draw_comparison(values, result, beside=results if alike else ())
-        winner = starts_of(result, course.stages).winner
+        winner = levels_of(result, course.stages)[-1].winner
         draw_fan(fan, result, winner)
         draw_line(trend, "value", [each for each in winner if each.source != "model"], colour)
 

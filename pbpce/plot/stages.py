@@ -1,7 +1,10 @@
 """How a run went, stage by stage. Stages on the model are shaded, and never pass for a device's."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from itertools import accumulate
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,33 +21,41 @@ from pbpce.plot.style import (
     set_title,
     set_xlabel,
 )
-from pbpce.plot.views import ResultView, StageView
 from pbpce.plot.words import device
 
+if TYPE_CHECKING:
+    from pbpce.result import Result, Stage
 _TITLES = {"alpha": "α", "binarization": "Binarization", "loss": "Loss"}
 _MOST_TICKS = 10
 
-Start = Sequence[StageView]
+Start = Sequence["Stage"]
 
 
-class Starts(NamedTuple):
-    """The start that gave the circuit's answer, and its rivals."""
+class Restarts(NamedTuple):
+    """The restart that gave the circuit's answer at one level, and its rivals."""
 
     winner: Start
     others: list[Start]
 
 
-def starts_of(result: ResultView, stages: Iterable[StageView]) -> Starts:
-    """Of a cut into k parts, those of the last halving."""
-    starts: dict[int, list[StageView]] = {}
+def levels_of(result: Result, stages: Iterable[Stage]) -> list[Restarts]:
+    """The restarts of each halving of a cut into k parts. Any other run has one level."""
+    levels: dict[int, dict[int, list[Stage]]] = {}
     for stage in stages:
-        starts.setdefault(stage.start, []).append(stage)
-    winner = starts.pop(result.circuit.start)
-    return Starts(winner, [each for each in starts.values() if each[0].level == winner[0].level])
+        levels.setdefault(stage.level, {}).setdefault(stage.start, []).append(stage)
+    sign = 1 if result.objective.startswith("min") else -1
+
+    def rank(restart: Start) -> tuple[bool, bool, bool, float]:
+        last = restart[-1]
+        lost = last.start != result.circuit.start
+        return lost, last.source == "model", not last.feasible, sign * last.value
+
+    ranked = (sorted(levels[level].values(), key=rank) for level in sorted(levels))
+    return [Restarts(winner, list(others)) for winner, *others in ranked]
 
 
-def draw_fan(axes: Axes, result: ResultView, stages: Start) -> None:
-    """Every variable's tanh(α⟨Π⟩) through one start, as in the paper's appendix."""
+def draw_fan(axes: Axes, result: Result, stages: Start) -> None:
+    """Every variable's tanh(α⟨Π⟩) through one restart, as in the paper's appendix."""
     variables = np.array([np.tanh(stage.alpha * np.array(stage.values)) for stage in stages]).T
     colours = np.where(variables[:, -1] < 0, SELECTED, OTHER).tolist()
     places = np.arange(1, len(stages) + 1)
@@ -60,28 +71,33 @@ def draw_fan(axes: Axes, result: ResultView, stages: Start) -> None:
     axes.set_xticks(ticks, [f"{stages[place - 1].alpha:.3g}" for place in ticks])
     axes.set(ylim=(-1.06, 1.06), yticks=[-1, -0.5, 0, 0.5, 1])
     axes.grid(axis="y", color=LINE)
-    which = "winning start" + " of the last halving" * bool(stages[0].level)
+    which = "winning restart" + " of the last halving" * bool(stages[0].level)
     set_title(axes, "tanh(α⟨Π⟩) of every variable", which)
     where = f"; shaded: on the classical model, then on {device(result)}"
-    set_xlabel(axes, "α at each stage" + where * _shade_model(axes, stages))
+    set_xlabel(axes, "α at each stage" + where * _shade_model(axes, stages, 0))
 
 
-def draw_trend(axes: Axes, measure: str, starts: Starts) -> None:
-    """A grey line for each other start, under the winner's."""
-    winner, field = starts.winner, measure if measure in _TITLES else "value"
-    for stages in starts.others:
-        marker = "." if len(stages) == 1 else ""
-        axes.plot(*_points(stages, field), color=FAINT, linewidth=1, marker=marker)
-    has_hollow = draw_line(axes, field, winner, ACCENT)
+def draw_trend(axes: Axes, measure: str, levels: Sequence[Restarts]) -> None:
+    """A grey line for each other restart, under the winner's. The halvings follow each other."""
+    field, before, has_hollow = measure if measure in _TITLES else "value", 0, False
+    for winner, others in levels:
+        if before:
+            axes.axvline(before + 0.5, color=FAINT, linewidth=0.8, linestyle=":")
+        for stages in others:
+            marker = "." if len(stages) == 1 else ""
+            axes.plot(*_points(stages, field, before), color=FAINT, linewidth=1, marker=marker)
+        has_hollow |= draw_line(axes, field, winner, ACCENT, before)
+        before += max(map(len, [winner, *others]))
     if measure == "binarization":
         axes.set(ylim=(-0.05, 1.05), yticks=[0, 0.5, 1])
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     elif measure == "alpha" and winner[-1].alpha > 100 * winner[0].alpha:
         axes.set_yscale("log")
-    set_title(axes, _TITLES.get(measure, f"Circuit's {measure}"))
+    set_title(axes, _TITLES.get(measure, f"{measure.capitalize()} of the signs"))
     remarks = {
-        "alpha": "grey: other starts" * bool(starts.others),
-        "binarization": "shaded: the model" * _shade_model(axes, winner),
+        "alpha": "grey: other restarts" * bool(others),
+        "binarization": "shaded: the model" * _shade_levels(axes, levels)
+        or "dotted: the next halving" * (len(levels) > 1),
         "value": "hollow: infeasible" * has_hollow,
     }
     set_xlabel(axes, f"stage ({remark})" if (remark := remarks.get(field)) else "stage")
@@ -91,26 +107,34 @@ def draw_trend(axes: Axes, measure: str, starts: Starts) -> None:
         )
 
 
-def draw_line(axes: Axes, field: str, stages: Start, colour: str) -> bool:
+def draw_line(axes: Axes, field: str, stages: Start, colour: str, before: int = 0) -> bool:
     """A dot for each stage. Says whether any is hollow, as an infeasible value's is."""
     hollow = [field == "value" and not stage.feasible for stage in stages]
     faces = np.where(hollow, "white", colour).tolist()
-    axes.plot(*_points(stages, field), color=colour, linewidth=1.6)
-    axes.scatter(*_points(stages, field), s=12, c=faces, edgecolors=colour, linewidths=1, zorder=3)
+    points = _points(stages, field, before)
+    axes.plot(*points, color=colour, linewidth=1.6)
+    axes.scatter(*points, s=12, c=faces, edgecolors=colour, linewidths=1, zorder=3)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     axes.grid(axis="y", color=LINE)
     return any(hollow)
 
 
-def _points(stages: Start, field: str) -> tuple[range, list[float]]:
-    return range(1, len(stages) + 1), [getattr(stage, field) for stage in stages]
+def _points(stages: Start, field: str, before: int) -> tuple[range, list[float]]:
+    return range(before + 1, before + len(stages) + 1), [getattr(stage, field) for stage in stages]
 
 
-def _shade_model(axes: Axes, stages: Start) -> bool:
+def _shade_levels(axes: Axes, levels: Sequence[Restarts]) -> bool:
+    lengths = [max(map(len, [winner, *others])) for winner, others in levels]
+    places = zip(levels, accumulate(lengths, initial=0), strict=False)
+    return sum(_shade_model(axes, level.winner, before) for level, before in places) > 0
+
+
+def _shade_model(axes: Axes, stages: Start, before: int) -> bool:
     """Says whether there were any stages on the model. They come first."""
     if count := sum(stage.source == "model" for stage in stages):
         left, right = axes.get_xlim()
-        axes.axvspan(left, count + 0.5, color=SHADE, zorder=0, label="model")
+        start = before + 0.5 if before else left
+        axes.axvspan(start, before + count + 0.5, color=SHADE, zorder=0, label="model")
         axes.set_xlim(left, right)
     return count > 0

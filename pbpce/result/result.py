@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, PrivateAttr
 
-from pbpce.errors import PbpceError
+from pbpce.errors import InvalidInputError, PbpceError
 from pbpce.notebook import extras
-from pbpce.notebook import results as notebook
 from pbpce.result.answers import Answer, CircuitAnswer, Reference
 from pbpce.result.provenance import Provenance
 from pbpce.result.stage import Stage, StopReason
@@ -25,6 +24,8 @@ if TYPE_CHECKING:
     from pbpce.circuits.layout import Layout
     from pbpce.method.initial import Initial
     from pbpce.programs.subjects import Subject
+
+WhichAnswer = Literal["refined", "circuit"]
 
 
 class Course(NamedTuple):
@@ -103,6 +104,22 @@ class Result(Answer):
             )
         return course() if callable(course) else course
 
+    def answer(self, which: WhichAnswer = "refined", solution: int | None = None) -> Answer:
+        """The result's own answer, the circuit's, or the one at an index of ``solutions``."""
+        if solution is None:
+            return self.circuit if which == "circuit" else self
+        if which == "circuit":
+            raise InvalidInputError(
+                "ask for the circuit's answer or for one of the solutions, not for both",
+                field="solution",
+            )
+        if solution not in range(len(self.solutions)):
+            raise InvalidInputError(
+                f"there is no such solution, as the result holds {len(self.solutions)}",
+                field="solution",
+            )
+        return self.solutions[solution]
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the run, with its input and stages, as one zip file that ``pbpce.load`` opens."""
         from pbpce.archives import container, saving
@@ -139,19 +156,27 @@ class Result(Answer):
 
     def to_frame(self) -> "DataFrame":
         """The partition: a row for each node or variable, with its side and the circuit's."""
-        return notebook.partition_frame(self, self.course().graph.labels)
+        from pbpce.notebook.results import partition_frame
+
+        return partition_frame(self, self.course().graph.labels)
 
     def stages_frame(self) -> "DataFrame":
         """A row for each stage."""
-        return notebook.stages_frame(self.course().stages)
+        from pbpce.notebook.results import stages_frame
+
+        return stages_frame(self.course().stages)
 
     def __repr__(self) -> str:
-        return notebook.one_line(self)
+        from pbpce.notebook.results import one_line
+
+        return one_line(self)
 
     __str__ = __repr__
 
     def _repr_html_(self) -> str:
-        return notebook.to_html(self)
+        from pbpce.notebook.results import to_html
+
+        return to_html(self)
 
     def _layout(self, register: int | None) -> "Layout":
         from pbpce.circuits.layout import Layout

@@ -1,5 +1,6 @@
 """What a study asks for, and the runs that follow from it."""
 
+import hashlib
 import json
 import math
 from collections.abc import Collection, Mapping
@@ -11,11 +12,14 @@ from pydantic_core import to_jsonable_python
 
 from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.limits import Limits
+from pbpce.providers.provider import Cap
+from pbpce.providers.registry import is_paid, provider_of
 from pbpce.spec import Options, Spec
+from pbpce.studies.values import read_values
 from pbpce.wire.validation import SPEC_OPTIONS, build_spec, validated
 
 Vary = Mapping[str, Collection[Any]]
-"""The values to try for each setting."""
+"""The values to try for each setting: a list, or text such as ``"2..10..2"``."""
 
 SEED = ("solver", "seed")
 _PLACES = {
@@ -38,8 +42,8 @@ class Design(Options):
     vary: dict[str, Any] = Field(
         {},
         description="A list of values for each setting, such as problem.budget, solver.seed or "
-        "backend.name. Every combination is run.",
-        json_schema_extra={"additionalProperties": {"type": "array", "minItems": 1}},
+        "backend.name. Every combination is run. Text such as '1, 2..10..2' stands for a list.",
+        json_schema_extra={"additionalProperties": {"type": ["array", "string"], "minItems": 1}},
     )
     control: bool = Field(
         False, description="Pair each run with plain PCE, from a cold start at the run's final α."
@@ -47,11 +51,15 @@ class Design(Options):
     max_qpu_seconds: float | None = Field(
         None, gt=0, description="The most QPU time that all jobs together may spend."
     )
+    max_cost: float | None = Field(
+        None, gt=0, description="The most US dollars that all jobs together may spend."
+    )
 
     @field_validator("vary")
     @classmethod
     def _check_lists(cls, vary: dict[str, Any]) -> dict[str, Any]:
         spelt: dict[tuple[str, str], str] = {}
+        vary = {name: _read(name, values) for name, values in vary.items()}
         for name, values in vary.items():
             if (other := spelt.setdefault(place_of(name), name)) != name:
                 raise _fault(name, f"and {other!r} are one setting; keep one")
@@ -73,8 +81,8 @@ class Design(Options):
                 field="vary",
             )
         limits.check("max_study_jobs", self.jobs, field="vary")
-        if self.max_qpu_seconds is not None:
-            limits.check("max_qpu_seconds", self.max_qpu_seconds, field="max_qpu_seconds")
+        limits.check("max_qpu_seconds", self.max_qpu_seconds or 0, field="max_qpu_seconds")
+        limits.check("max_cost", self.max_cost or 0, field="max_cost", unit="dollars")
         listed = {name: [_as_json(each) for each in values] for name, values in self.vary.items()}
         for name, values in listed.items():
             if len({json.dumps(value, sort_keys=True) for value in values}) < len(values):
@@ -93,12 +101,19 @@ class Design(Options):
                 raise blame(error, settings) from None
         return runs
 
+    def caps(self, runs: Collection[Run], limits: Limits) -> Cap | None:
+        """The cap on all paid jobs together. Left out, it is that of the dearest job."""
+        backends = {run.spec.backend for run in runs if on_hardware(run.spec)}
+        if self.max_qpu_seconds or self.max_cost:
+            asked = {"max_qpu_seconds": self.max_qpu_seconds, "max_cost": self.max_cost}
+            backends = {backend.model_copy(update=asked) for backend in backends}
+        caps = [cap for each in backends if (cap := provider_of(each.name).cap(each, limits))]
+        return Cap(*map(max, zip(*caps, strict=True))) if caps else None
+
     def cap(self, runs: Collection[Run], limits: Limits) -> float | None:
-        """The study's QPU cap, if it runs on hardware. Left out, it is that of its dearest job."""
-        own = [run.spec.backend.max_qpu_seconds for run in runs if on_hardware(run.spec)]
-        if not own:
-            return None
-        return self.max_qpu_seconds or max(cap or limits.default_qpu_seconds for cap in own)
+        """The seconds of ``caps``."""
+        caps = self.caps(runs, limits)
+        return caps.qpu_seconds if caps else None
 
 
 def place_of(name: str) -> tuple[str, str]:
@@ -112,7 +127,8 @@ def place_of(name: str) -> tuple[str, str]:
 
 
 def on_hardware(spec: Spec) -> bool:
-    return spec.backend.provider == "ibm"
+    """Whether the job is paid for, and so falls under the study's cap."""
+    return is_paid(spec.backend.name)
 
 
 def control_of(spec: Spec, alpha: float | None) -> Spec:
@@ -121,8 +137,10 @@ def control_of(spec: Spec, alpha: float | None) -> Spec:
     return _changed(spec, continuation | {"alpha_rule": "fixed", "alpha0": alpha})
 
 
-def capped(spec: Spec, qpu_seconds: float | None) -> Spec:
-    return _changed(spec, {"max_qpu_seconds": qpu_seconds})
+def capped(spec: Spec, qpu_seconds: float | None, cost: float | None = None) -> Spec:
+    """The job with that cap in seconds. Without a new cap in dollars, it keeps its own."""
+    caps = {"max_qpu_seconds": qpu_seconds, "max_cost": cost or spec.backend.max_cost}
+    return _changed(spec, caps)
 
 
 def share_of_cap(wanted: float, spent: float, left: float) -> float:
@@ -133,6 +151,11 @@ def share_of_cap(wanted: float, spent: float, left: float) -> float:
 def cap_spent(cap: float) -> str:
     """Why a job was not run."""
     return f"the study's cap of {cap:g} QPU seconds is spent; raise its max_qpu_seconds to go on"
+
+
+def cost_spent(cap: float) -> str:
+    """The same, where the dollars ran out first."""
+    return f"the study's cap of ${cap:,.2f} is spent; raise its max_cost to go on"
 
 
 def describe(settings: Mapping[str, Any]) -> str:
@@ -146,7 +169,14 @@ def short_name(name: str) -> str:
 
 
 def spell(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    """A value on one line. A circuit goes by its opening comment, or else by a digest."""
+    if not isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    if "OPENQASM" not in value or ";" not in value:
+        return value
+    opening = value.lstrip().partition("\n")[0]
+    comment = opening.removeprefix("//").strip()[:40] if opening.startswith("//") else ""
+    return comment or f"circuit {hashlib.sha256(value.encode(errors='replace')).hexdigest()[:6]}"
 
 
 def blame(error: InvalidInputError, settings: Mapping[str, Any]) -> InvalidInputError:
@@ -168,6 +198,16 @@ def _changed(spec: Spec, settings: Mapping[str, Any]) -> Spec:
         if value is None:
             del sections[section][field]
     return validated(Spec, sections)
+
+
+def _read(name: str, values: Any) -> Any:
+    option = short_name(name)
+    if not isinstance(values, str) or option == "ansatz":
+        return values
+    try:
+        return read_values(values, option)
+    except InvalidInputError as error:
+        raise _fault(name, str(error)) from None
 
 
 def _as_json(value: Any) -> Any:

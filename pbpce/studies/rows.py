@@ -5,9 +5,7 @@ from typing import Any, Self
 from pydantic import Field
 
 from pbpce.jobs import Status
-from pbpce.providers.devices.prices import job_seconds
-from pbpce.result import Record, Result, StopReason
-from pbpce.spec import BackendSpec
+from pbpce.result import Record, Reference, Result, StopReason
 
 
 class Figures(Record):
@@ -15,13 +13,22 @@ class Figures(Record):
 
     value: float | None = Field(None, description="The answer's, after any refinement.")
     feasible: bool | None = None
+    cut: float | None = Field(None, description="The answer's cut, without the cost of its moves.")
+    moved: int | None = Field(None, description="How many nodes leave their current part.")
+    current_value: float | None = Field(None, description="The cut of today's assignment.")
+    bound: float | None = Field(None, description="A value that no feasible answer beats.")
+    gap: float | None = Field(None, description="The answer's relative distance from the bound.")
     circuit_value: float | None = Field(None, description="At the circuit's own signs.")
     circuit_feasible: bool | None = None
+    no_circuit_value: float | None = Field(
+        None, description="What the same training gives without a circuit, if that is feasible."
+    )
     annealing_value: float | None = Field(None, description="The classical reference.")
     random_value: float | None = Field(None, description="The mean over feasible choices.")
     gain: float | None = Field(
         None, description="The circuit's value, if feasible, where chance is 0 and annealing 1."
     )
+    no_circuit_gain: float | None = Field(None, description="The same, of no_circuit_value.")
     ratio: float | None = Field(
         None, description="The circuit's value, if feasible, over annealing's."
     )
@@ -39,27 +46,23 @@ class Figures(Record):
 
     @classmethod
     def of(cls, result: Result, price_per_minute: float, **more: Any) -> Self:
-        circuit, reference = result.circuit, result.reference
-        chance, annealed = reference.random_value, reference.annealing_value
-        gain = ratio = None
-        if circuit.feasible and annealed is not None:
-            ratio = circuit.value / annealed if annealed > 0 else None
-            if chance is not None and abs(chance - annealed) > 1e-9 * abs(chance):
-                gain = (chance - circuit.value) / (chance - annealed)
+        circuit, reference, usage = result.circuit, result.reference, result.usage
+        own, annealed = circuit.value if circuit.feasible else None, reference.annealing_value
+        answer = {"value", "feasible", "cut", "gap", "alpha", "stages", "stop_reason", "seed"}
+        references = {"no_circuit_value", "annealing_value", "random_value", "current_value"}
+        cost = usage.device_cost or usage.cost
         return cls(
-            **result.model_dump(
-                include={"value", "feasible", "alpha", "stages", "stop_reason", "seed"}
-            ),
-            **result.usage.model_dump(include={"circuits", "shots"}),
-            qpu_seconds=result.usage.qpu_seconds,
-            cost=_priced_seconds(result) * price_per_minute / 60,
+            **result.model_dump(include=answer),
+            **reference.model_dump(include={*references, "bound"}),
+            **usage.model_dump(include={"circuits", "shots", "qpu_seconds"}),
+            moved=None if result.moved is None else len(result.moved),
+            cost=usage.qpu_seconds * price_per_minute / 60 if cost == 0 else cost,
             circuit_value=circuit.value,
             circuit_feasible=circuit.feasible,
             binarization=circuit.binarization,
-            annealing_value=annealed,
-            random_value=chance,
-            gain=gain,
-            ratio=ratio,
+            gain=_gain(own, reference),
+            no_circuit_gain=_gain(reference.no_circuit_value, reference),
+            ratio=own / annealed if own is not None and annealed and annealed > 0 else None,
             **more,
         )
 
@@ -82,11 +85,10 @@ def spending(qpu_seconds: float, price_per_minute: float) -> dict[str, Any]:
     return {"qpu_seconds": qpu_seconds, "cost": qpu_seconds * price_per_minute / 60}
 
 
-def _priced_seconds(result: Result) -> float:
-    """What hardware charged, or what the real device would for a fake one's jobs."""
-    usage, name = result.usage, result.transpiled.backend
-    if not name.startswith("fake:"):
-        return usage.qpu_seconds
-    device, jobs = BackendSpec(name=name, mode=result.settings["mode"]), usage.estimator_jobs
-    circuits = round(usage.circuits / jobs)
-    return jobs * job_seconds(device, circuits, round(usage.shots / (jobs * circuits)))
+def _gain(value: float | None, reference: Reference) -> float | None:
+    """Where ``value`` lies, with chance at 0 and annealing at 1."""
+    chance, annealed = reference.random_value, reference.annealing_value
+    if value is None or chance is None or annealed is None:
+        return None
+    apart = abs(chance - annealed) > 1e-9 * abs(chance)
+    return (chance - value) / (chance - annealed) if apart else None

@@ -41,10 +41,20 @@ class Point(Record):
     stages: Mean | None
     circuits: Mean | None
     cost: Mean | None
+    no_circuit_success: Mean | None = Field(
+        None, description="The share in which training without a circuit gave feasible signs."
+    )
+    no_circuit_gain: Mean | None = Field(None, description="Over those feasible signs.")
+    no_circuit_value: Mean | None = Field(None, description="Over those feasible signs.")
+    cut: Mean | None = Field(None, description="Over feasible answers, without move costs.")
+    moved: Mean | None = Field(None, description="Over feasible answers.")
+    current_value: Mean | None = None
+    gap: Mean | None = None
 
     @classmethod
     def of(cls, rows: Iterable[Row], settings: dict[str, Any], *, control: bool) -> Self:
         done = [row for row in rows if row.status == "succeeded" and row.control == control]
+        without = [row.no_circuit_value is not None for row in done]
         return cls(
             settings=settings,
             control=control,
@@ -59,6 +69,13 @@ class Point(Record):
             stages=mean((row.stages for row in done), least=0),
             circuits=mean((row.circuits for row in done), least=0),
             cost=mean((row.cost for row in done), least=0),
+            no_circuit_success=share(without) if any(without) else None,
+            no_circuit_gain=mean(row.no_circuit_gain for row in done),
+            no_circuit_value=mean(row.no_circuit_value for row in done),
+            cut=mean(row.cut for row in done if row.feasible),
+            moved=mean((row.moved for row in done if row.feasible), least=0),
+            current_value=mean(row.current_value for row in done),
+            gap=mean((row.gap for row in done), least=0),
         )
 
 

@@ -9,10 +9,12 @@ from pbpce.studies.summary import Mean, Point, Summary
 
 METHODS = {False: "PB-PCE", True: "control"}
 LEGEND = (
-    "Means, with 95% intervals. Success: the circuit's own signs are feasible. Binary: the "
-    "binarization. Gain (chance 0, annealing 1) and Ratio (over annealing) are of feasible "
-    "circuits, with no repair. Answer includes any classical refinement."
+    "Means, with 95% intervals. Success is the share of runs whose circuit gave feasible signs, "
+    "and Binary is the binarization. Gain (chance 0, annealing 1) and Ratio (over annealing) are "
+    "of those signs, with no repair. Answer includes any classical refinement."
 )
+SPARE = ("Stages", "Binary", "Ratio", "Gap")
+"""The columns that a narrow terminal can do without."""
 
 
 def _plain(form: str) -> Callable[[Mean], str]:
@@ -31,14 +33,20 @@ _COLUMNS: dict[str, tuple[str, Callable[[Mean], str]]] = {
     "success": ("Success", _with_bounds),
     "binarization": ("Binary", _plain("{:.2f}")),
     "gain": ("Gain", _with_reach),
+    "no_circuit_gain": ("No circuit", _with_reach),
     "ratio": ("Ratio", _plain("{:.3f}")),
     "circuit_value": ("Circuit", _plain("{:.6g}")),
+    "no_circuit_value": ("No circuit", _plain("{:.6g}")),
     "annealing_value": ("Annealing", _plain("{:.6g}")),
     "value": ("Answer", _plain("{:.6g}")),
+    "cut": ("Cut", _plain("{:.6g}")),
+    "moved": ("Moves", _plain("{:.3g}")),
+    "gap": ("Gap", _plain("{:.1%}")),
     "stages": ("Stages", _plain("{:.0f}")),
     "cost": ("Cost", _plain("${:,.2f}")),
 }
-_IN_OWN_UNITS = ("circuit_value", "value", "annealing_value")
+_BEHIND_GAIN = ("circuit_value", "no_circuit_value", "annealing_value")
+_IN_OWN_UNITS = (*_BEHIND_GAIN, "value", "cut")
 """Their mean over different problems would say nothing."""
 
 
@@ -56,8 +64,8 @@ def means(summary: Summary) -> list[list[str]]:
     """The paper's table, headings first: a line for each point, and then all runs together."""
     points = [*summary.points, *summary.overall] if summary.settings else summary.overall
     shown = [name for name in _COLUMNS if any(_tells(point, name) for point in points)]
-    if "ratio" in shown:  # it says what these two do, and the table then fits a terminal
-        shown = [name for name in shown if name not in ("circuit_value", "annealing_value")]
+    if {"gain", "no_circuit_gain"} & set(shown):  # gains say the same, in a narrower table
+        shown = [name for name in shown if name not in _BEHIND_GAIN]
     paired = summary.pairs is not None
 
     def line(point: Point) -> list[str]:
@@ -74,6 +82,14 @@ def means(summary: Summary) -> list[list[str]]:
 def remarks(summary: Summary) -> list[str]:
     """What stands under the table of means."""
     said = [LEGEND]
+    runs = summary.overall[0]
+    if without := runs.no_circuit_success:
+        said.append(
+            "No circuit is the same training with a free number in place of each ⟨Π⟩. Its signs "
+            f"were feasible in {without.mean:.0%} of the runs."
+        )
+    if today := runs.current_value:
+        said.append(f"Today's assignment has a cut of {today.mean:.6g}.")
     if pairs := summary.pairs:
         said.append(
             "The control is plain PCE at each run's final α. Pairs that were feasible in both: "
@@ -86,8 +102,10 @@ def remarks(summary: Summary) -> list[str]:
 
 
 def _tells(point: Point, measure: str) -> bool:
-    """Whether the point has that measure. Nothing that is free needs a column of costs."""
+    """Whether the point has that measure, and it says something that no other does."""
     mean: Mean | None = getattr(point, measure)
+    if measure == "cut":
+        return point.moved is not None and mean != point.value
     return mean is not None and (measure != "cost" or mean.mean > 0)
 
 
@@ -97,4 +115,4 @@ def _cell(point: Point, measure: str) -> str:
 
 
 def _scalar(value: Any) -> Any:
-    return spell(value) if isinstance(value, list | dict) else value
+    return spell(value) if isinstance(value, list | dict | str) else value

@@ -10,6 +10,7 @@ from pbpce.errors import InvalidInputError
 from pbpce.jobs import EventPage, Observables, StagePage
 from pbpce.programs.export import MEDIA_TYPES, AnswerFormat
 from pbpce.result import Result
+from pbpce.result.result import WhichAnswer
 from pbpce.store.errors import ConflictError
 from pbpce.store.jobs import queries
 
@@ -117,14 +118,25 @@ def get_observables(
     "/partition", response_class=Response, responses=download(*MEDIA_TYPES.values()) | refusals(409)
 )
 async def get_partition(
-    job_id: str, db: Db, caller: Who, format: AnswerFormat = "json"
+    job_id: str,
+    db: Db,
+    caller: Who,
+    format: AnswerFormat = "json",
+    answer: Annotated[
+        WhichAnswer, Query(description="The result's answer, or the circuit's own signs.")
+    ] = "refined",
+    solution: Annotated[
+        int | None, Query(ge=0, description="An index into the result's `solutions`.")
+    ] = None,
 ) -> Response:
     """Every node's side or part, or every variable's value; 409 until there is a result."""
     result = await run_in_threadpool(queries.result, db, caller, job_id)
     job = await run_in_threadpool(queries.job, db, caller, job_id)
-    file = await on_graph(graph_work.export, await load_subject(db, caller, job), result, format)
+    chosen, subject = result.answer(answer, solution), await load_subject(db, caller, job)
+    file = await on_graph(graph_work.export, subject, chosen, format)
     noun = "solution" if job.program_id else "partition"
-    return attachment(file.content, f"{noun}-{job.id}{file.suffix}", file.media_type)
+    which = "-circuit" * (answer == "circuit") if solution is None else f"-solution-{solution + 1}"
+    return attachment(file.content, f"{noun}-{job.id}{which}{file.suffix}", file.media_type)
 
 
 def attachment(content: bytes, filename: str, media_type: str) -> Response:
