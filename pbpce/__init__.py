@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 from pbpce.errors import BackendError, InvalidInputError, PbpceError
 
 if TYPE_CHECKING:
+    from pbpce.archives.loading import load
     from pbpce.client import Client
     from pbpce.graphs.graph import Graph
     from pbpce.graphs.reading import read_graph
     from pbpce.library.comparing import compare
     from pbpce.library.order import estimate
+    from pbpce.library.replaying import replay
     from pbpce.library.solving import solve
     from pbpce.library.sweeping import estimate_sweep, sweep
     from pbpce.programs.program import Program
@@ -32,8 +34,10 @@ __all__ = [
     "compare",
     "estimate",
     "estimate_sweep",
+    "load",
     "read_graph",
     "read_program",
+    "replay",
     "solve",
     "sweep",
 ]
@@ -54,8 +58,10 @@ _HOMES = {
     "compare": "pbpce.library.comparing",
     "estimate": "pbpce.library.order",
     "estimate_sweep": "pbpce.library.sweeping",
+    "load": "pbpce.archives.loading",
     "read_graph": "pbpce.graphs.reading",
     "read_program": "pbpce.programs.reading",
+    "replay": "pbpce.library.replaying",
     "solve": "pbpce.library.solving",
     "sweep": "pbpce.library.sweeping",
 }

@@ -24,7 +24,18 @@ from .metrics import StoreCollector, request_durations
 from .openapi import Application
 from .problem_details import answer_errors, refusals
 from .request_log import RequestLog
-from .routes import capacity, chips, graphs, health, jobs, outputs, programs, stream, studies
+from .routes import (
+    archives,
+    capacity,
+    chips,
+    graphs,
+    health,
+    jobs,
+    outputs,
+    programs,
+    stream,
+    studies,
+)
 from .watching import Watcher
 
 _STREAM_INTERVAL = 0.2
@@ -51,7 +62,7 @@ def create_app(settings: Settings | None = None, limits: Limits | None = None) -
     app.state.polls = Batcher(partial(polls.answer, db))
     app.state.marks = Watcher(partial(polls.marks, db), _STREAM_INTERVAL)
     answer_errors(app)
-    for resource in (jobs, outputs, stream, graphs, programs, studies, capacity, chips):
+    for resource in (jobs, outputs, archives, stream, graphs, programs, studies, capacity, chips):
         app.include_router(
             resource.router,
             prefix="/v1",

@@ -7,7 +7,7 @@ from pbpce.limits import Limits
 from pbpce.result import Result
 from pbpce.spec import Spec
 from pbpce.studies.checks import for_each_job, seeded_runs
-from pbpce.studies.design import Design, Run
+from pbpce.studies.design import Combination, Design
 from pbpce.studies.estimate import StudyEstimate, estimate_study
 from pbpce.studies.request import StudyRequest
 from pbpce.wire.bounds import fit_to_keep, parse_body
@@ -27,7 +27,7 @@ def read_study(body: bytes, limits: Limits) -> tuple[Design, JobRequest, Packed 
 
 def check_study(
     packed: bytes, design: Design, base: Spec, limits: Limits, initial: Result | None
-) -> list[Run]:
+) -> list[Combination]:
     """The runs with their seeds drawn, unless a worker would have to refuse one."""
     runs = _runs(design, base, limits)
     for_each_job(design, runs, lambda spec: graph_work.check_job(packed, spec, limits, initial))
@@ -48,7 +48,7 @@ def fingerprint(packed: bytes, design: Design, job: JobRequest) -> str:
     return hashlib.sha256(asked.encode()).hexdigest()
 
 
-def _runs(design: Design, base: Spec, limits: Limits) -> list[Run]:
+def _runs(design: Design, base: Spec, limits: Limits) -> list[Combination]:
     """Each job keeps its own copy of the options, so their size is judged before any is made."""
     base = fit_to_keep(base, limits)
     varied = sum(max(map(len, map(json.dumps, each))) for each in design.listed(limits).values())

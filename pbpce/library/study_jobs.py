@@ -12,7 +12,14 @@ from pbpce.limits import Limits
 from pbpce.programs.subjects import Subject
 from pbpce.result import Result, Stage
 from pbpce.spec import Spec
-from pbpce.studies.design import Run, cap_spent, capped, control_of, on_hardware, share_of_cap
+from pbpce.studies.design import (
+    Combination,
+    cap_spent,
+    capped,
+    control_of,
+    on_hardware,
+    share_of_cap,
+)
 from pbpce.studies.rows import NO_RUN, Row, spending
 from pbpce.wire.validation import flat_options
 
@@ -36,7 +43,7 @@ class Runner:
     ledger: Ledger
     limits: Limits
 
-    def __call__(self, run: Run) -> list[Outcome]:
+    def __call__(self, run: Combination) -> list[Outcome]:
         first = self._attempt(run.spec, run.settings, control=False)
         if not self.control:
             return [first]

@@ -17,7 +17,7 @@ from pbpce.limits import Limits
 from pbpce.programs.subjects import Subject, as_subject
 from pbpce.result import Course
 from pbpce.studies.checks import seeded_runs
-from pbpce.studies.design import Design, Run, Vary, on_hardware
+from pbpce.studies.design import Combination, Design, Vary, on_hardware
 from pbpce.studies.estimate import StudyEstimate, estimate_study
 from pbpce.studies.rows import Row
 from pbpce.studies.study import Study, StudyHead, status_of
@@ -66,7 +66,7 @@ class Sweep:
 
     subject: Subject
     design: Design
-    runs: list[Run]
+    runs: list[Combination]
     estimate: StudyEstimate
     parts: dict[str, Any]
     ledger: Ledger
@@ -110,7 +110,7 @@ class Sweep:
         runner = Runner(self.subject, options, self.design.control, cap, self.ledger, self.limits)
         done: dict[int, list[Outcome]] = {}
 
-        def note(run: Run, outcomes: list[Outcome]) -> None:
+        def note(run: Combination, outcomes: list[Outcome]) -> None:
             done[id(run)] = outcomes
             if on_row:
                 for outcome in outcomes:

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
 
 from pbpce.notebook import extras, html
 from pbpce.plot.words import chosen, contenders, headline, is_cut, literal, number, origin
+from pbpce.result import Answer, Result
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from pbpce.result import Answer, Result
 
 _FIGURES = (
     *("level", "start", "stage", "source", "alpha", "loss", "binarization"),
     *("value", "cut", "feasible", "stop_reason", "seconds"),
 )
-_MOST_ITEMS = 6
 _MOST_LABELS = 40
 _MOST_VIOLATIONS = 5
 
@@ -27,13 +25,6 @@ _MOST_VIOLATIONS = 5
 def one_line(result: Result) -> str:
     values = ", ".join(f"{each.name.lower()} {each.verdict}" for each in contenders(result))
     return f"<Result: {headline(result).replace('  ·  ', ', ')}; {values}>"
-
-
-def shortened(fields: Iterable[tuple[str | None, Any]]) -> Iterator[tuple[str | None, Any]]:
-    """A record's fields for its repr, with each long list as its length."""
-    for name, value in fields:
-        long = isinstance(value, list) and len(value) > _MOST_ITEMS
-        yield name, _Bare(f"[{len(value):,} items]") if long else value
 
 
 def to_html(result: Result) -> str:
@@ -99,9 +90,3 @@ def _places(answer: Answer, labels: Sequence[Hashable], *, prefix: str) -> dict[
 def _some(labels: Sequence[Any]) -> str:
     shown = ", ".join(literal(label, 40) for label in labels[:_MOST_LABELS]) or "none"
     return shown + f" and {len(labels) - _MOST_LABELS:,} more" * (len(labels) > _MOST_LABELS)
-
-
-class _Bare(str):
-    """Text whose repr has no quotes."""
-
-    __repr__ = str.__str__

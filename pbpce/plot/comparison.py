@@ -1,17 +1,13 @@
 """The circuit's value beside the classical ones, as dots on an axis that spans only them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
 from pbpce.plot.style import ACCENT, FAINT, GOOD, INK, LINE, MUTED, TEAL, set_title
 from pbpce.plot.words import Contender, contenders
+from pbpce.result import Result
 
-if TYPE_CHECKING:
-    from pbpce.result import Result
 _COLOURS = {"Circuit": ACCENT, "No circuit": TEAL, "Refined": GOOD, "Annealing": MUTED}
 _FAR = 4
 """Any other value is left off the axis where it would stretch their span this many times."""

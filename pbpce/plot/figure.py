@@ -1,9 +1,5 @@
 """One figure of a whole run: the answer, its value beside the others, and the stages."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from matplotlib.figure import Figure
 
 from pbpce.graphs.graph import Graph
@@ -13,9 +9,7 @@ from pbpce.plot.program import draw_rows, draw_variables
 from pbpce.plot.stages import draw_fan, draw_trend, levels_of
 from pbpce.plot.style import new_figure, plain_axes
 from pbpce.plot.words import headline
-
-if TYPE_CHECKING:
-    from pbpce.result import Course, Result
+from pbpce.result import Course, Result
 
 
 def draw_run(result: Result, course: Course) -> Figure:

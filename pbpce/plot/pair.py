@@ -1,9 +1,6 @@
 """Two runs side by side, on common scales."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,9 +25,8 @@ from pbpce.plot.style import (
     set_xlabel,
 )
 from pbpce.plot.words import device, literal
+from pbpce.result import Course, Result
 
-if TYPE_CHECKING:
-    from pbpce.result import Course, Result
 _SIDES = {"A": PINK, "B": TEAL}
 _MOST_DIFFERENCES = 9
 

@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee, shortest_path
 from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Floats, Ints
 from pbpce.plot.style import CUT, FAINT, INK, MUTED, PARTS, set_title, set_xlabel
-from pbpce.plot.views import ResultView
 from pbpce.plot.words import literal, origin
+from pbpce.result import Result
 
 _MOST_NETWORK_NODES = 1_000
 _MOST_EDGES_PER_NODE = 12
@@ -22,7 +22,7 @@ _MOST_CELLS = 300
 _TONES = to_rgba_array(PARTS)
 
 
-def draw_partition(axes: Axes, graph: Graph, result: ResultView) -> None:
+def draw_partition(axes: Axes, graph: Graph, result: Result) -> None:
     """Two sides are two parts, of which the selected side is the first."""
     groups = result.parts or [result.selected]
     part_of = {label: place for place, group in enumerate(groups) for label in group}

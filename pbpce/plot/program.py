@@ -9,15 +9,15 @@ from matplotlib.colors import to_rgba_array
 
 from pbpce.numerics.arrays import Bools, Floats
 from pbpce.plot.style import ACCENT, BAD, GOOD, INK, LINE, MUTED, SELECTED, set_title, set_xlabel
-from pbpce.plot.views import AnswerView, ResultView
 from pbpce.plot.words import literal, number, origin
 from pbpce.programs.program import Program
+from pbpce.result import Answer, Result
 
 _MOST_LABELS = 72
 _MOST_ROWS = 8
 
 
-def draw_variables(axes: Axes, program: Program, result: ResultView) -> None:
+def draw_variables(axes: Axes, program: Program, result: Result) -> None:
     """A cell for each variable, in reading order."""
     selected, count = _mask(program, result), program.num_variables
     labelled = count <= _MOST_LABELS
@@ -42,7 +42,7 @@ def draw_variables(axes: Axes, program: Program, result: ResultView) -> None:
     set_title(axes, f"Variables {origin(result)}", f"{selected.sum():,} of {count:,} at 1, in blue")
 
 
-def draw_rows(axes: Axes, program: Program, result: ResultView) -> None:
+def draw_rows(axes: Axes, program: Program, result: Result) -> None:
     """The rows that are missed come first, then those with the least room."""
     sums, circuit_sums = (program.sums(_mask(program, each)) for each in (result, result.circuit))
     missed = {violation.name for violation in result.violations}
@@ -70,7 +70,7 @@ def draw_rows(axes: Axes, program: Program, result: ResultView) -> None:
     set_xlabel(axes, f"band: allowed; dot: the answer's sum{ring}")
 
 
-def _mask(program: Program, answer: AnswerView) -> Bools:
+def _mask(program: Program, answer: Answer) -> Bools:
     chosen = set(answer.selected)
     return np.array([label in chosen for label in program.labels])
 

@@ -1,10 +1,8 @@
 """How a run went, stage by stage. Stages on the model are shaded, and never pass for a device's."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,13 +20,12 @@ from pbpce.plot.style import (
     set_xlabel,
 )
 from pbpce.plot.words import device
+from pbpce.result import Result, Stage
 
-if TYPE_CHECKING:
-    from pbpce.result import Result, Stage
 _TITLES = {"alpha": "α", "binarization": "Binarization", "loss": "Loss"}
 _MOST_TICKS = 10
 
-Start = Sequence["Stage"]
+Start = Sequence[Stage]
 
 
 class Restarts(NamedTuple):

@@ -1,12 +1,10 @@
 """How a result is put into words, in its picture and in a notebook alike."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-if TYPE_CHECKING:
-    from pbpce.result import Answer, Result
+from pbpce.providers.registry import describe
+from pbpce.result import Answer, Result
 
 _AIMS = {"mincut": "Minimum cut", "maxcut": "Maximum cut", "min": "Minimize", "max": "Maximize"}
 
@@ -78,8 +76,6 @@ def headline(result: Result) -> str:
 
 
 def device(result: Result) -> str:
-    from pbpce.providers.registry import describe  # It imports results, which import this.
-
     backend = result.transpiled.backend
     if not result.qubits:
         return "no circuit"

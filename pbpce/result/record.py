@@ -1,14 +1,11 @@
 """The base of everything that is stored or sent as JSON."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from pbpce.notebook import results as notebook
-
-if TYPE_CHECKING:
-    pass
+_MOST_ITEMS = 6
 
 
 class Record(BaseModel):
@@ -17,7 +14,16 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     def __repr_args__(self) -> Iterable[tuple[str | None, Any]]:
-        return notebook.shortened(super().__repr_args__())
+        """A long list is shown as its length."""
+        for name, value in super().__repr_args__():
+            long = isinstance(value, list) and len(value) > _MOST_ITEMS
+            yield name, _Bare(f"[{len(value):,} items]") if long else value
+
+
+class _Bare(str):
+    """Text whose repr has no quotes."""
+
+    __repr__ = str.__str__
 
 
 class Valued(Record):

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 from pydantic import Field, PrivateAttr
 
 from pbpce.errors import InvalidInputError, PbpceError
-from pbpce.notebook import extras
 from pbpce.result.answers import Answer, CircuitAnswer, Reference
 from pbpce.result.provenance import Provenance
 from pbpce.result.stage import Stage, StopReason
@@ -55,6 +54,8 @@ class _Attachment:
 
 class Result(Answer):
     """The answer, with what the circuit gave and the classical reference kept apart."""
+
+    # A result is data. Its methods import what draws, tabulates or saves it only once called.
 
     cost: float = Field(description="The selected side's total cost; its size without costs.")
     objective: Objective | Literal["min", "max"]
@@ -145,7 +146,9 @@ class Result(Answer):
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """The dashboard's pictures as one Matplotlib figure, saved to ``path`` if there is one."""
-        extras.require_matplotlib()
+        from pbpce.notebook.extras import require_matplotlib
+
+        require_matplotlib()
         course = self.course()
         from pbpce.plot.figure import draw_run
 

@@ -7,18 +7,18 @@ from pbpce.errors import InvalidInputError
 from pbpce.limits import Limits
 from pbpce.runs.planning.planner import with_seed
 from pbpce.spec import Spec
-from pbpce.studies.design import Design, Run, blame, control_of
+from pbpce.studies.design import Combination, Design, blame, control_of
 
 T = TypeVar("T")
 
 
-def seeded_runs(design: Design, base: Spec, limits: Limits) -> list[Run]:
+def seeded_runs(design: Design, base: Spec, limits: Limits) -> list[Combination]:
     """A seed that is left out is drawn once, so that runs differ only in what is varied."""
     runs = design.runs(with_seed(base), limits)
-    return [Run(settings, with_seed(spec)) for settings, spec in runs]
+    return [Combination(settings, with_seed(spec)) for settings, spec in runs]
 
 
-def for_each_job(design: Design, runs: Sequence[Run], work: Callable[[Spec], T]) -> list[T]:
+def for_each_job(design: Design, runs: Sequence[Combination], work: Callable[[Spec], T]) -> list[T]:
     """``work`` for every run and control, done only once for those that differ in the seed."""
     done: dict[str, T] = {}
     outcomes = []

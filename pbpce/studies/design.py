@@ -29,7 +29,7 @@ _PLACES = {
 }
 
 
-class Run(NamedTuple):
+class Combination(NamedTuple):
     """One combination of the varied values, and the job that it makes."""
 
     settings: dict[str, Any]
@@ -89,19 +89,21 @@ class Design(Options):
                 raise _fault(name, "repeats a value, which would only repeat a run; list it once")
         return listed
 
-    def runs(self, base: Spec, limits: Limits) -> list[Run]:
+    def runs(self, base: Spec, limits: Limits) -> list[Combination]:
         """Every combination, with the last setting changing fastest."""
         shown = product(*self.listed(limits).values())
         runs = []
         for plain, given in zip(shown, product(*self.vary.values()), strict=True):
             settings = dict(zip(self.vary, plain, strict=True))
             try:
-                runs.append(Run(settings, _changed(base, dict(zip(self.vary, given, strict=True)))))
+                runs.append(
+                    Combination(settings, _changed(base, dict(zip(self.vary, given, strict=True))))
+                )
             except InvalidInputError as error:
                 raise blame(error, settings) from None
         return runs
 
-    def caps(self, runs: Collection[Run], limits: Limits) -> Cap | None:
+    def caps(self, runs: Collection[Combination], limits: Limits) -> Cap | None:
         """The cap on all paid jobs together. Left out, it is that of the dearest job."""
         backends = {run.spec.backend for run in runs if on_hardware(run.spec)}
         if self.max_qpu_seconds or self.max_cost:
@@ -110,7 +112,7 @@ class Design(Options):
         caps = [cap for each in backends if (cap := provider_of(each.name).cap(each, limits))]
         return Cap(*map(max, zip(*caps, strict=True))) if caps else None
 
-    def cap(self, runs: Collection[Run], limits: Limits) -> float | None:
+    def cap(self, runs: Collection[Combination], limits: Limits) -> float | None:
         """The seconds of ``caps``."""
         caps = self.caps(runs, limits)
         return caps.qpu_seconds if caps else None

@@ -10,7 +10,7 @@ from pbpce.providers.provider import Cap
 from pbpce.result import Estimate, Record
 from pbpce.spec import Spec
 from pbpce.studies.checks import for_each_job
-from pbpce.studies.design import Design, Run, capped, on_hardware
+from pbpce.studies.design import Combination, Design, capped, on_hardware
 
 
 class StudyEstimate(Record):
@@ -33,17 +33,25 @@ class StudyEstimate(Record):
         description="The most US dollars that are paid. Null where nothing is."
     )
     vary: dict[str, list[Any]] = Field({}, description="The values of each setting, as read.")
+    refusal: str | None = Field(None, description="Why the service would refuse it now, if so.")
+    needs_approval: bool = Field(False, description="Whether it would wait for an admin.")
     notices: list[str] = []
 
 
 def estimate_study(
-    design: Design, runs: Sequence[Run], limits: Limits, estimate: Callable[[Spec], Estimate]
+    design: Design,
+    runs: Sequence[Combination],
+    limits: Limits,
+    estimate: Callable[[Spec], Estimate],
 ) -> StudyEstimate:
     return total(design, runs, limits, estimate_jobs(design, runs, limits, estimate))
 
 
 def estimate_jobs(
-    design: Design, runs: Sequence[Run], limits: Limits, estimate: Callable[[Spec], Estimate]
+    design: Design,
+    runs: Sequence[Combination],
+    limits: Limits,
+    estimate: Callable[[Spec], Estimate],
 ) -> list[Estimate]:
     """One for each of the study's rows. A paid job with no cap of its own has the study's."""
     cap = design.caps(runs, limits)
@@ -56,7 +64,7 @@ def estimate_jobs(
 
 
 def total(
-    design: Design, runs: Sequence[Run], limits: Limits, jobs: Sequence[Estimate]
+    design: Design, runs: Sequence[Combination], limits: Limits, jobs: Sequence[Estimate]
 ) -> StudyEstimate:
     cap, paid = design.caps(runs, limits), [job for job in jobs if job.max_qpu_seconds is not None]
     notices = dict.fromkeys(notice for job in jobs for notice in job.notices)

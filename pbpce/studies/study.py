@@ -33,12 +33,21 @@ class StudyHead(Record):
     vary: dict[str, list[Any]]
     control: bool
     max_qpu_seconds: float | None = Field(description="The cap on all hardware jobs together.")
+    max_cost: float | None = Field(None, description="The same cap in US dollars.")
     qpu_seconds: float = Field(description="Spent on hardware so far.")
+    cost: float = Field(0, description="US dollars spent so far.")
     cost: float = Field(0, description="US dollars spent so far.")
     held: float = Field(0, description="US dollars that budgets keep for its unfinished jobs.")
     waiting_reason: str | None = Field(None, description="Why none of its jobs is being computed.")
     jobs: dict[Status, int] = Field(description="How many of its jobs have each status.")
     progress: float = Field(1, description="An estimate from 0 to 1.")
+    objective: str | None = Field(None, description="What its jobs optimize, unless it is varied.")
+    owner: str | None = Field(None, description="The name of the key that sent it.")
+    project: str | None = None
+    webhook: str | None = None
+    waiting_reason: str | None = Field(None, description="Why its jobs wait, if any does.")
+    waiting_since: datetime | None = None
+    actions: list[str] = Field([], description="What the caller may do with it now.")
     created_at: datetime | None = None
     finished_at: datetime | None = None
 
@@ -71,7 +80,11 @@ class Study(StudyHead):
     def of(
         cls, head: StudyHead, rows: list[Row], results: Sequence[Result | None] | None = None
     ) -> Self:
-        study = cls(**dict(head), rows=rows, summary=summarize(rows))
+        return cls(**dict(head), rows=rows, summary=summarize(rows)).with_results(results)
+
+    def with_results(self, results: Sequence[Result | None] | None) -> Self:
+        """The study with a result, or None, for each row."""
+        study = self.model_copy()
         study._results = results
         return study
 
@@ -79,8 +92,17 @@ class Study(StudyHead):
     def results(self) -> Sequence[Result | None]:
         """Each row's whole result, or None where it failed."""
         if self._results is None:
-            raise PbpceError("this study's results are in the service; use Client.result(job_id)")
+            raise PbpceError(
+                "this study's results are in the service; use Client.result(job_id) for one, "
+                "or Client.studies.archive(study) for all"
+            )
         return self._results
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the study, with its input and all runs, as a zip file that ``pbpce.load`` opens."""
+        from pbpce.archives.saving import save_study
+
+        save_study(self, path)
 
     def to_frame(self) -> "DataFrame":
         """The rows, with a column for each varied setting."""

@@ -136,7 +136,7 @@ def test_a_program_shows_its_variables_and_its_missed_row_first(result, tmp_path
     assert texts(drawn["variables"]) == list("abcdef")
     assert drawn["variables"].get_title("right").startswith("2 of 6 at 1")
     assert texts(drawn["rows"]) == ["$_", "4  (≤ 3)", "loose", "4  (≥ 1)"]
-    assert drawn["value"].get_title("left") == "Circuit's value"
+    assert drawn["value"].get_title("left") == "Value of the signs"
 
 
 def test_the_models_stages_come_first_and_are_shaded(result):

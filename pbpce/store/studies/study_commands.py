@@ -28,7 +28,7 @@ from pbpce.store.sql.database import Database, new_id
 from pbpce.store.sql.dialects import NOW
 from pbpce.store.studies import holds, study_queries
 from pbpce.store.tables import jobs, studies, study_rows
-from pbpce.studies.design import Design, Run, control_of, describe
+from pbpce.studies.design import Combination, Design, control_of, describe
 from pbpce.studies.study import Study
 
 _NAME_LENGTH = 200
@@ -40,7 +40,7 @@ class NewStudy:
 
     job: Submission
     design: Design
-    runs: Sequence[Run]
+    runs: Sequence[Combination]
     quotes: Sequence[Quote | None] = ()
     """Each job's, with a control's after its run's."""
 
