@@ -40,9 +40,9 @@ class Checkpoint(MemoryJournal):
         super().remember(key, record)
         self._write(lambda: {"key": key, "record": dict(record)})
 
-    def spent(self, qpu_seconds: float) -> None:
-        super().spent(qpu_seconds)
-        self._write(lambda: {"spent": qpu_seconds})
+    def spent(self, qpu_seconds: float, cost: float = 0) -> None:
+        super().spent(qpu_seconds, cost)
+        self._write(lambda: {"spent": qpu_seconds, "cost": cost})
         if self.on_spent:
             self.on_spent(qpu_seconds)
 
@@ -51,7 +51,7 @@ class Checkpoint(MemoryJournal):
         self._write(
             lambda: {
                 "plan": plan.model_dump(),
-                "size": transpiled.size.model_dump(),
+                "size": transpiled.size.model_dump(mode="json"),
                 "qpy": base64.b64encode(to_qpy(transpiled)).decode(),
             }
         )
@@ -68,7 +68,7 @@ class Checkpoint(MemoryJournal):
             circuit = from_qpy(base64.b64decode(line["qpy"]), CircuitSize(**line["size"]))
             self.prepared = Plan.model_validate(line["plan"]), circuit
         elif "spent" in line:
-            self.qpu_seconds = line["spent"]
+            self.qpu_seconds, self.cost = line["spent"], line.get("cost", 0)
         else:
             self.records[line["key"]] = line["record"]
 

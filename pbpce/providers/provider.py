@@ -172,6 +172,11 @@ class Provider(ABC):
             cost=price.of(1, shots, seconds),
         )
 
+    def rate(self, limits: Limits) -> float | None:
+        """Dollars a QPU second, where nothing but time is billed."""
+        price = self.price
+        return price.per_second if price and not (price.per_job or price.per_shot) else None
+
     def waits(self, spec: BackendSpec, usage: Usage) -> int:
         """How often a run with that usage joins the provider's queue."""
         return usage.estimator_jobs if self.paid else 0

@@ -111,4 +111,6 @@ class Estimate(Record):
     max_cost: float | None = Field(None, description="A paid job's cap in US dollars.")
     paid: bool = Field(False, description="Whether running it spends money.")
     mode: Mode | None = Field(None, description="The mode that is priced, where there are modes.")
+    refusal: str | None = Field(None, description="Why the service would refuse it now, if so.")
+    needs_approval: bool = Field(False, description="Whether it would wait for an admin.")
     notices: list[str] = []

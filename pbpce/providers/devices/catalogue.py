@@ -1,6 +1,7 @@
 """What is known of IBM's devices without loading Qiskit, so that a submission can be checked."""
 
 from difflib import get_close_matches
+from typing import NamedTuple
 
 from pbpce.errors import InvalidInputError
 from pbpce.spec import BackendSpec
@@ -38,11 +39,32 @@ _MICROSECONDS_OF_REST = {
     "kolkata": 100,
     "phoenix": 1,
 }
+_LOADING_SECONDS = {"phoenix": 4.0}
+"""Where bills have shown more than IBM's rule of thumb."""
+_CIRCUIT_SECONDS = 100e-6
+"""IBM's allowance for one run of a circuit, with its reset and readout."""
+_QUICK_CIRCUIT_SECONDS = 17e-6
+"""The same on a device that hardly rests, where 11 to 19 microseconds a shot have been measured."""
 
 
-def repetition_delay(device: str) -> float:
-    """The seconds that a device rests between shots; IBM's usual 250 µs for one not known here."""
-    return _MICROSECONDS_OF_REST.get(device.removeprefix("ibm_"), 250) / 1e6
+class Timing(NamedTuple):
+    """The seconds that a device takes to load a job, to rest between shots, and to run one."""
+
+    loading: float
+    rest: float
+    circuit: float = 0
+
+    def shot(self) -> float:
+        allowance = (
+            _CIRCUIT_SECONDS if self.rest > _QUICK_CIRCUIT_SECONDS else _QUICK_CIRCUIT_SECONDS
+        )
+        return self.rest + max(self.circuit, allowance)
+
+
+def timing_of(device: str) -> Timing:
+    """A Heron's 2 s and 250 µs, for a device that is not known to differ."""
+    name = device.removeprefix("ibm_")
+    return Timing(_LOADING_SECONDS.get(name, 2.0), _MICROSECONDS_OF_REST.get(name, 250) / 1e6)
 
 
 def check_fake_device(device: str, qubits: int) -> None:

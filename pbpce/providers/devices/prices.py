@@ -6,7 +6,7 @@ The estimate that a user sees and the check before each submission both come fro
 from math import ceil, inf, prod
 
 from pbpce.limits import Limits
-from pbpce.providers.devices.catalogue import repetition_delay
+from pbpce.providers.devices.catalogue import Timing, timing_of
 from pbpce.providers.interface import Cap
 from pbpce.providers.provider import Workload
 from pbpce.result import Usage
@@ -19,11 +19,6 @@ MAX_SETS = 1_024
 _MAX_ANGLES = 4_000_000
 """The angles in one request. At 11 bytes each, uncompressed, they stay under IBM's 50 MB."""
 
-_LOADING_SECONDS = 2.0
-_CIRCUIT_SECONDS = 100e-6
-"""IBM's allowance for one run of a circuit, with its reset and readout."""
-_QUICK_CIRCUIT_SECONDS = 17e-6
-"""The same on a device that hardly rests, where 11 to 19 microseconds a shot have been measured."""
 _SESSION_SECONDS_A_JOB = 15.0
 """IBM compiles and waits for 5 to 26 seconds a job. This also keeps to its 5 jobs a minute."""
 _SESSION_SECONDS_A_CIRCUIT = 0.003
@@ -88,23 +83,16 @@ def sets_in_a_job(spec: BackendSpec, bases: int, shots: int, angles: int = 1) ->
     return max(0, min(MAX_SETS, sendable, (MAX_EXECUTIONS - fixed) // each))
 
 
-def execution_seconds(rest: float, duration: float = 0) -> float:
-    """One shot of a circuit that lasts ``duration``, on a device that then rests for ``rest``."""
-    allowance = _CIRCUIT_SECONDS if rest > _QUICK_CIRCUIT_SECONDS else _QUICK_CIRCUIT_SECONDS
-    return rest + max(duration, allowance)
-
-
 def job_seconds(
-    spec: BackendSpec, circuits: int, shots: int, *, shot_seconds: float | None = None
+    spec: BackendSpec, circuits: int, shots: int, timing: Timing | None = None
 ) -> float:
     """The QPU seconds charged for one job of ``circuits`` circuits, each of ``shots`` shots.
 
     A session charges wall time, so there the waits and the work between jobs count too.
-    ``shot_seconds`` is ``execution_seconds``, for a caller that knows the device and the circuit.
+    ``timing`` is for a caller that has the device and the circuit before it.
     """
-    if shot_seconds is None:
-        shot_seconds = execution_seconds(repetition_delay(spec.device))
-    seconds = _LOADING_SECONDS + shot_seconds * executions(spec, circuits, shots)
+    timing = timing or timing_of(spec.device)
+    seconds = timing.loading + timing.shot() * executions(spec, circuits, shots)
     if spec.mode == "session":
         seconds += _SESSION_SECONDS_A_JOB + _SESSION_SECONDS_A_CIRCUIT * circuits
     return seconds

@@ -1,6 +1,7 @@
 """A job's one transpilation."""
 
 import threading
+from datetime import datetime
 from functools import cache, lru_cache
 
 from qiskit import QuantumCircuit, transpile
@@ -32,7 +33,11 @@ def transpile_for_aer(ansatz: Template, backend: str = "aer") -> Transpiled:
 
 
 def transpile_for_device(
-    ansatz: Template, target: Target, chains: Chains, backend: str
+    ansatz: Template,
+    target: Target,
+    chains: Chains,
+    backend: str,
+    calibrated_at: datetime | None = None,
 ) -> Transpiled:
     """A copy of the ansatz on each chain, in the device's own gates.
 
@@ -54,7 +59,7 @@ def transpile_for_device(
     if list(circuit.parameters) != list(logical.parameters):
         raise BackendError(f"transpiling for {backend} dropped or reordered some parameters")
     check_isa(circuit, target, backend)
-    return described(circuit, backend, copies)
+    return described(circuit, backend, copies, calibrated_at)
 
 
 def check_isa(circuit: QuantumCircuit, target: Target, backend: str) -> None:
@@ -75,7 +80,9 @@ def _aer_passes() -> PassManager:
     return PassManager([BasisTranslator(SessionEquivalenceLibrary, list(_AER_GATES))])
 
 
-def described(circuit: QuantumCircuit, backend: str, copies: int = 1) -> Transpiled:
+def described(
+    circuit: QuantumCircuit, backend: str, copies: int = 1, calibrated_at: datetime | None = None
+) -> Transpiled:
     qubits = qubits_in_use(circuit)
     width = len(qubits) // copies
     size = CircuitSize(
@@ -85,5 +92,6 @@ def described(circuit: QuantumCircuit, backend: str, copies: int = 1) -> Transpi
         depth=circuit.depth(),
         two_qubit_gates=circuit.num_nonlocal_gates(),
         parameters=circuit.num_parameters,
+        calibrated_at=calibrated_at,
     )
     return Transpiled(circuit, size)

@@ -2,23 +2,27 @@
 
 import hashlib
 import threading
+from functools import cache, partial
 
 import numpy as np
+from qiskit_ibm_runtime.accounts import Account
 
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import InvalidInputError, JobCancelledError
 from pbpce.limits import Limits
-from pbpce.providers.devices.calibration import Calibration, of_target
-from pbpce.providers.devices.prices import MAX_EXECUTIONS, qpu_cap, sets_in_a_job
+from pbpce.providers.devices.calibration import Calibration
+from pbpce.providers.devices.health import ChainWatch
+from pbpce.providers.devices.prices import MAX_EXECUTIONS, executions, ibm_cap, sets_in_a_job
 from pbpce.providers.devices.transpilation import transpile_for_device
 from pbpce.providers.ibm.connection import Connection
 from pbpce.providers.ibm.jobs import Jobs
 from pbpce.providers.ibm.ledger import Ledger, Submission
-from pbpce.providers.ibm.prepared import Prepared, bases_in_use
-from pbpce.providers.ibm.program import Program, pack, unpack
+from pbpce.providers.ibm.program import Circuit, Program
 from pbpce.providers.ibm.sessions import Sessions
 from pbpce.providers.ibm.settings import IbmSettings
+from pbpce.providers.ibm.spending import Spending
 from pbpce.providers.interface import Chains, Journal, Measurement, Request, Template, Transpiled
+from pbpce.providers.packing import pack, unpack
 from pbpce.result import Usage
 from pbpce.spec import BackendSpec
 
@@ -26,30 +30,41 @@ from pbpce.spec import BackendSpec
 class IbmBackend:
     """One job's use of one device. Any process that has the journal can carry it on."""
 
-    def __init__(self, spec: BackendSpec, limits: Limits, journal: Journal) -> None:
+    def __init__(
+        self,
+        spec: BackendSpec,
+        limits: Limits,
+        journal: Journal,
+        account: Account | None = None,
+        settings: IbmSettings | None = None,
+    ) -> None:
         self._spec, self._journal = spec, journal
-        self._ledger = Ledger(spec, journal)
-        self._connection = Connection(self._ledger, journal, IbmSettings())
-        self._sessions = Sessions(self._connection, self._ledger, journal)
-        cap = qpu_cap(spec, limits)
-        self._jobs = Jobs(self._connection, self._sessions, self._ledger, journal, cap)
-        self._calibration: Calibration | None = None
-        self._prepared: dict[tuple[Transpiled, Encoding], Prepared] = {}
+        self._ledger = ledger = Ledger(spec, limits, journal)
+        self._connection = Connection(ledger, journal, settings or IbmSettings(), account)
+        self._sessions = Sessions(self._connection, ledger, journal)
+        cap = ibm_cap(spec, limits).qpu_seconds
+        self._spending = Spending(self._connection, self._sessions, ledger, journal, cap)
+        self._jobs = Jobs(self._connection, self._sessions, self._spending, ledger, journal)
+        self._watch = ChainWatch(journal)
+        self._circuit = cache(partial(Circuit, spec, self._connection, self._watch))
         self._one_at_a_time = threading.Lock()
 
     def calibration(self, qubits: int) -> Calibration:
-        if self._calibration is None:
-            self._calibration = of_target(self._connection.device(qubits).target, self._name)
-        return self._calibration
+        return self._connection.calibration(qubits)
 
     def transpile(self, ansatz: Template, chains: Chains) -> Transpiled:
         if self._spec.mode != "session":
-            self._journal.log("mode", f"Using {self._spec.mode} mode, as asked.")
-        target = self._connection.device(len(chains[0])).target
-        return transpile_for_device(ansatz, target, chains, self._name)
+            self._journal.log("mode", f"Using {self._spec.mode} mode.")
+        errors = self.calibration(len(chains[0]))
+        target = self._connection.device().target
+        transpiled = transpile_for_device(ansatz, target, chains, errors.name, errors.date)
+        self._watch.bad_chains(transpiled, errors)  # notes how good they are now
+        return transpiled
 
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
         with self._one_at_a_time:
+            self._jobs.waiter.reset()
+            self._connection.throttled = 0
             try:
                 programs = self._programs(transpiled, encoding, request)
                 done = [self._jobs.run(p, programs[i + 1 :]) for i, p in enumerate(programs)]
@@ -60,59 +75,59 @@ class IbmBackend:
 
     def close(self) -> Usage:
         """A job that IBM has already taken is left to finish, for a successor to collect."""
-        if self._ledger.sessions or self._ledger.submissions:
+        ledger = self._ledger
+        if (ledger.sessions or ledger.submissions) and not self._jobs.waiter.asleep:
             self._sessions.close()
             with self._connection.winding_down("The last charges are not known"):
                 self._sessions.refresh()
-                self._jobs.settle()
-            self._ledger.report()
-        return self._ledger.unreported.usage
+                self._spending.settle()
+            ledger.report()
+        return ledger.usage(ledger.unreported)
 
     def abandon(self) -> None:
+        self._jobs.waiter.reset()
         self._jobs.withdraw()
         self.close()
-
-    @property
-    def _name(self) -> str:
-        return f"ibm:{self._ledger.choice.device}"
 
     def _programs(
         self, transpiled: Transpiled, encoding: Encoding, request: Request
     ) -> list[Program]:
         """The request, in pieces that IBM accepts."""
-        bases, angles, shots = bases_in_use(encoding), transpiled.size.parameters, request.shots
+        circuit = self._circuit(transpiled, encoding)
+        bases, angles, shots = circuit.bases, transpiled.size.parameters, request.shots
         if not shots or not (step := sets_in_a_job(self._spec, len(bases), shots, angles)):
             raise InvalidInputError(
                 f"IBM cannot run {shots} shots a circuit: a job takes from 1 to "
                 f"{MAX_EXECUTIONS:,} in all",
                 field="backend.shots",
             )
-        prepared, name = self._prepare(transpiled, encoding), _digest(request)
+        name = _digest(request)
         pinned = self._ledger.pin(name, pack(request.thetas), step)
         thetas, step = unpack(pinned.data), min(step, pinned.most_sets)
         return [
-            Program(f"{name}-{first // step}", prepared, thetas[first : first + step], shots)
+            Program(f"{name}-{first // step}", circuit, thetas[first : first + step], shots)
             for first in range(0, len(thetas), step)
         ]
 
-    def _prepare(self, transpiled: Transpiled, encoding: Encoding) -> Prepared:
-        if (key := (transpiled, encoding)) not in self._prepared:
-            device = self._connection.device(encoding.qubits)
-            self._prepared[key] = Prepared(self._spec, device, transpiled, encoding)
-        return self._prepared[key]
-
     def _measurement(self, programs: list[Program], done: list[Submission]) -> Measurement:
-        readings = [unpack(self._ledger.readings[entry.name].data) for entry in done]
-        values, errors = np.concatenate(readings, axis=1)
-        usage = self._ledger.charge(programs[0].name).usage + Usage(
+        ledger, readings = self._ledger, [self._ledger.readings[entry.name] for entry in done]
+        values, errors = np.concatenate([unpack(each.data) for each in readings], axis=1)
+        usage = ledger.usage(ledger.charge(programs[0].name)) + Usage(
             estimator_jobs=len(programs),
             circuits=sum(program.circuits for program in programs),
-            shots=sum(program.circuits * program.shots for program in programs),
+            shots=sum(executions(self._spec, each.circuits, each.shots) for each in programs),
         )
-        jobs = tuple(entry.id for entry in done if entry.id)
-        sessions = tuple(dict.fromkeys(entry.session for entry in done if entry.session))
-        thetas = np.concatenate([program.thetas for program in programs])
-        return Measurement(thetas, values, errors, usage, jobs, sessions)
+        bad = frozenset(chain for each in readings for chain in each.bad_chains)
+        return Measurement(
+            np.concatenate([program.thetas for program in programs]),
+            values,
+            errors,
+            usage,
+            provider_jobs=tuple(entry.id for entry in done if entry.id),
+            provider_sessions=tuple(dict.fromkeys(each.session for each in done if each.session)),
+            waited=self._jobs.waiter.seconds + self._connection.throttled,
+            bad_chains=bad if len(bad) < programs[0].circuit.chains else frozenset(),
+        )
 
 
 def _digest(request: Request) -> str:

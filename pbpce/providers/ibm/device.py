@@ -1,16 +1,17 @@
 """What one of IBM's devices can run today, whatever its calibration leaves out."""
 
+import copy
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
-from qiskit import QuantumCircuit
+from qiskit.transpiler import Target
 from qiskit_ibm_runtime import IBMBackend
 from qiskit_ibm_runtime.utils.backend_decoder import properties_from_server_data
 
 from pbpce.errors import BackendError
-from pbpce.providers.devices.calibration import ENTANGLING
-from pbpce.providers.devices.catalogue import repetition_delay
-from pbpce.providers.devices.prices import execution_seconds
+from pbpce.providers.devices.calibration import ENTANGLING, Calibration, of_target
+from pbpce.providers.devices.catalogue import Timing, timing_of
 
 Figures = list[dict[str, Any]]
 Part = tuple[str, tuple[int, ...]]
@@ -20,12 +21,36 @@ _ON_EVERY_QUBIT = ("measure", "rz", "sx", "x")
 _NEEDED = {"readout_error", "readout_length", "gate_error", "gate_length"}
 
 
-def calibrate(device: IBMBackend) -> None:
-    """Load the device's calibration, with every part that lacks a figure marked as out of order.
+_latest: dict[str, tuple[Any, Any, Target, Calibration]] = {}
+"""Each device's last report and what was made of it, since every job that wakes asks again."""
+
+
+def calibrate(device: IBMBackend) -> Calibration:
+    """Load the device's calibration, and with it its ``target``."""
+    report = device._api_client.backend_properties(device.name) or {}
+    latest = _latest.get(device.name)
+    if latest is None or latest[0] != report:
+        device._properties, device._target = _properties(device, report), None
+        calibration = of_target(device.target, f"ibm:{device.name}")
+        calibration = replace(calibration, date=device._properties.last_update_date)
+        latest = _latest[device.name] = report, device._properties, device.target, calibration
+    _, device._properties, device._target, calibration = latest
+    return calibration
+
+
+def timing(device: IBMBackend) -> Timing:
+    """With the rest between shots that the device itself names."""
+    usual = timing_of(device.name)
+    rest = getattr(device.configuration(), "default_rep_delay", None)
+    return usual if rest is None else usual._replace(rest=rest)
+
+
+def _properties(device: IBMBackend, report: dict[str, Any]) -> Any:
+    """The report, with every part that lacks a figure marked as out of order.
 
     The client takes some such parts for perfect, and fails on others.
     """
-    report = device._api_client.backend_properties(device.name) or {}
+    report = copy.deepcopy(report)
     configuration = device.configuration()
     qubits = range(configuration.n_qubits)
     parts: dict[Part, Figures] = {(name, (q,)): [] for name in _ON_EVERY_QUBIT for q in qubits}
@@ -49,14 +74,7 @@ def calibrate(device: IBMBackend) -> None:
         for (name, place), figures in parts.items()
     ]
     report["general"] = []
-    device._properties = properties_from_server_data(report)
-
-
-def shot_seconds(circuit: QuantumCircuit, device: IBMBackend) -> float:
-    """One execution of the circuit, with the rest after it."""
-    rest = getattr(device, "default_rep_delay", None)
-    rest = repetition_delay(device.name) if rest is None else rest
-    return execution_seconds(rest, circuit.estimate_duration(device.target))
+    return properties_from_server_data(report)
 
 
 def _given(figures: Figures | None) -> Figures:

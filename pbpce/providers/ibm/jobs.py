@@ -2,23 +2,32 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count
-from math import ceil
+from math import ceil, inf
 
 from pbpce.errors import BackendError, CapReachedError
+from pbpce.numerics.arrays import Floats
+from pbpce.providers.devices.health import readings_with
 from pbpce.providers.ibm.connection import Connection
 from pbpce.providers.ibm.ledger import Ledger, Readings, Submission
-from pbpce.providers.ibm.program import Program, pack
+from pbpce.providers.ibm.program import Parcel, Program
 from pbpce.providers.ibm.readings import read
 from pbpce.providers.ibm.remote import JobState, RemoteJobs
 from pbpce.providers.ibm.sessions import Sessions
+from pbpce.providers.ibm.spending import Spending
 from pbpce.providers.ibm.transport import RAN_TOO_LONG, SESSION_CLOSED, ServiceError
-from pbpce.providers.ibm.usage import Reported, total
-from pbpce.providers.interface import Journal
+from pbpce.providers.interface import Journal, Wait
+from pbpce.providers.packing import pack
+from pbpce.providers.waiting import Waiter, moment
 
 _ATTEMPTS = 4
 """How often a program is submitted if IBM's own faults, or the end of a session, fail it."""
 _LONGEST_JOB_SECONDS = 3 * 3600
+_LATE_LISTING_SECONDS = 300
+"""How long a run stays awake to cancel the duplicate that a lost request may yet turn into."""
+_ESTIMATE_SECONDS = 60
+"""How often a process that waits asks IBM when its job should start."""
 
 
 class Jobs:
@@ -26,14 +35,15 @@ class Jobs:
         self,
         connection: Connection,
         sessions: Sessions,
+        spending: Spending,
         ledger: Ledger,
         journal: Journal,
-        cap: float,
     ) -> None:
-        self._connection, self._sessions = connection, sessions
-        self._ledger, self._journal, self._cap = ledger, journal, cap
-        self._remote = RemoteJobs(connection)
+        self._connection, self._sessions, self._spending = connection, sessions, spending
+        self._ledger, self._journal = ledger, journal
+        self._remote = RemoteJobs(connection, lambda: connection.service)
         self._label = f"pbpce-{journal.job_id}"[:60]
+        self.waiter = Waiter(journal)
 
     def run(self, program: Program, later: Sequence[Program]) -> Submission:
         """Return once the ledger has the program's readings.
@@ -41,11 +51,12 @@ class Jobs:
         They are of no use without those of the ``later`` programs, so it starts only if the cap
         leaves room for all.
         """
-        attempts = 0
         while (entry := self._attempt(program)).outcome == "open":
-            attempts += 1
             if not (state := self._carry_out(entry, program, later)).is_("completed"):
-                self._judge_failure(entry, state, attempts)
+                self._judge_failure(entry, state)
+                retry = self._attempt(program)
+                retry.retries = entry.retries + 1
+                self._ledger.save(retry)
         return entry
 
     def withdraw(self, *, sparing: Submission | None = None) -> None:
@@ -60,12 +71,6 @@ class Jobs:
                     self._ledger.save(entry)
                     self._journal.log("provider_job", f"Asked IBM to cancel job {job}.")
 
-    def settle(self) -> None:
-        """Ask again for the charges that IBM had not worked out."""
-        for entry in self._ledger.submissions.values():
-            if entry.id and not entry.settled:
-                self._price(entry)
-
     def _attempt(self, program: Program) -> Submission:
         """The program's first attempt that has not failed, which may be a new one."""
         tags = (f"{self._label}-{program.name}-{number}" for number in count())
@@ -73,24 +78,32 @@ class Jobs:
         return next(entry for entry in entries if entry.outcome != "failed")
 
     def _carry_out(self, entry: Submission, program: Program, later: Sequence[Program]) -> JobState:
-        if entry.id:
-            self._journal.log("provider_job", f"Picked up IBM's job {entry.id}.")
         job = self._connection.patiently(
             "submit the job", lambda: self._find(entry) or self._send(entry, program, later)
         )
-        state = self._wait(entry, job)
+        with self.waiter:
+            state = self._wait(entry, job)
         if state.is_("completed") and entry.id:
-            data = pack(read(self._remote.results(entry.id)))
-            self._ledger.readings[entry.name] = Readings(name=entry.name, data=data)
-            self._ledger.save(self._ledger.readings[entry.name])
+            self._collect(entry, read(self._remote.results(entry.id)), program)
         self._sessions.refresh()
         if state.code == RAN_TOO_LONG:
             entry.estimate = entry.max_seconds
-        self._price(entry)
+        self._spending.price(entry)
         entry.outcome = "done" if state.is_("completed") else "failed"
         self._ledger.save(entry)
         self._ledger.report()
         return state
+
+    def _collect(self, entry: Submission, readings: Floats, program: Program) -> None:
+        """A chain may also have gone bad while the job was queued."""
+        chains, bad = program.circuit.chains, set(entry.idle_chains)
+        with suppress(BackendError):  # what was paid for is kept, with or without a calibration
+            if chains > 1 and len(all_bad := bad | program.circuit.bad_chains()) < chains:
+                bad = all_bad
+        data = pack(readings_with(readings, chains, entry.idle_chains))
+        record = Readings(name=entry.name, data=data, bad_chains=sorted(bad))
+        self._ledger.readings[entry.name] = record
+        self._ledger.save(record)
 
     def _find(self, entry: Submission) -> str | None:
         """The job that an earlier send left at IBM, which may take a moment to list it."""
@@ -102,6 +115,7 @@ class Jobs:
             self._connection.pause(settings.poll_seconds)
         if entry.id:
             self._journal.log("provider_job", f"Found IBM's job {entry.id} by its tag.")
+        entry.lost_sends += entry.in_doubt and not entry.id
         entry.in_doubt = False
         return entry.id
 
@@ -122,19 +136,20 @@ class Jobs:
     def _send(self, entry: Submission, program: Program, later: Sequence[Program]) -> str:
         self._connection.pause()
         self.withdraw(sparing=entry)
-        entry.max_seconds = self._afford([program, *later])
+        device, parcel = self._connection.device(), Parcel.of(program)
+        self._spending.afford(entry, parcel, later)
         self._connection.check_quota()
-        session = self._sessions.current(program.prepared.device, entry.max_seconds)
+        session = self._sessions.current(device, entry.max_seconds)
         entry.session = session.session_id if session else None
         entry.mode = self._ledger.choice.mode
         entry.estimate = program.seconds(entry.mode)
+        entry.idle_chains, entry.sent_at = sorted(parcel.idle_chains), time.time()
         entry.sends += 1
         entry.in_doubt = True
         self._ledger.save(entry)
         limit = min(entry.max_seconds, _LONGEST_JOB_SECONDS)
         try:
-            tags = [self._label, entry.name]
-            entry.id = program.prepared.submit(program.thetas, program.shots, session, tags, limit)
+            entry.id = parcel.submit(session or device, [self._label, entry.name], limit)
         except ServiceError as fault:
             entry.in_doubt = fault.maybe_stored
             self._ledger.save(entry)
@@ -145,66 +160,59 @@ class Jobs:
         self._journal.log("provider_job", f"Submitted IBM's job {entry.id}.")
         return self._reconcile(entry) or entry.id
 
-    def _afford(self, programs: Sequence[Program]) -> int:
-        """The whole seconds left under the cap, if they are enough for ``programs``."""
-        self._sessions.refresh()
-        self.settle()
-        self._ledger.report()
-        spent, mode = self._ledger.seconds, self._ledger.choice.mode
-        # IBM's wait varies fivefold, so expect it to pass the formula by as much as it has so far.
-        past = [entry.estimate for entry in self._ledger.submissions.values() if entry.id]
-        overrun = max(0.0, spent - sum(past)) / len(past) if past and mode == "session" else 0
-        needed = sum(program.seconds(mode) + overrun for program in programs)
-        if spent + needed > self._cap:
-            raise CapReachedError(
-                f"the next measurement needs about {needed:.1f} QPU seconds, and {spent:.1f} of "
-                f"the cap of {self._cap:g} are spent; raise backend.max_qpu_seconds to go further"
-            )
-        # Rounded down, the limit could stop a job that fits, with its time paid for.
-        return max(int(self._cap - spent), ceil(needed))
-
     def _wait(self, entry: Submission, job: str) -> JobState:
-        settings = self._connection.settings
-        start = time.monotonic()
-        deadline = start + settings.wait_seconds
+        """Raises ``Suspended`` if the run may sleep, which it never does while a session bills."""
+        settings, in_session = self._connection.settings, entry.mode == "session"
+        if entry.sent_at is None:  # sent by an earlier release
+            entry.sent_at = time.time()
+            self._ledger.save(entry)
+        since, deadline = entry.sent_at, entry.sent_at + settings.wait_seconds
+        expected, asked_at = None, -inf
+        if entry.lost_sends:
+            job = self._reconcile(entry) or job
         while not (state := self._remote.state(job)).ended:
-            now, interval = time.monotonic(), settings.poll_seconds
-            if not state.is_("running"):
-                interval *= min(8, ceil((now - start) / 10))  # a long queue needs fewer looks
-            elif entry.mode == "session":  # where even a job that hangs is paid for
+            now, queued = time.time(), not state.is_("running")
+            if in_session and not queued:  # where even a job that hangs is paid for
                 self._sessions.mark_active(entry.session)
                 deadline = min(deadline, now + entry.max_seconds + settings.overrun_seconds)
             if now > deadline:
                 self.withdraw()
                 raise BackendError(
-                    f"IBM's job {job} was still {state.status.lower()} after {now - start:.0f} "
+                    f"IBM's job {job} was still {state.status.lower()} after {now - since:.0f} "
                     "seconds, and was cancelled. The job can be resumed"
                 )
-            self._connection.pause(interval)
-            if entry.sends > 1:  # an earlier send may yet turn up
+            if queued and not self._sessions.holds_device(entry.session):
+                if now - asked_at > _ESTIMATE_SECONDS:
+                    expected, asked_at = self._remote.expected_start(job), now
+                wait = Wait(
+                    backend=f"ibm:{self._ledger.choice.device}",
+                    jobs=[job],
+                    since=moment(since),
+                    expected=expected,
+                    until=moment(deadline),
+                    urgent=in_session,
+                    account=self._ledger.choice.instance,
+                )
+                watchful = entry.lost_sends and now - since < _LATE_LISTING_SECONDS
+                self.waiter.queued(wait, may_sleep=not watchful)
+            else:
+                self.waiter.running()
+            # A long queue needs fewer looks.
+            slower = min(8, max(1, ceil((now - since) / 10))) if queued else 1
+            self._connection.pause(settings.poll_seconds * slower)
+            if entry.lost_sends:
                 job = self._reconcile(entry) or job
         if state.is_("completed"):
             self._sessions.mark_active(entry.session)
         return state
 
-    def _price(self, entry: Submission) -> None:
-        """Until IBM names the time of a job that has ended, the estimate counts against the cap."""
-        usages = {job: self._remote.usage(job) for job in [entry.id, *entry.duplicates] if job}
-        entry.seconds = sum(self._seconds(entry, job, usage) for job, usage in usages.items())
-        entry.units = total(usage.units for usage in usages.values())
-        entry.settled = all(usage.final for usage in usages.values())
-        self._ledger.save(entry)
-
-    def _seconds(self, entry: Submission, job: str, usage: Reported) -> float:
-        if usage.final and usage.seconds is not None:
-            return usage.seconds
-        waiting = self._remote.state(job).is_("queued")
-        return max(usage.seconds or 0, usage.executing, 0 if waiting else entry.estimate)
-
-    def _judge_failure(self, entry: Submission, state: JobState, attempts: int) -> None:
+    def _judge_failure(self, entry: Submission, state: JobState) -> None:
         """Return only if the program should be submitted again without asking anybody."""
+        attempts = entry.retries + 1
         if state.code == RAN_TOO_LONG:
-            raise CapReachedError(f"IBM stopped job {entry.id} at the cap of {self._cap:g} seconds")
+            raise CapReachedError(
+                f"IBM stopped job {entry.id} at the cap, after {entry.max_seconds} seconds"
+            )
         if entry.withdrawn:
             return
         code = f" (code {state.code})" if state.code else ""
@@ -214,7 +222,7 @@ class Jobs:
         )
         if state.code == SESSION_CLOSED:
             self._sessions.mark_ended(entry.session)
-        elif not (state.passing or self._fell_with_its_session(entry, state)):
+        elif not (state.passing or self._fell_with_its_session(entry)):
             raise BackendError(f"{failure} Resume the job to submit it anew")
         if attempts >= _ATTEMPTS:
             raise BackendError(f"{failure} That was attempt {attempts}; resume the job to go on")
@@ -222,9 +230,9 @@ class Jobs:
         if state.passing:
             self._connection.pause(self._connection.settings.backoff_seconds * 2**attempts)
 
-    def _fell_with_its_session(self, entry: Submission, state: JobState) -> bool:
-        """IBM fails the jobs that are still queued when their session ends."""
-        if not (entry.id and state.is_("failed") and self._sessions.has_ended(entry.session)):
+    def _fell_with_its_session(self, entry: Submission) -> bool:
+        """IBM fails or cancels the jobs that are still queued when their session or batch ends."""
+        if not (entry.id and self._sessions.has_ended(entry.session)):
             return False
         usage = self._remote.usage(entry.id)
         return not (usage.seconds or usage.units)

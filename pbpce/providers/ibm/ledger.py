@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel
 
+from pbpce.limits import Limits
 from pbpce.providers.ibm.usage import total
 from pbpce.providers.interface import Journal
 from pbpce.result import Usage
@@ -47,6 +48,8 @@ class SessionEntry(Entry):
     max_time: int | None
     id: str | None = None
     active_since: float | None = None
+    shared: bool = False
+    """Whether it is the batch of a whole study."""
     closed: bool = False
     seconds: float = 0
     units: float | None = None
@@ -61,10 +64,19 @@ class Submission(Entry):
     sends: int = 0
     in_doubt: bool = False
     """Whether IBM may have a job that it has not told of."""
+    lost_sends: int = 0
+    """How many got no answer and left no job that could be found. One may yet turn up."""
     session: str | None = None
     mode: Mode = "job"
     estimate: float = 0
     max_seconds: int = 0
+    sent_at: float | None = None
+    idle_chains: list[int] = []
+    """Those that had gone bad before it was sent, and were left out."""
+    dry_run: float | None = None
+    """The seconds that a dry run gave for it; 0 if one was tried and gave none."""
+    retries: int = 0
+    """How many attempts before it failed and were repeated without asking anybody."""
     id: str | None = None
     duplicates: list[str] = []
     withdrawn: bool = False
@@ -89,6 +101,7 @@ class Readings(Entry):
 
     kind = "readings"
     data: str
+    bad_chains: list[int] = []
 
 
 class Charge(Entry):
@@ -98,14 +111,11 @@ class Charge(Entry):
     seconds: float
     units: float | None = None
 
-    @property
-    def usage(self) -> Usage:
-        return Usage(qpu_seconds=self.seconds, resource_units=self.units)
-
 
 class Ledger:
-    def __init__(self, spec: BackendSpec, journal: Journal) -> None:
+    def __init__(self, spec: BackendSpec, limits: Limits, journal: Journal) -> None:
         self._journal = journal
+        self.dollars_a_second = limits.price_per_minute / 60
         records = journal.recall()
         self.choice = Choice.read_all(records).get("only") or Choice(
             device=spec.device, mode=spec.mode
@@ -157,8 +167,12 @@ class Ledger:
             self.save(self._charges[measurement])
         return self._charges[measurement]
 
+    def usage(self, charge: Charge) -> Usage:
+        cost = charge.seconds * self.dollars_a_second
+        return Usage(qpu_seconds=charge.seconds, resource_units=charge.units, cost=cost)
+
     def report(self) -> None:
-        self._journal.spent(self.seconds)
+        self._journal.spent(self.seconds, self.seconds * self.dollars_a_second)
 
     def _total(self, figure: Callable[[SessionEntry | Submission], float | None]) -> float | None:
         """A session charges its wall time, which covers its jobs."""

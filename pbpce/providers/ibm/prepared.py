@@ -21,7 +21,7 @@ from pbpce.circuits.encoding import Encoding
 from pbpce.numerics.arrays import Floats
 from pbpce.providers.devices.prices import randomizations
 from pbpce.providers.devices.transpilation import check_isa
-from pbpce.providers.ibm.device import shot_seconds
+from pbpce.providers.ibm.device import timing
 from pbpce.providers.interface import Transpiled
 from pbpce.spec import BackendSpec
 
@@ -32,10 +32,11 @@ class Prepared:
     def __init__(
         self, spec: BackendSpec, device: IBMBackend, transpiled: Transpiled, encoding: Encoding
     ) -> None:
-        self.spec, self.device, self.bases = spec, device, bases_in_use(encoding)
+        self.spec, self.bases = spec, bases_in_use(encoding)
         name = f"ibm:{device.name}"
         check_isa(transpiled.circuit, device.target, name)
-        self.shot_seconds = shot_seconds(transpiled.circuit, device)
+        duration = transpiled.circuit.estimate_duration(device.target)
+        self.timing = timing(device)._replace(circuit=duration)
 
         narrow, places = _narrowed(transpiled)
         self._strings = _labels(encoding, len(transpiled.size.chains), len(places))
@@ -52,17 +53,23 @@ class Prepared:
             item.circuit = wide.compose(item.circuit, places)
         if spec.dynamical_decoupling:
             apply_dynamical_decoupling(device, options.dynamical_decoupling, self._sample)
+            for item in self._sample.items:
+                item.circuit = _only_on(places, item.circuit)
         for item in self._sample.items:
             check_isa(item.circuit, device.target, name)
 
     def submit(
-        self, thetas: Floats, shots: int, session: Session | None, tags: list[str], max_seconds: int
+        self,
+        thetas: Floats,
+        shots: int,
+        where: Session | IBMBackend,
+        tags: list[str],
+        max_seconds: int | None = None,
     ) -> str:
         """Send one job once, and return IBM's id for it."""
         options = copy.deepcopy(self._options)
         options.max_execution_time, options.environment.job_tags = max_seconds, tags
-        executor = Executor(mode=session or self.device, options=options)
-        return str(executor.run(self._filled(thetas, shots)).job_id())
+        return str(Executor(mode=where, options=options).run(self._filled(thetas, shots)).job_id())
 
     def _filled(self, thetas: Floats, shots: int) -> QuantumProgram:
         twirls, each = randomizations(self.spec, shots)
@@ -106,6 +113,15 @@ def _narrowed(transpiled: Transpiled) -> tuple[QuantumCircuit, list[int]]:
     for gate in wide.data:
         narrow.append(gate.replace(qubits=[moved[qubit] for qubit in gate.qubits]), copy=False)
     return narrow, places
+
+
+def _only_on(places: list[int], circuit: QuantumCircuit) -> QuantumCircuit:
+    """The client's decoupling also pulses every idle qubit, which can only disturb the chains."""
+    used, kept = {circuit.qubits[place] for place in places}, circuit.copy_empty_like()
+    for gate in circuit.data:
+        if used.issuperset(gate.qubits):
+            kept.append(gate, copy=False)
+    return kept
 
 
 def _labels(encoding: Encoding, chains: int, width: int) -> list[str]:

@@ -1,16 +1,52 @@
-"""What goes into one Estimator job, and the form in which its numbers are stored."""
+"""What goes into one Estimator job."""
 
-import base64
-import io
-import zlib
 from dataclasses import dataclass
+from functools import lru_cache
 
-import numpy as np
+from qiskit_ibm_runtime import IBMBackend, Session
 
+from pbpce.circuits.encoding import Encoding
 from pbpce.numerics.arrays import Floats
+from pbpce.providers.devices.calibration import Calibration
+from pbpce.providers.devices.health import ChainWatch, angles_without, without_chains
 from pbpce.providers.devices.prices import job_seconds
-from pbpce.providers.ibm.prepared import Prepared
-from pbpce.spec import Mode
+from pbpce.providers.ibm.connection import Connection
+from pbpce.providers.ibm.prepared import Prepared, bases_in_use
+from pbpce.providers.interface import Transpiled
+from pbpce.spec import BackendSpec, Mode
+
+
+class Circuit:
+    """A job's circuit and strings, as the device can run them by its latest calibration."""
+
+    def __init__(
+        self,
+        spec: BackendSpec,
+        connection: Connection,
+        watch: ChainWatch,
+        transpiled: Transpiled,
+        encoding: Encoding,
+    ) -> None:
+        self.spec, self.bases = spec, bases_in_use(encoding)
+        self.chains = len(transpiled.size.chains)
+        self._connection, self._watch = connection, watch
+        self._transpiled, self._encoding = transpiled, encoding
+        self._prepared_by = lru_cache(maxsize=1)(self._prepare)
+
+    def bad_chains(self) -> frozenset[int]:
+        return self._watch.bad_chains(self._transpiled, self._calibration())
+
+    def prepared(self) -> tuple[Prepared, frozenset[int]]:
+        """With the chains that it leaves idle."""
+        return self._prepared_by(self._calibration())
+
+    def _calibration(self) -> Calibration:
+        return self._connection.calibration(self._encoding.qubits)
+
+    def _prepare(self, calibration: Calibration) -> tuple[Prepared, frozenset[int]]:
+        bad = self._watch.bad_chains(self._transpiled, calibration)
+        sound = without_chains(self._transpiled, bad)
+        return Prepared(self.spec, self._connection.device(), sound, self._encoding), bad
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,29 +55,37 @@ class Program:
 
     name: str
     """The same for the same work, in any process."""
-    prepared: Prepared
+    circuit: Circuit
     thetas: Floats
     shots: int
 
     @property
     def circuits(self) -> int:
-        return len(self.thetas) * len(self.prepared.bases)
+        return len(self.thetas) * len(self.circuit.bases)
 
     def seconds(self, mode: Mode) -> float:
         """What it should cost."""
-        spec = self.prepared.spec.model_copy(update={"mode": mode})
-        return job_seconds(spec, self.circuits, self.shots, shot_seconds=self.prepared.shot_seconds)
+        prepared, _ = self.circuit.prepared()
+        spec = self.circuit.spec.model_copy(update={"mode": mode})
+        return job_seconds(spec, self.circuits, self.shots, prepared.timing)
 
 
-def pack(array: Floats) -> str:
-    """A compressed NumPy file in base 64."""
-    buffer = io.BytesIO()
-    np.save(buffer, array, allow_pickle=False)
-    return base64.b64encode(zlib.compress(buffer.getvalue(), level=1)).decode()
+@dataclass(frozen=True, eq=False)
+class Parcel:
+    """A program that is ready to be sent, without the chains that have gone bad by now."""
 
+    program: Program
+    prepared: Prepared
+    idle_chains: frozenset[int]
 
-def unpack(text: str) -> Floats:
-    """Release 0.1.0 did not compress."""
-    data = base64.b64decode(text)
-    file = data if data.startswith(np.lib.format.MAGIC_PREFIX) else zlib.decompress(data)
-    return np.asarray(np.load(io.BytesIO(file), allow_pickle=False))
+    @classmethod
+    def of(cls, program: Program) -> "Parcel":
+        return cls(program, *program.circuit.prepared())
+
+    def submit(
+        self, where: Session | IBMBackend, tags: list[str], max_seconds: int | None = None
+    ) -> str:
+        """Send it once, and return IBM's id for it."""
+        program = self.program
+        thetas = angles_without(program.thetas, program.circuit.chains, self.idle_chains)
+        return self.prepared.submit(thetas, program.shots, where, tags, max_seconds)

@@ -1,5 +1,6 @@
 """What is known of IBM without loading its client."""
 
+from collections.abc import Sequence
 from pkgutil import resolve_name
 
 from pbpce.limits import Limits
@@ -7,7 +8,7 @@ from pbpce.providers.devices.calibration import Calibration, of_snapshot
 from pbpce.providers.devices.catalogue import FAKE_DEVICES
 from pbpce.providers.devices.prices import ibm_cap, ibm_usage, ibm_waits
 from pbpce.providers.ibm.settings import has_credentials
-from pbpce.providers.interface import Backend, Cap, Journal
+from pbpce.providers.interface import Backend, Cap, Journal, Wait
 from pbpce.providers.provider import Provider, Workload
 from pbpce.result import Usage
 from pbpce.spec import MITIGATION, BackendSpec
@@ -17,7 +18,7 @@ class IbmProvider(Provider):
     """IBM's quantum computers, at the operator's price for a QPU minute."""
 
     name = "ibm"
-    title = "IBM Quantum"
+    title = "IBM hardware"
     description = "A real quantum computer. It has a queue, and costs money."
     default_device = "least-busy"
     options = frozenset({"mode", *MITIGATION})
@@ -50,6 +51,9 @@ class IbmProvider(Provider):
     def usage(self, spec: BackendSpec, limits: Limits, workload: Workload) -> Usage:
         return ibm_usage(spec, limits, workload)
 
+    def rate(self, limits: Limits) -> float:
+        return limits.price_per_minute / 60
+
     def waits(self, spec: BackendSpec, usage: Usage) -> int:
         return ibm_waits(spec, usage)
 
@@ -58,6 +62,10 @@ class IbmProvider(Provider):
 
     def needs_device_alone(self, spec: BackendSpec) -> bool:
         return spec.mode == "session"
+
+    def poll(self, waits: Sequence[Wait]) -> list[Wait | None]:
+        standing: list[Wait | None] = resolve_name("pbpce.providers.ibm.polling:poll")(waits)
+        return standing
 
     def _likeness(self, device: str) -> str:
         """The device's own snapshot, or else that of a typical Heron."""

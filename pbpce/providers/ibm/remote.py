@@ -1,14 +1,21 @@
 """IBM's jobs as its API shows them: found by tag, watched, cancelled and priced."""
 
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+from itertools import count
 from typing import Any
 
-from pydantic import AliasChoices, BaseModel, Field
+from pydantic import AliasChoices, AwareDatetime, BaseModel, Field, TypeAdapter, ValidationError
 
-from pbpce.providers.ibm.connection import Connection
-from pbpce.providers.ibm.transport import TEMPORARY_FAULT, ServiceError
+from pbpce.providers.ibm.client import Client
+from pbpce.providers.ibm.transport import TEMPORARY_FAULT, Service, ServiceError
 from pbpce.providers.ibm.usage import Reported, reported
 
+_MOMENT = TypeAdapter[datetime](AwareDatetime)
 _PROGRESS = ("completed", "running", "queued")
+_PAGE = 200
+"""The most jobs that IBM lists at once."""
 
 
 class JobState(BaseModel):
@@ -32,11 +39,30 @@ class JobState(BaseModel):
 
 
 class RemoteJobs:
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, client: Client, service: Callable[[], Service]) -> None:
+        self._client, self._service = client, service
+
+    def pending(self) -> dict[str, JobState]:
+        """Every job of the instance that is queued or running, in a request for each 200."""
+        states: dict[str, JobState] = {}
+        for skip in count(0, _PAGE):
+            ask = partial(self._api.jobs_get, limit=_PAGE, skip=skip, pending=True)
+            page = self._client.patiently("list the waiting jobs", ask)["jobs"]
+            known = len(states)
+            states |= {job["id"]: JobState(**job["state"]) for job in page if "state" in job}
+            if len(page) < _PAGE or len(states) == known:
+                break
+        return states
+
+    def expected_start(self, job: str) -> datetime | None:
+        """IBM's own estimate, which it does not always give."""
+        try:
+            return _MOMENT.validate_python(self._metrics(job).get("estimated_start_time"))
+        except ValidationError:
+            return None
 
     def tagged(self, tag: str) -> list[str]:
-        listing = self._connection.patiently(
+        listing = self._client.patiently(
             "look for the job", lambda: self._api.jobs_get(limit=20, job_tags=[tag])
         )
         jobs = sorted(listing["jobs"], key=lambda job: (job.get("created", ""), job["id"]))
@@ -52,7 +78,7 @@ class RemoteJobs:
         return jobs[0] if len(jobs) == 1 else min(jobs, key=rank)
 
     def state(self, job: str) -> JobState:
-        found = self._connection.fetch("read the job", lambda: self._api.job_get(job))
+        found = self._client.fetch("read the job", lambda: self._api.job_get(job))
         if found is None:
             return JobState(status="failed", reason="IBM no longer has the job")
         return JobState(**found["state"])
@@ -63,19 +89,21 @@ class RemoteJobs:
                 raise ServiceError("the results are empty")
             return str(results)
 
-        return self._connection.patiently("download the results", download)
+        return self._client.patiently("download the results", download)
 
     def usage(self, job: str) -> Reported:
-        found = self._connection.fetch("read the job's usage", lambda: self._api.job_metadata(job))
-        metrics = found or {}
+        metrics = self._metrics(job)
         usage = metrics.get("usage") or {}
         charged = reported(usage, usage.get("qpu_charge_time_seconds"))
         return charged._replace(executing=(metrics.get("circuits_execution_time_ns") or 0) / 1e9)
 
     def cancel(self, job: str) -> None:
         """It is no error if the job has already ended."""
-        self._connection.fetch("cancel the job", lambda: self._api.job_cancel(job), missing=409)
+        self._client.fetch("cancel the job", lambda: self._api.job_cancel(job), missing=409)
+
+    def _metrics(self, job: str) -> dict[str, Any]:
+        return self._client.fetch("read the job's usage", lambda: self._api.job_metadata(job)) or {}
 
     @property
     def _api(self) -> Any:
-        return self._connection.service.api
+        return self._service().api

@@ -2,6 +2,7 @@
 
 import time
 from datetime import UTC, datetime
+from itertools import count
 from typing import Any
 
 from pydantic import BaseModel
@@ -11,7 +12,8 @@ from pbpce.providers.ibm.connection import Connection
 from pbpce.providers.ibm.ledger import Ledger, SessionEntry
 from pbpce.providers.ibm.transport import NO_SESSIONS, ServiceError
 from pbpce.providers.ibm.usage import reported
-from pbpce.providers.interface import Journal
+from pbpce.providers.interface import Journal, Siblings
+from pbpce.spec import Mode
 
 _CLASSES = {"session": Session, "batch": Batch}
 _CLOCK_SKEW_SECONDS = 30
@@ -33,24 +35,31 @@ class Sessions:
     def __init__(self, connection: Connection, ledger: Ledger, journal: Journal) -> None:
         self._connection, self._ledger, self._journal = connection, ledger, journal
         self._handles: dict[str, Session] = {}
+        self._active: set[str] = set()
 
     def current(self, device: IBMBackend, max_time: int) -> Session | None:
         """The open session, or a new one; None in job mode. May raise ``ServiceError``."""
         for entry in self._ledger.sessions.values():
             if entry.id and not entry.closed:
-                if entry.id not in self._handles:
-                    service = self._connection.service
-                    self._handles[entry.id] = _CLASSES[entry.mode].from_id(entry.id, service)
-                    self._journal.log("session", f"Went on in {entry.mode} {entry.id}.")
-                return self._handles[entry.id]
+                return self._handle(entry.id, entry.mode, device)
         while self._ledger.choice.mode != "job":
             try:
+                if self._ledger.choice.mode == "batch" and (siblings := self._journal.siblings):
+                    return self._shared_batch(device, siblings)
                 return self._open(device, max_time)
             except ServiceError as fault:
                 if fault.code != NO_SESSIONS:
                     raise
                 self._fall_back()
         return None
+
+    def holds_device(self, session: str | None) -> bool:
+        """Whether it is an active session, which bills all its time and has no queue."""
+        if not (entry := self._entry(session)) or entry.mode != "session":
+            return False
+        if session not in self._active:
+            self.refresh()
+        return session in self._active
 
     def mark_active(self, session: str | None) -> None:
         """Note that a job has left the queue, which starts the session's clock."""
@@ -75,27 +84,65 @@ class Sessions:
             if entry.id is None or entry.settled:
                 continue
             details = self._details(entry.id)
+            before = entry.model_copy()
+            (self._active.add if details.state == "active" else self._active.discard)(entry.id)
             if details.state == "closed" or details.accepting_jobs is False:
                 self.mark_ended(entry.id)
             usage = reported(details.usage, details.elapsed_time)
             entry.seconds = _timed_here(entry) if usage.seconds is None else usage.seconds
             entry.units = entry.units if usage.units is None else usage.units
             entry.settled = details.state == "closed"
-            self._ledger.save(entry)
-
-    def close(self) -> None:
-        """Take no more jobs in any of them. IBM lets those that it has finish."""
-        unclosed = [entry for entry in self._ledger.sessions.values() if not entry.closed]
-        # Known sessions first: they are the ones that cost money.
-        for entry in sorted(unclosed, key=lambda entry: entry.id is None):
-            with self._connection.winding_down(f"A {entry.mode} stays open until IBM ends it"):
-                for session in [entry.id] if entry.id else self._strays(entry):
-                    self._close(session)
-                    self._journal.log("session", f"Closed {entry.mode} {session}.")
-                entry.closed = True
+            if entry != before:
                 self._ledger.save(entry)
 
-    def _open(self, device: IBMBackend, max_time: int) -> Session:
+    def close(self) -> None:
+        """Take no more jobs in any of them. IBM lets those that it has finish.
+
+        A study's batch, which costs nothing while it is idle, is left to the study's last job.
+        """
+        unclosed = [entry for entry in self._ledger.sessions.values() if not entry.closed]
+        if unclosed and (siblings := self._journal.siblings) and not siblings.finished():
+            unclosed = [entry for entry in unclosed if not entry.shared]
+        # Known sessions first: they are the ones that cost money.
+        for entry in sorted(unclosed, key=lambda entry: entry.id is None):
+            self._end(entry)
+
+    def _end(self, entry: SessionEntry) -> None:
+        with self._connection.winding_down(f"A {entry.mode} stays open until IBM ends it"):
+            for session in [entry.id] if entry.id else self._strays(entry):
+                self._close(session)
+                self._journal.log("session", f"Closed {entry.mode} {session}.")
+            entry.closed = True
+            self._ledger.save(entry)
+
+    def _handle(self, session: str, mode: Mode, device: IBMBackend) -> Session:
+        """``Session.from_id`` would ask IBM again for what is known here."""
+        if session not in self._handles:
+            self._handles[session] = _CLASSES[mode](device, create_new=False)
+            self._handles[session]._session_id = session
+        return self._handles[session]
+
+    def _shared_batch(self, device: IBMBackend, siblings: Siblings) -> Session:
+        """The first of the study's batches on this device that still takes jobs."""
+        for number in count():
+            key = f"ibm/batch/{self._ledger.choice.instance}/{device.name}/{number}"
+            if (batch := siblings.agree(key)) is None:
+                own = str(self._open(device, max_time=0).session_id)
+                batch = siblings.agree(key, own) or own
+                if batch != own and (spare := self._entry(own)):
+                    self._end(spare)
+            if (entry := self._entry(batch)) is None:
+                entry = self._new_entry(max_time=0)
+                entry.id = batch
+                self._journal.log("session", f"Joined the study's batch {batch}.")
+            entry.shared = True
+            self._ledger.save(entry)
+            self.refresh()
+            if not entry.closed:
+                break
+        return self._handle(batch, "batch", device)
+
+    def _new_entry(self, max_time: int) -> SessionEntry:
         mode = self._ledger.choice.mode
         entry = SessionEntry(
             name=str(len(self._ledger.sessions)),
@@ -104,6 +151,11 @@ class Sessions:
             max_time=max_time if mode == "session" else None,  # a batch's wall time is free
         )
         self._ledger.sessions[entry.name] = entry
+        return entry
+
+    def _open(self, device: IBMBackend, max_time: int) -> Session:
+        entry = self._new_entry(max_time)
+        mode = entry.mode
         self._ledger.save(entry)
         try:
             handle = _CLASSES[mode](device, max_time=entry.max_time)

@@ -22,6 +22,12 @@ class IbmSettings(BaseSettings):
         10, ge=0, description="How long to look for a job whose submission got no answer."
     )
     wait_seconds: float = Field(86_400, gt=0, description="How long one of IBM's jobs may take.")
+    calibration_seconds: float = Field(
+        600, ge=0, description="The age at which a device's calibration is read again."
+    )
+    dry_run_seconds: float = Field(
+        60, ge=0, description="How long to wait for a free dry run; 0 makes none."
+    )
     overrun_seconds: float = Field(
         60, ge=0, description="How long a job in a session may run on past the cap."
     )

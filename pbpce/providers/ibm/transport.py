@@ -5,6 +5,7 @@ silent server, hides the HTTP status in the text of its errors, and sends the AP
 its token cannot be renewed.
 """
 
+import copy
 import logging
 import re
 from collections.abc import Iterable, Sequence
@@ -12,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qiskit_ibm_runtime import QiskitRuntimeService
+from qiskit_ibm_runtime.accounts import Account
 from qiskit_ibm_runtime.api.auth import CloudAuth
 from requests import PreparedRequest, RequestException, Response
 from requests.adapters import HTTPAdapter
@@ -122,10 +124,18 @@ class _Bearer(AuthBase):
 class Service(QiskitRuntimeService):  # type: ignore[misc]
     """One instance of the account, with all its requests on ``transport``."""
 
-    def __init__(self, crn: str, transport: Transport, settings: IbmSettings) -> None:
-        self._crn, self._transport = crn, transport
+    def __init__(
+        self, account: Account, crn: str, transport: Transport, settings: IbmSettings
+    ) -> None:
+        self._signed_in, self._crn, self._transport = account, crn, transport
         resolver = (lambda *_: settings.api_url) if settings.api_url else None
         super().__init__(instance=crn, url_resolver=resolver)
+
+    def _discover_account(self, **_: Any) -> Account:
+        """The client would look in the environment and the saved accounts alone."""
+        account = copy.copy(self._signed_in)
+        account.instance = self._crn
+        return account.validate()
 
     def __setattr__(self, name: str, value: Any) -> None:
         # The client has no setting for this. It makes API clients inside its constructor, and

@@ -15,7 +15,7 @@ from pbpce.spec import MITIGATION, BackendSpec
 
 class AerProvider(Provider):
     name = "aer"
-    title = "Exact simulator"
+    title = "Simulator"
     description = "A perfect quantum computer, simulated by Qiskit Aer. Free."
     simulated = exact = thread_safe = True
     has_devices = False

@@ -7,9 +7,9 @@ import pytest
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.limits import Limits
-from pbpce.providers.backends import open_backend
 from pbpce.providers.devices.chains import Load, good_chains
 from pbpce.providers.interface import MemoryJournal, Request
+from pbpce.providers.registry import provider_of
 from pbpce.spec import BackendSpec
 from tests.standin import StandIn
 
@@ -37,7 +37,7 @@ class Job:
     """One pbpce job's dealings with a backend. Each ``start`` is like a new process."""
 
     def __init__(self, name="ibm:standin", encoding=None, limits=None, **options):
-        self.spec = BackendSpec(name=name, **options)
+        self.spec = BackendSpec(name=name, **{"mode": "session"} | options)
         self.limits = limits or Limits()
         self.encoding = encoding or Encoding(3, 2, 2)
         self.ansatz = Ansatz(self.encoding.qubits, 1)
@@ -46,7 +46,7 @@ class Job:
         self.start()
 
     def start(self):
-        self.backend = open_backend(self.spec, self.limits, self.journal)
+        self.backend = provider_of(self.spec.name).open(self.spec, self.limits, self.journal)
         return self
 
     def transpile(self):
@@ -63,7 +63,7 @@ class Job:
 
     def is_right(self, measurement, number=0):
         """Whether the values are the circuit's own, within their stated errors."""
-        aer = open_backend(BackendSpec(), self.limits, MemoryJournal())
+        aer = provider_of("aer").open(BackendSpec(), self.limits, MemoryJournal())
         by_chain = self._thetas(number, len(measurement.values)).reshape(
             -1, self.ansatz.num_parameters
         )

@@ -8,7 +8,7 @@ from functools import partial
 import pytest
 
 from pbpce.errors import BackendError, CapReachedError, JobCancelledError
-from pbpce.providers.backends import available_backends
+from pbpce.providers.registry import available_backends
 from tests.standin.routes import API_KEY, INSTANCE
 
 SUBMIT, OPEN = "POST /api/v1/jobs", "POST /api/v1/sessions"

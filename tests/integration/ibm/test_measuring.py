@@ -98,8 +98,8 @@ def test_shots_that_ibm_cannot_run_are_refused(new_job, shots):
     [
         ("session", ("batch",), ["batch"], "no session mode; using batch mode"),
         ("session", (), [], "no batch mode; using job mode"),
-        ("batch", ("dedicated", "batch"), ["batch"], "batch mode, as asked"),
-        ("job", ("dedicated", "batch"), [], "job mode, as asked"),
+        ("batch", ("dedicated", "batch"), ["batch"], "Using batch mode"),
+        ("job", ("dedicated", "batch"), [], "Using job mode"),
     ],
 )
 def test_the_mode_is_the_one_asked_for_or_the_best_of_the_plan(

@@ -7,7 +7,7 @@ import pytest
 from qiskit_ibm_runtime import fake_provider
 
 from pbpce.errors import InvalidInputError
-from pbpce.providers.devices.catalogue import FAKE_DEVICES, check_backend, repetition_delay
+from pbpce.providers.devices.catalogue import FAKE_DEVICES, check_backend, timing_of
 from pbpce.spec import BackendSpec
 
 
@@ -23,7 +23,7 @@ def test_the_catalogue_agrees_with_the_installed_client():
 
     assert {name: device["n_qubits"] for name, device in shipped.items()} == FAKE_DEVICES
     for name, device in shipped.items():
-        assert repetition_delay(name) * 1e6 == pytest.approx(device.get("default_rep_delay", 250))
+        assert timing_of(name).rest * 1e6 == pytest.approx(device.get("default_rep_delay", 250))
 
 
 @pytest.mark.parametrize(

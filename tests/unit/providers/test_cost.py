@@ -24,10 +24,12 @@ def test_a_session_also_bills_ibms_wait_and_takes_no_more_than_five_jobs_a_minut
     assert job_seconds(fez(), 1, 1) > 60 / 5
 
 
-@pytest.mark.parametrize(("device", "microseconds"), [("ibm_berlin", 4100), ("phoenix", 18)])
-def test_a_device_is_priced_by_its_own_rest(device, microseconds):
+@pytest.mark.parametrize(
+    ("device", "loading", "microseconds"), [("ibm_berlin", 2, 4100), ("phoenix", 4, 18)]
+)
+def test_a_device_is_priced_by_its_own_loading_and_rest(device, loading, microseconds):
     spec = BackendSpec(name=f"ibm:{device}", mode="batch")
-    assert job_seconds(spec, 1, 10**6) == pytest.approx(2 + microseconds)
+    assert job_seconds(spec, 1, 10**6) == pytest.approx(loading + microseconds)
 
 
 @pytest.mark.parametrize(
