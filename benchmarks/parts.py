@@ -16,9 +16,11 @@ from benchmarks.report import Options, duration, peer, table
 from benchmarks.trials import tally, timed
 from pbpce.numerics.arrays import Ints
 from pbpce.problems.parts import Partition
+from pbpce.problems.posing import pose_partition
 from pbpce.programs.program import Program
 from pbpce.result import Result
 from pbpce.runs.answer import MOST_REFINED_CUTS
+from pbpce.spec import ProblemSpec
 
 COUNTS = (3, 4, 8)
 """Each has a seed of its own, so that every graph meets three."""
@@ -43,9 +45,9 @@ class Match:
 def run(options: Options) -> dict[str, str]:
     most = 40 if options.quick else MAX_NODES
     graphs = {e.path.name: e.read() for e in public_graphs(options, "mincut") if e.nodes <= most}
-    _hold("warm-up", Partition(random_graph(60), "mincut", 4), 0)
+    _hold("warm-up", pose_partition(random_graph(60), ProblemSpec(parts=4)), 0)
     matches = [
-        _hold(name, Partition(graph, "mincut", count), seed)
+        _hold(name, pose_partition(graph, ProblemSpec(parts=count)), seed)
         for name, graph in graphs.items()
         for seed, count in enumerate(COUNTS)
     ]
@@ -97,7 +99,9 @@ def one_hot(partition: Partition) -> Program:
         kron(eye_array(nodes), np.ones((1, count))),
         kron(np.ones((1, nodes)), eye_array(count)),
     ]
-    low, high = (np.repeat([1.0, bound], [nodes, count]) for bound in partition.sizes)
+    low, high = (
+        np.append(np.ones(nodes), ends) for ends in (partition.loads.low, partition.loads.high)
+    )
     return Program(
         labels=tuple(range(size)),
         sense="min",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pbpce.graphs.graph import Graph
-from pbpce.problems.posing import pose
+from pbpce.problems.posing import pose, pose_partition
 from pbpce.programs.reading import read_program
 from pbpce.spec import ProblemSpec
 
@@ -37,6 +37,10 @@ def scattered(nodes, rng, density=0.4, scale=1.0):
 
 def posed(graph, budget=None, **options):
     return pose(graph, ProblemSpec(budget=budget, **options))
+
+
+def partition_of(graph, parts=None, **options):
+    return pose_partition(graph, ProblemSpec(parts=parts, **options))
 
 
 def sample_problem(kind, seed, nodes=12, scale=1.0):

@@ -1,4 +1,4 @@
-"""Simulated annealing from random starts: the classical reference."""
+"""Simulated annealing from random choices: the classical reference."""
 
 from math import inf
 
@@ -8,25 +8,21 @@ from pbpce.classical.alarm import alarm
 from pbpce.classical.cuts.annealing import anneal_cut
 from pbpce.classical.parts.annealing import anneal_partition
 from pbpce.classical.programs.annealing import anneal_program
-from pbpce.numerics.arrays import Bools, Ints
+from pbpce.problems.goals import Choice, Goal
 from pbpce.problems.parts import Partition
 from pbpce.problems.problem import Problem
 
 
 def anneal(
-    problem: Problem, rng: np.random.Generator, *, effort: float = 1, deadline: float = inf
-) -> Bools:
-    """The best selection of a few annealing runs; ``effort`` multiplies their total length.
+    goal: Goal, rng: np.random.Generator, *, effort: float = 1, deadline: float = inf
+) -> Choice:
+    """The best choice of a few annealing runs; ``effort`` multiplies their total length.
 
     It is infeasible only if nothing feasible was found. At ``deadline``, a ``time.monotonic()``
     value, the search ends with its best so far.
     """
-    search = anneal_cut if problem.budget else anneal_program
     with alarm(deadline) as bell:
-        return search(problem, rng, effort, bell)
-
-
-def anneal_parts(partition: Partition, rng: np.random.Generator, *, deadline: float = inf) -> Ints:
-    """As ``anneal``, for a cut into k parts. The answer is always feasible."""
-    with alarm(deadline) as bell:
-        return anneal_partition(partition, rng, bell)
+        if isinstance(goal, Partition):
+            return anneal_partition(goal, rng, effort, bell)
+        assert isinstance(goal, Problem)
+        return (anneal_cut if goal.budget else anneal_program)(goal, rng, effort, bell)

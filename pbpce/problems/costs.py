@@ -25,7 +25,7 @@ def node_costs(
         given = list(given.values())
         notices = ("The costs are numbered from 0 and the nodes are not, so they go by order.",)
     if isinstance(given, str):
-        costs = _attribute_costs(graph, given)
+        costs = attribute(graph, given, _COSTS)
     elif isinstance(given, Mapping):
         costs = _mapped_costs(graph, given)
     elif len(given) == graph.num_nodes:
@@ -39,12 +39,13 @@ def node_costs(
     return costs, notices
 
 
-def _attribute_costs(graph: Graph, name: str) -> Floats:
+def attribute(graph: Graph, name: str, field: str) -> Floats:
+    """The values of a numeric node attribute, with NaN where a node has none."""
     if name not in graph.attributes:
         known = ", ".join(map(repr, graph.attributes))
-        mend = f"use one of {known}" if known else "they have none, so give the costs inline"
+        mend = f"use one of {known}" if known else "they have none, so give the values inline"
         raise InvalidInputError(
-            f"the nodes have no numeric attribute {name!r}; {mend}", field=_COSTS
+            f"the nodes have no numeric attribute {name!r}; {mend}", field=field
         )
     return np.array(graph.attributes[name], dtype=np.float64)
 

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools
-from pbpce.problems.parts import pose_parts
-from pbpce.problems.posing import pose
+from pbpce.problems.posing import pose, pose_partition
 from pbpce.problems.problem import Problem
 from pbpce.programs.subjects import Subject
 from pbpce.result import Answer
@@ -29,6 +28,14 @@ class Goal(Protocol):
     def objective(self) -> Objective | Literal["min", "max"]: ...
 
     @property
+    def sense(self) -> int:
+        """The factor that turns a value into something to minimize."""
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What was assumed in reading the options."""
+
+    @property
     def levels(self) -> int:
         """How many problems the circuit solves, one after another."""
 
@@ -38,8 +45,16 @@ class Goal(Protocol):
     def choice_of(self, selections: Sequence[Bools]) -> Choice:
         """What the selections of the levels so far add up to."""
 
-    def rank(self, choice: Choice, /) -> tuple[bool, float, float]:
+    def value(self, choice: Choice, /) -> float:
+        """The objective, in the user's own sense and units."""
+
+    def feasible(self, choice: Choice, /) -> bool: ...
+
+    def rank(self, choice: Choice, /) -> tuple[float, ...]:
         """A sort key: whether it is infeasible, by how much, and its value as one to minimize."""
+
+    def identity(self, choice: Choice, /) -> bytes:
+        """Equal for choices that count as one answer, as a cut and its mirror image do."""
 
     def decode(self, choice: Choice, /) -> Answer:
         """The choice in the user's own labels and units."""
@@ -50,18 +65,15 @@ class Goal(Protocol):
 
 def pose_goal(subject: Subject, spec: ProblemSpec) -> Goal:
     """The goal that ``spec`` sets, or the reason that it cannot be met."""
-    if spec.parts and isinstance(subject, Graph):
-        return pose_parts(subject, spec)
+    of_moves = (spec.current, spec.max_moves, spec.move_cost)
+    if isinstance(subject, Graph) and (spec.parts or any(each is not None for each in of_moves)):
+        return pose_partition(subject, spec)
     return pose(subject, spec)
 
 
 def levels(goal: Goal) -> int:
-    return 1 if isinstance(goal, Problem) else goal.levels
+    return goal.levels
 
 
 def problem_after(goal: Goal, earlier: Sequence[Bools] = ()) -> Problem:
-    return goal if isinstance(goal, Problem) else goal.problem_after(earlier)
-
-
-def choice_of(goal: Goal, selections: Sequence[Bools]) -> Choice:
-    return selections[0] if isinstance(goal, Problem) else goal.choice_of(selections)
+    return goal.problem_after(earlier)

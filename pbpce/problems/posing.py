@@ -1,5 +1,6 @@
 """From what the user asked for to an exact problem, or to the reason that there is none."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,8 +11,12 @@ from pbpce.numerics.arrays import Ints
 from pbpce.problems.budget import cost_bounds, size_bounds
 from pbpce.problems.constraints import Budget, Constraints
 from pbpce.problems.costs import node_costs
+from pbpce.problems.current import current_of
 from pbpce.problems.form import polynomial
-from pbpce.problems.pins import given_pins
+from pbpce.problems.loads import loads_for
+from pbpce.problems.packing import check_moves, check_room
+from pbpce.problems.parts import Partition, Sides
+from pbpce.problems.pins import given_pins, pinned_parts
 from pbpce.problems.problem import Problem
 from pbpce.problems.reach import check_reach
 from pbpce.spec import ProblemSpec
@@ -21,20 +26,76 @@ if TYPE_CHECKING:
 
 _FOR_GRAPHS = {
     "objective": "a program has its own objective and sense",
-    "budget": "write it as a row of the program",
-    "costs": "write them as a row of the program",
+    "budget": "write it as a constraint of the program",
+    "costs": "write them as a constraint of the program",
     "parts": "a program has no graph to cut",
+    "imbalance": "a program has no graph to cut",
+    "current": "to start from an earlier answer, give it as initial",
+    "max_moves": "write the limit as a constraint of the program",
+    "move_cost": "write it into the program's objective",
 }
 
 
 def pose(subject: "Graph | Program", spec: ProblemSpec) -> Problem:
-    """Resolve labels and options, refusing constraints that plainly cannot be met."""
+    """A cut in two or a program, or the reason that its constraints plainly cannot be met."""
+    if spec.pinned.parts:
+        raise InvalidInputError(
+            "pins to a part need a graph and the option parts; otherwise list the labels as "
+            "'selected' or 'unselected'",
+            field="problem.pinned.parts",
+        )
     return _cut(subject, spec) if isinstance(subject, Graph) else _program(subject, spec)
 
 
-def _cut(graph: Graph, spec: ProblemSpec) -> Problem:
+def pose_partition(graph: Graph, spec: ProblemSpec) -> Partition:
+    """A cut into k parts, or one in two that starts from today's assignment."""
+    partition = _parts(graph, spec) if spec.parts else Sides.of(pose(graph, spec))
+    current, notices = current_of(graph, spec)
+    if current:
+        check_moves(partition.loads, partition.pins, current)
+    return replace(partition, given_current=current, notices=partition.notices + notices)
+
+
+def _parts(graph: Graph, spec: ProblemSpec) -> Partition:
+    assert spec.parts
+    if spec.budget is not None:
+        raise InvalidInputError(
+            "the option budget does not combine with parts, whose shares and imbalance set their "
+            "sizes; leave one out",
+            field="problem.budget",
+        )
+    if spec.pinned.selected or spec.pinned.unselected:
+        raise InvalidInputError(
+            "with parts there is no selected side; list the pinned labels of each part under "
+            "'parts'",
+            field="problem.pinned",
+        )
+    _check_graph(graph, spec)
+    costs, notices = (None, ()) if spec.costs is None else node_costs(graph, spec.costs)
+    loads = loads_for(spec.parts, graph.num_nodes, costs, spec.imbalance)
+    pins = pinned_parts(graph, spec.pinned, loads.count)
+    check_room(graph, loads, pins)
+    return Partition(graph, spec.objective, loads, pins, notices=notices)
+
+
+def _check_graph(graph: Graph, spec: ProblemSpec) -> None:
     if graph.num_edges == 0:
         raise InvalidInputError("the graph has no edges, so there is nothing to cut", field="graph")
+    if spec.pinned.values:
+        raise InvalidInputError(
+            "only a program's variables have values; pin a node as 'selected' or 'unselected', or "
+            "under 'parts'",
+            field="problem.pinned.values",
+        )
+
+
+def _cut(graph: Graph, spec: ProblemSpec) -> Problem:
+    _check_graph(graph, spec)
+    if spec.imbalance is not None:
+        raise InvalidInputError(
+            "imbalance is the tolerance of parts; for a cut in two, give a range as the budget",
+            field="problem.imbalance",
+        )
     if spec.budget is None and spec.objective == "mincut":
         raise InvalidInputError(
             "mincut needs a budget: a number of nodes, a share such as 'half', or a range",

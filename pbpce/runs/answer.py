@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pbpce.classical import annealing, refinement
+from pbpce.classical.annealing import anneal
+from pbpce.classical.refinement import refine
 from pbpce.graphs.graph import Graph
 from pbpce.method.paper import binarization
 from pbpce.method.settings import Place
 from pbpce.method.state import State
 from pbpce.numerics.arrays import Bools
 from pbpce.problems.chance import random_value
-from pbpce.problems.goals import Choice, Goal, choice_of, problem_after
+from pbpce.problems.goals import Choice, Goal
 from pbpce.problems.parts import Partition
 from pbpce.result import CircuitAnswer, CircuitSize, Reference, Result, StopReason, Usage
 from pbpce.runs.plan import Plan
@@ -42,7 +43,7 @@ class Outcome(NamedTuple):
     earlier: Sequence[Bools]
     """The selections of all levels but the last."""
     candidates: Sequence[State]
-    """The answer of each start of the last level, with the circuit's best first."""
+    """The answer of each start of the last level, with the circuit's best goal."""
     stages: int
     stop_reason: StopReason
     usage: Usage
@@ -53,18 +54,20 @@ def assemble(
     goal: Goal, spec: Spec, plan: Plan, outcome: Outcome, mapper: Mapper, seconds: float
 ) -> Result:
     """The searches share the ``seconds`` that are left of the time limit."""
-    best, first = outcome.candidates[0], problem_after(goal)
-    choices = [choice_of(goal, [*outcome.earlier, each.selected]) for each in outcome.candidates]
-    is_cut, values = isinstance(first.subject, Graph), np.array(best.values)
+    best = outcome.candidates[0]
+    choices = [goal.choice_of([*outcome.earlier, each.selected]) for each in outcome.candidates]
+    is_cut, values = isinstance(goal.subject, Graph), np.array(best.values)
     worth = MOST_REFINED_CUTS if is_cut and not spec.solver.restarts else None
     annealed, refined, hurried = _search(goal, plan, outcome, choices[:worth], mapper, seconds)
-    ranks: Callable[[Choice], Any] = goal.rank
-    answer = _answer(goal, min([choices[0], *refined], key=ranks))
+    choice = min([choices[0], *refined], key=goal.rank)
+    answer = goal.decode(choice)
     reference = goal.value(annealed) if goal.feasible(annealed) else None
-    chance = goal.random_value() if isinstance(goal, Partition) else random_value(goal)
+    chance = (
+        goal.random_value() if isinstance(goal, Partition) else random_value(goal.problem_after())
+    )
 
-    notices = [*first.subject.notices, *first.notices, *spec.backend.notices]
-    notices += _notices(plan, outcome, feasible=answer["feasible"], hurried=hurried)
+    notices = [*goal.subject.notices, *goal.notices, *spec.backend.notices]
+    notices += _notices(plan, outcome, feasible=answer.feasible, hurried=hurried)
     return Result(
         objective=goal.objective,
         refined=plan.refine,
@@ -76,13 +79,14 @@ def assemble(
             values=best.values,
             standard_errors=best.errors or [0.0] * len(values),
             ideal_values=best.ideal or None,
-            **_answer(goal, choices[0]),
+            **dict(goal.decode(choices[0])),
         ),
         reference=Reference(
             annealing_value=reference,
             random_value=chance,
             annealing_cut=reference if is_cut else None,
             random_cut=chance if is_cut else None,
+            current_value=goal.current_value() if isinstance(goal, Partition) else None,
         ),
         registers=plan.registers,
         qubits=plan.registers * plan.qubits,
@@ -95,7 +99,8 @@ def assemble(
         theta=best.theta,
         settings=plan.as_used(spec),
         notices=notices,
-        **answer,
+        cost=goal.cost(choice),
+        **dict(answer),
     )
 
 
@@ -103,10 +108,6 @@ def _search(
     goal: Goal, plan: Plan, outcome: Outcome, choices: list[Choice], mapper: Mapper, seconds: float
 ) -> tuple[Choice, list[Choice], bool]:
     """The reference, each choice refined, and whether the time limit cut either short."""
-    anneal: Callable[..., Choice] = annealing.anneal
-    refine: Callable[..., Choice] = refinement.refine
-    if isinstance(goal, Partition):
-        anneal, refine = annealing.anneal_parts, refinement.refine_parts
     now, seconds = time.monotonic(), max(seconds, GRACE_SECONDS)
 
     def run(search: Callable[..., Choice], share: float) -> tuple[Choice, bool]:
@@ -119,21 +120,6 @@ def _search(
         searches.append(partial(run, partial(refine, goal, choice, rng), 1))
     (annealed, *refined), late = zip(*mapper(lambda search: search(), searches), strict=True)
     return annealed, refined, any(late)
-
-
-def _answer(goal: Goal, choice: Choice) -> dict[str, Any]:
-    """The fields of an ``Answer``. Of k parts, the first counts as selected."""
-    value = goal.value(choice)
-    answer = {
-        "value": value,
-        "feasible": goal.feasible(choice),
-        "violations": goal.violations(choice),
-    }
-    if isinstance(goal, Partition):
-        parts = goal.labels_of(choice)
-        return answer | {"selected": parts[0], "parts": parts, "cut": value, "cost": len(parts[0])}
-    cut = value if isinstance(goal.subject, Graph) else None
-    return answer | {"selected": goal.labels_of(choice), "cut": cut, "cost": goal.cost(choice)}
 
 
 def _notices(plan: Plan, outcome: Outcome, *, feasible: bool, hurried: bool) -> Iterator[str]:

@@ -1,1 +1,1 @@
-"""Searches for a cut into k parts of equal size."""
+"""Searches for a cut into k parts, and for any cut that starts from today's assignment."""

@@ -9,11 +9,10 @@ import pytest
 from benchmarks.parts import even, one_hot
 from benchmarks.program_peers import penalty_form
 from benchmarks.program_trials import gap_cell
-from pbpce.problems.parts import Partition
 from pbpce.problems.posing import pose
 from pbpce.programs.reading import read_program
 from pbpce.spec import ProblemSpec
-from tests.sample_problems import grid, path
+from tests.sample_problems import grid, partition_of, path
 
 ROWS = [
     {"terms": [[0, 1], [1, 1]], "max": 1},
@@ -33,7 +32,7 @@ def test_the_penalties_are_least_exactly_where_the_rows_hold(rows):
 
 
 def test_one_hot_variables_have_the_partitions_cut_and_sizes():
-    partition = Partition(grid(2, 4), "mincut", 3)
+    partition = partition_of(grid(2, 4), 3)
     problem = pose(one_hot(partition), ProblemSpec())
     for parts in np.random.default_rng(0).integers(3, size=(20, 8)):
         selected = np.eye(3, dtype=bool)[parts].ravel()
@@ -42,7 +41,7 @@ def test_one_hot_variables_have_the_partitions_cut_and_sizes():
 
 
 def test_a_peers_uneven_parts_are_evened_at_least_cost():
-    parts = even(Partition(path(9), "mincut", 3), np.array([0, 0, 1, 1, 1, 1, 2, 2, 2]))
+    parts = even(partition_of(path(9), 3), np.array([0, 0, 1, 1, 1, 1, 2, 2, 2]))
     assert parts.tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
 
 

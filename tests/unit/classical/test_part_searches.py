@@ -6,17 +6,16 @@ import numpy as np
 import pytest
 from numpy.random import default_rng
 
-from pbpce.classical.annealing import anneal_parts
-from pbpce.classical.refinement import refine_parts
-from pbpce.problems.parts import Partition
-from tests.sample_problems import graph_of, grid, path, scattered
+from pbpce.classical.annealing import anneal
+from pbpce.classical.refinement import refine
+from tests.sample_problems import graph_of, grid, partition_of, path, scattered
 
 
 def refine_from_one_part(partition, rng, **options):
-    return refine_parts(partition, np.zeros(partition.graph.num_nodes, dtype=int), rng, **options)
+    return refine(partition, np.zeros(partition.graph.num_nodes, dtype=int), rng, **options)
 
 
-@pytest.fixture(params=[refine_from_one_part, anneal_parts])
+@pytest.fixture(params=[refine_from_one_part, anneal])
 def search(request):
     return request.param
 
@@ -38,7 +37,9 @@ def optimum(partition):
 @pytest.mark.parametrize("objective", ["mincut", "maxcut"])
 @pytest.mark.parametrize(("nodes", "count", "scale"), [(11, 2, 1), (9, 3, 1e-9), (7, 4, 1e12)])
 def test_small_graphs_agree_with_brute_force(search, objective, nodes, count, scale):
-    partition = Partition(scattered(nodes, default_rng(count), 0.6, scale), objective, count)
+    partition = partition_of(
+        scattered(nodes, default_rng(count), 0.6, scale), count, objective=objective
+    )
     cut = feasible_cut(partition, search(partition, default_rng(0)))
     assert cut == pytest.approx(optimum(partition), abs=1e-9 * scale)
 
@@ -55,22 +56,22 @@ def test_small_graphs_agree_with_brute_force(search, objective, nodes, count, sc
     ids=["pair", "a node a part", "isolated", "zero weights", "complete"],
 )
 def test_corner_cases(search, graph, count, cut):
-    partition = Partition(graph, "mincut", count)
+    partition = partition_of(graph, count)
     assert feasible_cut(partition, search(partition, default_rng(0))) == cut
 
 
 def test_a_seed_repeats(search):
-    partition = Partition(scattered(30, default_rng(0)), "mincut", 3)
+    partition = partition_of(scattered(30, default_rng(0)), 3)
     assert np.array_equal(search(partition, default_rng(1)), search(partition, default_rng(1)))
 
 
 def test_a_deadline_that_has_passed_leaves_time_only_for_repair(search):
-    partition = Partition(grid(20, 20), "mincut", 64)
+    partition = partition_of(grid(20, 20), 64)
     assert partition.feasible(search(partition, default_rng(0), deadline=0))
 
 
 def test_refinement_turns_stripes_into_squares_and_leaves_its_start_alone():
-    partition, stripes = Partition(grid(16, 16), "mincut", 4), np.arange(256) // 64
+    partition, stripes = partition_of(grid(16, 16), 4), np.arange(256) // 64
     stripes.flags.writeable = False
     assert partition.value(stripes) == 48
-    assert feasible_cut(partition, refine_parts(partition, stripes, default_rng(0))) == 32
+    assert feasible_cut(partition, refine(partition, stripes, default_rng(0))) == 32

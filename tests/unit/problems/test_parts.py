@@ -5,13 +5,7 @@ import pytest
 from numpy.random import default_rng
 
 from pbpce.errors import InvalidInputError
-from pbpce.problems.parts import pose_parts
-from pbpce.spec import ProblemSpec
-from tests.sample_problems import graph_of, path, scattered
-
-
-def partition_of(graph, parts, **options):
-    return pose_parts(graph, ProblemSpec(parts=parts, **options))
+from tests.sample_problems import graph_of, partition_of, path, scattered
 
 
 def any_feasible(problem, rng):
@@ -61,7 +55,6 @@ def test_chance_is_the_mean_of_all_feasible_partitions(count):
     ("graph", "options", "field"),
     [
         (path(9), {"budget": "half"}, "problem.budget"),
-        (path(9), {"costs": [1] * 9}, "problem.costs"),
         (path(9), {"pinned": {"selected": [0]}}, "problem.pinned"),
         (path(2), {}, "problem.parts"),
         (graph_of(5, []), {}, "graph"),
