@@ -21,6 +21,7 @@ def refine(
     The answer never ranks below ``choice``. It is infeasible only if nothing feasible was found.
     At ``deadline``, a ``time.monotonic()`` value, the search ends with its best so far.
     """
+    found: Choice
     with alarm(deadline) as bell:
         if isinstance(goal, Partition):
             found = refine_partition(goal, choice, rng, bell)

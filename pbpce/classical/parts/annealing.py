@@ -62,7 +62,8 @@ def anneal_partition(
 def random_parts(partition: Partition, rng: np.random.Generator) -> Ints:
     """Parts of about the right numbers of nodes."""
     nodes, room = partition.graph.num_nodes, partition.loads.high.cumsum()
-    return np.searchsorted(room, (rng.permutation(nodes) + 0.5) * room[-1] / nodes)
+    places: Floats = (rng.permutation(nodes) + 0.5) * room[-1] / nodes
+    return np.searchsorted(room, places)
 
 
 def cool(
