@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -12,12 +13,14 @@ from pydantic import RootModel
 from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
 from pbpce.jobs import (
     MAX_DRAWN_EDGES,
+    Approval,
     Drawing,
     Event,
     EventPage,
     Job,
     JobPage,
     JobStage,
+    Overview,
     ProgramDrawing,
     StagePage,
     Status,
@@ -25,14 +28,17 @@ from pbpce.jobs import (
     StoredGraph,
     StoredProgram,
 )
+from pbpce.money import Grouping, Interval, Pause, UsagePage
 from pbpce.programs.export import AnswerFormat
 from pbpce.programs.options import FileOptions
 from pbpce.programs.subjects import Subject
 from pbpce.result import Course, Estimate, Result
+from pbpce.result.result import WhichAnswer
 from pbpce.studies.remote import Studies
-from pbpce.wire.calls import JSON, WaitTimeoutError, call, changes, only_once
+from pbpce.wire.budgets import Budgets
+from pbpce.wire.calls import JSON, WaitTimeoutError, call, changes, given, only_once, pages
 from pbpce.wire.subjects import drawn_graph, drawn_program, upload_route, written_out
-from pbpce.wire.submission import JobRequest
+from pbpce.wire.submission import JobChanges, JobRequest
 from pbpce.wire.transport import ServiceError, Transport
 from pbpce.wire.validation import Model, build_spec, validated
 
@@ -66,6 +72,7 @@ class Client:
         self._transport = Transport(url, api_key, timeout=timeout, retries=retries)
         self._reopen = partial(Client, url, api_key, timeout=timeout, retries=retries)
         self.studies = Studies(self._transport, self._job_request)
+        self.budgets = Budgets(self._transport)
 
     def __enter__(self) -> Self:
         return self
@@ -105,21 +112,27 @@ class Client:
         *,
         name: str | None = None,
         priority: int = 0,
+        project: str | None = None,
+        webhook: str | None = None,
         idempotency_key: str | None = None,
         **options: Any,
     ) -> Job:
         """Queue a job. ``graph``, which may be a program, and ``options`` are ``pbpce.solve``'s.
 
-        What ``upload`` returns does too. ``initial_job`` is a finished job to start from.
+        What ``upload`` returns does too. ``initial_job`` is a finished job to start from, and
+        ``current_job`` one whose answer is today's assignment.
         Give an ``idempotency_key`` of your own to make a second run of your program safe as well.
         """
         headers = only_once(idempotency_key)
-        body = self._job_body(graph, options | {"budget": budget}, name=name, priority=priority)
+        more = {"name": name, "priority": priority, "project": project, "webhook": webhook}
+        body = self._job_body(graph, options | {"budget": budget}, **more)
         return self._call(Job, "POST", "/v1/jobs", content=body, headers=headers)
 
-    def estimate(self, graph: Any, budget: Any = None, **options: Any) -> Estimate:
+    def estimate(
+        self, graph: Any, budget: Any = None, *, project: str | None = None, **options: Any
+    ) -> Estimate:
         """What ``submit`` with these arguments is likely to use and cost, and the most."""
-        body = self._job_body(graph, options | {"budget": budget})
+        body = self._job_body(graph, options | {"budget": budget}, project=project)
         return self._call(Estimate, "POST", "/v1/estimates", content=body, headers=JSON)
 
     def job(self, job: Job | str) -> Job:
@@ -127,17 +140,20 @@ class Client:
         return self._call(Job, "GET", _path(job))
 
     def jobs(
-        self, *, status: Status | Sequence[Status] = (), backend: str = "", name: str = ""
+        self,
+        *,
+        status: Status | Sequence[Status] = (),
+        backend: str = "",
+        name: str = "",
+        owner: str = "",
+        project: str = "",
+        approval: Approval | None = None,
     ) -> Iterator[Job]:
-        """Your jobs, newest first, fetched a page at a time."""
+        """Your jobs, or for an admin everyone's, newest first, fetched a page at a time."""
         filters = {"status": status, "backend": backend, "name": name}
-        params = {key: value for key, value in filters.items() if value}
-        while True:
-            page = self._call(JobPage, "GET", "/v1/jobs", params=params)
+        filters |= {"owner": owner, "project": project, "approval": approval or ""}
+        for page in pages(self._transport, JobPage, "/v1/jobs", filters):
             yield from page.items
-            if page.next_cursor is None:
-                return
-            params["cursor"] = page.next_cursor
 
     def watch(self, job: Job | str, *, timeout: float | None = None) -> Iterator[Job]:
         """The job now, and after each change until it has finished."""
@@ -172,7 +188,7 @@ class Client:
     def result(self, job: Job | str) -> Result:
         """The result now, or a ``ServiceError`` with status 409 if there is none."""
         result = self._call(Result, "GET", _path(job, "/result"))
-        return result.with_course(partial(self._course, job))
+        return result.with_course(partial(self._course, job), partial(self._archive, job))
 
     def stages(self, job: Job | str, *, after: int = 0, model: bool = False) -> list[JobStage]:
         """The measured stages; with ``model``, also those that a device job ran on the model."""
@@ -182,13 +198,28 @@ class Client:
     def events(self, job: Job | str) -> list[Event]:
         return self._call(EventPage, "GET", _path(job, "/events")).items
 
-    def partition(self, job: Job | str, format: AnswerFormat = "csv") -> bytes:
-        """Every node's side or part, or every variable's value, as the content of a file."""
-        return self._download(_path(job, "/partition"), format)
+    def partition(
+        self,
+        job: Job | str,
+        format: AnswerFormat = "csv",
+        *,
+        answer: WhichAnswer = "refined",
+        solution: int | None = None,
+    ) -> bytes:
+        """Every node's side or part, or every variable's value, as the content of a file.
+
+        ``answer`` may ask for the circuit's own signs, and ``solution`` for one of ``solutions``.
+        """
+        which = {"answer": None if answer == "refined" else answer, "solution": solution}
+        return self._download(_path(job, "/partition"), format=format, **which)
+
+    def archive(self, job: Job | str) -> bytes:
+        """The zip file that ``pbpce.load`` opens."""
+        return self._download(_path(job, "/archive"))
 
     def circuit(self, job: Job | str, format: Literal["qasm", "qpy"] = "qasm") -> bytes:
         """The transpiled circuit, as OpenQASM 3 or QPY."""
-        return self._download(_path(job, "/circuit"), format)
+        return self._download(_path(job, "/circuit"), format=format)
 
     def cancel(self, job: Job | str) -> Job:
         return self._call(Job, "POST", _path(job, "/cancel"))
@@ -200,6 +231,42 @@ class Client:
 
     def delete(self, job: Job | str) -> None:
         self._transport.send("DELETE", _path(job), done_before=404)
+
+    def update(self, job: Job | str, **changes: Any) -> Job:
+        """Change the job's ``name`` or ``project``, or its ``priority`` while it is queued."""
+        body = validated(JobChanges, changes).model_dump_json(exclude_unset=True)
+        return self._call(Job, "PATCH", _path(job), content=body, headers=JSON)
+
+    def approve(self, job: Job | str) -> Job:
+        """For admins: let a pending job go. To refuse it, cancel it."""
+        return self._call(Job, "POST", _path(job, "/approve"))
+
+    def pause_hardware(self) -> Pause:
+        """For admins: send nothing new to a paid provider. Jobs wait, and lose nothing."""
+        return self._call(Pause, "POST", "/v1/hardware/pause")
+
+    def resume_hardware(self) -> Pause:
+        return self._call(Pause, "POST", "/v1/hardware/resume")
+
+    def overview(self) -> Overview:
+        """The service's version and state, and your rights and spending."""
+        return self._call(Overview, "GET", "/v1/overview")
+
+    def usage(
+        self,
+        by: Grouping | Sequence[Grouping] = "owner",
+        *,
+        every: Interval | None = None,
+        start: date | datetime | str | None = None,
+        end: date | datetime | str | None = None,
+    ) -> UsagePage:
+        """Your spending, or for an admin everyone's. A date as ``end`` includes that whole day."""
+        params = given({"by": by, "every": every, "from": start, "to": end})
+        return self._call(UsagePage, "GET", "/v1/usage", params=params)
+
+    def _archive(self, job: Job | str) -> bytes:
+        with self._reopen() as client:
+            return client.archive(job)
 
     def _course(self, job: Job | str) -> Course:
         """What ``Result.plot`` needs. By the time it is called, this client may be closed."""
@@ -227,6 +294,10 @@ class Client:
                     field="initial_job",
                 )
             more["initial_job"] = _id(initial)
+        if isinstance(options.get("current"), Job):
+            options["current_job"] = options.pop("current")
+        if (current := options.pop("current_job", None)) is not None:
+            more["current_job"] = _id(current)
         spec = build_spec(**options)  # First, so that a slip costs no upload.
         if isinstance(subject, str | os.PathLike):
             subject = self.upload(subject, **reading)
@@ -236,8 +307,8 @@ class Client:
             more |= written_out(subject, reading)
         return validated(JobRequest, dict(spec) | more)
 
-    def _download(self, path: str, format: str) -> bytes:
-        return self._transport.send("GET", path, params={"format": format}).content
+    def _download(self, path: str, **params: Any) -> bytes:
+        return self._transport.send("GET", path, params=given(params)).content
 
     def _call(self, model: type[Model], method: str, path: str, **content: Any) -> Model:
         return call(self._transport, model, method, path, **content)

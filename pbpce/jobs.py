@@ -23,6 +23,7 @@ MAX_DRAWN_EDGES = 500_000
 
 Kind = Literal["graph", "program"]
 Approval = Literal["pending", "approved"]
+Action = Literal["approve", "prioritize", "cancel", "resume", "repeat", "delete"]
 
 _DEFAULTS = Spec().model_dump()
 
@@ -135,6 +136,9 @@ class Job(Record):
     )
     updated_at: datetime
     version: int = Field(description="Grows with every change but the job's place in the queue.")
+    actions: list[Action] = Field(
+        [], description="What its state allows now. Only an admin may approve."
+    )
 
     @property
     def finished(self) -> bool:

@@ -1,10 +1,13 @@
 """The service's records of money: budgets, spending, and a job's price."""
 
+import re
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field
 
+from pbpce.errors import InvalidInputError
 from pbpce.result import Estimate, Record
 from pbpce.spec import Options
 
@@ -12,10 +15,22 @@ Period = Literal["month", "quarter", "year"]
 Grouping = Literal["owner", "project", "backend"]
 Interval = Literal["day", "month"]
 
-NAME_PATTERN = r"^[^\s\p{Cc}](\P{Cc}*[^\s\p{Cc}])?$"
-Name = Annotated[str, Field(max_length=100, pattern=NAME_PATTERN)]
-"""A project's or a budget's: one line, with no space at either end to make two look alike."""
+_NAME = r"^[^\x00-\x20\x7f]([^\x00-\x1f\x7f]*[^\x00-\x20\x7f])?$"
+_NAME_LENGTH = 100
+Project = Annotated[str, Field(max_length=_NAME_LENGTH, pattern=_NAME)]
+"""One line, with no space at either end that would make two projects look alike."""
 Dollars = Annotated[float, Field(ge=0, le=1e12, strict=True)]
+
+
+def check_budget_name(name: str) -> str:
+    """A budget is named as a project is, but its name must also fit into a URL's path."""
+    if len(name) > _NAME_LENGTH or not re.fullmatch(_NAME, name) or "/" in name or name in "..":
+        raise InvalidInputError(
+            f"a budget cannot be named {name[:60]!r}; use one line of at most {_NAME_LENGTH} "
+            "characters, with no slash, and no space at either end",
+            field="name",
+        )
+    return name
 
 
 class Spend(NamedTuple):
@@ -59,7 +74,6 @@ class Prospect(Record):
 
     refusal: str | None = Field(None, description="Why it would be refused, if it would.")
     needs_approval: bool = Field(False, description="Whether it would wait for an admin.")
-    hold: float = Field(0, description="US dollars that budgets would keep for it.")
 
 
 class BudgetTerms(Options):
@@ -73,7 +87,7 @@ class BudgetTerms(Options):
     owners: Annotated[list[str], Field(min_length=1, max_length=1_000)] | None = Field(
         None, description="The names of the keys that it covers. Null covers all."
     )
-    project: Name | None = Field(
+    project: Project | None = Field(
         None, description="A project's name, on one line and with no space at either end."
     )
     approve_over: Dollars | None = Field(
@@ -114,6 +128,14 @@ class UsagePage(Record):
     """Spending by period, with the largest first in each."""
 
     items: list[UsageItem]
+
+    def to_csv(self, groups: Sequence[str]) -> str:
+        """As text that a spreadsheet can open safely. ``groups`` are the first columns."""
+        from pbpce.graphs.export import csv_text
+
+        columns = [*dict.fromkeys(groups), "jobs", "qpu_seconds", "cost"]
+        items = (item.model_dump(mode="json") for item in self.items)
+        return csv_text([columns, *([item[name] for name in columns] for item in items)])
 
 
 class Pause(Record):

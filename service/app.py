@@ -3,7 +3,6 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
-from importlib.metadata import version
 
 from fastapi import Depends, FastAPI
 from fastapi.middleware import Middleware
@@ -15,6 +14,7 @@ from pbpce.operations.routine import Routine
 from pbpce.operations.settings import Settings
 from pbpce.store.jobs import polls
 from pbpce.store.sql.database import Database
+from pbpce.store.statistics import VERSION
 
 from .access import LocalUntilKeyed, authenticate, find_callers
 from .batching import Batcher
@@ -31,6 +31,7 @@ from .routes import (
     graphs,
     health,
     jobs,
+    money,
     outputs,
     programs,
     stream,
@@ -38,6 +39,7 @@ from .routes import (
 )
 from .watching import Watcher
 
+_RESOURCES = (jobs, outputs, archives, stream, graphs, programs, studies, money, capacity, chips)
 _STREAM_INTERVAL = 0.2
 
 
@@ -48,8 +50,8 @@ def create_app(settings: Settings | None = None, limits: Limits | None = None) -
     registry.register(StoreCollector(db))
     app = Application(
         title="pbpce",
-        summary="Budget-constrained graph cuts on quantum hardware.",
-        version=version("pbpce"),
+        summary="Graph cuts and programs on quantum hardware.",
+        version=VERSION,
         docs_url=None,
         redoc_url=None,
         separate_input_output_schemas=False,
@@ -62,7 +64,7 @@ def create_app(settings: Settings | None = None, limits: Limits | None = None) -
     app.state.polls = Batcher(partial(polls.answer, db))
     app.state.marks = Watcher(partial(polls.marks, db), _STREAM_INTERVAL)
     answer_errors(app)
-    for resource in (jobs, outputs, archives, stream, graphs, programs, studies, capacity, chips):
+    for resource in _RESOURCES:
         app.include_router(
             resource.router,
             prefix="/v1",
@@ -82,7 +84,7 @@ def _middleware(db: Database, registry: CollectorRegistry) -> list[Middleware]:
             Middleware(
                 CORSMiddleware,
                 allow_origins=db.settings.cors_origins,
-                allow_methods=["GET", "POST", "DELETE"],
+                allow_methods=["GET", "POST", "PUT", "PATCH", "DELETE"],
                 allow_headers=["*"],
                 expose_headers=["Content-Disposition", "ETag", "Location", "Retry-After"],
             )

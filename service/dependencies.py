@@ -1,5 +1,6 @@
 """What handlers are given. Each is a coroutine, which FastAPI calls without a thread."""
 
+from collections.abc import Awaitable, Callable
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
@@ -7,6 +8,9 @@ from fastapi import Depends, HTTPException, Request
 from pbpce.errors import LimitExceededError
 from pbpce.limits import Limits
 from pbpce.store.sql.database import Database
+from pbpce.wire.validation import Model, parse_json, validated
+
+_SMALL_BODY = 2**20
 
 
 async def _database(request: Request) -> Database:
@@ -40,3 +44,14 @@ async def _body(request: Request, limits: OperatorLimits) -> bytes:
 
 
 RawBody = Annotated[bytes, Depends(_body)]
+
+
+def json_body(model: type[Model]) -> Callable[..., Awaitable[Model]]:
+    """The dependency that reads a small JSON body, and words its faults as a job's are."""
+
+    async def read(body: RawBody) -> Model:
+        if len(body) > _SMALL_BODY:
+            raise HTTPException(413, f"this route takes a body of at most {_SMALL_BODY:,} bytes")
+        return validated(model, parse_json(body))
+
+    return read

@@ -6,7 +6,7 @@ It imports no SQL, so a child process starts quickly.
 import hashlib
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from pbpce.graphs.unpacking import unpack
 from pbpce.jobs import Drawing, ProgramDrawing
 from pbpce.limits import Limits
 from pbpce.method.initial import initial_from
+from pbpce.money import Quote
 from pbpce.problems.goals import Goal, pose_goal
 from pbpce.programs import storage as program_storage
 from pbpce.programs.export import File, export_answer
@@ -31,10 +32,12 @@ from pbpce.programs.subjects import (
     to_bytes,
 )
 from pbpce.programs.summary import ProgramSummary
+from pbpce.providers.registry import provider_of
 from pbpce.result import Estimate, Result
 from pbpce.runs.estimate import estimate
 from pbpce.runs.planning.planner import Givens, make_plan, with_seed
 from pbpce.spec import Spec
+from pbpce.spec.problem import Placement
 from pbpce.wire.bounds import check_node_lists, fit_to_keep, parse_body
 from pbpce.wire.submission import JobRequest
 from pbpce.wire.validation import validated
@@ -50,6 +53,13 @@ class Packed:
     @classmethod
     def of(cls, subject: Subject) -> Self:
         return cls(summarize(subject), to_bytes(subject))
+
+
+class Checked(NamedTuple):
+    """A job as the store takes it: with its seed and mode settled, and a price if it has one."""
+
+    spec: Spec
+    quote: Quote | None = None
 
 
 def read_file(data: bytes, *, limits: Limits | None = None, **options: Any) -> Packed:
@@ -81,12 +91,17 @@ def job_in(document: Any, limits: Limits) -> tuple[JobRequest, Packed | None]:
     return bare, None if job.graph is None else Packed.of(job.graph.to_graph(limits))
 
 
-def check_job(packed: bytes, spec: Spec, limits: Limits, initial: Result | None = None) -> Spec:
-    """The spec with its seed drawn, unless a worker would have to refuse it."""
+def check_job(packed: bytes, spec: Spec, limits: Limits, initial: Result | None = None) -> Checked:
+    """Refuse whatever a worker would have to."""
     spec = with_seed(fit_to_keep(spec, limits))
     goal, givens = _pose(packed, spec, initial)
-    make_plan(goal, spec, limits, givens)
-    return spec
+    provider = provider_of(spec.backend.name)
+    if not (provider.paid or provider.has_devices):
+        make_plan(goal, spec, limits, givens)
+        return Checked(spec)
+    priced = estimate(goal, spec, limits, givens)
+    backend = spec.backend.model_copy(update={"mode": priced.mode or spec.backend.mode})
+    return Checked(spec.model_copy(update={"backend": backend}), Quote.of(priced))
 
 
 def estimate_job(
@@ -94,6 +109,11 @@ def estimate_job(
 ) -> Estimate:
     goal, givens = _pose(packed, spec, initial)
     return estimate(goal, spec, limits, givens)
+
+
+def placement(packed: bytes, result: Result) -> Placement:
+    """An earlier job's answer, as today's assignment for another."""
+    return Placement.of(result, from_bytes(packed).labels)
 
 
 def fingerprint(packed: bytes, job: JobRequest) -> str:

@@ -9,6 +9,7 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
 from pbpce.jobs import Job, Kind, Stored
+from pbpce.money import Quote
 from pbpce.result import Result
 from pbpce.spec import Options, Spec
 from pbpce.store import graphs
@@ -20,8 +21,8 @@ from pbpce.wire.submission import JobRequest
 
 from .access import Who
 from .dependencies import Db, OperatorLimits, RawBody
-from .graph_work import Packed, read_job
-from .offload import on_body
+from .graph_work import Packed, placement, read_job
+from .offload import on_body, on_graph
 
 
 class Named(Options):
@@ -62,10 +63,22 @@ class Intake:
     subject: Packed
     initial: Result | None
 
-    def submission(self, spec: Spec, idempotency: Idempotency | None) -> Submission:
+    def submission(
+        self, spec: Spec, quote: Quote | None = None, idempotency: Idempotency | None = None
+    ) -> Submission:
         job, subject = self.job, self.subject
         source = job.graph_id or job.program_id or graphs.NewGraph(subject.summary, subject.data)
-        return Submission(source, spec, job.name, job.priority, idempotency, job.initial_job)
+        return Submission(
+            source,
+            spec,
+            name=job.name,
+            priority=job.priority,
+            idempotency=idempotency,
+            initial_job=job.initial_job,
+            project=job.project,
+            webhook=job.webhook,
+            quote=quote,
+        )
 
 
 async def resolve(db: Database, caller: Caller, job: JobRequest, inline: Packed | None) -> Intake:
@@ -74,7 +87,16 @@ async def resolve(db: Database, caller: Caller, job: JobRequest, inline: Packed 
     initial = None
     if job.initial_job is not None:
         initial = await run_in_threadpool(queries.result, db, caller, job.initial_job)
+    if job.current_job is not None:
+        job = await _with_current(db, caller, job, job.current_job)
     return Intake(job, subject, initial)
+
+
+async def _with_current(db: Database, caller: Caller, job: JobRequest, job_id: str) -> JobRequest:
+    earlier = await run_in_threadpool(queries.job, db, caller, job_id)
+    result = await run_in_threadpool(queries.result, db, caller, job_id)
+    current = await on_graph(placement, await load_subject(db, caller, earlier), result)
+    return job.model_copy(update={"problem": job.problem.model_copy(update={"current": current})})
 
 
 async def load_subject(db: Database, caller: Caller, job: JobRequest | Job) -> Packed:

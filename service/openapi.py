@@ -3,11 +3,16 @@
 from typing import Any
 
 from fastapi import FastAPI
+from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from pbpce.wire.submission import JobRequest
+from pbpce.money import BudgetTerms
+from pbpce.studies.request import StudyRequest
+from pbpce.wire.submission import JobChanges, JobRequest
 
 from .problem_details import ProblemDetails
+
+CSV = "text/csv; charset=utf-8"
 
 _EDGES = [["a", "b", 2.5], ["b", "c"], ["c", "d", 4], ["d", "e", 3]]
 _JOBS: dict[str, dict[str, Any]] = {
@@ -29,6 +34,10 @@ _JOBS: dict[str, dict[str, Any]] = {
         },
     },
     "Three equal parts": {"graph": {"edges": _EDGES}, "problem": {"parts": 3}},
+    "Unequal parts, near today's layout": {
+        "graph": {"edges": _EDGES},
+        "problem": {"parts": [0.6, 0.4], "current": [["a", "b", "e"], ["c", "d"]], "max_moves": 2},
+    },
     "A program": {
         "program": {
             "sense": "max",
@@ -43,6 +52,14 @@ _JOBS: dict[str, dict[str, Any]] = {
         "backend": {"name": "fake:fez", "shots": 2000},
     },
 }
+_STUDY = {
+    "job": {"graph": {"edges": _EDGES}},
+    "vary": {"problem.budget": [1, 2], "solver.seed": [1, 2, 3]},
+    "control": True,
+}
+_BUDGET = {"dollars": 5000, "period": "quarter", "approve_over": 100}
+_MODELS = (JobRequest, StudyRequest, JobChanges, BudgetTerms, ProblemDetails)
+_REFERENCE = "#/components/schemas/{model}"
 
 
 def _body(media_type: str, schema: dict[str, str], examples: dict[str, Any]) -> dict[str, Any]:
@@ -51,7 +68,14 @@ def _body(media_type: str, schema: dict[str, str], examples: dict[str, Any]) -> 
     return {"requestBody": {"required": True, "content": content}}
 
 
-JOB_BODY = _body("application/json", {"$ref": "#/components/schemas/JobRequest"}, _JOBS)
+def _json_body(model: type[BaseModel], examples: dict[str, Any]) -> dict[str, Any]:
+    return _body("application/json", {"$ref": _REFERENCE.format(model=model.__name__)}, examples)
+
+
+JOB_BODY = _json_body(JobRequest, _JOBS)
+STUDY_BODY = _json_body(StudyRequest, {"Budgets and seeds": _STUDY})
+CHANGES_BODY = _json_body(JobChanges, {"A new name and priority": {"name": "racks", "priority": 5}})
+BUDGET_BODY = _json_body(BudgetTerms, {"For the whole lab": _BUDGET})
 _FILE = "application/octet-stream", {"type": "string", "format": "binary"}
 FILE_BODY = _body(*_FILE, {"An edge table": "source,target,weight\na,b,2.5\nb,c,1\nc,d,4\n"})
 PROGRAM_BODY = _body(
@@ -70,8 +94,7 @@ class Application(FastAPI):
     def openapi(self) -> dict[str, Any]:
         if self.openapi_schema is None:
             _, extra = models_json_schema(
-                [(JobRequest, "validation"), (ProblemDetails, "validation")],
-                ref_template="#/components/schemas/{model}",
+                [(model, "validation") for model in _MODELS], ref_template=_REFERENCE
             )
             super().openapi()["components"]["schemas"] |= extra["$defs"]
         return super().openapi()

@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from pbpce.errors import InvalidInputError
+from pbpce.graphs.summary import Columns
 from pbpce.store import errors
 from pbpce.wire.validation import explain
 
@@ -21,7 +22,7 @@ MEDIA_TYPE = "application/problem+json"
 _MAX_DETAIL = 2_000
 _MEANINGS = {
     401: "The API key is missing, unknown or revoked.",
-    403: "The Host or Origin is foreign, or the key may not have so much time, room or priority.",
+    403: "The Host or Origin is foreign, an admin's key is needed, or a budget or cap forbids it.",
     404: "There is no such thing, or it is another key's.",
     409: "The request does not fit the present state of things.",
     413: "The body is over the limit.",
@@ -41,22 +42,21 @@ class ProblemDetails(BaseModel):
     detail: str = Field(description="The bad value and the mend, written for the user.")
     field: str | None = Field(None, description="The dotted path of the value at fault.")
     line: int | None = Field(None, description="The line of the file at fault.")
+    columns: Columns | None = Field(None, description="Those of a table that was refused.")
 
 
 def problem(
     status: int,
     detail: str,
     *,
-    field: str | None = None,
-    line: int | None = None,
     headers: Mapping[str, str] | None = None,
+    **about: Any,
 ) -> Response:
     # The detail quotes the request, which can be of any length and need not be valid Unicode.
     detail = detail[:_MAX_DETAIL].encode(errors="replace").decode()
-    details = ProblemDetails(
-        title=HTTPStatus(status).phrase, status=status, detail=detail, field=field, line=line
-    )
-    return Response(details.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)
+    details = ProblemDetails(title=HTTPStatus(status).phrase, status=status, detail=detail, **about)
+    absent = {name for name, value in details if value is None}
+    return Response(details.model_dump_json(exclude=absent), status, headers, MEDIA_TYPE)
 
 
 def refusals(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -97,7 +97,8 @@ def problem_for(error: Exception) -> Response:
         case ClientDisconnect():
             return problem(400, "the connection closed before the body had come")
         case InvalidInputError():
-            return problem(422, str(error), field=error.field, line=error.line)
+            columns = getattr(error, "columns", None)
+            return problem(422, str(error), field=error.field, line=error.line, columns=columns)
         case errors.ForbiddenError():
             return problem(403, str(error))
         case errors.NotFoundError():

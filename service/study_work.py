@@ -2,13 +2,16 @@
 
 import hashlib
 import json
+from typing import NamedTuple
 
+from pbpce.errors import InvalidInputError
 from pbpce.limits import Limits
+from pbpce.money import Quote
 from pbpce.result import Result
 from pbpce.spec import Spec
 from pbpce.studies.checks import for_each_job, seeded_runs
 from pbpce.studies.design import Combination, Design
-from pbpce.studies.estimate import StudyEstimate, estimate_study
+from pbpce.studies.estimate import StudyEstimate, estimate_jobs, total
 from pbpce.studies.request import StudyRequest
 from pbpce.wire.bounds import fit_to_keep, parse_body
 from pbpce.wire.submission import JobRequest
@@ -18,29 +21,47 @@ from . import graph_work
 from .graph_work import Packed
 
 
+class CheckedStudy(NamedTuple):
+    runs: list[Combination]
+    quotes: list[Quote | None]
+    """Each job's, with a control's after its run's."""
+
+
 def read_study(body: bytes, limits: Limits) -> tuple[Design, JobRequest, Packed | None]:
     """The design in a request's body, and its job as ``job_in`` gives it."""
     asked = dict(validated(StudyRequest, parse_body(body, limits)))
     job, inline = graph_work.job_in(asked.pop("job"), limits)
+    for name in ("project", "webhook"):
+        if (value := asked.pop(name)) is not None:
+            if getattr(job, name) not in (None, value):
+                raise InvalidInputError(f"{name} and job.{name} differ; keep one", field=name)
+            job = job.model_copy(update={name: value})
     return Design(**asked), job, inline
 
 
 def check_study(
     packed: bytes, design: Design, base: Spec, limits: Limits, initial: Result | None
-) -> list[Combination]:
-    """The runs with their seeds drawn, unless a worker would have to refuse one."""
+) -> CheckedStudy:
+    """The runs with their seeds and modes settled, unless a worker would have to refuse one."""
     runs = _runs(design, base, limits)
-    for_each_job(design, runs, lambda spec: graph_work.check_job(packed, spec, limits, initial))
-    return runs
+    jobs = for_each_job(
+        design, runs, lambda job: graph_work.check_job(packed, job, limits, initial)
+    )
+    settled = [
+        Combination(run.settings, run.spec.model_copy(update={"backend": job.spec.backend}))
+        for run, job in zip(runs, jobs[:: 1 + design.control], strict=True)
+    ]
+    return CheckedStudy(settled, [job.quote for job in jobs])
 
 
 def price_study(
     packed: bytes, design: Design, base: Spec, limits: Limits, initial: Result | None
-) -> StudyEstimate:
+) -> tuple[StudyEstimate, CheckedStudy]:
     runs = _runs(design, base, limits)
-    return estimate_study(
+    jobs = estimate_jobs(
         design, runs, limits, lambda spec: graph_work.estimate_job(packed, spec, limits, initial)
     )
+    return total(design, runs, limits, jobs), CheckedStudy(runs, [*map(Quote.of, jobs)])
 
 
 def fingerprint(packed: bytes, design: Design, job: JobRequest) -> str:

@@ -25,6 +25,8 @@ def upgrade() -> None:
         keys.alter_column("qpu_allowance", existing_type=sa.Double(), nullable=True)
         keys.add_column(sa.Column("notify_url", sa.Text()))
     op.add_column("workers", sa.Column("version", sa.Text()))
+    op.add_column("studies", sa.Column("objective", sa.Text()))
+    op.add_column("study_rows", sa.Column("own_cost_cap", sa.Double()))
     for table in ("jobs", "studies"):
         for name in ("owner_name", "project", "webhook"):
             op.add_column(table, sa.Column(name, sa.Text()))
@@ -68,6 +70,7 @@ def _extend_jobs() -> None:
     _index("jobs", "owner_name", "number")
     _index("jobs", "project", "number")
     _index("jobs", "wake_at")
+    _index("jobs", "initial_job")
 
 
 def _index(table: str, *columns: str) -> None:

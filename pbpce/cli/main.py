@@ -8,7 +8,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from pbpce.cli import archives, keys, local, operate, remote, serve, studies, sweep
+from pbpce.cli import archives, keys, local, money, operate, remote, serve, studies, sweep
 from pbpce.cli.failures import diagnose
 from pbpce.cli.output import emit, say
 
@@ -24,6 +24,7 @@ _PANELS: dict[str, _Commands] = {
         remote.cancel,
         remote.resume,
     ],
+    "People and money": [money.usage, money.approve],
     "Running a service": _Commands([serve.serve, *operate.COMMANDS]),
 }
 _HELP = ["-h", "--help"]
@@ -55,6 +56,8 @@ def _commands(wanted: str) -> Any:
         app.command(rich_help_panel=panel)(command)
     if not alone:
         app.add_typer(studies.studies, name="studies", rich_help_panel="With a service")
+        app.add_typer(money.budgets, name="budgets", rich_help_panel="People and money")
+        app.add_typer(money.hardware, name="hardware", rich_help_panel="People and money")
         app.add_typer(keys.keys, name="keys", rich_help_panel="Running a service")
     return _with_bare_switches(typer.main.get_command(app))
 

@@ -12,9 +12,6 @@ from pydantic import Field, StrictInt, TypeAdapter, ValidationError
 Known = Mapping[str, "Known | TypeAdapter[Any]"]
 """For each option of a group, the values that a client accepts, or the options inside it."""
 
-AGENT = "python-httpx/"
-"""How their User-Agent begins. Later clients send one of their own."""
-
 
 def _options(**kinds: Any) -> dict[str, Any]:
     return {
@@ -98,11 +95,20 @@ def without_later_defaults(
     return kept
 
 
-def as_listed(job: Mapping[str, Any]) -> dict[str, Any]:
-    """The job, with whatever release 0.2 would refuse moved from ``spec`` to ``later_options``.
+def may_have_sent(user_agent: str) -> bool:
+    """They send httpx's own User-Agent, and later clients send one that names pbpce."""
+    return user_agent.startswith("python-httpx/")
+
+
+def readable_page(page: Mapping[str, Any]) -> dict[str, Any]:
+    """The jobs, with whatever release 0.2 would refuse moved from ``spec`` to ``later_options``.
 
     A page also holds jobs that were sent in other ways, and one of them must not spoil the rest.
     """
+    return {**page, "items": [_readable(job) for job in page["items"]]}
+
+
+def _readable(job: Mapping[str, Any]) -> dict[str, Any]:
     spec, later = _split(job["spec"], _RELEASE_0_2)
     return {**job, "spec": spec, "later_options": later} if later else dict(job)
 

@@ -6,6 +6,7 @@ from platformdirs import user_data_path
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from pbpce.errors import InvalidInputError
 from pbpce.jobs import MAX_PRIORITY
 
 Names = Annotated[tuple[str, ...], NoDecode]
@@ -96,3 +97,18 @@ class Settings(BaseSettings):
     @classmethod
     def _split_at_commas(cls, value: object) -> object:
         return value.replace(",", " ").split() if isinstance(value, str) else value
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _check_secret(cls, secret: SecretStr | None) -> SecretStr | None:
+        if secret is not None:
+            from standardwebhooks import Webhook
+
+            try:
+                Webhook(secret.get_secret_value())
+            except Exception:  # The library has no base class for what it raises.
+                raise InvalidInputError(
+                    "PBPCE_WEBHOOK_SECRET must be base64, with or without whsec_ before it; "
+                    "`openssl rand -base64 32` makes one"
+                ) from None
+        return secret

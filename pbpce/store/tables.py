@@ -110,7 +110,7 @@ jobs = sa.Table(
     sa.Column("value", sa.Double),
     sa.Column("circuit_value", sa.Double),
     sa.Column("circuit_feasible", sa.Boolean),
-    sa.Column("initial_job", Text),
+    sa.Column("initial_job", Text, index=True),
     sa.Column("study_id", Text, index=True),
     sa.Column("search_name", Text),  # case-folded here, as the databases fold differently
     sa.Column("owner_name", Text),
@@ -126,9 +126,7 @@ jobs = sa.Table(
     _required("qpu_hold", sa.Double, server_default="0"),
     # Taking turns, and waiting.
     _required("admin_priority", sa.Integer, server_default="0"),  # only this crosses owners
-    _required(
-        "device", Text, server_default=sa.text("''")
-    ),  # the one that it needs for itself, if any
+    _required("device", Text, server_default=sa.text("''")),  # if it needs one for itself
     sa.Column("turn_at", sa.Double),  # when a worker last took it
     sa.Column("waiting_reason", Text),
     sa.Column("waiting_since", sa.Double),
@@ -166,7 +164,8 @@ studies = sa.Table(
     sa.Column("owner_name", Text),
     sa.Column("project", Text),
     sa.Column("webhook", Text),
-    sa.Column("cost_cap", sa.Double),  # what qpu_cap comes to, where only time is billed
+    sa.Column("cost_cap", sa.Double),  # likewise
+    sa.Column("objective", Text),  # null where it is varied, and in studies of release 0.2
     sa.UniqueConstraint("owner", "idempotency_key"),
 )
 
@@ -178,6 +177,7 @@ study_rows = sa.Table(
     _required("settings", Text),
     sa.Column("control_of", Text),  # the job whose final α this one takes
     sa.Column("own_cap", sa.Double),  # as asked for; the job's qpu_cap is its share of the study's
+    sa.Column("own_cost_cap", sa.Double),  # likewise, in dollars
     sa.Column("figures", Text),  # taken from the result once, so that a poll reads no results
 )
 

@@ -11,13 +11,15 @@ from pbpce.studies.design import Design, Vary
 from pbpce.studies.estimate import StudyEstimate
 from pbpce.studies.request import StudyRequest
 from pbpce.studies.study import Study, StudyHead, StudyPage
-from pbpce.wire.calls import JSON, call, changes, only_once
+from pbpce.wire.calls import JSON, call, changes, given, only_once, pages
 from pbpce.wire.submission import JobRequest
 from pbpce.wire.transport import Transport
 from pbpce.wire.validation import validated
 
 _PATH = "/v1/studies"
-_ANY_SERVICE = Limits.model_construct(max_study_jobs=10**6, max_qpu_seconds=math.inf)
+_ANY_SERVICE = Limits.model_construct(
+    max_study_jobs=10**6, max_qpu_seconds=math.inf, max_cost=math.inf
+)
 """The service's limits apply, not this machine's."""
 
 
@@ -35,32 +37,32 @@ class Studies:
         *,
         name: str | None = None,
         priority: int = 0,
+        project: str | None = None,
+        webhook: str | None = None,
         idempotency_key: str | None = None,
         **options: Any,
     ) -> Study:
         """Queue what ``pbpce.sweep`` would run. The other arguments are ``Client.submit``'s."""
         headers = only_once(idempotency_key)
-        body = self._body(graph, vary, options, name=name, priority=priority)
+        more = {"name": name, "priority": priority, "project": project, "webhook": webhook}
+        body = self._body(graph, vary, options, **more)
         return call(self._transport, Study, "POST", _PATH, content=body, headers=headers)
 
-    def estimate(self, graph: Any, vary: Vary | None = None, **options: Any) -> StudyEstimate:
+    def estimate(
+        self, graph: Any, vary: Vary | None = None, *, project: str | None = None, **options: Any
+    ) -> StudyEstimate:
         """What ``submit`` with these arguments would use and cost, over all its jobs."""
-        path, body = f"{_PATH}/estimate", self._body(graph, vary, options)
+        path, body = f"{_PATH}/estimate", self._body(graph, vary, options, project=project)
         return call(self._transport, StudyEstimate, "POST", path, content=body, headers=JSON)
 
     def get(self, study: StudyHead | str) -> Study:
         """The study as it stands now, with its rows so far."""
         return call(self._transport, Study, "GET", _path(study))
 
-    def list(self) -> Iterator[StudyHead]:
-        """Your studies, newest first, fetched a page at a time."""
-        params: dict[str, str] = {}
-        while True:
-            page = call(self._transport, StudyPage, "GET", _PATH, params=params)
+    def list(self, *, owner: str = "", project: str = "") -> Iterator[StudyHead]:
+        """Your studies, or for an admin everyone's, newest first, fetched a page at a time."""
+        for page in pages(self._transport, StudyPage, _PATH, {"owner": owner, "project": project}):
             yield from page.items
-            if page.next_cursor is None:
-                return
-            params["cursor"] = page.next_cursor
 
     def watch(self, study: StudyHead | str, *, timeout: float | None = None) -> Iterator[Study]:
         """The study now, and after each change until it has finished."""
@@ -72,12 +74,26 @@ class Studies:
             latest = now
         return latest
 
+    def archive(self, study: StudyHead | str) -> bytes:
+        """The zip file that ``pbpce.load`` opens, with every job that has a result."""
+        return self._transport.send("GET", _path(study, "/archive")).content
+
+    def approve(self, study: StudyHead | str) -> Study:
+        """For admins: let a pending study go. To refuse it, cancel it."""
+        return call(self._transport, Study, "POST", _path(study, "/approve"))
+
     def cancel(self, study: StudyHead | str) -> Study:
         return call(self._transport, Study, "POST", _path(study, "/cancel"))
 
-    def resume(self, study: StudyHead | str, *, max_qpu_seconds: float | None = None) -> Study:
+    def resume(
+        self,
+        study: StudyHead | str,
+        *,
+        max_qpu_seconds: float | None = None,
+        max_cost: float | None = None,
+    ) -> Study:
         """Go on with its failed and cancelled jobs, under a new cap if one is given."""
-        params = {} if max_qpu_seconds is None else {"max_qpu_seconds": max_qpu_seconds}
+        params = given({"max_qpu_seconds": max_qpu_seconds, "max_cost": max_cost})
         self._transport.send("POST", _path(study, "/resume"), params=params, done_before=409)
         return self.get(study)
 

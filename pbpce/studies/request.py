@@ -3,7 +3,7 @@
 from pydantic import Field, SkipValidation
 
 from pbpce.studies.design import Design
-from pbpce.wire.submission import JobRequest
+from pbpce.wire.submission import JobRequest, ProjectLabel, Webhook
 
 
 class StudyRequest(Design):
@@ -11,3 +11,5 @@ class StudyRequest(Design):
 
     # The job is checked apart, so that its faults read as they do in a job of its own.
     job: SkipValidation[JobRequest] = Field(description="What POST /v1/jobs takes.")
+    project: ProjectLabel = Field(None, description="The same as job.project.")
+    webhook: Webhook = Field(None, description="The same as job.webhook.")

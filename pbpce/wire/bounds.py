@@ -7,10 +7,18 @@ import numpy as np
 
 from pbpce.errors import LimitExceededError
 from pbpce.limits import Limits
-from pbpce.spec import Pins, Spec
+from pbpce.spec import Spec
 from pbpce.wire.validation import parse_json
 
-_NODE_LISTS = (("costs",), ("pinned", "selected"), ("pinned", "unselected"))
+_NODE_LISTS = (
+    "costs",
+    "current",
+    "current.selected",
+    "current.unselected",
+    "pinned.selected",
+    "pinned.unselected",
+    "pinned.values",
+)
 _SPARE_MARKS = 200_000
 
 
@@ -32,24 +40,28 @@ def parse_body(body: bytes, limits: Limits) -> Any:
 
 def check_node_lists(job: Any, limits: Limits) -> None:
     """Refuse more costs or pins than any graph has nodes, before each is found fault with."""
-    for keys in _NODE_LISTS:
+    for path in (f"problem.{name}" for name in _NODE_LISTS):
         items = job
-        for key in ("problem", *keys):
+        for key in path.split("."):
             items = items.get(key) if isinstance(items, dict) else None
         if isinstance(items, list | dict):
-            limits.check("max_nodes", len(items), field=".".join(("problem", *keys)))
+            limits.check("max_nodes", len(items), field=path)
 
 
 def fit_to_keep(spec: Spec, limits: Limits) -> Spec:
     """The spec with each pin once, unless it is still too long for every poll to return."""
-    # By repr, since a pin is any JSON value until it has been looked up.
-    once = {
-        side: list({repr(pin): pin for pin in pins}.values()) for side, pins in spec.problem.pinned
-    }
-    problem = spec.problem.model_copy(update={"pinned": Pins(**once)})
+    pins = spec.problem.pinned
+    once = {"selected": _once(pins.selected), "unselected": _once(pins.unselected)}
+    parts = {"parts": pins.parts and [_once(part) for part in pins.parts]}
+    problem = spec.problem.model_copy(update={"pinned": pins.model_copy(update=once | parts)})
     spec = spec.model_copy(update={"problem": problem})
     limits.check("max_spec_bytes", len(spec.model_dump_json().encode()), field="problem")
     return spec
+
+
+def _once(pins: list[Any]) -> list[Any]:
+    # By repr, since a pin is any JSON value until it has been looked up.
+    return list({repr(pin): pin for pin in pins}.values())
 
 
 def _count_outside_strings(text: bytes, marks: bytes) -> int:

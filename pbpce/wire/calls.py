@@ -2,7 +2,7 @@
 
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol, TypeVar
 
 from pbpce.errors import InvalidInputError, PbpceError
@@ -36,6 +36,23 @@ def call(transport: Transport, model: type[Model], method: str, path: str, **con
     except ValueError as error:
         message = f"the reply to {path} is no {model.__name__}; is this a pbpce service?"
         raise ServiceError(message, reply.status_code) from error
+
+
+def given(params: Mapping[str, Any]) -> dict[str, Any]:
+    """The query parameters that are set. A service of an earlier release may lack the others."""
+    return {name: value for name, value in params.items() if value not in (None, "", (), [])}
+
+
+def pages(
+    transport: Transport, model: type[Model], path: str, filters: Mapping[str, Any]
+) -> Iterator[Model]:
+    """Each page of a list in turn."""
+    params = given(filters)
+    while True:
+        yield (page := call(transport, model, "GET", path, params=params))
+        if (cursor := dict(page)["next_cursor"]) is None:
+            return
+        params["cursor"] = cursor
 
 
 def only_once(idempotency_key: str | None) -> dict[str, str]:

@@ -5,8 +5,9 @@ from collections import Counter
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from pbpce.errors import InvalidInputError
 from pbpce.jobs import Overview, WorkerPage
-from pbpce.providers.devices.catalogue import FAKE_DEVICES
+from pbpce.providers import registry
 from pbpce.store import statistics
 from pbpce.store.queue import workers
 
@@ -46,9 +47,12 @@ def list_workers(db: Db) -> WorkerPage:
 
 @router.get("/overview")
 def get_overview(db: Db, caller: Who) -> Overview:
-    """The caller's jobs by status, the number of workers, and QPU seconds spent and allowed."""
+    """The caller's jobs by status, rights and spending, and the state of the service."""
     return statistics.overview(db, caller)
 
 
 def _width(backend: str) -> int | None:
-    return FAKE_DEVICES.get(backend.partition(":")[2].removeprefix("ibm_"))
+    try:
+        return registry.provider_of(backend).qubits(backend.partition(":")[2])
+    except InvalidInputError:  # a plug-in that only the workers have
+        return None

@@ -2,20 +2,24 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse
 
-from pbpce.jobs import Job, JobPage, Status
+from pbpce.compatibility import released
+from pbpce.jobs import Approval, Job, JobPage, Status
+from pbpce.money import Quote
 from pbpce.result import Estimate
 from pbpce.store.errors import NotFoundError
-from pbpce.store.jobs import commands, deletion, queries
+from pbpce.store.jobs import amendments, commands, deletion, queries
+from pbpce.wire.submission import JobChanges
 
 from .. import graph_work
 from ..access import Who
-from ..dependencies import Db, OperatorLimits
+from ..dependencies import Db, OperatorLimits, json_body
 from ..intake import PostedJob
 from ..offload import on_graph
-from ..openapi import JOB_BODY
+from ..openapi import CHANGES_BODY, JOB_BODY
 from ..problem_details import refusals
 from ..rates import rated
 
@@ -30,6 +34,8 @@ IdempotencyKey = Annotated[
         description="Repeating a request with the same key gives the job that it made before.",
     ),
 ]
+OfOwner = Annotated[str | None, Query(description="The name of the key that sent it.")]
+OfProject = Annotated[str | None, Query(description="The project's whole name.")]
 
 
 @router.get("/jobs/{job_id}", responses=refusals(404))
@@ -55,11 +61,11 @@ async def submit_job(
 ) -> Job:
     """Check a job and queue it. `Location` is where to poll."""
     asked, subject = posted.job, posted.subject
-    spec = await on_graph(graph_work.check_job, subject, asked.spec, limits, posted.initial)
+    checked = await on_graph(graph_work.check_job, subject, asked.spec, limits, posted.initial)
     idempotency = None
     if key:
         idempotency = commands.Idempotency(key, graph_work.fingerprint(subject.data, asked))
-    submission = posted.submission(spec, idempotency)
+    submission = posted.submission(checked.spec, checked.quote, idempotency)
     job = await run_in_threadpool(commands.submit, db, caller, submission, limits)
     request.scope["job_id"] = job.id  # for the request log
     response.headers["Location"] = f"{request.url.path}/{job.id}"
@@ -72,27 +78,66 @@ async def submit_job(
     responses=refusals(404, 409, 413, 415, 429),
     openapi_extra=JOB_BODY,
 )
-async def estimate_job(posted: PostedJob, limits: OperatorLimits) -> Estimate:
-    """What a job is likely to use and cost, and the most. Nothing is stored or run."""
-    return await on_graph(
-        graph_work.estimate_job, posted.subject, posted.job.spec, limits, posted.initial
-    )
+async def estimate_job(posted: PostedJob, db: Db, caller: Who, limits: OperatorLimits) -> Estimate:
+    """What a job is likely to use and cost, the most, and whether the caller may have that now.
+
+    Nothing is stored or run.
+    """
+    spec = posted.job.spec
+    estimate = await on_graph(graph_work.estimate_job, posted.subject, spec, limits, posted.initial)
+    submission = posted.submission(spec, Quote.of(estimate))
+    prospect = await run_in_threadpool(commands.foresee, db, caller, submission, limits)
+    return estimate.model_copy(update=dict(prospect))
 
 
-@router.get("/jobs")
+@router.get("/jobs", response_model=JobPage)
 def list_jobs(
+    request: Request,
     db: Db,
     caller: Who,
     status: Annotated[list[Status], Query(default_factory=list, description="Any of these.")],
-    backend: Annotated[str | None, Query(description="A backend, or `ibm` or `fake`.")] = None,
-    name: Annotated[str | None, Query(max_length=200, description="Part of the name.")] = None,
+    backend: Annotated[str | None, Query(description="A backend, or a provider.")] = None,
+    name: Annotated[
+        str | None, Query(max_length=200, description="Part of the name, or how the id begins.")
+    ] = None,
+    owner: OfOwner = None,
+    project: OfProject = None,
+    approval: Annotated[
+        Approval | None, Query(description="`pending`: waits for an admin.")
+    ] = None,
     cursor: Annotated[str | None, Query(description="The last page's `next_cursor`.")] = None,
     limit: Annotated[int, Query(ge=1, le=1_000)] = 50,
-) -> JobPage:
-    """The caller's jobs, newest first."""
-    return queries.page(
-        db, caller, status=status, backend=backend, name=name, cursor=cursor, limit=limit
+) -> JobPage | Response:
+    """The caller's jobs, or for an admin everyone's, newest first."""
+    page = queries.page(
+        db,
+        caller,
+        status=status,
+        backend=backend,
+        name=name,
+        owner=owner,
+        project=project,
+        approval=approval,
+        cursor=cursor,
+        limit=limit,
     )
+    if released.may_have_sent(request.headers.get("user-agent", "")):
+        return JSONResponse(released.readable_page(page.model_dump(mode="json")))
+    return page
+
+
+@router.patch("/jobs/{job_id}", responses=refusals(404, 409, 413, 415), openapi_extra=CHANGES_BODY)
+def change_job(
+    job_id: str, changes: Annotated[JobChanges, Depends(json_body(JobChanges))], db: Db, caller: Who
+) -> Job:
+    """Rename a job, move it to another project, or change its priority while it is queued."""
+    return amendments.change(db, caller, job_id, changes)
+
+
+@router.post("/jobs/{job_id}/approve", responses=refusals(404, 409))
+def approve_job(job_id: str, db: Db, caller: Who) -> Job:
+    """For admins: let a pending job go. To refuse it, cancel it."""
+    return amendments.approve(db, caller, job_id)
 
 
 @router.post("/jobs/{job_id}/cancel", responses=refusals(404, 409))

@@ -21,6 +21,7 @@ RELEASED = {
     "pbpce.jobs": "Job JobPage JobStage StagePage Event EventPage StoredGraph Drawing Worker "
     "WorkerPage Overview Status",
     "pbpce.limits": "Limits",
+    "pbpce.money": "BudgetTerms SpendingBudget UsageItem UsagePage Pause Quote",
 }
 
 

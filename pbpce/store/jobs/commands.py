@@ -9,22 +9,23 @@ import sqlalchemy as sa
 from pbpce.errors import InvalidInputError
 from pbpce.jobs import Job
 from pbpce.limits import Limits
-from pbpce.money import Prospect, Quote, Spend
+from pbpce.money import Prospect, Quote
+from pbpce.operations.settings import Settings
 from pbpce.spec import Spec
 from pbpce.store import graphs, tables
 from pbpce.store.errors import ConflictError, ForbiddenError, ThrottledError
 from pbpce.store.graphs import NewGraph
 from pbpce.store.jobs import queries, transitions
+from pbpce.store.jobs.actions import STOPPED
 from pbpce.store.money import held, pricing
 from pbpce.store.money.pricing import Exposure
 from pbpce.store.people import admission, quotas
 from pbpce.store.people.admission import Application
 from pbpce.store.people.keys import Caller
-from pbpce.store.queue import queues
+from pbpce.store.queue import queues, receivers
 from pbpce.store.sql.database import Database, new_id
 from pbpce.store.sql.dialects import NOW
 from pbpce.store.studies import holds
-from pbpce.store.studies.holds import STOPPED
 from pbpce.store.tables import jobs
 from pbpce.studies.design import capped
 
@@ -76,14 +77,21 @@ def foresee(db: Database, caller: Caller, submission: Submission, limits: Limits
 
 
 def prospect(db: Database, caller: Caller, submission: Submission, asked: Application) -> Prospect:
-    hold = (asked.hold or Spend()).dollars
+    """A refusal that neither time nor an admin's money would mend is raised, as bad input."""
     try:
-        quotas.check_priority(db.settings, caller, submission.priority)
+        check_terms(db.settings, caller, submission)
         with db.read() as connection:
             approval = admission.foresee(connection, db.settings, asked)
-    except (ForbiddenError, ThrottledError, InvalidInputError) as error:
-        return Prospect(refusal=str(error), hold=hold)
-    return Prospect(needs_approval=approval == "pending", hold=hold)
+    except (ForbiddenError, ThrottledError) as error:
+        return Prospect(refusal=str(error))
+    return Prospect(needs_approval=approval == "pending")
+
+
+def check_terms(settings: Settings, caller: Caller, submission: Submission) -> None:
+    """Refuse a webhook or a priority that the operator does not allow."""
+    if submission.webhook is not None:
+        receivers.check_webhook(submission.webhook, settings)
+    quotas.check_priority(settings, caller, submission.priority)
 
 
 def application(
@@ -196,7 +204,6 @@ def shared_columns(
 ) -> dict[str, Any]:
     """What a new job has in common with the others of its study. An inline graph is stored."""
     graph = submission.graph
-    quotas.check_priority(db.settings, caller, submission.priority)
     if isinstance(graph, NewGraph):
         quotas.check_room(connection, db.settings, caller, len(graph.data))
         graph_id, summary = graphs.insert(connection, caller, graph, inline=True), graph.summary
@@ -230,9 +237,10 @@ def _insert(
 ) -> sa.RowMapping:
     spec = submission.spec
     exposure = Exposure.of_job(spec.backend, submission.quote, limits)
-    if exposure:
+    if exposure and not spec.backend.max_cost:
         # Written into the spec, so that a worker with another default keeps to it.
         spec = capped(spec, exposure.cap.seconds)
+    check_terms(db.settings, caller, submission)
     keep_initial_job(connection, caller, submission)
     approval = admission.admit(connection, db.settings, application(caller, submission, exposure))
     values: dict[str, Any] = {"id": new_id(), "qpu_cap": exposure.cap.seconds if exposure else 0}

@@ -8,17 +8,13 @@ from pbpce.jobs import ACTIVE
 from pbpce.store import graphs, tables
 from pbpce.store.errors import ConflictError
 from pbpce.store.jobs import queries
+from pbpce.store.jobs.actions import NEEDED, heirs
 from pbpce.store.people.keys import Caller
 from pbpce.store.sql.database import Database
 from pbpce.store.sql.dialects import NOW
 from pbpce.store.tables import jobs
 
 _PRUNE_BATCH = 200
-_heirs = jobs.alias("heirs")
-_NEEDED = sa.select(_heirs.c.initial_job).where(
-    _heirs.c.status != "succeeded", _heirs.c.initial_job.is_not(None)
-)
-"""The jobs that another starts from, which is unfinished or could be resumed."""
 
 
 def delete(db: Database, caller: Caller, job_id: str) -> None:
@@ -35,8 +31,8 @@ def delete(db: Database, caller: Caller, job_id: str) -> None:
 
 def check_no_heirs(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:
     """Refuse to delete a job that another still needs to start from."""
-    theirs = _NEEDED.where(_heirs.c.initial_job.in_([job["id"] for job in rows]))
-    if heir := connection.execute(theirs.add_columns(_heirs.c.id, _heirs.c.status)).first():
+    theirs = NEEDED.where(heirs.c.initial_job.in_([job["id"] for job in rows]))
+    if heir := connection.execute(theirs.add_columns(heirs.c.id, heirs.c.status)).first():
         mend = "wait for it to succeed" if heir.status in ACTIVE else "resume it"
         raise ConflictError(
             f"job {heir.id} starts from job {heir.initial_job}, and its status is {heir.status}; "
@@ -55,8 +51,8 @@ def prune(db: Database, seconds: float, *, dry_run: bool = False) -> int:
         return table.c.finished_at.is_not(None) & (table.c.finished_at <= cutoff)
 
     def can_go(table: sa.FromClause) -> sa.ColumnElement[bool]:
-        staying = ~is_old(_heirs) | _heirs.c.study_id.is_not(None)
-        return is_old(table) & table.c.id.not_in(_NEEDED.where(staying))
+        staying = ~is_old(heirs) | heirs.c.study_id.is_not(None)
+        return is_old(table) & table.c.id.not_in(NEEDED.where(staying))
 
     old = can_go(jobs) & ~sa.exists().where(others.c.study_id == jobs.c.study_id, ~can_go(others))
     if dry_run:

@@ -11,21 +11,32 @@ import sqlalchemy as sa
 
 from pbpce.circuits.qasm import with_sortable_inputs
 from pbpce.errors import InvalidInputError
-from pbpce.jobs import ACTIVE, Approval, Event, EventPage, Job, JobPage, JobStage, StagePage, Status
+from pbpce.jobs import (
+    ACTIVE,
+    Action,
+    Approval,
+    Event,
+    EventPage,
+    Job,
+    JobPage,
+    JobStage,
+    StagePage,
+    Status,
+)
 from pbpce.money import Quote
 from pbpce.providers import registry
 from pbpce.result import CircuitSize, Result
 from pbpce.spec import Spec
 from pbpce.store import tables
 from pbpce.store.errors import ConflictError, NotFoundError
-from pbpce.store.jobs import checkpoints
+from pbpce.store.jobs import actions, checkpoints
 from pbpce.store.people.keys import Caller
 from pbpce.store.queue import waiting
 from pbpce.store.sql.database import Database
 from pbpce.store.tables import jobs
 
 IS_PENDING = (jobs.c.approval == "pending") & (jobs.c.status == "queued")
-_BY_ID = jobs.select().where(jobs.c.id == sa.bindparam("id"))
+BY_ID = jobs.select().where(jobs.c.id == sa.bindparam("id"))
 _BY_NUMBERS = (
     jobs.select()
     .where(jobs.c.number.in_(sa.bindparam("numbers", expanding=True)))
@@ -141,7 +152,7 @@ def plan(db: Database, caller: Caller, job_id: str) -> str:
 def find(
     connection: sa.Connection, caller: Caller, job_id: str, *, lock: bool = False
 ) -> sa.RowMapping:
-    query = _BY_ID.with_for_update() if lock else _BY_ID
+    query = BY_ID.with_for_update() if lock else BY_ID
     row = connection.execute(query, {"id": job_id}).mappings().first()
     if row is None or not (caller.admin or row["owner"] == caller.id):
         raise NotFoundError(f"there is no job {job_id!r}")
@@ -156,7 +167,8 @@ def describe(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> list[J
     """The jobs of these rows, each with its place in the queue and its reason to wait."""
     waits = waiting.explain(connection, rows)
     runs = runs_of(connection, rows)
-    return [_record(row, waits[row["id"]], runs.get(row["id"])) for row in rows]
+    allowed = actions.allowed(connection, rows, runs)
+    return [_record(row, waits[row["id"]], runs.get(row["id"]), allowed[row["id"]]) for row in rows]
 
 
 def runs_of(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> dict[str, str]:
@@ -180,7 +192,9 @@ def _is_named(text: str) -> sa.ColumnElement[bool]:
     return named | jobs.c.id.startswith(beginning, autoescape=True)
 
 
-def _record(row: sa.RowMapping, wait: waiting.Explanation, control_of: str | None) -> Job:
+def _record(
+    row: sa.RowMapping, wait: waiting.Explanation, control_of: str | None, allowed: list[Action]
+) -> Job:
     unfinished = row["status"] in ACTIVE
     derived = {
         "owner": row["owner_name"],
@@ -189,6 +203,7 @@ def _record(row: sa.RowMapping, wait: waiting.Explanation, control_of: str | Non
         "estimate": row["estimate"] and Quote.model_validate_json(row["estimate"]),
         "held": max(row["cost_hold"] - row["cost"], 0) if unfinished else 0,
         "control_of": control_of,
+        "actions": allowed,
         "queue_position": wait.position,
         "waiting_reason": wait.reason,
         "waiting_since": wait.since,

@@ -43,9 +43,18 @@ def funds(
     connection: sa.Connection, key: sa.RowMapping | None, accounts: Sequence[Account]
 ) -> list[Fund]:
     """All that must have room for a paid job of this key, unless the key may not spend at all."""
+    check_may_spend(key, accounts)
     found = [fund_of(connection, account) for account in accounts]
+    if key is not None and (allowance := key["qpu_allowance"]) is not None:
+        title = f"this key's allowance of {allowance:g} QPU seconds"
+        found.append(Fund(title, False, allowance - key["qpu_seconds"], jobs.c.owner == key["id"]))
+    return found
+
+
+def check_may_spend(key: sa.RowMapping | None, accounts: Sequence[Account]) -> None:
+    """Refuse a key that may spend nothing on a job which these budgets cover."""
     if key is None:
-        return found
+        return
     name, allowance = key["name"], key["qpu_allowance"]
     if key["revoked_at"] is not None:
         raise ForbiddenError(
@@ -62,10 +71,6 @@ def funds(
             "covers the job; name a project that has a budget, or ask an admin for one "
             "(`pbpce budgets set`) or for an allowance (`pbpce keys allow`)"
         )
-    if allowance is not None:
-        title = f"this key's allowance of {allowance:g} QPU seconds"
-        found.append(Fund(title, False, allowance - key["qpu_seconds"], jobs.c.owner == key["id"]))
-    return found
 
 
 def fund_of(connection: sa.Connection, account: Account) -> Fund:

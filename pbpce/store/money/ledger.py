@@ -10,7 +10,9 @@ from pbpce.money import Grouping, Interval, Spend, UsageItem, UsagePage
 from pbpce.result import CircuitSize
 from pbpce.store import counters, tables
 from pbpce.store.money import budgets, held
+from pbpce.store.people import keys
 from pbpce.store.people.keys import Caller
+from pbpce.store.queue import notices
 from pbpce.store.sql.database import Database
 from pbpce.store.sql.dialects import NOW, commit_with
 from pbpce.store.tables import api_keys, jobs, ledger
@@ -64,8 +66,8 @@ def usage(
     by: Sequence[Grouping],
     *,
     every: Interval | None = None,
-    start: datetime | None = None,
-    end: datetime | None = None,
+    start: float | None = None,
+    end: float | None = None,
 ) -> UsagePage:
     """The spending that the caller may see, from ``start`` until just before ``end``."""
     period = [_PERIODS[every].label("period")] if every else []
@@ -77,10 +79,10 @@ def usage(
         sa.func.sum(ledger.c.qpu_seconds).label("qpu_seconds"),
         cost,
     ).where(caller.sees(ledger))
-    if start:
-        query = query.where(ledger.c.spent_at >= start.timestamp())
-    if end:
-        query = query.where(ledger.c.spent_at < end.timestamp())
+    if start is not None:
+        query = query.where(ledger.c.spent_at >= start)
+    if end is not None:
+        query = query.where(ledger.c.spent_at < end)
     query = query.group_by(*groups).order_by(*period, cost.desc(), *groups[len(period) :])
     with db.read() as connection:
         rows = connection.execute(query).mappings().all()
@@ -88,8 +90,8 @@ def usage(
     return UsagePage(items=[UsageItem(**item) for item in named])
 
 
-def dollars_spent(connection: sa.Connection, *which: sa.ColumnElement[bool]) -> float:
-    return connection.scalar(sa.select(sa.func.sum(ledger.c.cost)).where(*which)) or 0
+def dollars_spent(connection: sa.Connection, caller: Caller) -> float:
+    return connection.scalar(sa.select(sa.func.sum(ledger.c.cost)).where(caller.sees(ledger))) or 0
 
 
 def _warn_if_nearly_spent(
@@ -103,6 +105,11 @@ def _warn_if_nearly_spent(
         return
     its_row = tables.budgets.c.name == account.name
     connection.execute(tables.budgets.update().where(its_row).values(warned_at=NOW))
+    until = f" until {account.period[1]:%Y-%m-%d}" if account.period else ""
+    subject = f"pbpce: the budget {account.name!r} is {spent / max(dollars, spent, 1e-9):.0%} spent"
+    left = max(dollars - spent, 0)
+    body = f"${spent:,.2f} of ${dollars:,.2f} are spent, so ${left:,.2f} remain{until}."
+    notices.tell(db, connection, keys.audience(connection, account.terms.owners), subject, body)
 
 
 def _backend(job: sa.RowMapping) -> str:

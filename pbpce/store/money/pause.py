@@ -16,14 +16,24 @@ def is_paused(connection: sa.Connection) -> bool:
     return connection.execute(_CURRENT).first() is not None
 
 
+def current(db: Database) -> Pause:
+    with db.read() as connection:
+        return _read(connection)
+
+
 def switch(db: Database, caller: Caller, *, paused: bool) -> Pause:
     """Pause or resume. Asking twice does no harm."""
     caller.require_admin("pause or resume paid work")
     with db.write() as connection:
-        if not paused:
+        if paused:
+            entry = {"name": _PAID_WORK, "paused_by": caller.name, "since": NOW}
+            connection.execute(upsert(connection, pauses).values(entry).on_conflict_do_nothing())
+        else:
             connection.execute(pauses.delete().where(pauses.c.name == _PAID_WORK))
-            return Pause(paused=False)
-        entry = upsert(connection, pauses).values(name=_PAID_WORK, paused_by=caller.name, since=NOW)
-        connection.execute(entry.on_conflict_do_nothing())
-        row = connection.execute(_CURRENT).one()
-        return Pause(paused=True, paused_by=row.paused_by, since=row.since)
+        return _read(connection)
+
+
+def _read(connection: sa.Connection) -> Pause:
+    if (row := connection.execute(_CURRENT).first()) is None:
+        return Pause(paused=False)
+    return Pause(paused=True, paused_by=row.paused_by, since=row.since)

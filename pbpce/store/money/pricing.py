@@ -1,6 +1,6 @@
 """What a new job or study may spend, and how much of that is held for it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
 from math import inf
@@ -25,16 +25,17 @@ class Exposure:
     ) -> Self | None:
         """A job holds a cap that it sets itself, and otherwise its worst case. None if it is free.
 
-        In a study, a job with no cap in seconds is limited by the study's and not by the default.
+        In a study, the study's cap takes the place of the operator's default.
         """
         own_seconds, own_dollars = backend.max_qpu_seconds, backend.max_cost
-        if in_study and not own_seconds:
-            backend = backend.model_copy(update={"max_qpu_seconds": limits.max_qpu_seconds})
+        if in_study:
+            unlimited = {"max_qpu_seconds": own_seconds or inf, "max_cost": own_dollars or inf}
+            backend = backend.model_copy(update=unlimited)
         if (limit := provider_of(backend.name).cap(backend, limits)) is None:
             return None
-        cap = Spend(limit.qpu_seconds, limit.cost)
+        cap = Spend(*limit)
         worst = cap if quote is None else Spend(quote.qpu_seconds, quote.cost)
-        if (rate := _rate(backend, limits)) is None:
+        if (rate := dollars_per_second(backend.name, limits)) is None:
             seconds = cap.seconds if own_seconds else worst.seconds
             hold = Spend(seconds, cap.dollars if own_dollars else worst.dollars)
             return cls(cap, hold.within(cap))
@@ -44,14 +45,9 @@ class Exposure:
         return cls(Spend(cap.seconds, most.dollars), hold)
 
     @classmethod
-    def of_study(
-        cls, jobs: Sequence[tuple[BackendSpec, Self]], seconds: float, limits: Limits
-    ) -> Self:
-        """``jobs`` are its paid ones, and ``seconds`` is its cap."""
-        rates = [_rate(backend, limits) for backend, _ in jobs]
-        dollars = max(inf if rate is None else seconds * rate for rate in rates)
-        cap = Spend(seconds, dollars)
-        return cls(cap, reduce(Spend.plus, (each.hold for _, each in jobs)).within(cap))
+    def of_study(cls, jobs: Iterable[Self], cap: Spend) -> Self:
+        """``jobs`` are its paid ones."""
+        return cls(cap, reduce(Spend.plus, (job.hold for job in jobs)).within(cap))
 
 
 def columns(exposure: Exposure | None, quote: Quote | None) -> dict[str, Any]:
@@ -66,7 +62,8 @@ def columns(exposure: Exposure | None, quote: Quote | None) -> dict[str, Any]:
     }
 
 
-def _rate(backend: BackendSpec, limits: Limits) -> float | None:
-    if (price := provider_of(backend.name).price) is None:
+def dollars_per_second(backend: str, limits: Limits) -> float | None:
+    """The price of a paid backend's time, unless it also bills for jobs or shots."""
+    if (price := provider_of(backend).price) is None:
         return limits.price_per_minute / 60
     return None if price.per_job or price.per_shot else price.per_second

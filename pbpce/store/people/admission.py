@@ -52,9 +52,23 @@ def foresee(connection: sa.Connection, settings: Settings, asked: Application) -
     return _judge(connection, settings, asked, key, accounts)
 
 
-def needs_approval(accounts: Sequence[budgets.Account], dollars: float) -> bool:
+def admit_move(
+    connection: sa.Connection, asked: Application, old_project: str | None
+) -> Approval | None:
+    """The same for a job that changes its project, in those budgets that did not cover it yet."""
+    accounts = _budgets(connection, asked, lock=True)
+    clearance.check_may_spend(quotas.read_key(connection, asked.key_id), accounts)
+    new = [account for account in accounts if not account.covers(asked.owner, old_project)]
+    hold = asked.hold or Spend()
+    for account in new:
+        clearance.check_room(connection, clearance.fund_of(connection, account), hold)
+    return _approval(new, hold.dollars)
+
+
+def _approval(accounts: Sequence[budgets.Account], dollars: float) -> Approval | None:
     thresholds = (account.terms.approve_over for account in accounts)
-    return any(each is not None and round(dollars, 9) > each for each in thresholds)
+    over = any(each is not None and round(dollars, 9) > each for each in thresholds)
+    return "pending" if over else None
 
 
 def _budgets(connection: sa.Connection, asked: Application, *, lock: bool) -> list[budgets.Account]:
@@ -70,23 +84,27 @@ def _judge(
     key: sa.RowMapping | None,
     accounts: Sequence[budgets.Account],
 ) -> Approval | None:
+    if key is not None:
+        _check_size(settings, asked)
     if asked.hold is not None:
         for fund in clearance.funds(connection, key, accounts):
             clearance.check_room(connection, fund, asked.hold)
     if key is not None:
         _check_count(connection, settings, asked)
-    dollars = asked.committed + (asked.hold or Spend()).dollars
-    return "pending" if needs_approval(accounts, dollars) else None
+    return _approval(accounts, asked.committed + (asked.hold or Spend()).dollars)
 
 
-def _check_count(connection: sa.Connection, settings: Settings, asked: Application) -> None:
-    most = settings.max_active_jobs
-    if asked.jobs > most:
+def _check_size(settings: Settings, asked: Application) -> None:
+    if asked.jobs > (most := settings.max_active_jobs):
         raise LimitExceededError(
             f"the study has {asked.jobs:,} jobs, and PBPCE_MAX_ACTIVE_JOBS allows a key {most:,} "
             "unfinished ones; vary less, or ask an operator for more",
             field="vary",
         )
+
+
+def _check_count(connection: sa.Connection, settings: Settings, asked: Application) -> None:
+    most = settings.max_active_jobs
     unfinished = sa.select(sa.func.count()).where(jobs.c.status.in_(ACTIVE))
     active = connection.execute(unfinished.where(jobs.c.owner == asked.key_id)).scalar_one()
     if active + asked.jobs > most:

@@ -9,9 +9,11 @@ import sqlalchemy as sa
 from pbpce.jobs import ACTIVE
 from pbpce.money import Spend
 from pbpce.store.errors import NotFoundError
+from pbpce.store.jobs import actions
 from pbpce.store.money import held
 from pbpce.store.people.keys import Caller
 from pbpce.store.queue import queues, waiting
+from pbpce.store.queue.waiting import Explanation
 from pbpce.store.sql.database import Database
 from pbpce.store.tables import jobs, studies, study_rows
 from pbpce.studies.rows import Row
@@ -19,6 +21,10 @@ from pbpce.studies.study import Study, StudyHead, StudyPage, status_of
 
 _Row = sa.Row[*tuple[Any, ...]]
 
+_AS_STORED = ("id", "name", "project", "webhook", "objective", "created_at")
+_NEEDED = sa.select(jobs.c.study_id).where(
+    actions.NEEDED.where(actions.heirs.c.initial_job == jobs.c.id).exists()
+)
 _TALLIES = sa.select(
     jobs.c.study_id,
     jobs.c.status,
@@ -101,17 +107,24 @@ def heads(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> list[Stud
     for tally in connection.execute(_TALLIES.where(theirs).order_by(jobs.c.status)):
         tallies.setdefault(tally.study_id, []).append(tally)
     holds = held.by_study(connection, theirs) if any(row["qpu_cap"] for row in rows) else {}
-    reasons = _waiting_reasons(connection, tallies.values())
+    waits = _waits(connection, tallies.values())
+    needed = set(connection.scalars(_NEEDED.where(theirs)))
     return [
-        _head(row, tallies[row["id"]], holds.get(row["id"], Spend()), reasons.get(row["id"]))
+        _head(
+            row,
+            tallies[study_id],
+            holds.get(study_id, Spend()),
+            waits.get(study_id, Explanation()),
+            needed=study_id in needed,
+        )
         for row in rows
-        if row["id"] in tallies
+        if (study_id := row["id"]) in tallies
     ]
 
 
-def _waiting_reasons(
+def _waits(
     connection: sa.Connection, every_study: Iterable[Sequence[_Row]]
-) -> dict[str, str | None]:
+) -> dict[str, Explanation]:
     """A study of which no job is being computed waits for the same as its foremost job."""
     foremost = []
     for tallies in every_study:
@@ -123,27 +136,37 @@ def _waiting_reasons(
         return {}
     rows = connection.execute(jobs.select().where(jobs.c.number.in_(foremost))).mappings().all()
     waits = waiting.explain(connection, rows)
-    return {row["study_id"]: waits[row["id"]].reason for row in rows}
+    return {row["study_id"]: waits[row["id"]] for row in rows}
 
 
 def _head(
-    row: sa.RowMapping, tallies: Sequence[_Row], hold: Spend, waiting_reason: str | None
+    row: sa.RowMapping, tallies: Sequence[_Row], hold: Spend, wait: Explanation, *, needed: bool
 ) -> StudyHead:
     counts = {tally.status: tally.jobs for tally in tallies}
     status = status_of(counts)
     deciding = [tally for tally in tallies if tally.status in ACTIVE] or tallies
+    approval = max((tally.approval for tally in deciding if tally.approval), default=None)
+    verdicts = {
+        "approve": approval == "pending" and status in ACTIVE,
+        "cancel": status in ("queued", "running"),
+        "resume": status in actions.STOPPED,
+        "delete": status not in ACTIVE and not needed,
+    }
     return StudyHead(
-        **{name: row[name] for name in ("id", "name", "project", "webhook", "created_at")},
+        **{name: row[name] for name in _AS_STORED},
         owner=row["owner_name"],
-        approval=max((tally.approval for tally in deciding if tally.approval), default=None),
+        approval=approval,
+        actions=[action for action, possible in verdicts.items() if possible],
         status=status,
         vary=json.loads(row["vary"]),
         control=row["control"],
         max_qpu_seconds=row["qpu_cap"],
+        max_cost=row["cost_cap"],
         qpu_seconds=sum(tally.qpu_seconds or 0 for tally in tallies),
         cost=sum(tally.cost for tally in tallies),
         held=hold.dollars,
-        waiting_reason=waiting_reason,
+        waiting_reason=wait.reason,
+        waiting_since=wait.since,
         jobs=counts,
         progress=sum(tally.progress for tally in tallies) / sum(counts.values()),
         finished_at=None if status in ACTIVE else max(tally.finished_at for tally in tallies),

@@ -156,7 +156,7 @@ def test_totals_outlive_the_jobs_that_made_them(db):
 
     metrics = statistics.metrics(db)
 
-    assert (metrics.qpu_seconds, metrics.stage_seconds, metrics.workers) == (12, 2_000.25, 1)
+    assert (metrics.qpu_seconds, metrics.stage_seconds, len(metrics.workers)) == (12, 2_000.25, 1)
     assert [metrics.stage_buckets[bound] for bound in (0.1, 0.3, 1_000)] == [0, 1, 1]
     assert metrics.queue_depth == {"local": 1, "ibm": 0}
     views = [statistics.overview(db, caller) for caller in (ada, bob, ANYONE)]

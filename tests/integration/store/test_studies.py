@@ -87,7 +87,7 @@ def test_a_failed_run_fails_its_control_and_both_come_back_on_resuming(db):
     assert (failed.status, failed.jobs) == ("failed", {"failed": 2, "succeeded": 2})
     assert [row.error[:9] for row in failed.rows[:2]] == ["no device", "its run h"]
 
-    study_commands.resume(db, ANYONE, study.id)
+    study_commands.resume(db, ANYONE, study.id, Limits())
     for _ in range(2):
         [job] = released(db)
         take(db, job).succeed(RESULT)
@@ -95,7 +95,7 @@ def test_a_failed_run_fails_its_control_and_both_come_back_on_resuming(db):
     done = now(db, study)
     assert (done.status, done.progress, done.summary.pairs.both) == ("succeeded", 1, 2)
     with pytest.raises(ConflictError, match="only a failed or cancelled"):
-        study_commands.resume(db, ANYONE, study.id)
+        study_commands.resume(db, ANYONE, study.id, Limits())
 
 
 def test_a_cancel_stops_every_job_and_keeps_what_is_done(db):
@@ -111,7 +111,7 @@ def test_a_cancel_stops_every_job_and_keeps_what_is_done(db):
 
     assert not released(db)
     assert now(db, study).jobs == {"cancelled": 4, "succeeded": 2}
-    study_commands.resume(db, ANYONE, study.id)
+    study_commands.resume(db, ANYONE, study.id, Limits())
     assert [job.id for job in released(db)] == [study.rows[row].job_id for row in (1, 3, 4)]
 
 
@@ -124,7 +124,7 @@ def test_one_cap_holds_for_all_jobs_until_it_is_raised(db):
     spent = now(db, study)
     assert (spent.status, spent.qpu_seconds) == ("failed", 100)
     assert ["cap of 100 QPU seconds" in row.error for row in spent.rows[2:]] == [True, True]
-    study_commands.resume(db, ANYONE, study.id, 130)
+    study_commands.resume(db, ANYONE, study.id, Limits(), 130)
     assert caps(db) == [30]
 
 
@@ -179,7 +179,7 @@ def test_a_key_sees_only_its_own_studies(db):
     for action in (
         study_queries.study,
         study_commands.cancel,
-        study_commands.resume,
+        partial(study_commands.resume, limits=Limits()),
         study_commands.delete,
     ):
         with pytest.raises(NotFoundError):
