@@ -11,27 +11,8 @@ from scipy.spatial import KDTree
 from benchmarks.report import Options, SkippedError
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.reading import read_graph
+from pbpce.reproduction.published import complete_graph
 from pbpce.spec import Objective
-
-PAPER_WEIGHTS = {
-    6: (31.81, 6.68),
-    14: (14.04, 12.23),
-    18: (12.81, 9.60),
-    20: (30.46, 9.72),
-    25: (22.00, 5.91),
-    50: (27.75, 9.33),
-    150: (49.41, 11.55),
-    300: (50.00, 20.41),
-}
-"""The mean and spread of each graph's weights, which is all that the paper tells of them."""
-
-
-def complete_graph(nodes: int, seed: int = 0) -> Graph:
-    """Independent gamma weights, with the statistics of the paper's graph nearest in size."""
-    mean, spread = PAPER_WEIGHTS[min(PAPER_WEIGHTS, key=lambda size: abs(size - nodes))]
-    edges = np.transpose(np.triu_indices(nodes, 1))
-    rng = np.random.default_rng([nodes, seed])
-    return _graph(nodes, edges, rng.gamma((mean / spread) ** 2, spread**2 / mean, len(edges)))
 
 
 def random_graph(nodes: int, seed: int = 0, *, degree: float = 8) -> Graph:

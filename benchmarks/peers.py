@@ -66,10 +66,19 @@ def balance(problem: Problem, side: Bools) -> Bools:
 
 
 def openqarp(problem: Problem, encoding: Encoding, seed: int, *, analytic: bool) -> Bools:
-    """The paper's authors' ``iterativePCE``, on their ansatz, with an exact readout.
+    """From random angles, with the loss divided by β, without which SLSQP often stalls."""
+    angles = Ansatz(encoding.qubits, 1, "paper").num_parameters
+    theta = np.random.default_rng(seed).uniform(0, 2 * np.pi, angles)
+    return iterative_pce(problem, encoding, theta, analytic=analytic, scaled=True)[0]
 
-    The loss is theirs, vectorized, and divided by β, without which SLSQP stalls. Gradients
-    are ``analytic``, or else finite differences of the grouped readout.
+
+def iterative_pce(
+    problem: Problem, encoding: Encoding, theta: Floats, *, analytic: bool, scaled: bool
+) -> tuple[Bools, int]:
+    """The signs and the stages of the paper's authors' ``iterativePCE``, with an exact readout.
+
+    It has their ansatz, their settings for 25 and 50 nodes, and their loss, vectorized. ``theta``
+    is in OpenQARP's order. Gradients are ``analytic``, or else finite differences.
     """
     qarp = peer("qarp")
     from qarp.algorithms import Sampler, StateVector, iterativePCE
@@ -83,7 +92,8 @@ def openqarp(problem: Problem, encoding: Encoding, seed: int, *, analytic: bool)
     def loss(result: Floats, alpha: float, **_: object) -> tuple[float, float, Bools]:
         spins = np.tanh(alpha * np.asarray(result))
         cut = (total - spins @ weights @ spins) / 4
-        return cut / beta, (spins.sum() - (len(spins) - 2 * budget)) ** 2, spins < 0
+        penalty = (spins.sum() - (len(spins) - 2 * budget)) ** 2
+        return (cut / beta, penalty, spins < 0) if scaled else (cut, beta * penalty, spins < 0)
 
     ansatz = BrickworkPCEBlock(encoding.qubits, 1).build()
     solver = iterativePCE(
@@ -99,10 +109,10 @@ def openqarp(problem: Problem, encoding: Encoding, seed: int, *, analytic: bool)
         primitive=StateVector() if analytic else Sampler(n_shots=qarp.EXACT),
         gradient=analytic,
         optimizer=ScipyOptimizer("SLSQP"),
-        initial_parameters=np.random.default_rng(seed).uniform(0, 2 * np.pi, len(ansatz.symbols)),
+        initial_parameters=theta,
     )
     with redirect_stdout(io.StringIO()):  # It reports every round, even when not verbose.
-        return np.array(solver.build().run()[2])
+        return np.array(solver.build().run()[2]), len(solver.alpha_history)
 
 
 def qulacs_gradient(

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pbpce.library.sweeping import estimate_sweep, sweep
     from pbpce.programs.program import Program
     from pbpce.programs.reading import read_program
+    from pbpce.reproduction.experiment import reproduce
     from pbpce.result import Result, Stage
     from pbpce.studies.study import Study
 
@@ -38,6 +39,7 @@ __all__ = [
     "read_graph",
     "read_program",
     "replay",
+    "reproduce",
     "solve",
     "sweep",
 ]
@@ -62,6 +64,7 @@ _HOMES = {
     "read_graph": "pbpce.graphs.reading",
     "read_program": "pbpce.programs.reading",
     "replay": "pbpce.library.replaying",
+    "reproduce": "pbpce.reproduction.experiment",
     "solve": "pbpce.library.solving",
     "sweep": "pbpce.library.sweeping",
 }

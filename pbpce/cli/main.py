@@ -11,10 +11,11 @@ import typer
 from pbpce.cli import archives, keys, local, money, operate, remote, serve, studies, sweep
 from pbpce.cli.failures import diagnose
 from pbpce.cli.output import emit, say
+from pbpce.cli.reproduce import reproduce
 
 _Commands = list[Callable[..., None]]
 _PANELS: dict[str, _Commands] = {
-    "On this machine": [local.solve, sweep.sweep, local.inspect, archives.replay],
+    "On this machine": [local.solve, sweep.sweep, local.inspect, archives.replay, reproduce],
     "With a service": [
         remote.submit,
         remote.jobs,

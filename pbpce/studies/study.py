@@ -110,10 +110,7 @@ class Study(StudyHead):
 
     def to_csv(self) -> str:
         """The same, as text that a spreadsheet can open safely."""
-        from pbpce.graphs.export import csv_text
-
-        records = tables.records(self.rows)
-        return csv_text([list(records[0]), *(list(record.values()) for record in records)])
+        return tables.to_csv(self.rows)
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, x: str | None = None) -> "Figure":
         """Success, binarization, gain and cost against ``x``, by default the first setting."""
@@ -129,9 +126,7 @@ class Study(StudyHead):
         return f"<Study of {', '.join(self.vary) or 'the control'}: {self.tally}>"
 
     def __str__(self) -> str:
-        lines = tables.means(self.summary)
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        return tables.as_text(tables.means(self.summary))
 
     def _repr_html_(self) -> str:
         headings, *lines = tables.means(self.summary)

@@ -21,19 +21,19 @@ def _plain(form: str) -> Callable[[Mean], str]:
     return lambda mean: form.format(mean.mean)
 
 
-def _with_bounds(share: Mean) -> str:
+def with_bounds(share: Mean) -> str:
     return f"{share.mean:.0%} ({100 * (share.low or 0):.0f}–{100 * (share.high or 0):.0f})"
 
 
-def _with_reach(mean: Mean) -> str:
+def with_reach(mean: Mean) -> str:
     return f"{mean.mean:z.2f}" + ("" if mean.high is None else f" ±{mean.high - mean.mean:.2f}")
 
 
 _COLUMNS: dict[str, tuple[str, Callable[[Mean], str]]] = {
-    "success": ("Success", _with_bounds),
+    "success": ("Success", with_bounds),
     "binarization": ("Binary", _plain("{:.2f}")),
-    "gain": ("Gain", _with_reach),
-    "no_circuit_gain": ("No circuit", _with_reach),
+    "gain": ("Gain", with_reach),
+    "no_circuit_gain": ("No circuit", with_reach),
     "ratio": ("Ratio", _plain("{:.3f}")),
     "circuit_value": ("Circuit", _plain("{:.6g}")),
     "no_circuit_value": ("No circuit", _plain("{:.6g}")),
@@ -77,6 +77,19 @@ def means(summary: Summary) -> list[list[str]]:
     names = [short_name(name).capitalize() for name in summary.settings]
     headings = [*names, *["Method"] * paired, "Runs", *(_COLUMNS[name][0] for name in shown)]
     return [headings, *map(line, points)]
+
+
+def as_text(lines: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def to_csv(rows: Sequence[Row]) -> str:
+    """``records`` as text that a spreadsheet can open safely."""
+    from pbpce.graphs.export import csv_text
+
+    flat = records(rows)
+    return csv_text([list(flat[0]), *(list(record.values()) for record in flat)])
 
 
 def remarks(summary: Summary) -> list[str]:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.instances import PAPER_WEIGHTS, complete_graph, public_graphs
+from benchmarks.instances import public_graphs
 from benchmarks.peers import balance
 from benchmarks.report import Options, SkippedError, duration, publish, table
 from tests.sample_problems import path, posed
@@ -21,11 +21,6 @@ def test_publishing_replaces_only_the_named_table(tmp_path):
 def test_durations_take_the_unit_that_suits():
     seconds = (2.5e-5, 0.0009999, 0.1234, 61.26, 1500)
     assert [*map(duration, seconds)] == ["25 µs", "1 ms", "123 ms", "61.3 s", "1,500 s"]
-
-
-def test_complete_graphs_have_the_papers_weights():
-    weights = complete_graph(300).weights
-    assert (weights.mean(), weights.std()) == pytest.approx(PAPER_WEIGHTS[300], rel=0.02)
 
 
 def test_a_benchmark_of_public_graphs_is_skipped_without_them():

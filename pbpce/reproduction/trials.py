@@ -1,0 +1,44 @@
+"""The paper's experiment: a run of PB-PCE, and then plain PCE at that run's final α."""
+
+from typing import Any, NamedTuple
+
+from pbpce.errors import PbpceError
+from pbpce.library.sweeping import sweep
+from pbpce.reproduction.published import PUBLISHED, complete_graph
+from pbpce.studies.rows import Row
+
+
+class Trial(NamedTuple):
+    nodes: int
+    budget: int
+    seed: int
+    loss_scale: str | None = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those of ``pbpce.solve``, on ``complete_graph(nodes)``."""
+        return {
+            "budget": self.budget,
+            "seed": self.seed,
+            "preset": "paper",
+            "alpha_rule": PUBLISHED[self.nodes].alpha_rule,
+            "loss_scale": self.loss_scale,
+            "refine": False,
+        }
+
+
+def trials(nodes: int, runs: int, seed: int = 0, scale: str | None = None) -> list[Trial]:
+    """Each has a seed of its own. The budgets are spread evenly over the paper's, 2 to n/2."""
+    budgets = nodes // 2 - 1
+    return [
+        Trial(nodes, 2 + budgets * (2 * run + 1) // (2 * runs), seed + run, scale)
+        for run in range(runs)
+    ]
+
+
+def run_pair(trial: Trial) -> list[Row]:
+    """The run's row, and its control's."""
+    rows = sweep(complete_graph(trial.nodes), control=True, processes=1, **trial.options).rows
+    if error := rows[0].error or rows[1].error:
+        raise PbpceError(f"the run with {trial.nodes} nodes and seed {trial.seed} failed: {error}")
+    return [row.model_copy(update={"settings": trial._asdict()}) for row in rows]
