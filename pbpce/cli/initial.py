@@ -1,6 +1,5 @@
 """What ``--initial`` starts from: a result as ``--json`` prints it, or a file of ``--output``."""
 
-import csv
 from pathlib import Path
 from typing import Annotated, Any
 from zipfile import is_zipfile
@@ -8,8 +7,8 @@ from zipfile import is_zipfile
 import typer
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.messages import show
 from pbpce.result import Result
+from pbpce.spec.problem import Placement
 from pbpce.wire.validation import parse_json, validated
 
 InitialFile = Annotated[
@@ -24,17 +23,15 @@ InitialFile = Annotated[
 
 def read_initial(path: Path) -> Any:
     """The file as ``pbpce.solve`` takes it for ``initial``."""
-    from pbpce.graphs.decoding import decode
+    from pbpce.problems.saved import read_placement
 
     if is_zipfile(path):
         return load_result(path)
     try:
-        text = decode(path.read_bytes())[0].strip()
-        return _from_json(parse_json(text)) if text.startswith(("{", "[")) else _from_lines(text)
-    except OSError as error:
-        raise InvalidInputError(f"--initial: cannot read {path}: {error.strerror}") from error
-    except (InvalidInputError, csv.Error) as error:
-        raise InvalidInputError(f"--initial: in {path}, {error}") from error
+        saved = _saved_result(path) or read_placement(path)
+    except InvalidInputError as error:
+        raise InvalidInputError(f"--initial: {error}") from error
+    return saved.selected if isinstance(saved, Placement) and not saved.parts else saved
 
 
 def load_result(path: Path) -> Result:
@@ -46,27 +43,17 @@ def load_result(path: Path) -> Result:
     return loaded
 
 
-def _from_json(document: Any) -> Any:
-    if isinstance(document, list):
-        return document
-    if "circuit" in document:
+def _saved_result(path: Path) -> Result | None:
+    """None for any other file, whose faults ``read_placement`` then names."""
+    from pbpce.graphs.decoding import decode
+
+    try:
+        document = parse_json(decode(path.read_bytes())[0])
+    except (OSError, InvalidInputError):
+        return None
+    if not (isinstance(document, dict) and isinstance(document.get("circuit"), dict)):
+        return None
+    try:
         return validated(Result, document)
-    return document.get("selected", document)
-
-
-def _from_lines(text: str) -> list[int] | dict[str, int]:
-    """A 0 or 1 on each line: after a label, or alone and in order."""
-    lines = text.splitlines()
-    if lines and "," in lines[0] and not lines[0].startswith("#"):
-        rows = [row for row in csv.reader(lines, skipinitialspace=True) if row]
-        rows = rows if rows[0][-1] in ("0", "1") else rows[1:]
-    else:
-        rows = [line.rsplit(maxsplit=1) for line in lines if line.strip() and line[0] != "#"]
-    if not rows:
-        raise InvalidInputError("there is no answer")
-    for row in rows:
-        if row[-1] not in ("0", "1") or len(row) != min(len(rows[0]), 2):
-            raise InvalidInputError(f"{show(' '.join(row))} is not a label and then 0 or 1")
-    if len(rows[0]) == 1:
-        return [int(flag) for (flag,) in rows]
-    return {label: int(flag) for label, flag in rows}
+    except InvalidInputError as error:
+        raise InvalidInputError(f"in {path}, {error}") from error

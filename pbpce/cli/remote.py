@@ -34,6 +34,8 @@ Url = Annotated[
     str | None, typer.Option("--url", metavar="URL", envvar="PBPCE_URL", help="The service.")
 ]
 Wait = Annotated[bool, typer.Option("--wait", help="Watch the job, and print its result.")]
+PROJECT = "A label by which budgets and usage are counted."
+WEBHOOK = "Where the service reports its end."
 
 
 @with_flags
@@ -49,13 +51,20 @@ def submit(
     initial_job: Annotated[
         str | None, typer.Option(metavar="JOB", help="Start from this finished job's circuit.")
     ] = None,
+    current_job: Annotated[
+        str | None, typer.Option(metavar="JOB", help="Take this job's answer as --current.")
+    ] = None,
+    project: Annotated[str | None, typer.Option(help=PROJECT)] = None,
+    webhook: Annotated[str | None, typer.Option(metavar="URL", help=WEBHOOK)] = None,
     wait: Wait = False,
     dry_run: DryRun = False,
     as_json: AsJson = False,
     url: Url = None,
 ) -> None:
     """Send a job to the service, and print its id."""
-    options = flat_options(spec) | {"initial_job": initial_job}
+    options = flat_options(spec) | given(
+        initial_job=initial_job, current_job=current_job, project=project, webhook=webhook
+    )
     with connect(url) as client:
         stored = client.upload(file, **reading.model_dump())
         report.say_notices(stored.notices)
@@ -69,7 +78,10 @@ def submit(
         if wait:
             say(f"submitted job {job.id}")
             _watch(client, job.id, as_json=as_json)
-        elif as_json:
+            return
+        if job.approval == "pending":
+            say("note: the job waits until an admin approves it")
+        if as_json:
             report.print_json(job)
         else:
             emit(job.id)
@@ -79,16 +91,23 @@ def jobs(
     status: Annotated[
         list[str] | None, typer.Option(help="Only jobs with this status; repeat it for several.")
     ] = None,
-    backend: Annotated[str, typer.Option(help="Only jobs on this backend, or ibm or fake.")] = "",
+    backend: Annotated[str, typer.Option(help="Only jobs on this backend or provider.")] = "",
     name: Annotated[str, typer.Option(help="Only jobs with this in their name.")] = "",
+    owner: Annotated[str | None, typer.Option(help="Only jobs sent with this key's name.")] = None,
+    project: Annotated[str | None, typer.Option(help="Only jobs of this project.")] = None,
+    pending: Annotated[
+        bool, typer.Option("--pending", help="Only jobs that wait for approval.")
+    ] = False,
     limit: Annotated[int, typer.Option(min=1, max=10**9, help="The most jobs to show.")] = 20,
     as_json: AsJson = False,
     url: Url = None,
 ) -> None:
     """List jobs, newest first."""
     statuses: Any = status or ()  # The service judges them.
+    whose = given(owner=owner, project=project, approval="pending" if pending else None)
     with connect(url) as client:
-        found = list(islice(client.jobs(status=statuses, backend=backend, name=name), limit + 1))
+        listed = client.jobs(status=statuses, backend=backend, name=name, **whose)
+        found = list(islice(listed, limit + 1))
     report.print_jobs(found[:limit], as_json=as_json)
     if len(found) > limit:
         say(f"these are the newest {limit}; --limit shows more")
@@ -158,6 +177,10 @@ def connect(url: str | None) -> "Client":
     from pbpce.client import Client  # It loads SciPy, which --help should not.
 
     return Client(url)
+
+
+def given(**flags: object) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
 
 
 def _watch(client: "Client", job_id: str, *, as_json: bool, timeout: float | None = None) -> None:

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from pbpce.jobs import Job
     from pbpce.programs.summary import ProgramSummary
 
+_IF_ANY = ("Cost", "Owner", "Project")
+"""The columns of the list of jobs that are left out while they are empty."""
+
 
 def print_json(records: object) -> None:
     # Escaped down to ASCII, so that no label can steer the terminal.
@@ -56,15 +59,17 @@ def print_job(job: "Job", *, as_json: bool) -> None:
     if as_json:
         print_json(job)
     else:
-        emit(f"job {job.id} is {job.status}")
+        emit(f"job {job.id} is {rows.status_of(job)}")
 
 
 def print_jobs(jobs: Sequence["Job"], *, as_json: bool) -> None:
     if as_json:
         print_json({"items": jobs})
     elif cells := [dict(rows.of_job(job)) for job in jobs]:
-        spare = ("Created", "Nodes", "Progress", "Backend")
-        print_table(list(cells[0]), [list(each.values()) for each in cells], spare=spare)
+        unused = [name for name in _IF_ANY if not any(each[name] for each in cells)]
+        shown = [name for name in cells[0] if name not in unused]
+        spare = ("Created", "Nodes", "Progress", "Project", "Owner", "Backend")
+        print_table(shown, [[each[name] for name in shown] for each in cells], spare=spare)
     else:
         say("there are no such jobs")
 

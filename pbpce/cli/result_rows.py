@@ -10,6 +10,7 @@ from pbpce.result import Answer, Result, Usage, Violation
 _SHOWN_LABELS = 200
 _SHOWN_LINES = 10
 _SHOWN_MOVES = 20
+_WIDE_GAP = 0.1
 
 
 def of_result(result: Result) -> Rows:
@@ -67,6 +68,8 @@ def _references(result: Result) -> Rows:
         gap = "" if result.gap is None else f", a gap of {100 * result.gap:.3g}%"
         verdict = ", so the answer is proved optimal" if result.gap == 0 else gap
         yield "Bound", f"{reference.bound:.8g} ({reference.bound_method}){verdict}"
+        if (result.gap or 0) > _WIDE_GAP:
+            yield "", "the bound is often weak, so a wide gap does not mean a bad answer"
 
 
 def _solutions(result: Result) -> Iterator[str]:

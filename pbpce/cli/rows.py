@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pbpce.graphs.summary import GraphSummary
     from pbpce.jobs import Job
     from pbpce.programs.summary import ProgramSummary
+    from pbpce.studies.estimate import StudyEstimate
 
 Rows = Iterator[tuple[str, object]]
 
@@ -46,9 +47,7 @@ def of_estimate(estimate: Estimate) -> Rows:
             yield title, f"{typical}{form.format(most)} at most{remark}"
     if estimate.likely and estimate.likely.waits:
         yield "Queue", f"{count(estimate.likely.waits, 'wait')} likely"
-    if estimate.max_qpu_seconds is not None:
-        dollars = f", or ${estimate.max_cost:,.2f}" if estimate.max_cost else ""
-        yield "QPU cap", f"{estimate.max_qpu_seconds:g} seconds{dollars}"
+    yield from of_limits(estimate)
     others = [
         f"${other.likely_cost:,.2f} likely, ${other.cost:,.2f} at most, "
         f"{count(other.waits, 'wait')}, {_TRAININGS[other.training]} "
@@ -56,6 +55,18 @@ def of_estimate(estimate: Estimate) -> Rows:
         for other in estimate.alternatives
     ]
     yield from listed("Otherwise", others)
+
+
+def of_limits(estimate: "Estimate | StudyEstimate", scope: str = "") -> Rows:
+    """The caps, and what the service would say to the submission."""
+    seconds, cost = estimate.max_qpu_seconds, estimate.max_cost
+    caps = [f"{seconds:g} seconds"] if seconds and estimate.qpu_seconds else []
+    if caps := caps + ([f"${cost:,.2f}"] if cost else []):
+        yield "QPU cap", ", or ".join(caps) + scope
+    if estimate.needs_approval:
+        yield "Approval", "it would wait until an admin approves it"
+    if estimate.refusal:
+        yield "Refused", estimate.refusal
 
 
 def of_graph(graph: "GraphSummary") -> Rows:
@@ -100,7 +111,7 @@ def of_program(program: "ProgramSummary") -> Rows:
 
 def of_job(job: "Job") -> Rows:
     yield "ID", job.id
-    yield "Status", job.status
+    yield "Status", status_of(job)
     yield "Progress", f"{job.progress:.0%}"
     yield "Value", _marked(job.cut if job.value is None else job.value, job.feasible, "")
     yield "Circuit's own", _marked(job.circuit_value, job.circuit_feasible, " feasible")
@@ -114,8 +125,17 @@ def of_job(job: "Job") -> Rows:
     yield "Preset", job.spec.solver.preset
     yield "Seed", job.spec.solver.seed
     yield "Backend", job.spec.backend.name
+    yield "Cost", f"${job.cost:,.2f}" if job.cost else None
+    yield "Owner", job.owner
+    yield "Project", job.project
     yield "Created", f"{job.created_at.astimezone():%Y-%m-%d %H:%M}"
     yield "Name", job.name
+
+
+def status_of(job: "Job") -> str:
+    if job.status == "queued" and job.approval == "pending":
+        return "queued (needs approval)"
+    return "running (waiting)" if job.status == "running" and job.waiting_reason else job.status
 
 
 def _on_price(estimate: Estimate) -> str:

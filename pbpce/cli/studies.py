@@ -62,13 +62,14 @@ def cancel(study_id: StudyId, as_json: AsJson = False, url: Url = None) -> None:
 def resume(
     study_id: StudyId,
     max_qpu_seconds: Annotated[float | None, typer.Option(help="A new cap for the study.")] = None,
+    max_cost: Annotated[float | None, typer.Option(help="The same in US dollars.")] = None,
     wait: Wait = False,
     as_json: AsJson = False,
     url: Url = None,
 ) -> None:
     """Go on with a study's failed and cancelled jobs."""
     with connect(url) as client:
-        study = client.studies.resume(study_id, max_qpu_seconds=max_qpu_seconds)
+        study = client.studies.resume(study_id, max_qpu_seconds=max_qpu_seconds, max_cost=max_cost)
         if wait:
             Report(as_json).give(watch(client, study))
         else:
@@ -85,10 +86,11 @@ def delete(study_id: StudyId, url: Url = None) -> None:
 
 def watch(client: "Client", study: "Study") -> "Study":
     """The study once it has ended, with a progress bar until then."""
-    waiting = next((row.job_id for row in study.rows if row.status == "queued"), None)
-    if waiting and study.status == "queued" and (reason := client.job(waiting).waiting_reason):
-        say(f"note: {reason}")
+    said = {None, ""}
     with progress_bar() as show_progress:
         for now in client.studies.watch(study):
+            if now.waiting_reason not in said:
+                said.add(now.waiting_reason)
+                say(f"note: {now.waiting_reason}")
             show_progress(now.progress, now.tally)
     return now

@@ -10,8 +10,10 @@ import typer
 
 from pbpce.cli.output import emit, print_table, say
 from pbpce.cli.report import print_json, say_notices
+from pbpce.cli.rows import Rows, of_limits
 from pbpce.cli.saving import check_plot, check_writable
 from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
+from pbpce.graphs.messages import count
 
 if TYPE_CHECKING:
     from pbpce.client import Client
@@ -108,30 +110,30 @@ def print_estimate(estimate: "StudyEstimate", *, as_json: bool) -> None:
     say_notices(estimate.notices)
 
 
-def estimate_rows(estimate: "StudyEstimate") -> list[tuple[str, str]]:
-    rows = [("Jobs", f"{estimate.jobs:,}"), ("Circuits", f"at most {estimate.circuits:,}")]
+def estimate_rows(estimate: "StudyEstimate") -> Rows:
+    yield "Jobs", f"{estimate.jobs:,}"
+    yield "Circuits", f"at most {estimate.circuits:,}"
     if estimate.shots:
-        rows.append(("Shots", f"at most {estimate.shots:,}"))
+        yield "Shots", f"at most {estimate.shots:,}"
     if estimate.qpu_seconds:
-        rows.append(("QPU seconds", f"at most {estimate.qpu_seconds:,.1f}"))
-    known = estimate.cost is not None and estimate.likely_cost is not None
-    price = f"likely ${estimate.likely_cost or 0:,.2f}, at most ${estimate.cost or 0:,.2f}"
-    rows.append(("Cost", price if known else "unknown"))
+        yield "QPU seconds", f"at most {estimate.qpu_seconds:,.1f}"
+    if estimate.cost is None or estimate.likely_cost is None:
+        yield "Cost", "unknown"
+    else:
+        yield "Cost", f"likely ${estimate.likely_cost:,.2f}, at most ${estimate.cost:,.2f}"
     if estimate.waits:
-        rows.append(("Waits", f"likely {estimate.waits:,} in the provider's queue for a job"))
-    if (cap := estimate.max_qpu_seconds) is not None:
-        rows.append(("QPU cap", f"{cap:g} seconds (${estimate.max_cost:,.2f}) for all jobs"))
-    return rows
+        yield "Queue", f"{count(estimate.waits, 'wait')} likely for each job"
+    yield from of_limits(estimate, ", for all jobs together")
 
 
 def _say_what_is_missing(study: "Study") -> None:
     reasons = Counter(row.error for row in study.rows if row.error)
-    for reason, count in reasons.most_common(_MOST_REASONS):
-        say(f"{count} failed: {reason}")
+    for reason, jobs in reasons.most_common(_MOST_REASONS):
+        say(f"{jobs} failed: {reason}")
     standing = f"the study is {study.status}: {study.tally}"
     if study.status == "failed":
         raise PbpceError(f"not every job has a result: {study.tally}")
     if study.status == "cancelled":
         raise JobCancelledError(standing)
     if not study.finished:
-        say(f"note: {standing}")
+        say_notices(filter(None, [standing, study.waiting_reason]))

@@ -11,7 +11,7 @@ from pbpce.cli.initial import InitialFile, read_initial
 from pbpce.cli.local import read_subject
 from pbpce.cli.output import emit, say
 from pbpce.cli.progress import progress_bar
-from pbpce.cli.remote import connect
+from pbpce.cli.remote import PROJECT, WEBHOOK, connect, given
 from pbpce.cli.report import print_json, say_notices
 from pbpce.cli.saving import ArchiveFile, check_apart
 from pbpce.cli.spending import Yes, ask_to_spend, unwinding_on_sigterm
@@ -72,20 +72,27 @@ def sweep(
     initial_job: Annotated[
         str | None, _there("Start every job from this one's circuit.", metavar="JOB")
     ] = None,
+    current_job: Annotated[
+        str | None, _there("Take this job's answer as --current.", metavar="JOB")
+    ] = None,
+    project: Annotated[str | None, _there(PROJECT)] = None,
+    webhook: Annotated[str | None, _there(WEBHOOK, metavar="URL")] = None,
 ) -> None:
     """Run a study: one job with some settings varied. Its caps hold for all jobs together."""
     check_apart([file], output=output, plot=plot, archive=archive)
     report = Report(as_json, output, plot, archive)
     options = flat_options(spec) | {"vary": read_vary(vary or ()), "control": control}
-    sending = _given(name=name, priority=priority, idempotency_key=idempotency_key)
+    sending = given(name=name, priority=priority, idempotency_key=idempotency_key)
+    there = given(
+        initial_job=initial_job, current_job=current_job, project=project, webhook=webhook
+    )
     if submit or url:
-        local = _given(processes=processes, checkpoint=checkpoint, initial=initial)
+        local = given(processes=processes, checkpoint=checkpoint, initial=initial)
         _refuse(local, "is not for a service")
-        options["initial_job"] = initial_job
-        _send(file, reading, options, sending, report, url, dry_run=dry_run, wait=wait)
+        _send(file, reading, options | there, sending, report, url, dry_run=dry_run, wait=wait)
     else:
-        _refuse(sending | _given(initial_job=initial_job), "is for a service; add --submit")
-        options |= _given(checkpoint=checkpoint, initial=initial and read_initial(initial))
+        _refuse(sending | there, "is for a service; add --submit")
+        options |= given(checkpoint=checkpoint, initial=initial and read_initial(initial))
         _run(file, reading, options, report, processes, dry_run=dry_run, yes=yes)
 
 
@@ -147,10 +154,6 @@ def _send(
             print_json(study)
         else:
             emit(study.id)
-
-
-def _given(**flags: object) -> dict[str, Any]:
-    return {name: value for name, value in flags.items() if value is not None}
 
 
 def _refuse(flags: dict[str, Any], why: str) -> None:

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from pbpce.graphs.graph import Graph
 from pbpce.plot.comparison import draw_comparison
 from pbpce.plot.partition import draw_partition
-from pbpce.plot.program import draw_rows, draw_variables
+from pbpce.plot.program import draw_constraints, draw_variables
 from pbpce.plot.stages import draw_fan, draw_trend, levels_of
 from pbpce.plot.style import new_figure, plain_axes
 from pbpce.plot.words import headline
@@ -37,7 +37,7 @@ def draw_run(result: Result, course: Course) -> Figure:
     else:
         draw_variables(panels["variables"], subject, result)
         if subject.row_names:
-            draw_rows(panels["rows"], subject, result)
+            draw_constraints(panels["rows"], subject, result)
     draw_comparison(panels["comparison"], result)
 
     levels = levels_of(result, course.stages)

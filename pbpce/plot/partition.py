@@ -10,8 +10,8 @@ from matplotlib.patches import Rectangle
 from scipy.sparse.csgraph import reverse_cuthill_mckee, shortest_path
 
 from pbpce.graphs.graph import Graph
-from pbpce.numerics.arrays import Floats, Ints
-from pbpce.plot.style import CUT, FAINT, INK, MUTED, PARTS, set_title, set_xlabel
+from pbpce.numerics.arrays import Bools, Floats, Ints
+from pbpce.plot.style import BAD, CUT, FAINT, INK, MUTED, PARTS, set_title, set_xlabel
 from pbpce.plot.words import literal, origin
 from pbpce.result import Result
 
@@ -27,31 +27,36 @@ def draw_partition(axes: Axes, graph: Graph, result: Result) -> None:
     groups = result.parts or [result.selected]
     part_of = {label: place for place, group in enumerate(groups) for label in group}
     parts = np.array([part_of.get(label, 1) for label in graph.labels])
+    moved = set(result.moved or ())
+    has_moved = np.array([label in moved for label in graph.labels])
     nodes, edges = graph.num_nodes, graph.num_edges
     is_dense = edges > _MOST_EDGES_PER_NODE * nodes or (nodes > 12 and 4 * edges > nodes**2)
     if is_dense or nodes > _MOST_NETWORK_NODES:
-        _draw_matrix(axes, graph, parts)
+        _draw_matrix(axes, graph, parts, has_moved)
         set_xlabel(axes, f"the adjacency matrix, sorted by {'part' if result.parts else 'side'}")
         axes.xaxis.set_label_position("top")
     else:
-        _draw_network(axes, graph, parts, apart=result.objective == "mincut")
+        _draw_network(axes, graph, parts, has_moved, apart=result.objective == "mincut")
 
     if result.parts:
         names = [f"part {place}: {len(part):,}" for place, part in enumerate(result.parts)]
     else:
         names = [f"{len(part_of):,} selected", f"{nodes - len(part_of):,} not selected"]
-    _draw_key(axes, names if len(names) <= len(PARTS) else [])
+    _draw_key(axes, names if len(names) <= len(PARTS) else [], len(moved))
     axes.set(xticks=[], yticks=[])
     set_title(axes, f"Partition {origin(result)}")
 
 
-def _draw_key(axes: Axes, names: list[str]) -> None:
+def _draw_key(axes: Axes, names: list[str], moves: int) -> None:
     key = [
         Line2D([], [], color=colour, marker="o", ls="", label=name)
         for name, colour in zip(names, PARTS, strict=False)
     ]
+    key.append(Line2D([], [], color=CUT, label="cut edges"))
+    if moves:
+        key.append(Line2D([], [], marker="o", ls="", mfc="none", mec=BAD, label=f"{moves:,} moved"))
     axes.legend(
-        handles=[*key, Line2D([], [], color=CUT, label="cut edges")],
+        handles=key,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         ncols=5,
@@ -69,7 +74,7 @@ def _edge_colours(ends: Ints) -> Floats:
     return np.where(ends[:, :1] == ends[:, 1:], inside, to_rgba(CUT))
 
 
-def _draw_network(axes: Axes, graph: Graph, parts: Ints, *, apart: bool) -> None:
+def _draw_network(axes: Axes, graph: Graph, parts: Ints, moved: Bools, *, apart: bool) -> None:
     points = _pull_apart(_layout(graph), parts) if apart else _layout(graph)
     ends = parts[graph.edges]
     is_cut, colours = ends[:, 0] != ends[:, 1], _edge_colours(ends)
@@ -85,9 +90,16 @@ def _draw_network(axes: Axes, graph: Graph, parts: Ints, *, apart: bool) -> None
     area = np.clip(4_000 / graph.num_nodes, 8, 70)
     x, y = points.T
     axes.scatter(x, y, s=area, c=_TONES[parts % len(PARTS)], edgecolors="white", linewidths=0.5)
+    _ring(axes, x[moved], y[moved], 2.8 * area)
     axes.margins(0.06)
     if graph.num_nodes <= _MOST_LABELS:
         _draw_labels(axes, graph, points)
+
+
+def _ring(axes: Axes, x: Floats, y: Floats, area: float) -> None:
+    """Mark the nodes that have left their current part."""
+    if len(x):
+        axes.scatter(x, y, s=area, fc="none", ec=BAD, linewidths=1.3, label="moved", clip_on=False)
 
 
 def _draw_labels(axes: Axes, graph: Graph, points: Floats) -> None:
@@ -135,7 +147,7 @@ def _pull_apart(points: Floats, parts: Ints) -> Floats:
     return np.column_stack([plane.real, plane.imag])
 
 
-def _draw_matrix(axes: Axes, graph: Graph, parts: Ints) -> None:
+def _draw_matrix(axes: Axes, graph: Graph, parts: Ints, moved: Bools) -> None:
     """Sorted by part, so the cut is all that lies outside the blocks on the diagonal."""
     banded = reverse_cuthill_mckee(graph.adjacency, symmetric_mode=True)
     order = banded[np.argsort(parts[banded], kind="stable")]
@@ -150,6 +162,8 @@ def _draw_matrix(axes: Axes, graph: Graph, parts: Ints) -> None:
     faintest = 0.5 * np.mean(weights == 0)  # A lone edge must still show.
     image[..., 3] *= faintest + (1 - faintest) * _strength(weights)
     axes.imshow(image, extent=(0, 1, 1, 0), interpolation="nearest")
+    on_diagonal = (cell_of[moved] + 0.5) / cells
+    _ring(axes, on_diagonal, on_diagonal, 30)
     sides = np.bincount(parts) / len(parts)
     for corner, side in [(0, 1), *zip(sides.cumsum() - sides, sides, strict=True)]:
         axes.add_patch(Rectangle((corner, corner), side, side, fill=False, ec=FAINT, clip_on=False))

@@ -1,4 +1,4 @@
-"""A program's answer: the variables at 1, and each row's sum against its bounds."""
+"""A program's answer: the variables' values, and each constraint's sum against its bounds."""
 
 from math import ceil, isfinite, sqrt
 from typing import Any
@@ -7,31 +7,35 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 
-from pbpce.numerics.arrays import Bools, Floats
+from pbpce.numerics.arrays import Floats, Ints
 from pbpce.plot.style import ACCENT, BAD, GOOD, INK, LINE, MUTED, SELECTED, set_title, set_xlabel
 from pbpce.plot.words import literal, number, origin
 from pbpce.programs.program import Program
 from pbpce.result import Answer, Result
 
 _MOST_LABELS = 72
-_MOST_ROWS = 8
+_MOST_CONSTRAINTS = 8
 
 
 def draw_variables(axes: Axes, program: Program, result: Result) -> None:
     """A cell for each variable, in reading order."""
-    selected, count = _mask(program, result), program.num_variables
+    values, count = _values(program, result), program.num_variables
+    selected = values != 0
     labelled = count <= _MOST_LABELS
     columns = min(count, 6 if count <= 30 else 12) if labelled else ceil(sqrt(5 * count))
     lines = ceil(count / columns)
     cells = np.zeros((lines * columns, 4))
     cells[:count] = to_rgba_array([LINE, SELECTED])[selected.astype(int)]
+    reach = np.maximum(np.maximum(np.abs(program.lower), np.abs(program.upper)), 1)
+    cells[:count, 3] = np.where(selected, 0.55 + 0.45 * np.abs(values) / reach, 1)
     gap = 2 if labelled else 12 / lines if lines < 20 else 0
     axes.pcolormesh(cells.reshape(lines, columns, 4), edgecolors="white", linewidth=gap)
     for place, label in enumerate(program.labels if labelled else ()):
+        value = f"\n{values[place]:,}" if place in program.integers else ""
         axes.text(
             place % columns + 0.5,
             place // columns + 0.5,
-            literal(label, 90 // columns),
+            literal(label, 90 // columns) + value,
             ha="center",
             va="center",
             fontsize=7,
@@ -39,15 +43,19 @@ def draw_variables(axes: Axes, program: Program, result: Result) -> None:
             parse_math=False,
         )
     axes.set(xticks=[], yticks=[], ylim=(max(lines, 3), 0))
-    set_title(axes, f"Variables {origin(result)}", f"{selected.sum():,} of {count:,} at 1, in blue")
+    which = "are not 0" if program.integers else "at 1"
+    remark = f"{selected.sum():,} of {count:,} {which}, in blue"
+    set_title(axes, f"Variables {origin(result)}", remark)
 
 
-def draw_rows(axes: Axes, program: Program, result: Result) -> None:
-    """The rows that are missed come first, then those with the least room."""
-    sums, circuit_sums = (program.sums(_mask(program, each)) for each in (result, result.circuit))
+def draw_constraints(axes: Axes, program: Program, result: Result) -> None:
+    """The constraints that are missed come first, then those with the least slack."""
+    sums, circuit_sums = (program.sums(_values(program, each)) for each in (result, result.circuit))
     missed = {violation.name for violation in result.violations}
-    room = np.minimum.reduce([_room(program, sums), _room(program, circuit_sums)])
-    kept = np.lexsort((room, [name not in missed for name in program.row_names]))[:_MOST_ROWS]
+    slack = np.minimum.reduce([_slack(program, sums), _slack(program, circuit_sums)])
+    kept = np.lexsort((slack, [name not in missed for name in program.row_names]))[
+        :_MOST_CONSTRAINTS
+    ]
     for place, row in enumerate(kept):
         low, high, name = program.low[row], program.high[row], program.row_names[row]
         marks = [mark for mark in (0, low, high, sums[row], circuit_sums[row]) if isfinite(mark)]
@@ -65,19 +73,21 @@ def draw_rows(axes: Axes, program: Program, result: Result) -> None:
         axes.text(1.08, place, verdict, color=BAD if name in missed else INK, **words)
     axes.set(xticks=[], yticks=[], xlim=(-0.05, 1.05), ylim=(max(len(kept), 4) - 0.5, -0.5))
     count = program.num_constraints
-    set_title(axes, "Rows", f"the {len(kept)} tightest of {count:,}" if count > len(kept) else "")
+    remark = f"the {len(kept)} tightest of {count:,}" if count > len(kept) else ""
+    set_title(axes, "Constraints", remark)
     ring = "; ring: the circuit's sum" if result.refined else ""
     set_xlabel(axes, f"band: allowed; dot: the answer's sum{ring}")
 
 
-def _mask(program: Program, answer: Answer) -> Bools:
-    chosen = set(answer.selected)
-    return np.array([label in chosen for label in program.labels])
+def _values(program: Program, answer: Answer) -> Ints:
+    """A result of release 0.2 has no assignment, and only 0/1 variables."""
+    known = dict(answer.assignment or ((label, 1) for label in answer.selected))
+    return np.array([known.get(label, 0) for label in program.labels])
 
 
-def _room(program: Program, sums: Floats) -> Floats:
-    """How far each sum is inside its nearer bound, as a share of all that the row can span."""
-    reach = abs(program.matrix).sum(axis=1)
+def _slack(program: Program, sums: Floats) -> Floats:
+    """How far each sum is inside its nearer bound, as a share of all that it can span."""
+    reach = abs(program.matrix) @ (program.upper - program.lower)
     inside = np.minimum(sums - program.low, program.high - sums)
     return np.asarray(inside / np.where(reach > 0, reach, 1))
 
