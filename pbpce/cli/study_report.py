@@ -123,7 +123,7 @@ def estimate_rows(estimate: "StudyEstimate") -> Rows:
         yield "Cost", f"likely ${estimate.likely_cost:,.2f}, at most ${estimate.cost:,.2f}"
     if estimate.waits:
         yield "Queue", f"{count(estimate.waits, 'wait')} likely for each job"
-    yield from of_limits(estimate, ", for all jobs together")
+    yield from of_limits(estimate, " for all jobs")
 
 
 def _say_what_is_missing(study: "Study") -> None:

@@ -41,7 +41,7 @@ def draw_run(result: Result, course: Course) -> Figure:
     draw_comparison(panels["comparison"], result)
 
     levels = levels_of(result, course.stages)
-    draw_fan(panels["fan"], result, levels[-1].winner)
+    draw_fan(panels["fan"], result, levels)
     for measure in ("alpha", "binarization", "loss", value):
         draw_trend(panels[measure], measure, levels)
     return figure

@@ -53,9 +53,10 @@ def draw_pair(
             draw_variables(answer, course.graph, result)
         set_title(answer, f"{side}: {answer.get_title('left')}", answer.get_title("right"), colour)
         draw_comparison(values, result, beside=results if alike else ())
-        winner = levels_of(result, course.stages)[-1].winner
-        draw_fan(fan, result, winner)
-        draw_line(trend, "value", [each for each in winner if each.source != "model"], colour)
+        levels = levels_of(result, course.stages)
+        draw_fan(fan, result, levels)
+        measured = [each for level in levels for each in level.winner if each.source != "model"]
+        draw_line(trend, "value", measured, colour)
 
     _draw_differences(listing, differences)
     set_title(trend, "Circuit's value")

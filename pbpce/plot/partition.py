@@ -107,7 +107,7 @@ def _draw_labels(axes: Axes, graph: Graph, points: Floats) -> None:
         axes.annotate(
             literal(label),
             point,
-            xytext=(0, 6),
+            xytext=(0, 7),
             textcoords="offset points",
             ha="center",
             fontsize=7,

@@ -25,14 +25,14 @@ from pbpce.result import Result, Stage
 _TITLES = {"alpha": "α", "binarization": "Binarization", "loss": "Loss"}
 _MOST_TICKS = 10
 
-Start = Sequence[Stage]
+Restart = Sequence[Stage]
 
 
 class Restarts(NamedTuple):
     """The restart that gave the circuit's answer at one level, and its rivals."""
 
-    winner: Start
-    others: list[Start]
+    winner: Restart
+    others: list[Restart]
 
 
 def levels_of(result: Result, stages: Iterable[Stage]) -> list[Restarts]:
@@ -42,7 +42,7 @@ def levels_of(result: Result, stages: Iterable[Stage]) -> list[Restarts]:
         levels.setdefault(stage.level, {}).setdefault(stage.start, []).append(stage)
     sign = 1 if result.objective.startswith("min") else -1
 
-    def rank(restart: Start) -> tuple[bool, bool, bool, float]:
+    def rank(restart: Restart) -> tuple[bool, bool, bool, float]:
         last = restart[-1]
         lost = last.start != result.circuit.start
         return lost, last.source == "model", not last.feasible, sign * last.value
@@ -51,27 +51,44 @@ def levels_of(result: Result, stages: Iterable[Stage]) -> list[Restarts]:
     return [Restarts(winner, list(others)) for winner, *others in ranked]
 
 
-def draw_fan(axes: Axes, result: Result, stages: Start) -> None:
-    """Every variable's tanh(α⟨Π⟩) through one restart, as in the paper's appendix."""
-    variables = np.array([np.tanh(stage.alpha * np.array(stage.values)) for stage in stages]).T
-    colours = np.where(variables[:, -1] < 0, SELECTED, OTHER).tolist()
-    places = np.arange(1, len(stages) + 1)
-    opacity = float(np.clip(5.5 / np.sqrt(len(variables)), 0.03, 0.8))
-    if len(stages) == 1:  # No curves yet, so the variables stand side by side.
-        spread = np.linspace(0.6, 1.4, len(variables))
-        axes.scatter(spread, variables[:, 0], s=14, c=colours, alpha=opacity**0.5, linewidths=0)
-    else:
-        curves = [np.column_stack([places, variable]) for variable in variables]
-        axes.add_collection(LineCollection(curves, colors=colours, alpha=opacity, linewidths=0.9))
-        axes.set_xlim(1 - 0.02 * len(stages), 1.02 * len(stages))
-    ticks = places[:: -(-len(stages) // _MOST_TICKS)]
+def draw_fan(axes: Axes, result: Result, levels: Sequence[Restarts]) -> None:
+    """Every variable's tanh(α⟨Π⟩) through each winning restart, as in the paper's appendix."""
+    stages: list[Stage] = []
+    for winner, _ in levels:
+        if stages:
+            _draw_divider(axes, len(stages))
+        _draw_variables(axes, winner, len(stages))
+        stages += winner
+    if len(stages) > 1:
+        margin = 0.5 if len(levels) > 1 else 0.02 * len(stages)
+        axes.set_xlim(1 - margin, len(stages) + margin)
+    ticks = range(1, len(stages) + 1, -(-len(stages) // _MOST_TICKS))
     axes.set_xticks(ticks, [f"{stages[place - 1].alpha:.3g}" for place in ticks])
     axes.set(ylim=(-1.06, 1.06), yticks=[-1, -0.5, 0, 0.5, 1])
     axes.grid(axis="y", color=LINE)
-    which = "winning restart" + " of the last halving" * bool(stages[0].level)
+    which = "winning restart" + " of each halving" * (len(levels) > 1)
     set_title(axes, "tanh(α⟨Π⟩) of every variable", which)
+    shaded = _shade_levels(axes, [Restarts(level.winner, []) for level in levels])
     where = f"; shaded: on the classical model, then on {device(result)}"
-    set_xlabel(axes, "α at each stage" + where * _shade_model(axes, stages, 0))
+    set_xlabel(axes, "α at each stage" + where * shaded)
+
+
+def _draw_variables(axes: Axes, stages: Restart, before: int) -> None:
+    variables = np.array([np.tanh(stage.alpha * np.array(stage.values)) for stage in stages]).T
+    colours = np.where(variables[:, -1] < 0, SELECTED, OTHER).tolist()
+    opacity = float(np.clip(5.5 / np.sqrt(len(variables)), 0.03, 0.8))
+    if len(stages) == 1:  # No curves yet, so the variables stand side by side.
+        spread = before + np.linspace(0.6, 1.4, len(variables))
+        axes.scatter(spread, variables[:, 0], s=14, c=colours, alpha=opacity**0.5, linewidths=0)
+    else:
+        places = before + np.arange(1, len(stages) + 1)
+        curves = [np.column_stack([places, variable]) for variable in variables]
+        axes.add_collection(LineCollection(curves, colors=colours, alpha=opacity, linewidths=0.9))
+
+
+def _draw_divider(axes: Axes, before: int) -> None:
+    """Between two halvings."""
+    axes.axvline(before + 0.5, color=FAINT, linewidth=0.8, linestyle=":")
 
 
 def draw_trend(axes: Axes, measure: str, levels: Sequence[Restarts]) -> None:
@@ -79,7 +96,7 @@ def draw_trend(axes: Axes, measure: str, levels: Sequence[Restarts]) -> None:
     field, before, has_hollow = measure if measure in _TITLES else "value", 0, False
     for winner, others in levels:
         if before:
-            axes.axvline(before + 0.5, color=FAINT, linewidth=0.8, linestyle=":")
+            _draw_divider(axes, before)
         for stages in others:
             marker = "." if len(stages) == 1 else ""
             axes.plot(*_points(stages, field, before), color=FAINT, linewidth=1, marker=marker)
@@ -104,7 +121,7 @@ def draw_trend(axes: Axes, measure: str, levels: Sequence[Restarts]) -> None:
         )
 
 
-def draw_line(axes: Axes, field: str, stages: Start, colour: str, before: int = 0) -> bool:
+def draw_line(axes: Axes, field: str, stages: Restart, colour: str, before: int = 0) -> bool:
     """A dot for each stage. Says whether any is hollow, as an infeasible value's is."""
     hollow = [field == "value" and not stage.feasible for stage in stages]
     faces = np.where(hollow, "white", colour).tolist()
@@ -117,7 +134,7 @@ def draw_line(axes: Axes, field: str, stages: Start, colour: str, before: int = 
     return any(hollow)
 
 
-def _points(stages: Start, field: str, before: int) -> tuple[range, list[float]]:
+def _points(stages: Restart, field: str, before: int) -> tuple[range, list[float]]:
     return range(before + 1, before + len(stages) + 1), [getattr(stage, field) for stage in stages]
 
 
@@ -127,7 +144,7 @@ def _shade_levels(axes: Axes, levels: Sequence[Restarts]) -> bool:
     return sum(_shade_model(axes, level.winner, before) for level, before in places) > 0
 
 
-def _shade_model(axes: Axes, stages: Start, before: int) -> bool:
+def _shade_model(axes: Axes, stages: Restart, before: int) -> bool:
     """Says whether there were any stages on the model. They come first."""
     if count := sum(stage.source == "model" for stage in stages):
         left, right = axes.get_xlim()

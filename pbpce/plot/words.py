@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from pbpce.providers.registry import describe
 from pbpce.result import Answer, Result
 
 _AIMS = {"mincut": "Minimum cut", "maxcut": "Maximum cut", "min": "Minimize", "max": "Maximize"}
@@ -76,6 +75,8 @@ def headline(result: Result) -> str:
 
 
 def device(result: Result) -> str:
+    from pbpce.providers.registry import describe  # It loads NumPy, which --help should not.
+
     backend = result.transpiled.backend
     if not result.qubits:
         return "no circuit"

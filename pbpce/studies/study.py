@@ -36,17 +36,12 @@ class StudyHead(Record):
     max_cost: float | None = Field(None, description="The same cap in US dollars.")
     qpu_seconds: float = Field(description="Spent on hardware so far.")
     cost: float = Field(0, description="US dollars spent so far.")
-    cost: float = Field(0, description="US dollars spent so far.")
     held: float = Field(0, description="US dollars that budgets keep for its unfinished jobs.")
     waiting_reason: str | None = Field(None, description="Why none of its jobs is being computed.")
+    waiting_since: datetime | None = None
     jobs: dict[Status, int] = Field(description="How many of its jobs have each status.")
     progress: float = Field(1, description="An estimate from 0 to 1.")
     objective: str | None = Field(None, description="What its jobs optimize, unless it is varied.")
-    owner: str | None = Field(None, description="The name of the key that sent it.")
-    project: str | None = None
-    webhook: str | None = None
-    waiting_reason: str | None = Field(None, description="Why its jobs wait, if any does.")
-    waiting_since: datetime | None = None
     actions: list[str] = Field([], description="What the caller may do with it now.")
     created_at: datetime | None = None
     finished_at: datetime | None = None
