@@ -160,6 +160,10 @@ class Deployment:
 
     def __exit__(self, *_):
         self.http.close()
+        self.kill()
+
+    def kill(self):
+        """SIGKILL every process."""
         for process in self._processes:
             process.kill()
 

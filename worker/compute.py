@@ -68,7 +68,7 @@ def _warm_up() -> None:
 
 def _poll(poll: Poll) -> Polled | Failed:
     try:
-        return Polled(provider_of(poll.provider).poll(poll.waits))
+        return Polled(provider_of(poll.waits[0].backend).poll(poll.waits))
     except Exception as error:
         return _failure(error)
 

@@ -25,9 +25,8 @@ class Abandon:
 
 @dataclass(frozen=True)
 class Poll:
-    """Ask a provider how these waits stand."""
+    """Ask their provider how these waits stand."""
 
-    provider: str
     waits: list[Wait]
 
 

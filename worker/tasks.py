@@ -49,7 +49,7 @@ class Tasks:
     def poll(self, provider: str) -> None:
         """Ask the provider about the sleeping jobs that are due."""
         if waits := patiently(sleepers.due, self._db, provider):
-            news = self._ask(Poll(provider, list(waits.values())))
+            news = self._ask(Poll(list(waits.values())))
             patiently(sleepers.report, self._db, provider, dict(zip(waits, news, strict=True)))
 
     def wait_for_attempts(self) -> None:
@@ -76,6 +76,6 @@ class Tasks:
             if answer is None:
                 child.kill()
         cause = answer.error if isinstance(answer, Failed) else "it has not answered"
-        logger.warning("cannot ask %s about waiting jobs: %s", poll.provider, cause)
+        logger.warning("cannot ask about the jobs on %s: %s", poll.waits[0].backend, cause)
         now = datetime.now(UTC)
         return [None if wait.until and wait.until < now else wait for wait in poll.waits]

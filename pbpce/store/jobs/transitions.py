@@ -67,7 +67,9 @@ def approve(
 def reprioritize(
     connection: sa.Connection, job: sa.RowMapping, priority: int, *, by_admin: bool
 ) -> None:
-    change(connection, job["id"], **queues.precedence(priority, admin=by_admin))
+    order = queues.precedence(priority, admin=by_admin)
+    order["rank"] -= job["rank"] % 2  # an interrupted job still leads its equals
+    change(connection, job["id"], **order)
     whose = " by an admin" if by_admin else ""
     log(connection, job["id"], "priority", f"priority set to {priority}{whose}")
 
@@ -153,12 +155,11 @@ def advance(db: Database, connection: sa.Connection, study_id: str | None) -> No
         return
     for verdict in holds.review(connection, study_id):
         match verdict:
-            case holds.Release(job_id, spec, qpu_cap):
-                values = {"spec": spec.model_dump_json(), "qpu_cap": qpu_cap}
-                values |= queues.place(spec.backend)
+            case holds.Release(job_id, spec, caps):
+                values = {"spec": spec.model_dump_json(), **caps, **queues.place(spec.backend)}
                 submit(db, connection, _update(connection, _REVISE, job_id, **values))
-            case holds.Reserve(job_id, qpu_cap):
-                change(connection, job_id, qpu_cap=qpu_cap)
+            case holds.Reserve(job_id, caps):
+                change(connection, job_id, **caps)
             case holds.End(job_id, status, why):
                 _close(db, connection, job_id, status, why)
     notices.study_advanced(db, connection, study_id)

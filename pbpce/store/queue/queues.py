@@ -6,12 +6,14 @@ pauses are changes to our own rows.
 """
 
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple, Self
 
 import sqlalchemy as sa
 from dbos import EnqueueOptions
 
+from pbpce.errors import InvalidInputError
 from pbpce.jobs import MAX_PRIORITY
 from pbpce.providers.registry import is_paid, provider_of
 from pbpce.spec import BackendSpec
@@ -51,13 +53,18 @@ class Line(NamedTuple):
 
 
 def queue_of(backend: str) -> str:
-    return backend.partition(":")[0] if is_paid(backend) else LOCAL
+    if not is_paid(backend):
+        return LOCAL
+    provider = backend.partition(":")[0]
+    return f"{provider}.paid" if provider in (LOCAL, HELD) else provider
 
 
 def place(backend: BackendSpec) -> dict[str, Any]:
     """The columns that put a job into its line."""
-    provider = provider_of(backend.name)
-    device = provider.canonical(backend.device) if provider.needs_device_alone(backend) else ""
+    device = ""
+    with suppress(InvalidInputError):  # a held job's plug-in is gone, and it waits for its return
+        if (provider := provider_of(backend.name)).needs_device_alone(backend):
+            device = provider.canonical(backend.device)
     return Line(queue_of(backend.name), device)._asdict()
 
 
@@ -67,7 +74,10 @@ def precedence(priority: int, *, admin: bool) -> dict[str, Any]:
 
 
 def rank(priority: int, *, interrupted: bool = False) -> int:
-    """A job's order among its owner's, where 1 is first. An interrupted job leads its equals."""
+    """A job's order among its owner's, where 1 is first.
+
+    That of an interrupted job is odd, and so it leads its equals.
+    """
     return 2 * (MAX_PRIORITY - priority) + (1 if interrupted else 2)
 
 

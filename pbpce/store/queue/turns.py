@@ -63,8 +63,8 @@ _HEAD = _CANDIDATES.where(_QUEUED, _SAME_PRIORITY, _OWNS).order_by(*_ORDER).limi
 _RETURNING = _CANDIDATES.where(_BEGUN).order_by(*_ORDER)
 _ANY = sa.select(jobs.c.number).where(_QUEUED, APPROVED).order_by(*_GROUP).limit(1)
 _UNDER_WAY = sa.select(sa.func.count()).where(_BEGUN)
-_INTERRUPTED = jobs.c.started_at.is_not(None) & jobs.c.waiting_reason.is_(None)
-"""A queued job that may have left a session open, and so gets a turn even during a pause."""
+_INTERRUPTED = _CANDIDATES.where(_QUEUED, jobs.c.rank % 2 == 1, jobs.c.waiting_reason.is_(None))
+"""The jobs that lost their worker, and may have left a session open or a result uncollected."""
 
 
 class Candidate(NamedTuple):
@@ -77,10 +77,12 @@ def next_job(db: Database, line: Line) -> Candidate | None:
     named = line._asdict()
     with db.read() as connection:
         ready = list(connection.execute(_RETURNING, named))
-        if not _is_reserved(db, connection, line):
-            head = _HEAD.where(_INTERRUPTED) if is_paused(connection, line) else _HEAD
+        paused = is_paused(connection, line)
+        if line.device or paused:  # a session that is billing waits for nobody's turn
+            ready += connection.execute(_INTERRUPTED, named)
+        if not (paused or (line.device and ready) or _is_reserved(db, connection, line)):
             for group in _groups(connection, line):
-                ready += connection.execute(head, named | group._asdict())
+                ready += connection.execute(_HEAD, named | group._asdict())
     heads: dict[tuple[int, str], _Row] = {}
     for job in sorted(ready, key=lambda job: (job.status != "cancelling", job.rank)):
         heads.setdefault((job.admin_priority, job.owner), job)

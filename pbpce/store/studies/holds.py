@@ -2,15 +2,10 @@
 
 A study's jobs begin held: their rows exist, but they are in no line. A control is held until its
 run has a final α, and a paid job until the study's cap has a share for it.
-
-Shares are handed out in order, as each job's ``qpu_cap``, and never add up to more than is left. So
-the study's cap holds however many workers there are. A job with no cap of its own gets an even part
-of what is left, but at least its worst case: as many jobs run side by side as can surely finish.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import sqlalchemy as sa
 
@@ -19,11 +14,10 @@ from pbpce.result import Result
 from pbpce.spec import Spec
 from pbpce.store.queue import queues
 from pbpce.store.queue.turns import APPROVED
+from pbpce.store.studies import shares
 from pbpce.store.tables import jobs, results, studies, study_rows
-from pbpce.studies.design import cap_spent, capped, control_of, share_of_cap
+from pbpce.studies.design import control_of
 from pbpce.studies.rows import NO_RUN, Figures
-
-_Row = sa.Row[*tuple[Any, ...]]
 
 STOPPED = ("failed", "cancelled")
 """The statuses from which a job can be resumed."""
@@ -34,8 +28,9 @@ _IN_STUDY = jobs.c.study_id == sa.bindparam("study_id")
 _STUDY = studies.select().where(studies.c.id == sa.bindparam("study_id"))
 _CANDIDATES = (
     sa.select(
-        *jobs.c["id", "paid", "spec", "qpu_cap", "qpu_hold", "qpu_seconds"],
-        *study_rows.c["control_of", "own_cap"],
+        *jobs.c["id", "paid", "spec"],
+        *shares.CLAIM,
+        study_rows.c.control_of,
         _RUNS.c.status.label("run_status"),
         _RUNS.c.alpha.label("run_alpha"),
     )
@@ -44,22 +39,20 @@ _CANDIDATES = (
     .where(jobs.c.paid | _RUNS.c.id.is_(None) | _RUNS.c.status.not_in(ACTIVE))
     .order_by(study_rows.c.position)
 )
-_SPENDERS = sa.select(*jobs.c["status", "queue", "qpu_cap", "qpu_seconds"]).where(
-    _IN_STUDY, jobs.c.paid
-)
+_SPENDERS = sa.select(*jobs.c["status", "queue"], *shares.SPENDING).where(_IN_STUDY, jobs.c.paid)
 
 
 @dataclass(frozen=True)
 class Release:
     job_id: str
     spec: Spec
-    qpu_cap: float = 0
+    caps: Mapping[str, float]
 
 
 @dataclass(frozen=True)
 class Reserve:
     job_id: str
-    qpu_cap: float
+    caps: Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -72,37 +65,32 @@ class End:
 def review(connection: sa.Connection, study_id: str) -> Iterator[Release | Reserve | End]:
     """What is due now. The lock on the study's row makes reviews take turns."""
     named = {"study_id": study_id}
-    cap = connection.execute(_STUDY.with_for_update(key_share=True), named).one().qpu_cap or 0
+    study = connection.execute(_STUDY.with_for_update(key_share=True), named).one()
     spenders = connection.execute(_SPENDERS, named).all()
-    going = [job for job in spenders if job.status in ACTIVE and job.queue != queues.HELD]
-    left, busy = _left(cap, spenders, going), bool(going)
-    ended: dict[str, Status] = {}
     candidates = connection.execute(_CANDIDATES, named).all()
-    unserved = sum(job.paid for job in candidates)
+    going = [job for job in spenders if job.status in ACTIVE and job.queue != queues.HELD]
+    purse = shares.Purse(study, spenders, going, sum(job.paid for job in candidates))
+    busy = bool(going)
+    ended: dict[str, Status] = {}
     for job in candidates:
-        even_part = left / max(unserved, 1)
-        unserved -= job.paid
         run_status = ended.get(job.control_of, job.run_status or "succeeded")
         if run_status in STOPPED:
             yield End(job.id, run_status, NO_RUN)
             continue
-        if not (job.paid and job.qpu_hold):  # it is billed no QPU seconds
-            if run_status == "succeeded":
-                yield Release(job.id, _spec(job))
+        if not job.paid:
+            yield Release(job.id, _spec(job), {})
             continue
-        wanted = job.own_cap or max(min(job.qpu_hold, cap), job.qpu_seconds + even_part)
-        share = share_of_cap(wanted, job.qpu_seconds, left)
-        left -= max(share - job.qpu_seconds, 0)
+        share = purse.take(job)
         # While another job runs, it may yet leave more than this one can be promised now.
-        if run_status != "succeeded" or (busy and share < wanted):
-            if share != job.qpu_cap:
-                yield Reserve(job.id, share)
-        elif share > 0:
-            busy = True
-            yield Release(job.id, capped(_spec(job), share), share)
-        else:
+        if run_status != "succeeded" or (busy and share.short):
+            if share.cap != (job.qpu_cap, job.cost_cap):
+                yield Reserve(job.id, share.columns)
+        elif share.refusal:
             ended[job.id] = "failed"
-            yield End(job.id, "failed", cap_spent(cap))
+            yield End(job.id, "failed", share.refusal)
+        else:
+            busy = True
+            yield Release(job.id, share.written_into(_spec(job)), share.columns)
 
 
 def lock_study_if_held(connection: sa.Connection, job_id: str) -> None:
@@ -112,29 +100,11 @@ def lock_study_if_held(connection: sa.Connection, job_id: str) -> None:
         connection.execute(_STUDY.with_for_update(key_share=True), {"study_id": study_id})
 
 
-def qpu_wanted(connection: sa.Connection, study_id: str, job_ids: Collection[str]) -> float | None:
-    """How much more the study reserves once these jobs are resumed; None if they need no QPU."""
-    named = {"study_id": study_id}
-    theirs = _SPENDERS.add_columns(study_rows.c.own_cap).join(study_rows)
-    resumed = connection.execute(theirs.where(jobs.c.id.in_(job_ids)), named).all()
-    if not resumed:
-        return None
-    cap = connection.execute(_STUDY, named).one().qpu_cap
-    spenders = connection.execute(_SPENDERS, named).all()
-    left = _left(cap, spenders, [job for job in spenders if job.status in ACTIVE])
-    return min(left, sum(max((job.own_cap or cap) - job.qpu_seconds, 0.0) for job in resumed))
-
-
 def blame_study(connection: sa.Connection, job: sa.RowMapping) -> str | None:
     """Why a job could not afford a measurement, if its share of the study's cap was too small."""
-    own_cap = connection.scalar(sa.select(study_rows.c.own_cap).filter_by(job_id=job["id"]))
-    if not 0 < job["qpu_cap"] < (own_cap or job["qpu_hold"]):
-        return None
-    cap = connection.execute(_STUDY, {"study_id": job["study_id"]}).one().qpu_cap
-    return (
-        f"the study's cap of {cap:g} QPU seconds left this job {job['qpu_cap']:.3g}, which is too "
-        "few for its next measurement; raise the study's max_qpu_seconds to go on"
-    )
+    study = connection.execute(_STUDY, {"study_id": job["study_id"]}).one()
+    claim = sa.select(*shares.CLAIM).join_from(jobs, study_rows).where(jobs.c.id == job["id"])
+    return shares.blame(study, connection.execute(claim).one())
 
 
 def note_result(connection: sa.Connection, job: sa.RowMapping) -> None:
@@ -147,12 +117,6 @@ def note_result(connection: sa.Connection, job: sa.RowMapping) -> None:
     )
 
 
-def _left(cap: float, spenders: Collection[_Row], holders: Collection[_Row]) -> float:
-    """The QPU seconds that are neither spent, nor promised to one of the ``holders``."""
-    promised = sum(max(job.qpu_cap - job.qpu_seconds, 0.0) for job in holders)
-    return float(max(cap - sum(job.qpu_seconds for job in spenders) - promised, 0))
-
-
-def _spec(job: _Row) -> Spec:
+def _spec(job: shares.Row) -> Spec:
     spec = Spec.model_validate_json(job.spec)
     return control_of(spec, job.run_alpha) if job.control_of else spec

@@ -12,10 +12,11 @@ from pbpce.store.graphs import NewGraph
 from pbpce.store.jobs import commands, queries
 from pbpce.store.people import keys
 from pbpce.store.people.keys import ANYONE
-from pbpce.store.queue import workers
+from pbpce.store.queue import turns, workers
 from pbpce.store.queue.leases import Lease
 from pbpce.store.queue.work import Checkpoint, Prepared
 
+FEZ = "ibm:ibm_fez"
 GRAPH = NewGraph(
     GraphSummary(nodes=3, edges=2, total_weight=2, format=None, notices=[], attributes=[]), b"\0\1"
 )
@@ -66,10 +67,9 @@ def checkpoint(position, *, seconds=0.02):
     return Checkpoint.of(stage, position, progress=position / 10)
 
 
-def submit(db, caller=ANYONE, *, graph=GRAPH, backend="aer", cap=None, **options):
-    spec = Spec(
-        problem=ProblemSpec(budget=1), backend=BackendSpec(name=backend, max_qpu_seconds=cap)
-    )
+def submit(db, caller=ANYONE, *, graph=GRAPH, backend="aer", cap=None, mode="session", **options):
+    backend = BackendSpec(name=backend, max_qpu_seconds=cap, mode=mode)
+    spec = Spec(problem=ProblemSpec(budget=1), backend=backend)
     return commands.submit(db, caller, commands.Submission(graph, spec, **options), Limits())
 
 
@@ -78,6 +78,15 @@ def claim(db, job, run=0, worker="w1"):
     workers.beat(db, worker, ["aer"])
     lease = Lease(db, job.id)
     assert lease.claim(run, worker)
+    return lease
+
+
+def take_turn(db, line):
+    """A lease on the job whose turn it is in that line, or None."""
+    if (job := turns.next_job(db, line)) is None:
+        return None
+    lease = Lease(db, job.job_id)
+    assert lease.claim(job.run, "w1")
     return lease
 
 

@@ -13,9 +13,7 @@ from pbpce.store.queue.leases import Lease
 from pbpce.worker import attempt
 from pbpce.worker.children import ChildDiedError
 from pbpce.worker.messages import Abandon, Answer, Cancel, Cancelled, Remember, Solve
-from tests.integration.store.samples import RESULT, checkpoint, claim, now, submit
-
-FEZ = "ibm:ibm_fez"
+from tests.integration.store.samples import FEZ, RESULT, checkpoint, claim, now, submit
 
 
 class ScriptedChild:

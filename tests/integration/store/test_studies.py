@@ -24,11 +24,13 @@ from tests.processes import wait_for
 ON_IBM = {"backend": "ibm:ibm_fez"}
 
 
-def submit(db, seeds, caller=ANYONE, *, job=None, key=None, vary=None, **design):
+def submit(
+    db, seeds, caller=ANYONE, *, job=None, key=None, vary=None, webhook=None, quotes=(), **design
+):
     spec = build_spec(budget=1, **job or {})
     design = Design(vary={"solver.seed": list(range(seeds))} | (vary or {}), **design)
-    submission = commands.Submission(GRAPH, spec, "racks", idempotency=key)
-    new = study_commands.NewStudy(submission, design, design.runs(spec, Limits()))
+    submission = commands.Submission(GRAPH, spec, "racks", idempotency=key, webhook=webhook)
+    new = study_commands.NewStudy(submission, design, design.runs(spec, Limits()), quotes)
     return study_commands.submit(db, caller, new, Limits())
 
 

@@ -14,6 +14,7 @@ from pbpce.store.sql.transfer import transfer
 from tests.databases import migrated, new_database
 from tests.integration.store import test_studies as studies
 from tests.integration.store.samples import PREPARED, RESULT, checkpoint, claim, now, submit
+from tests.receivers import SECRET
 
 
 def contents(db):
@@ -26,7 +27,11 @@ def contents(db):
 
 
 def test_everything_comes_across_and_unfinished_jobs_go_on(request, postgres):
-    with migrated(new_database("sqlite", request)) as old, migrated(postgres.new_database()) as new:
+    hooks = {"webhook_hosts": "127.0.0.1", "webhook_secret": SECRET}
+    with (
+        migrated(new_database("sqlite", request), **hooks) as old,
+        migrated(postgres.new_database()) as new,
+    ):
         secret = keys.create(old, "ada", qpu_allowance=100)
         budgets.put(old, keys.ANYONE, "lab", BudgetTerms(dollars=500))
         ada = keys.authenticate(old, secret)
