@@ -13,6 +13,7 @@ NAMES = (
     *("quality", "bisection", "maxcut", "constraints", "speed", "scale"),
     *("estimator", "registers", "hardware", "ibm_client", "reading", "service", "chaos", "paper"),
     *("programs", "knapsacks", "parts"),
+    *("waiting", "paid_chaos"),
 )
 
 
@@ -40,6 +41,7 @@ def _parse_arguments() -> tuple[list[str], Options]:
     parser.add_argument("--graphs", type=Path, help="a folder of graphs with a manifest.json")
     parser.add_argument("--programs", type=Path, help="a folder of programs with a manifest.json")
     parser.add_argument("--family", help="run one family of programs; leave the docs alone")
+    parser.add_argument("--release", type=Path, help="a Python with release 0.2, to compare with")
     parser.add_argument("--quick", action="store_true", help="run small; leave the docs alone")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in NAMES]:
@@ -47,7 +49,7 @@ def _parse_arguments() -> tuple[list[str], Options]:
     for folder in (arguments.graphs, arguments.programs):
         if folder and not (folder / "manifest.json").is_file():
             parser.error(f"{folder} holds no manifest.json")
-    options = Options(arguments.graphs, arguments.quick, arguments.programs, arguments.family)
+    options = Options(**{name: each for name, each in vars(arguments).items() if name != "names"})
     return arguments.names or list(NAMES), options
 
 

@@ -26,6 +26,8 @@ class Options:
     """The folder of public programs, with its manifest.json."""
     family: str | None = None
     """Run only that family of programs, and leave the docs alone."""
+    release: Path | None = None
+    """A Python that has release 0.2 installed, to compare with."""
 
 
 class SkippedError(Exception):

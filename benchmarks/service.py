@@ -11,9 +11,15 @@ from http.client import HTTPConnection
 from statistics import mean, median
 from time import perf_counter
 
-import psutil
-
-from benchmarks.deployments import Server, bisection, job_body, servers, unfinished
+from benchmarks.deployments import (
+    Row,
+    Server,
+    bisection,
+    drain,
+    job_body,
+    resident_megabytes,
+    servers,
+)
 from benchmarks.instances import complete_graph
 from benchmarks.report import Options, duration, table
 from pbpce.graphs.graph import Graph
@@ -22,9 +28,6 @@ from pbpce.store.sql.database import new_id
 from pbpce.store.tables import jobs
 from tests.databases import migrated
 from tests.processes import Deployment, Process, wait_for
-
-Row = tuple[str, str, str]
-"""What was measured, its target, and the figure."""
 
 GRAPH = complete_graph(150)
 SMALL_GRAPH = complete_graph(8)
@@ -57,9 +60,8 @@ def _memory(service: Deployment, worker: Process, count: int) -> Row:
     def resident_after(seeds: range) -> float:
         for seed in seeds:
             service.submit(job_body(SMALL_GRAPH, bisection(SMALL_GRAPH, seed)))
-        _drain(service)
-        family = [psutil.Process(worker.pid), *worker.descendants()]
-        return sum(process.memory_info().rss for process in family) / 2**20
+        drain(service)
+        return resident_megabytes(worker)
 
     early, late = resident_after(range(50)), resident_after(range(50, count))
     what = f"Memory of a worker and its child after {count} jobs, against after 50"
@@ -119,7 +121,7 @@ async def _poll(port: int, path: str, seconds: float) -> list[int]:
 def _scaling(service: Deployment, count: int) -> Row:
     def jobs_a_minute() -> float:
         ids = _submit_batch(service, count)
-        _drain(service)
+        drain(service)
         done = [service.job(job_id) for job_id in ids]
         began = min(datetime.fromisoformat(job["started_at"]) for job in done)
         ended = max(datetime.fromisoformat(job["finished_at"]) for job in done)
@@ -186,12 +188,6 @@ def _submit_batch(service: Deployment, count: int, graph: Graph = GRAPH) -> list
     first = service.post("/v1/jobs", json=job_body(graph, bisection(graph, 0)))
     specs = (bisection(graph, seed).model_dump(mode="json") for seed in range(1, count))
     return [first["id"], *(service.submit({"graph_id": first["graph_id"]} | s) for s in specs)]
-
-
-def _drain(service: Deployment) -> None:
-    """Takes as long as it needs to, and fails only if the queue stalls."""
-    while left := unfinished(service):
-        wait_for(lambda: unfinished(service) < left, "a job to end", pause=0.5)
 
 
 def _requester(service: Deployment) -> Callable[..., bytes]:
