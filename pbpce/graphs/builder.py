@@ -13,7 +13,7 @@ from pbpce.graphs.messages import count, show
 from pbpce.graphs.options import Duplicates
 from pbpce.graphs.rules.context import UNWEIGHTED, Context
 from pbpce.graphs.summary import Columns
-from pbpce.numerics.arrays import Floats, Ints
+from pbpce.numerics.arrays import Bools, Floats, Ints
 
 MAX_WEIGHT = 1e150
 """Sums and squares of weights up to this size stay finite."""
@@ -36,6 +36,8 @@ class Draft:
     """None where the source has no columns or attributes to choose between."""
     summed: bool = False
     """Whether the source itself says that repeated pairs add up."""
+    mirrored: bool | None = None
+    """For a matrix, whether it is symmetric, so that only one triangle of it is listed here."""
 
     def noting(self, *notices: str) -> "Draft":
         """With these notices before its own."""
@@ -80,7 +82,7 @@ def build(draft: Draft, format: str | None, context: Context) -> Graph:
     if draft.directed:
         notices.append(f"read {count(len(proper), 'directed edge')} as undirected")
     if loops := int((~proper).sum()):
-        notices.append(f"dropped {count(loops, 'self-loop')}")
+        notices.append(f"dropped {count(loops, 'self-loop')}{_qubo_hint(draft, format, ~proper)}")
     if repeats := int(proper.sum()) - len(edges):
         rule = "keeping the largest weight" if duplicates == "max" else "summing the weights"
         notices.append(f"merged {count(repeats, 'repeated or reversed pair')}, {rule}")
@@ -90,6 +92,22 @@ def build(draft: Draft, format: str | None, context: Context) -> Graph:
     return Graph(
         labels, edges, weights, draft.attributes, format, tuple(notices), draft.columns, first_edges
     )
+
+
+def _qubo_hint(draft: Draft, format: str | None, loops: Bools) -> str:
+    """A QUBO can look just like a graph. Its linear terms then show as self-loops."""
+    many = 4 * len(np.unique(draft.pairs[loops, 0])) >= len(draft.labels)
+    if (draft.weights == 1).all():
+        return ""
+    if draft.mirrored is not None:
+        way = "give the format qubo-matrix" if format else "use pbpce.Program.from_qubo"
+    elif many and format == "rudy":
+        way = "give the format qs, or dimod-coo if entries off the diagonal count once"
+    elif many and format in ("edge-list", "edge-csv"):
+        way = "give the format dimod-coo"
+    else:
+        return ""
+    return f"; if this is a QUBO, {way}"
 
 
 def _check_options(draft: Draft, format: str | None, context: Context) -> None:

@@ -20,13 +20,13 @@ def matrix_draft(labels: Sequence[Hashable], pairs: Ints, weights: Floats) -> Dr
     """
     upper, lower = pairs[:, 0] < pairs[:, 1], pairs[:, 0] > pairs[:, 1]
     if not (upper.any() and lower.any()):
-        return Draft(labels, pairs, weights)
+        return Draft(labels, pairs, weights, mirrored=False)
     above, above_weights = _in_order(pairs[upper], weights[upper], len(labels))
     below, below_weights = _in_order(pairs[lower][:, ::-1], weights[lower], len(labels))
     # A computed matrix, such as one of correlations, may be symmetric only up to rounding.
     if np.array_equal(above, below) and np.allclose(above_weights, below_weights, 1e-12, atol=0):
-        return Draft(labels, pairs[~lower], weights[~lower])
-    return Draft(labels, pairs, weights, directed=True)
+        return Draft(labels, pairs[~lower], weights[~lower], mirrored=True)
+    return Draft(labels, pairs, weights, directed=True, mirrored=False)
 
 
 def dense_draft(labels: Sequence[Hashable], matrix: NDArray[Any]) -> Draft:

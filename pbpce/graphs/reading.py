@@ -1,7 +1,6 @@
 """The one way in for graphs, shared by the library, the CLI and the service."""
 
 import os
-from pathlib import PurePath
 from typing import Any
 
 from pbpce.errors import InvalidInputError
@@ -16,7 +15,7 @@ from pbpce.graphs.messages import show
 from pbpce.graphs.objects.kinds import object_draft
 from pbpce.graphs.options import Duplicates
 from pbpce.graphs.rules.context import UNWEIGHTED, Context, known_duplicates
-from pbpce.graphs.unpacking import NPY_SIGNATURE, ZIP_SIGNATURE, file_bytes, unpack, zip_names
+from pbpce.graphs.unpacking import ZIP_SIGNATURE, file_bytes, suffix_of, unpack
 from pbpce.limits import Limits
 
 __all__ = ["FORMATS", "parse_graph", "read_graph"]
@@ -101,13 +100,10 @@ def _within_limits(graph: Graph, context: Context) -> Graph:
 def _parse(data: bytes, filename: str, charset: str | None, context: Context) -> Graph:
     data = unpack(data, context.limits)
     foreign.refuse_binary(data)
-    zipped = data.startswith(ZIP_SIGNATURE)
-    arrays = zipped and all(name.endswith(".npy") for name in zip_names(data))
-    if context.format == "numpy" or arrays or data.startswith(NPY_SIGNATURE):
+    if context.format == "numpy" or numpy_files.holds_arrays(data):
         return build(numpy_files.read(data, context), "numpy", context)
-    if context.format == "xlsx" or zipped:
+    if context.format == "xlsx" or data.startswith(ZIP_SIGNATURE):
         return build(workbook.read(data, context), "xlsx", context)
     text, decoding = decode(data, charset or None)
-    suffix = PurePath(filename.lower().removesuffix(".gz").removesuffix(".bz2")).suffix
-    format, draft = read_text(text, suffix, context)
+    format, draft = read_text(text, suffix_of(filename), context)
     return build(draft.noting(*decoding), format, context)

@@ -3,12 +3,14 @@
 import bz2
 import gzip
 import io
+import lzma
 import os
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.graphs.messages import show
@@ -23,24 +25,31 @@ _FREE_BYTES, _BYTES_PER_BYTE = 2**22, 200
 
 
 def unpack(data: bytes, limits: Limits) -> bytes:
-    """The content of a gzip or bzip2 file; any other file as it is."""
+    """The content of a gzip, bzip2 or xz file; any other file as it is."""
     check_size(len(data), limits)
-    stream: io.BufferedIOBase
+    opener: Callable[[io.BytesIO], io.BufferedIOBase]
     if data.startswith(b"\x1f\x8b"):
-        stream = gzip.GzipFile(fileobj=io.BytesIO(data))
+        opener = gzip.open
     elif data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
-        stream = bz2.BZ2File(io.BytesIO(data))
+        opener = bz2.open
+    elif data.startswith(b"\xfd7zXZ\0"):
+        opener = lzma.open
     else:
         return data
     try:
-        with stream:
+        with opener(io.BytesIO(data)) as stream:
             content = read_within_limit(stream, limits)
-    except (OSError, EOFError, zlib.error) as error:
+    except (OSError, EOFError, MemoryError, zlib.error, lzma.LZMAError) as error:
         raise InvalidInputError(
             f"the compressed file is damaged ({error}); download or pack it again"
         ) from error
     _Repetition(len(data)).add(content)
     return content
+
+
+def suffix_of(filename: str | None) -> str:
+    """The extension of the unpacked file, in small letters."""
+    return PurePath(re.sub(r"\.(?:gz|bz2|xz|zip)$", "", (filename or "").lower())).suffix
 
 
 def zip_names(data: bytes) -> list[str]:

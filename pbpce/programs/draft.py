@@ -16,6 +16,8 @@ from pbpce.numerics.arrays import Bools, Floats
 from pbpce.programs.options import Sense
 from pbpce.programs.terms import OBJECTIVE, SPIN, Terms
 
+_MOST_NOTICES = 20
+
 
 @dataclass(frozen=True)
 class Domains:
@@ -144,6 +146,20 @@ class Listing:
         self._room -= entries
         if self._room < 0:
             raise too_many("terms", self._most_terms, "max_edges")
+
+    @property
+    def num_terms(self) -> int:
+        return len(self._weights)
+
+    def scale_since(self, first: int, factors: float | Floats) -> None:
+        """Multiply the terms from the ``first`` on."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            np.frombuffer(self._weights)[first:] *= factors
+
+    def note(self, notice: str) -> None:
+        """Say it once, however often the source gives cause. Only the first few are kept."""
+        if len(self.notices) < _MOST_NOTICES and notice not in self.notices:
+            self.notices.append(notice)
 
     def declare(self, labels: Iterable[Hashable]) -> list[int]:
         return [self.positions[label] for label in labels]

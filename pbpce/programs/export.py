@@ -30,8 +30,9 @@ def export_answer(subject: Subject, answer: "Answer", format: str) -> File:
     """Every variable with its value, or every node with its side or part."""
     check_format(subject, format)
     if isinstance(subject, Program):
-        chosen = set(answer.selected)
-        values = [(_plain(label), int(label in chosen)) for label in subject.labels]
+        # Results that earlier releases stored have no assignment, and only 0/1 variables.
+        given = dict(answer.assignment or dict.fromkeys(answer.selected, 1))
+        values = [(_plain(label), given.get(label, 0)) for label in subject.labels]
         content = _WRITERS[format](values, answer).encode(errors="replace")
     else:
         content = partitions.export_partition(subject, answer.parts or answer.selected, format)
@@ -56,6 +57,7 @@ def _json(values: _Values, answer: "Answer") -> str:
     document = {
         "selected": [label for label, value in values if value],
         "unselected": [label for label, value in values if not value],
+        "assignment": values,
     } | answer.model_dump(include={"value", "feasible", "violations"})
     return json.dumps(document, ensure_ascii=False, indent=2) + "\n"
 

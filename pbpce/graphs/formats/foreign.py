@@ -84,6 +84,11 @@ _TEXTS = (
         ),
     ),
     _Foreign("Netdraw VNA", _GEPHI, _opens(r"\*(?:node|tie)[ \t]++(?:data|properties)")),
+    _Foreign(
+        "SteinLib STP",
+        "keep only its E lines, without the E",
+        _opens(r"33D32945\b|section[ \t]++graph\s++nodes\b"),
+    ),
     _Foreign("Tulip TLP", _GEPHI, _opens(r"\(tlp\s")),
     _Foreign(
         "TSPLIB",
@@ -119,5 +124,5 @@ _BINARIES = {
     "HDF5": (rb"\x89HDF", _SAVE),
     "a MATLAB file": (rb"MATLAB \d\.\d MAT-file", "load it with scipy.io.loadmat"),
     "R data": (rb"(RD[AX]\d\n)?X\n\0\0\0", "save it with write.csv"),
-    "an archive": (rb"\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[ \0]", "unpack it"),
+    "an archive": (rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[ \0]", "unpack it"),
 }

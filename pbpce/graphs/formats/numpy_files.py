@@ -15,9 +15,15 @@ from pbpce.graphs.objects.arrays import array_draft
 from pbpce.graphs.objects.frames import columns_draft
 from pbpce.graphs.rules.context import Context
 from pbpce.graphs.tables.columns import named_ends, paired_ends
-from pbpce.graphs.unpacking import NPY_SIGNATURE, zip_parts
+from pbpce.graphs.unpacking import NPY_SIGNATURE, ZIP_SIGNATURE, zip_names, zip_parts
 
 _COMPRESSED = {"csr": sparse.csr_array, "csc": sparse.csc_array, "bsr": sparse.bsr_array}
+
+
+def holds_arrays(data: bytes) -> bool:
+    if data.startswith(ZIP_SIGNATURE):
+        return all(name.endswith(".npy") for name in zip_names(data))
+    return data.startswith(NPY_SIGNATURE)
 
 
 def read(data: bytes, context: Context) -> Draft:

@@ -1,164 +1,262 @@
-"""The LP format, in the dialects of CPLEX, Gurobi, PuLP, Pyomo and others.
+"""The LP format, in the dialects of CPLEX, Gurobi, SCIP, HiGHS, GLPK, PuLP, Pyomo and others."""
 
-The text is first brought into the dialect that HiGHS reads. No line moves, so errors give the
-line of the user's file.
-"""
-
+import math
 import re
-from dataclasses import replace
-
-import numpy as np
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.messages import show, show_some
-from pbpce.programs.draft import Condition, Domains, Draft, Ranges
-from pbpce.programs.formats import highs
-from pbpce.programs.formats.disguise import SEPARATOR, disguise, restore
+from pbpce.graphs.messages import show
+from pbpce.limits import Limits
+from pbpce.programs.draft import Condition, Draft, Listing
+from pbpce.programs.formats.declarations import Declarations
+from pbpce.programs.formats.lp_sections import LISTS, Section, name_pattern, sections
+from pbpce.programs.formats.scanning import NUMBER, line_at, unexpected
+from pbpce.programs.options import Sense
+from pbpce.programs.terms import OBJECTIVE
 
-
-def _heading(words: str) -> re.Pattern[str]:
-    return re.compile(rf"^[ \t]*+(?:{words})[ \t]*+$", re.IGNORECASE | re.MULTILINE)
-
-
-_COMMENT = re.compile(r"\\.*")
-_ROWS = re.compile(
-    r"^[ \t]*+(?:subject[ \t]++to|such[ \t]++that|s\.t\.|st\.?)(?![^\s:])",
-    re.IGNORECASE | re.MULTILINE,
-)
-_DECLARATIONS = _heading("binary|binaries|bin|generals?|gen|integers?")
-_AFTER_ROWS = _heading("bounds?|binary|binaries|bin|generals?|gen|integers?|end")
-_MORE_ROWS = _heading(r"(?:lazy[ \t]++constraints|user[ \t]++cuts)(?:[ \t]++\d)?")
-_END = re.compile(r"(?<!\S)end\s*+\Z", re.IGNORECASE)
+_COMMENT = re.compile(r"\\.*+")
+_GLPK_CONSTANT = re.compile(rf"\\\* constant term = (-?{NUMBER}) \*\\")
 _UNSUPPORTED = {
-    "several objectives": _heading(r"m\w++[ \t]++multi-objectives?"),
-    "general constraints": _heading(r"gen(?:eral)?[ \t]*+con(?:straint)?s?|g\.c\."),
-    "a piecewise-linear part": _heading("pwlobj|pwl"),
-    "scenarios": _heading(r"scenario[ \t]++\w++"),
+    "objectives": "several objectives",
+    "functions": "general constraints",
+    "sos": "SOS constraints",
+    "piecewise": "a piecewise-linear part",
+    "scenario": "scenarios",
 }
 
-_NUMBER = r"[+-]?[ \t]*+(?:\d++\.?\d*+|\.\d++)(?:e[+-]?\d++)?"
-_PLAIN_NUMBER = re.compile(_NUMBER, re.IGNORECASE)
-_RANGE = re.compile(
-    rf"^[ \t]*+(?:([^\s:]++)[ \t]*+:)?[ \t]*+({_NUMBER})[ \t]*+([<>])=?"
-    rf"((?![ \t]*+{_NUMBER}[ \t]*+$)[^<>=:]++)(\3=?\s*+{_NUMBER})",
-    re.IGNORECASE | re.MULTILINE,
-)
-_ROW_NAME = re.compile(r"^[ \t]*+([^\s:]++)[ \t]*+:", re.MULTILINE)
-_DECIMAL_COMMA = re.compile(r"(?<![^\s+\-=<>:])\d++,\d++")
-_UNHALVED = re.compile(r"\](?!\s*+/)")
-
-_INDEXED = re.compile(
-    r"(?<![^\s+\-*\[\d])[^\s\d+\-*/^<>=:\[\]][^\s+\-*/^<>=:\[\]]*+(?>(?:\[[^\s\[\]]*+\])+)"
-)
-_INDICATOR = re.compile(
-    r"^[ \t]*+(?:([^\s:]++)[ \t]*+:)?[ \t]*+([^\s=]++)[ \t]*+=[ \t]*+([01])[ \t]*+->", re.MULTILINE
-)
-_WORD = re.compile(r"\S*[^\s:]")
+_BOUND = rf"(?:[+-]\s*+)?+(?:{NUMBER}|(?i:inf(?:inity)?)\b)"
+_RELATION = r"<=?+|>=?+|=[<>=]?+"
+_LABEL = r"[^\s:]++(?::[^\s:]++)++(?=:\s)|[^\s:]*+(?: ++[^\s:<>=+-]++){0,12}+"
+"""A name before a colon. It may have colons or spaces of its own."""
+_OBJECTIVE_LABEL = re.compile(rf"\s*+(?:{_LABEL}) *+:|")
+_RIGHT_SIDE = re.compile(rf"\s*+({_RELATION})\s*+({_BOUND})(?= *+(?:\n|\Z)| ++[^\s:]++ *+:)")
+_ANY_RELATION = re.compile(rf"\s*+(?:{_RELATION})(\s*+{_BOUND})?")
+_CLOSING = re.compile(rf"\s*+\](?:\s*+/\s*+({NUMBER}))?")
+_WORD = re.compile(r"\S++")
+_LONE_NUMBER = re.compile(rf"(?<!\S)(-?{NUMBER})(?!\S)")
+_ANY_SIGN = re.compile(r"\s[<>=]")
+_SPACES = "a name cannot have spaces, and terms are joined by + or -"
 
 
-def read(text: str) -> Draft:
-    if SEPARATOR in text:
-        raise InvalidInputError(f"the file has the private character {show(SEPARATOR)}")
-    text = _MORE_ROWS.sub("", _disguise_names(_COMMENT.sub("", text)))
-    _refuse_unsupported(text)
-    objective, rows, rest = _sections(text)
-    _refuse_quadratic_rows(objective, rows)
-    notices = []
-    if _UNHALVED.search(objective):
-        notices.append("took [ ] with no / 2 after it at face value; CPLEX would halve it")
-    text = objective + _pack_extras(rows) + rest
-    if not _END.search(text):
-        if not _DECLARATIONS.search(rest) and re.match(r"\s*+m(?:in|ax)", text, re.IGNORECASE):
-            raise InvalidInputError(
-                "the file has no Binaries section and no End line; it seems to be cut short"
-            )
-        notices.append("the file has no End line; check that it is whole")
-        text += "\nEnd"
-    draft = _unpack_extras(_clip_binaries(highs.parse(text, "lp"), rest))
-    return replace(draft, notices=[*notices, *draft.notices])
+def read(text: str, limits: Limits) -> Draft:
+    listing = Listing(limits)
+    if constant := _GLPK_CONSTANT.search(text):
+        listing.add(OBJECTIVE, float(constant[1]), ())
+        listing.note(f"added the constant {constant[1]}, which GLPK writes in a comment")
+    return _Reader(_COMMENT.sub("", text).replace("\t", " "), listing).read()
 
 
-def _disguise_names(text: str) -> str:
-    """Hide odd names: those of rows, those that are declared, and any such as ``x[a,b]``."""
-    declared = text[found.end() :].split() if (found := _DECLARATIONS.search(text)) else []
-    odd = {name: disguise(name) for name in declared if not _PLAIN_NUMBER.fullmatch(name)}
-    if odd := {name: hidden for name, hidden in odd.items() if hidden != name}:
-        text = _WORD.sub(lambda word: odd.get(word[0], word[0]), text)
-    text = _ROW_NAME.sub(lambda row: f" {disguise(row[1])}:", text)
-    return _INDEXED.sub(lambda name: disguise(name[0]), text) if "[" in text else text
+class _Reader:
+    """Goes through the text once. Each method reads from ``at`` on, and never beyond ``end``."""
 
-
-def _sections(text: str) -> tuple[str, str, str]:
-    """The objective, the rows, and all that follows them."""
-    end = found.start() if (found := _AFTER_ROWS.search(text)) else len(text)
-    start = found.end() if (found := _ROWS.search(text, 0, end)) else end
-    return text[:start], text[start:end], text[end:]
-
-
-def _refuse_unsupported(text: str) -> None:
-    for what, heading in _UNSUPPORTED.items():
-        if found := heading.search(text):
-            raise InvalidInputError(
-                f"the model has {what}; only one objective under linear rows can be solved",
-                line=_line(text, found.start()),
-            )
-    if "," in text and (found := _DECIMAL_COMMA.search(text)):
-        raise InvalidInputError(
-            f"{show(found[0])} has a decimal comma; write a point", line=_line(text, found.start())
+    def __init__(self, text: str, listing: Listing) -> None:
+        self.text, self.listing, self.declarations = text, listing, Declarations()
+        self.at = self.end = 0
+        self.sections = sections(text, listing)
+        _refuse_numeric_names(text, self.sections)
+        name, numbered = name_pattern(text, self.sections)
+        number = rf"{NUMBER}(?![^\s*\[\]<>=])" if numbered else NUMBER
+        self.factor = re.compile(rf"\s*+(?:\*\s*+({name})|\^\s*+([1-9][0-9]?+)(?![0-9.]))")
+        self.term = re.compile(
+            rf"\s*+([+-](?:\s*+[+-])*+)?+\s*+({number})?+"
+            rf"(?:\s*+(?:(?<=[0-9.\s])\*\s*+)?+(?:({name})(?=(\s*+[*^])?)|(\[)))?+"
+        )
+        self.opening = re.compile(
+            rf"\s*+(?=\S)(?:({_LABEL}) *+:)?+(?:\s*+({name}) *+= *+([01]) *+(<->|->|<-))?+"
+            rf"(?:\s*+({_BOUND}) *+({_RELATION})(?!\s*+{_BOUND} *+(?:\n|\Z)))?+"
+        )
+        self.bound = re.compile(
+            rf"\s*+(?:({_BOUND})\s*+({_RELATION})\s*+)?({name})"
+            rf"(?:\s*+({_RELATION})\s*+({_BOUND})(?!\S)| ++((?i:free))(?!\S))?+"
         )
 
+    def read(self) -> Draft:
+        sense: Sense | None = None
+        for section in self.sections:
+            kind, self.at, self.end = section
+            if kind in ("min", "max"):
+                if sense:
+                    self._refuse(section, "several objectives")
+                sense = "max" if kind == "max" else "min"
+                self._objective()
+            elif kind in ("constraints", "more"):
+                self._constraints()
+            elif kind == "bounds":
+                self._bounds()
+            elif kind in LISTS:
+                self._names(kind)
+            elif kind == "end":
+                self.end = len(self.text)
+                self._finish("nothing after End")
+            elif _WORD.search(self.text, self.at, self.end) or kind == "scenario":
+                self._refuse(section, _UNSUPPORTED[kind])
+        self._check_whole()
+        return self.declarations.draft(self.listing, sense or "min")
 
-def _refuse_quadratic_rows(objective: str, rows: str) -> None:
-    if "[" in rows:
-        _, *pieces = _ROW_NAME.split(rows)
-        named = zip(pieces[::2], pieces[1::2], strict=True)
-        names = show_some(restore(name) for name, row in named if "[" in row)
-        raise InvalidInputError(
-            f"the program has quadratic rows{names and f' ({names})'}, "
-            "and only linear rows can be solved",
-            line=_line(objective + rows, len(objective) + rows.index("[")),
-        )
+    def _check_whole(self) -> None:
+        kinds = {section.kind for section in self.sections}
+        if "end" in kinds:
+            return
+        if kinds.isdisjoint(LISTS):
+            raise InvalidInputError(
+                "the file has no Binaries section and no End line; it seems to be cut short",
+                line=line_at(self.text, len(self.text.rstrip())),
+            )
+        self.listing.note("the file has no End line; check that it is whole")
+
+    def _refuse(self, section: Section, what: str) -> None:
+        if not any(each.startswith(what) for each in self.listing.unsupported):
+            line = line_at(self.text, section.start)
+            self.listing.unsupported.append(f"{what} (line {line})")
+
+    def _finish(self, expected: str, advice: str = "") -> None:
+        if _WORD.search(self.text, self.at, self.end):
+            raise unexpected(self.text, self.at, expected, advice)
+
+    def _objective(self) -> None:
+        if label := _OBJECTIVE_LABEL.match(self.text, self.at, self.end):
+            self.at = label.end()
+        self._expression(OBJECTIVE)
+        self._finish("+, - or a heading such as Subject To", _SPACES)
+
+    def _constraints(self) -> None:
+        text, end, listing = self.text, self.end, self.listing
+        while opening := self.opening.match(text, self.at, end):
+            name, switch, value, arrow, first_bound, first_relation = opening.groups()
+            owner, self.at = listing.add_constraint(name, None, None), opening.end()
+            if switch:
+                if arrow == "<-":
+                    raise unexpected(text, opening.start(4), "-> or <->")
+                variable = listing.positions[switch]
+                listing.conditions[owner] = Condition(variable, value == "1", arrow == "<->")
+            self._expression(owner)
+            if not (side := _RIGHT_SIDE.match(text, self.at, end)):
+                raise self._no_right_side()
+            direction, bound = _direction(side[1]), _value(side[2])
+            if direction <= 0:
+                listing.high[owner] = bound
+            if direction >= 0:
+                listing.low[owner] = bound
+            if first_bound:
+                if not direction or direction != _direction(first_relation):
+                    raise unexpected(text, self.at, "a range such as 1 <= x + y <= 2")
+                (listing.low if direction < 0 else listing.high)[owner] = _value(first_bound)
+            self.at = side.end()
+
+    def _no_right_side(self) -> InvalidInputError:
+        if not (relation := _ANY_RELATION.match(self.text, self.at, self.end)):
+            return unexpected(self.text, self.at, "+, -, <=, >= or =", _SPACES)
+        expected = "the end of the line" if relation[1] else "a number"
+        return unexpected(self.text, relation.end(), expected, "a right side is one number")
+
+    def _expression(self, owner: int, bracketed: bool = False) -> None:
+        """Terms, up to the first thing that no sign joins to them."""
+        text, end, add, positions = self.text, self.end, self.listing.add, self.listing.positions
+        at, first, match = self.at, True, self.term.match
+        while term := match(text, at, end):
+            signs, number, name, is_product, bracket = term.groups()
+            if not (signs or (first and (number or name or bracket))):
+                break
+            weight = float(number) if number else 1.0
+            if signs and signs.count("-") % 2:
+                weight = -weight
+            at, first = term.end(), False
+            if is_product:
+                if not bracketed:
+                    advice = "write products as in [ 2 x * y + z ^ 2 ]"
+                    raise unexpected(text, term.start(3), "[ before a product", advice)
+                variables = [positions[name]]
+                at = self._factors(variables, at)
+                add(owner, weight, variables)
+            elif name:
+                add(owner, weight, (positions[name],))
+            elif bracket and not bracketed:
+                self.at = at
+                self._bracket(owner, weight)
+                at = self.at
+            elif number and not bracket:
+                add(owner, weight, ())
+            else:
+                raise unexpected(text, at - bool(bracket), "a number or a variable")
+        self.at = at
+
+    def _factors(self, variables: list[int], at: int) -> int:
+        """Add a product's further factors, and give the position after them."""
+        while factor := self.factor.match(self.text, at, self.end):
+            name, power = factor.groups()
+            variables += (
+                [self.listing.positions[name]] if name else variables[-1:] * (int(power) - 1)
+            )
+            at = factor.end()
+            if len(variables) > 2:
+                self.listing.spend()
+        return at
+
+    def _bracket(self, owner: int, weight: float) -> None:
+        start = self.listing.num_terms
+        self.listing.spend(2)
+        self._expression(owner, bracketed=True)
+        if not (closing := _CLOSING.match(self.text, self.at, self.end)):
+            raise unexpected(self.text, self.at, "+, - or ]", _SPACES)
+        if not (divisor := float(closing[1] or 1)):
+            raise unexpected(self.text, closing.start(1), "the divisor 2")
+        if owner == OBJECTIVE and not closing[1]:
+            self.listing.note("took [ ] with no / 2 after it at face value; CPLEX would halve it")
+        self.listing.scale_since(start, weight / divisor)
+        self.at = closing.end()
+
+    def _bounds(self) -> None:
+        lower, upper = self.declarations.lower, self.declarations.upper
+        while bound := self.bound.match(self.text, self.at, self.end):
+            left, left_relation, name, relation, right, free = bound.groups()
+            if not (left or right or free):
+                break
+            self.listing.spend(2)
+            variable, self.at = self.listing.positions[name], bound.end()
+            if free:
+                lower[variable], upper[variable] = -math.inf, math.inf
+            for value, written, side in (left, left_relation, -1), (right, relation, 1):
+                if value and side * _direction(written) <= 0:
+                    upper[variable] = _value(value)
+                if value and side * _direction(written) >= 0:
+                    lower[variable] = _value(value)
+        self._finish("a bound such as 0 <= x <= 5, or a heading", "a name cannot have spaces")
+
+    def _names(self, kind: str) -> None:
+        declared = {
+            "binary": self.declarations.binary,
+            "integer": self.declarations.integer,
+            "semi": self.declarations.semi_continuous,
+        }[kind]
+        positions, unused = self.listing.positions, list[str]()
+        for word in _WORD.finditer(self.text, self.at, self.end):
+            self.listing.spend()
+            if word[0] not in positions:
+                term = self.term.fullmatch(word[0])
+                if not term or term[3] != word[0]:
+                    raise unexpected(self.text, word.start(), "a variable's name, or a heading")
+                unused.append(word[0])
+            declared.add(positions[word[0]])
+        if unused:
+            notice = f"some variables are declared and never used, such as {show(unused[0])}"
+            self.listing.note(notice)
 
 
-def _pack_extras(rows: str) -> str:
-    """HiGHS reads neither ``1 <= x + y <= 2`` nor ``z = 1 -> x + y <= 1``.
-
-    So the first bound or the condition travels in the row's name.
-    """
-
-    def named(name: str | None, extra: str) -> str:
-        return f"{name or ''}{SEPARATOR}{disguise(''.join(extra.split()))}: "
-
-    if "->" in rows:
-        rows = _INDICATOR.sub(lambda row: named(row[1], f"={row[3]}{row[2]}"), rows)
-    return _RANGE.sub(lambda row: named(row[1], row[3] + row[2]) + row[4] + row[5], rows)
+def _refuse_numeric_names(text: str, found: list[Section]) -> None:
+    for kind, start, end in found:
+        if kind in LISTS and (number := _LONE_NUMBER.search(text, start, end)):
+            if _ANY_SIGN.search(text, start, end):
+                return  # Constraints or bounds stand under this heading, which is told later.
+            raise InvalidInputError(
+                f"a variable is named by a number, {number[1]}, which cannot be told from a "
+                "coefficient; begin each name with a letter",
+                line=line_at(text, number.start(1)),
+            )
 
 
-def _unpack_extras(draft: Draft) -> Draft:
-    low, high, names, conditions = draft.ranges.low.copy(), draft.ranges.high.copy(), [], {}
-    for row, written in enumerate(draft.ranges.names):
-        name, _, extra = (written or "").partition(SEPARATOR)
-        if extra.startswith("="):
-            conditions[row] = Condition(draft.labels.index(extra[2:]), extra[1] == "1")
-        elif extra:
-            (low if extra[0] == "<" else high)[row] = float(extra[1:])
-        names.append(name)
-    return replace(draft, ranges=Ranges(low, high, names, [*map(conditions.get, range(len(low)))]))
+def _direction(relation: str) -> int:
+    """−1 for "at most", +1 for "at least", and 0 for "equal"."""
+    return -1 if "<" in relation else ">" in relation
 
 
-def _clip_binaries(draft: Draft, declarations: str) -> Draft:
-    """A declared binary is one whatever its bounds say, though HiGHS lets them win."""
-    _, *pieces = re.split(f"({_AFTER_ROWS.pattern})", declarations, flags=_AFTER_ROWS.flags)
-    sections = zip(pieces[::2], pieces[1::2], strict=True)
-    names = " ".join(names for heading, names in sections if "bin" in heading.lower())
-    declared = set(map(restore, names.split()))
-    if (domains := draft.domains) is None:
-        return draft
-    binary = np.array([label in declared for label in draft.labels], bool)
-    lower = np.where(binary, np.maximum(domains.lower, 0), domains.lower)
-    upper = np.where(binary, np.minimum(domains.upper, 1), domains.upper)
-    return replace(draft, domains=Domains(lower, upper, domains.integer))
-
-
-def _line(text: str, position: int) -> int:
-    return text.count("\n", 0, position) + 1
+def _value(bound: str) -> float:
+    return float(bound if bound[0] not in "+-" else bound[0] + bound[1:].lstrip())

@@ -1,111 +1,289 @@
-"""The MPS format, free or fixed, with a quadratic objective in QUADOBJ or QMATRIX."""
+"""The MPS format, free or fixed, with products in the objective and in constraints."""
 
+import math
 import re
-from dataclasses import replace
-
-import numpy as np
+from collections.abc import Iterator
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import count, show, show_some
-from pbpce.programs.draft import Condition, Draft
-from pbpce.programs.formats import highs
-from pbpce.programs.formats.disguise import disguise, restore
+from pbpce.graphs.tables.table import Row
+from pbpce.limits import Limits
+from pbpce.programs.draft import Condition, Draft, Listing
+from pbpce.programs.formats.declarations import Declarations
+from pbpce.programs.formats.mps_sections import (
+    UNSUPPORTED,
+    Section,
+    Splitter,
+    may_have_spaced_names,
+    sections,
+    spaced_fields,
+)
+from pbpce.programs.formats.mps_values import Entry, add_products, first_set
+from pbpce.programs.formats.scanning import NO_SENSE, parse_number
+from pbpce.programs.options import Sense
+from pbpce.programs.terms import OBJECTIVE
 
-_FLAGS = re.IGNORECASE | re.MULTILINE
-_ROWS = re.compile(r"^[ \t]*+ROWS[ \t]*+$(.*?)(?:^[ \t]*+COLUMNS[ \t]*+$|\Z)", _FLAGS | re.DOTALL)
-_BOUNDS = re.compile(r"^[ \t]*+BOUNDS[ \t]*+\n((?>(?:[ \t]*+(?:\w\w[ \t]|\*|$).*+\n)*))", _FLAGS)
-_INDICATORS = re.compile(r"^INDICATORS[ \t]*+\n((?>(?:[ \t]*+IF[ \t].*+\n)*))", _FLAGS)
-_END = re.compile(r"^[ \t]*+ENDATA\b", _FLAGS)
-_MORE_ROWS = re.compile(r"^(?:LAZYCONS|USERCUTS)\b.*", _FLAGS)
-_FREE_ROW = re.compile(r"^[ \t]*+N[ \t]++(\S++)", _FLAGS)
-_WEIGHTED_OBJECTIVE = re.compile(r"^[ \t]*+N[ \t]++\S++(?:[ \t]++[-+.\de]++){4}", _FLAGS)
-_QUADRATIC_ROW = re.compile(r"^QCMATRIX[ \t]++(\S++)", _FLAGS)
-_SENSE = re.compile(r"^[ \t]*+OBJSENSE\b", _FLAGS)
-_COMMENTED_SENSE = re.compile(r"^\*[ \t]*+SENSE:[ \t]*+Max", _FLAGS)
-_BY_CPLEX = "* ENCODING="
-_COLUMN_LINE = re.compile(r"^( [ A-Z]{2} )(.*)", re.MULTILINE)
-_SPACED_NAME = re.compile(r"(?<!\S)\S++(?>(?: \S++)+)")
-
-
-def read(text: str) -> Draft:
-    text = _disguise_names(text) + "\n"
-    if (rows := _ROWS.search(text)) is None:
-        raise InvalidInputError("the file has no ROWS section, so it is not MPS")
-    _refuse_unsupported(text, rows[1])
-    conditions = _conditions(found[1]) if (found := _INDICATORS.search(text)) else {}
-    plain = _BOUNDS.sub(_fixed_over_binary, _INDICATORS.sub("", _MORE_ROWS.sub("*", text)))
-    draft = highs.parse(plain, "mps")
-
-    notices = [*draft.notices, *_unbounded_notices(draft, text)]
-    if len(free := [restore(name) for name in _FREE_ROW.findall(rows[1])]) > 1:
-        notices.append(f"took the first N row as the objective, and dropped {show_some(free[1:])}")
-    if _COMMENTED_SENSE.search(text) and not _SENSE.search(text):
-        notices.append("maximizing, as the comment *SENSE:Maximize says, which PuLP writes")
-        draft = replace(draft, sense="max")
-    positions = {name: row for row, name in enumerate(draft.ranges.names)}
-    if unknown := [name for name in conditions if name not in positions]:
-        raise InvalidInputError(f"INDICATORS names the row {show(unknown[0])}, which ROWS lacks")
-    by_row = {
-        positions[name]: Condition(draft.labels.index(label), on)
-        for name, (label, on) in conditions.items()
-    }
-    return replace(
-        draft,
-        notices=notices,
-        ranges=replace(draft.ranges, conditions=[*map(by_row.get, range(len(positions)))]),
-    )
+_DROPPED = -2
+"""The owner of an N row that is not the objective."""
+_SENSE = re.compile(r"(min|max)(?:imi[sz]e|imum)?", re.IGNORECASE)
+_BY_PULP = re.compile(r"^\*[ \t]*+SENSE:[ \t]*+Max", re.IGNORECASE | re.MULTILINE)
+_BY_GLPK = re.compile(r"^\* Problem:.*+\n\* Class: ", re.MULTILINE)
+_ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS")
+_VALUED_BOUNDS = {"UP", "LO", "FX", "LI", "UI", "SC", "SI"}
+_BARE_BOUNDS = {"BV", "FR", "MI", "PL"}
 
 
-def _disguise_names(text: str) -> str:
-    """CPLEX keeps single spaces within names, and puts at least two between fields."""
-    if not text.startswith(_BY_CPLEX) or not re.search(r"^    \S+ \S+  ", text, re.MULTILINE):
-        return text
-    return _COLUMN_LINE.sub(
-        lambda line: line[1] + _SPACED_NAME.sub(lambda name: disguise(name[0]), line[2]), text
-    )
+def read(text: str, limits: Limits) -> Draft:
+    try:
+        return _Reader(limits, str.split).read(text)
+    except InvalidInputError as error:
+        if not may_have_spaced_names(text, error):
+            raise
+        fault = error.with_traceback(None)
+    try:
+        return _Reader(limits, spaced_fields).read(text)
+    except InvalidInputError as error:
+        # The reading that got further is the likelier one.
+        raise (error if (error.line or math.inf) > (fault.line or 0) else fault) from None
 
 
-def _refuse_unsupported(text: str, rows: str) -> None:
-    if not _END.search(text):
-        raise InvalidInputError("the file has no ENDATA line; it seems to be cut short")
-    if quadratic := _QUADRATIC_ROW.findall(text):
-        raise InvalidInputError(
-            f"the program has quadratic rows ({show_some(map(restore, quadratic))}), "
-            "and only linear rows can be solved"
-        )
-    if len(_WEIGHTED_OBJECTIVE.findall(rows)) > 1:
-        raise InvalidInputError("the model has several objectives; only one can be solved")
+class _Reader:
+    def __init__(self, limits: Limits, split: Splitter) -> None:
+        self.listing, self.declarations, self.split = Listing(limits), Declarations(), split
+        self.sense: Sense | None = None
+        self.objective: str | None = None
+        self.owners: dict[str, int] = {}
+        self.dropped: list[str] = []
+        self.ranges: dict[int, float] = {}
+        self.header = ""
 
+    def read(self, text: str) -> Draft:
+        seen = set[str]()
+        for section in sections(text, self.listing):
+            if "ENDATA" in seen:
+                raise InvalidInputError(f"{section.name} stands after ENDATA", line=section.line)
+            seen.add(section.name)
+            self._section(section, section.rows(self.split))
+        if "ROWS" not in seen:
+            raise InvalidInputError("the file has no ROWS section, so it is not MPS")
+        if "ENDATA" not in seen:
+            raise InvalidInputError("the file has no ENDATA line; it seems to be cut short")
+        if self.objective is not None and self.owners.get(self.objective) != OBJECTIVE:
+            raise InvalidInputError(f"OBJNAME names {show(self.objective)}, which is no N row")
+        if self.dropped:
+            kept, dropped = show(self.objective), show_some(self.dropped)
+            self.listing.note(f"took the N row {kept} as the objective, and dropped {dropped}")
+        self._apply_ranges()
+        self._apply_default_bounds()
+        return self.declarations.draft(self.listing, self.sense or self._unstated_sense())
 
-def _conditions(section: str) -> dict[str, tuple[str, bool]]:
-    conditions = {}
-    for line in section.splitlines():
-        match [restore(field) for field in line.split()]:
-            case [_, row, variable, "0" | "1" as value]:
-                conditions[row] = variable, value == "1"
+    def _section(self, section: Section, rows: Iterator[Row]) -> None:
+        match section.name:
+            case "NAME":
+                self.header = section.body[:4096]
+                self._preamble(section.rows(str.split))
+            case "OBJSENSE":
+                first = [(section.line, [section.argument])] if section.argument else []
+                self._preamble(iter(first))
+                self._preamble(section.rows(str.split))
+            case "OBJNAME":
+                self._objective_name(section)
+            case name if name in _ROW_SECTIONS:
+                self._rows(rows)
+            case "COLUMNS":
+                self._columns(rows)
+            case "RHS" | "RANGES":
+                self._sides(section.name, rows)
+            case "BOUNDS":
+                self._bounds(rows)
+            case "INDICATORS":
+                self._indicators(rows)
+            case "ENDATA":
+                if after := next(rows, None):
+                    self.listing.note(f"skipped what follows ENDATA, from line {after[0]} on")
+            case name if name in UNSUPPORTED:
+                if next(rows, None):
+                    self._refuse(UNSUPPORTED[name], section.line)
             case _:
-                raise InvalidInputError(f"{show(line)} is not 'IF row variable 0' or '... 1'")
-    return conditions
+                row = section.argument
+                owner = self._owner(row, section.line) if row else OBJECTIVE
+                if owner != _DROPPED:
+                    add_products(self.listing, section.name, owner, rows)
+
+    def _refuse(self, what: str, line: int) -> None:
+        if not any(each.startswith(what) for each in self.listing.unsupported):
+            self.listing.unsupported.append(f"{what} (line {line})")
+
+    def _preamble(self, rows: Iterator[Row]) -> None:
+        for line, fields in rows:
+            self.listing.spend()
+            if len(fields) == 1 and (sense := _SENSE.fullmatch(fields[0])):
+                self.sense = "max" if sense[1].lower() == "max" else "min"
+            elif fields[0].upper() != "NAME":
+                raise _malformed("NAME, MIN, MAX or ROWS, as an MPS file has", fields, line)
+
+    def _objective_name(self, section: Section) -> None:
+        rows = section.rows(str.split)
+        self.objective = section.argument or " ".join(next(rows, (0, []))[1])
+        self._preamble(rows)
+
+    def _rows(self, rows: Iterator[Row]) -> None:
+        listing, owners = self.listing, self.owners
+        for line, fields in rows:
+            kind = fields[0].upper()
+            weighted = kind == "N" and len(fields) == 6  # Gurobi's priority, weight and tolerances
+            if kind not in ("N", "L", "G", "E") or not (len(fields) == 2 or weighted):
+                raise _malformed("N, L, G or E and a row's name", fields, line)
+            if (name := fields[1]) in owners:
+                raise InvalidInputError(f"two rows are named {show(name)}; rename one", line=line)
+            if kind != "N":
+                low, high = None if kind == "L" else 0, None if kind == "G" else 0
+                owners[name] = listing.add_constraint(name, low, high)
+            elif self.objective in (None, name):
+                self.objective, owners[name] = name, OBJECTIVE
+            else:
+                listing.spend(2)
+                owners[name] = _DROPPED
+                self.dropped.append(name)
+                if weighted:
+                    self._refuse("several objectives", line)
+
+    def _owner(self, row: str, line: int) -> int:
+        if (owner := self.owners.get(row)) is None:
+            raise InvalidInputError(f"the row {show(row)} is not defined in ROWS", line=line)
+        return owner
+
+    def _columns(self, rows: Iterator[Row]) -> None:
+        listing, integer, marked = self.listing, self.declarations.integer, False
+        for line, fields in rows:
+            if len(fields) not in (3, 5) or fields[1] not in self.owners:
+                listing.spend()
+                match [field.strip("'\"").upper() for field in fields[-2:]]:
+                    case ["MARKER", "INTORG" | "INTEND" as marker]:
+                        marked = marker == "INTORG"
+                        continue
+                    case ["MARKER", "SOSORG" | "SOSEND"]:
+                        self._refuse("SOS constraints", line)
+                        continue
+                if len(fields) not in (3, 5):
+                    raise _malformed("a column, and one or two rows with values", fields, line)
+            variable = listing.positions[fields[0]]
+            if marked:
+                integer.add(variable)
+            for place in range(1, len(fields), 2):
+                owner, value = self._owner(fields[place], line), fields[place + 1]
+                if owner == _DROPPED:
+                    listing.spend()
+                else:
+                    listing.add(owner, parse_number(value, line), (variable,))
+
+    def _sides(self, section: str, rows: Iterator[Row]) -> None:
+        low, high = self.listing.low, self.listing.high
+        for _, owner, value, line in first_set(self.listing, section, self._side_entries(rows)):
+            if section == "RANGES":
+                if owner < 0:
+                    raise InvalidInputError("an N row cannot have a range", line=line)
+                self.ranges[owner] = value
+            elif owner == OBJECTIVE:
+                self._constant(value)
+            elif owner != _DROPPED:
+                if {low[owner], high[owner]} - {0, value, -math.inf, math.inf}:
+                    row = show(self.listing.names[owner])
+                    raise InvalidInputError(f"the row {row} has two right sides", line=line)
+                low[owner], high[owner] = low[owner] or value, high[owner] or value
+
+    def _side_entries(self, rows: Iterator[Row]) -> Iterator[Entry[int]]:
+        for line, fields in rows:
+            if not 2 <= len(fields) <= 5:
+                raise _malformed("a set's name, and one or two rows with values", fields, line)
+            name = fields.pop(0) if len(fields) % 2 else ""
+            for row, value in zip(fields[::2], fields[1::2], strict=True):
+                yield name, self._owner(row, line), parse_number(value, line), line
+
+    def _constant(self, value: float) -> None:
+        if not value:
+            return
+        by_glpk = _BY_GLPK.search(self.header)
+        self.listing.add(OBJECTIVE, constant := value if by_glpk else -value, ())
+        self.listing.note(
+            f"read the objective's RHS as the constant {constant:.15g}, "
+            + ("as GLPK writes it" if by_glpk else "with its sign turned, as all but GLPK do")
+        )
+
+    def _apply_ranges(self) -> None:
+        low, high = self.listing.low, self.listing.high
+        for owner, width in self.ranges.items():
+            if low[owner] == -math.inf or (low[owner] == high[owner] and width < 0):
+                low[owner] = high[owner] - abs(width)
+            else:
+                high[owner] = low[owner] + abs(width)
+
+    def _bounds(self, rows: Iterator[Row]) -> None:
+        declared = self.declarations
+        entries = first_set(self.listing, "BOUNDS", self._bound_entries(rows), lambda key: key[0])
+        for _, (variable, kind), value, _ in entries:
+            if kind in ("LO", "LI", "FX", "FR", "MI"):
+                declared.lower[variable] = -math.inf if kind in _BARE_BOUNDS else value
+            if kind in ("UP", "UI", "FX", "FR", "PL", "SC", "SI"):
+                declared.upper[variable] = math.inf if kind in _BARE_BOUNDS else value
+            if kind in ("LI", "UI", "SI"):
+                declared.integer.add(variable)
+            if kind in ("SC", "SI"):
+                declared.semi_continuous.add(variable)
+            if kind == "BV":
+                declared.binary.add(variable)
+
+    def _bound_entries(self, rows: Iterator[Row]) -> Iterator[Entry[tuple[int, str]]]:
+        positions = self.listing.positions
+        for line, fields in rows:
+            kind, *rest = fields[0].upper(), *fields[1:]
+            # A bound that needs no value may have one all the same. The set's name is optional.
+            valued = kind in _VALUED_BOUNDS or len(rest) == 3
+            valued |= len(rest) == 2 and rest[0] in positions and rest[1] not in positions
+            if not (kind in _VALUED_BOUNDS or kind in _BARE_BOUNDS) or len(rest) - valued not in (
+                1,
+                2,
+            ):
+                raise _malformed("a bound such as 'UP BND x 5' or 'BV BND x'", fields, line)
+            value = parse_number(rest.pop(), line) if valued else 0
+            if (column := rest.pop()) not in positions:
+                self.listing.note(f"line {line}: added {show(column)}, which COLUMNS lacks")
+            yield "".join(rest), (positions[column], kind), value, line
+
+    def _apply_default_bounds(self) -> None:
+        declared, labels = self.declarations, list(self.listing.positions)
+        if bare := declared.integer.difference(declared.lower, declared.upper, declared.binary):
+            declared.binary |= bare
+            columns, example = count(len(bare), "integer column"), show(labels[min(bare)])
+            self.listing.note(f"took {columns} without bounds as binary, such as {example}")
+        if negative := [
+            v for v, end in declared.upper.items() if end < 0 and v not in declared.lower
+        ]:
+            declared.lower |= dict.fromkeys(negative, -math.inf)
+            names = show_some(labels[variable] for variable in negative)
+            self.listing.note(f"left {names} with no lower bound, as the upper one is negative")
+
+    def _indicators(self, rows: Iterator[Row]) -> None:
+        for line, fields in rows:
+            self.listing.spend()
+            match fields:
+                case ["IF" | "if", row, column, "0" | "1" as value] if self._owner(row, line) >= 0:
+                    condition = Condition(self.listing.positions[column], value == "1")
+                    self.listing.conditions[self.owners[row]] = condition
+                case _:
+                    raise _malformed("IF, a constraint, a column, and 0 or 1", fields, line)
+
+    def _unstated_sense(self) -> Sense:
+        if _BY_PULP.search(self.header):
+            self.listing.note("maximizing, as the comment *SENSE:Maximize says, which PuLP writes")
+            return "max"
+        if _BY_GLPK.search(self.header):  # It writes a maximum just as it writes a minimum.
+            self.listing.note(NO_SENSE)
+        return "min"
 
 
-def _fixed_over_binary(bounds: re.Match[str]) -> str:
-    """Gurobi gives a fixed binary both FX and BV, of which HiGHS would ignore the second."""
-    lines = [(line, line.split() or [""]) for line in bounds[0].split("\n")]
-    fixed = {fields[-2] for _, fields in lines if fields[0] == "FX" and len(fields) > 2}
-    return "\n".join(
-        "*" if fields[0] == "BV" and fields[-1] in fixed else line for line, fields in lines
-    )
-
-
-def _unbounded_notices(draft: Draft, text: str) -> list[str]:
-    bounded = set(map(restore, found[1].split())) if (found := _BOUNDS.search(text)) else set()
-    integer = draft.domains.integer if draft.domains else np.zeros(len(draft.labels), bool)
-    guessed = [
-        name
-        for name, whole in zip(draft.labels, integer, strict=True)
-        if whole and name not in bounded
-    ]
-    if not guessed:
-        return []
-    columns = count(len(guessed), "integer column")
-    return [f"took {columns} without bounds as binary, such as {show(guessed[0])}"]
+def _malformed(expected: str, fields: list[str], line: int) -> InvalidInputError:
+    found = show(" ".join(fields))
+    if len(fields) == 1 and fields[0].isupper():
+        return InvalidInputError(f"{found} is not a section that MPS has", line=line)
+    return InvalidInputError(f"expected {expected}, but found {found}", line=line)

@@ -8,7 +8,6 @@ import pytest
 from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.graphs.graph import Graph
 from pbpce.limits import Limits
-from pbpce.programs.formats import highs
 from pbpce.programs.reading import parse_program, read_program
 from pbpce.programs.subjects import parse_subject
 from tests.unit.programs.samples import (
@@ -69,12 +68,13 @@ def test_a_qubo_file_counts_its_entries_as_its_format_does():
     ("text", "words"),
     [
         (lp(rest="Bounds\n y <= 5\nGenerals\n y\nEnd"), r"continuous .*'x'.* MIP solver"),
-        (lp(rows="round: x + [ x * y ] <= 1"), r"line 4: .*quadratic rows \('round'\)"),
-        (lp(rows="c: x + y + 1 <= 2"), "line 4: a constant on the left"),
         (lp("3,5 x + y"), "line 2: '3,5' has a decimal comma"),
         (lp(rest="General Constraints\n g: x = AND ( y )\nEnd"), "general constraints"),
         (lp(rest=""), "cut short"),
-        (GENERAL_MPS.replace("a         size", "a         sise"), '"sise" .* not defined'),
+        (
+            GENERAL_MPS.replace("a         size", "a         sise"),
+            "line 11: .*'sise' is not defined",
+        ),
         (GENERAL_MPS.removesuffix("ENDATA\n"), "cut short"),
         (QBSOLV.removesuffix("1 2 3\n"), "cut short"),
         (QBSOLV.replace("1 2 3", "1 3 3"), "line 6: .* outside 0 to 2"),
@@ -110,13 +110,6 @@ def test_the_limits_on_size_apply(text, limit, words):
         parse_program(gzip.compress(text.encode()), limits=Limits(**limit))
 
 
-def test_a_crash_of_the_native_reader_is_a_refusal(monkeypatch, tmp_path):
-    (crash := tmp_path / "crash.py").write_text("import os; os._exit(139)")
-    monkeypatch.setattr(highs, "_CHILD", crash)
-    with pytest.raises(InvalidInputError, match=r"crashed \(status 139\)"):
-        read(PLAIN_LP)
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -140,7 +133,6 @@ def test_an_option_for_the_other_kind_is_refused():
 @pytest.mark.skipif(not EXPORTS.is_dir(), reason=f"tools' own exports are not in {EXPORTS}")
 def test_tools_own_exports_give_their_optima():
     manifest = json.loads((EXPORTS / "manifest.json").read_text())
-    # SCIP moves a quadratic objective into a row.
-    small = [e for e in manifest if e.get("binary_variables") == 8 and e["file"] != "scip.lp"]
+    small = [e for e in manifest if e.get("binary_variables") == 8]
     found = {entry["file"]: optimum(read_program(EXPORTS / entry["file"])) for entry in small}
     assert found == pytest.approx({entry["file"]: entry["optimum"] for entry in small})
