@@ -1,5 +1,7 @@
 """Every error that pbpce raises on purpose."""
 
+from typing import Any
+
 
 class PbpceError(Exception):
     """The base of all pbpce errors. Its message is written for the user."""
@@ -11,6 +13,9 @@ class InvalidInputError(PbpceError, ValueError):
     The message names the bad value and the mend. ``field`` is the dotted path of the setting
     at fault and ``line`` the line of the file, where there is one.
     """
+
+    columns: Any = None
+    """For a table whose columns are known, a ``Columns`` that offers them to choose from."""
 
     def __init__(self, message: str, *, field: str | None = None, line: int | None = None) -> None:
         super().__init__(message if line is None else f"line {line}: {message}")

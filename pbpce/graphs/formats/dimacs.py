@@ -1,4 +1,7 @@
-"""DIMACS: a ``p`` line with the size, ``e`` or ``a`` lines for edges, ``n`` lines for nodes."""
+"""DIMACS: a ``p`` line with the size, ``e`` or ``a`` lines for edges, ``n`` lines for nodes.
+
+The PACE challenges have the same header, and leave the letter out of their edges.
+"""
 
 import numpy as np
 
@@ -14,6 +17,18 @@ from pbpce.graphs.rules.numbers import parse_count, parse_weight
 def read(text: str, context: Context) -> Draft:
     rows = fields_of(text, "cC%#")
     header_line, header = next(rows, (1, []))
+    if header[1:2] == ["ocr"] and len(header) in (
+        5,
+        6,
+    ):  # PACE gives each side of a bipartite graph
+        sides = sum(parse_count(side, "the number of nodes", header_line) for side in header[2:4])
+        rows = (row for row in rows if len(row[1]) > 1)  # It may list an order of the nodes first.
+        header = [*header[:2], str(sides), header[4]]
+    if header[1:2] in (["hs"], ["htd"]):
+        raise InvalidInputError(
+            "the file is a hypergraph in PACE's format; replace each hyperedge with edges",
+            line=header_line,
+        )
     if len(header) != 4 or header[0].lower() != "p":
         raise InvalidInputError(
             f"a DIMACS file begins with 'p edge NODES EDGES', not {show(' '.join(header))}",
@@ -31,6 +46,8 @@ def read(text: str, context: Context) -> Draft:
         if kind in ("e", "a", "E", "A"):
             edges.add_fields(fields, line)
             directed |= kind in "aA"
+        elif kind.isdecimal() and fields:
+            edges.add_fields([kind, *fields], line)
         elif kind == "n" and fields[1:] in (["s"], ["t"]):
             notices = ["the flow problem's source and sink are ordinary nodes; pin them if need be"]
         elif kind == "n" and len(fields) == 2:

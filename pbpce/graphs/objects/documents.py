@@ -12,7 +12,8 @@ from pbpce.graphs.messages import count, show
 from pbpce.graphs.objects.edges import edges_draft, flat
 from pbpce.graphs.rules.attributes import NodeAttributes
 from pbpce.graphs.rules.context import Context, known_duplicates
-from pbpce.graphs.rules.labels import ID_KEYS, NAME_KEYS
+from pbpce.graphs.rules.labels import ID_KEYS, NAME_KEYS, json_label
+from pbpce.graphs.rules.names import typed
 from pbpce.graphs.rules.numbers import to_number
 from pbpce.numerics.arrays import Floats
 
@@ -26,6 +27,11 @@ def find_document(mapping: Document) -> Document | None:
             key in part for key in ("links", "edges", "adjacency")
         ):
             return part
+    elements = mapping.get("elements")
+    if isinstance(elements, list) and elements and all(isinstance(e, Mapping) for e in elements):
+        # Cytoscape.js also takes nodes and edges in one list.
+        edges = [element for element in elements if "source" in flat(element)]
+        return {"nodes": [e for e in elements if "source" not in flat(e)], "edges": edges}
     return None
 
 
@@ -46,6 +52,9 @@ def document_draft(document: Document, context: Context) -> Draft:
     else:  # as in a job, edges may name nodes that the list leaves out
         draft = edges_draft(edges, context, labels)
 
+    if nodes and as_records and all("SUID" in node for node in nodes):
+        draft = _by_cytoscape_names(draft, nodes)
+
     numbers, size = NodeAttributes(), len(draft.labels)
     for node in nodes:
         numbers.add({name: node[name] for name in node if name not in (key, "index")})
@@ -53,6 +62,15 @@ def document_draft(document: Document, context: Context) -> Draft:
     duplicates = known_duplicates(document.get("duplicates", "max"))
     directed, summed = document.get("directed") is True, duplicates == "sum"
     return replace(draft, attributes=attributes, directed=directed, summed=summed).noting(*notices)
+
+
+def _by_cytoscape_names(draft: Draft, nodes: list[Document]) -> Draft:
+    """Cytoscape's ids belong to one session, and mean nothing to a user."""
+    names = [str(node.get("name") or node.get("shared_name") or "") for node in nodes]
+    names = [str(json_label(name)) for name in names]
+    if all(names) and len(set(names)) == len(names):
+        return replace(draft, labels=typed(names))
+    return draft.noting("some nodes have no name or share one, so nodes go by their ids")
 
 
 def _list(document: Document, key: str) -> list[Any]:

@@ -59,7 +59,7 @@ def with_table_labels(draft: Draft) -> Draft:
         return replace(draft, labels=labels)
     if all(_WRITTEN_AS_FLOAT.fullmatch(name) and _is_whole(float(name)) for name in names):
         return _with_whole_numbers(draft, names)
-    return replace(draft, notices=[*draft.notices, *_doubts(names)])
+    return replace(draft, notices=[*draft.notices, *_likely_slips(names)])
 
 
 def _is_whole(number: float) -> bool:
@@ -75,7 +75,7 @@ def _with_whole_numbers(draft: Draft, names: list[str]) -> Draft:
     return replace(draft, labels=list(positions), pairs=moved[draft.pairs], notices=notices)
 
 
-def _doubts(names: list[str]) -> list[str]:
+def _likely_slips(names: list[str]) -> list[str]:
     firsts: dict[str, str] = {}
     alike = []
     for name in names:

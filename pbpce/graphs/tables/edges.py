@@ -14,7 +14,7 @@ from pbpce.graphs.rules.names import Positions, with_table_labels
 from pbpce.graphs.rules.numbers import is_number, parse_column, to_number
 from pbpce.graphs.summary import Columns
 from pbpce.graphs.tables import columns
-from pbpce.graphs.tables.body import Body
+from pbpce.graphs.tables.body import Body, Pair
 from pbpce.graphs.tables.ends import find_ends
 from pbpce.graphs.tables.headings import Top, header_or_edge, read_top
 from pbpce.graphs.tables.table import Row, Table, filled
@@ -46,7 +46,25 @@ class _Edges:
 
 
 def read_table(table: Table, context: Context) -> Draft:
-    layout = _layout(table, context)
+    top = read_top(table, context)
+    body = Body(table, top.rows)
+    width = len(top.header) or max(body.width, 3)
+    offered = columns.spellings(top.header, width)
+    known = Columns(offered=offered if top.header else offered[: body.width])
+    try:
+        source, target = ends = find_ends(top.header, offered, body, context)
+        known = Columns(offered=known.offered, source=offered[source], target=offered[target])
+        weight, weighing = find_weights(top.header, offered, ends, body, context.weight)
+        if weight is not None:
+            known = known.model_copy(update={"weight": offered[weight]})
+        notices = [*top.notices, *_route_notices(table, top, offered, ends, context), *weighing]
+        return _read(table, _Layout(top, offered, source, target, weight, width, notices), context)
+    except InvalidInputError as error:
+        error.columns = known
+        raise
+
+
+def _read(table: Table, layout: _Layout, context: Context) -> Draft:
     top, offered = layout.top, layout.offered
     edges = _collect(table, layout, context)
     if top.guessed and any(
@@ -71,22 +89,16 @@ def read_table(table: Table, context: Context) -> Draft:
     return _with_counted_nodes(with_table_labels(draft), top.nodes, context)
 
 
-def _layout(table: Table, context: Context) -> _Layout:
-    top = read_top(table, context)
-    header, body = top.header, Body(table, top.rows)
-    width = len(header) or max(body.width, 3)
-    offered = columns.spellings(header, width)
-    source, target = ends = find_ends(header, offered, body, context)
-    weight, weighing = find_weights(header, offered, ends, body, context.weight)
-
-    notices = list(top.notices)
-    route = f"edges from {show(offered[source])} to {show(offered[target])}"
-    if not ((context.source and context.target) or columns.named_ends(header)):
-        if header and not table.headed:
-            notices.append(f"read line {table.head[top.rows - 1][0]} as a header, with {route}")
-        elif header or ends != (0, 1):
-            notices.append(f"read the columns as {route}")
-    return _Layout(top, offered, source, target, weight, width, notices + weighing)
+def _route_notices(
+    table: Table, top: Top, offered: list[str], ends: Pair, context: Context
+) -> list[str]:
+    """Say which columns were taken as the ends, unless their names or the user said so."""
+    if (context.source and context.target) or columns.named_ends(top.header):
+        return []
+    route = f"edges from {show(offered[ends[0]])} to {show(offered[ends[1]])}"
+    if top.header and not table.headed:
+        return [f"read line {table.head[top.rows - 1][0]} as a header, with {route}"]
+    return [f"read the columns as {route}"] if top.header or ends != (0, 1) else []
 
 
 def _collect(table: Table, layout: _Layout, context: Context) -> _Edges:

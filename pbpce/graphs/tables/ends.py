@@ -9,10 +9,12 @@ from itertools import combinations
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show, show_choices, show_some
 from pbpce.graphs.rules.context import UNWEIGHTED, Context
+from pbpce.graphs.rules.numbers import is_count
 from pbpce.graphs.tables import columns
 from pbpce.graphs.tables.body import Body, Pair
 
 _WEIGHED_COLUMNS = 8
+_MARKS = {"0", "1", "0.0", "1.0", "true", "false"}
 _BEYOND_CHANCE = 0.5
 """Small numbers recur in any two columns, so those must overlap by this much to count."""
 
@@ -23,6 +25,14 @@ def find_ends(header: list[str], offered: list[str], body: Body, context: Contex
         for option, name in (("source", context.source), ("target", context.target))
     )
     if source is None or target is None:
+        if not (context.names_ends or columns.named_ends(header)) and _is_two_mode(header, body):
+            raise InvalidInputError(
+                "this seems to be a two-mode table, which marks the columns that each row belongs "
+                "to. Give --format adjacency-matrix to link each row to its columns, or choose the "
+                "ends of edges with --source and --target",
+                field="format",
+                line=_line(header, body),
+            )
         first, second = _named(header, body) or _likeliest(header, offered, body, context)
         if source == second or target == first:
             first, second = second, first
@@ -43,6 +53,21 @@ def _named(header: list[str], body: Body) -> Pair | None:
                 f"two columns are named {show(header[end])}; rename one", line=_line(header, body)
             )
     return ends
+
+
+def _is_two_mode(header: list[str], body: Body) -> bool:
+    """Whether each row is a name and then marks or small counts, which as edges make no sense."""
+    width = len(header) or body.width
+    if width < 3 or len(body.rows) < 2 or not body.is_unique(0) or columns.weight_columns(header):
+        return False
+    values = body.names(*range(1, min(width, _WEIGHED_COLUMNS)))
+    if {value.casefold() for value in values} <= _MARKS:
+        return body.is_worded(0) or bool(header and columns.is_about_the_edge(header[0]))
+    if not (header and body.is_worded(0) and "0" in values and all(map(is_count, values))):
+        return False
+    pairs = body.pairs((1, 2))
+    distinct = {frozenset(pair) for pair in pairs if pair[0] != pair[1]}
+    return body.has_loops((1, 2)) and 2 * len(distinct) <= len(pairs) and len(values) < 10
 
 
 def _likeliest(header: list[str], offered: list[str], body: Body, context: Context) -> Pair:

@@ -1,5 +1,6 @@
 """Where a table's edges begin, and which of the rows above them is its header."""
 
+import re
 from dataclasses import dataclass
 
 from pbpce.errors import InvalidInputError
@@ -8,11 +9,19 @@ from pbpce.graphs.rules.context import Context
 from pbpce.graphs.rules.numbers import is_number
 from pbpce.graphs.tables import columns
 from pbpce.graphs.tables.body import Body
-from pbpce.graphs.tables.signs import DOUBT, counts_columns, may_be_pandas, recurs, weigh_row
+from pbpce.graphs.tables.signs import (
+    UNDECIDED,
+    counts_columns,
+    has_telling_words,
+    may_be_pandas,
+    recurs,
+    weigh_row,
+)
 from pbpce.graphs.tables.size_lines import size_lines
 from pbpce.graphs.tables.table import Table, filled, usual_width
 
 _LONGEST_TITLE = 30
+_LEVEL = re.compile(r"level_\d|Unnamed: \d")
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,8 @@ class Top:
 def read_top(table: Table, context: Context) -> Top:
     if table.headed:
         return Top(1, table.head[0][1], [])
+    if context.header is not False and (series := _series_header(table, bool(context.header))):
+        return Top(1, series, [])
     if context.header is not False and (index := named_header(table)) is not None:
         return Top(index + 1, _header(table, index) or table.head[index][1], _titles(table, index))
     if context.header is None and (sizes := size_lines(table, context)):
@@ -78,6 +89,33 @@ def header_or_edge(table: Table, index: int) -> InvalidInputError:
     )
 
 
+def _series_header(table: Table, told: bool) -> list[str]:
+    """pandas calls a Series with no name 0, as it is after ``stack()`` or ``groupby().size()``."""
+    if not _may_be_series(table, 0):
+        return []
+    *keys, values = table.head[0][1]
+    if table.spaced and not any(map(_LEVEL.fullmatch, keys)):
+        return []
+    if not any(keys):
+        return [*(f"level_{level}" for level in range(len(keys))), values]
+    keys, below = [key for key in keys if key], Body(table, 1)
+    certain = told or any(map(_LEVEL.fullmatch, keys)) or len(keys) < len(table.head[0][1]) - 1
+    likely = (
+        columns.named_ends(keys)
+        or any(map(columns.is_common_noun, keys))
+        or (below.is_numeric(0) and below.is_numeric(1))
+        or (len(below.rows) >= 3 and has_telling_words(keys, below) and not below.is_numeric(0))
+    )
+    return table.head[0][1] if certain or (likely and not recurs(table, 0)) else []
+
+
+def _may_be_series(table: Table, index: int) -> bool:
+    if index or len(table.head) < 2:
+        return False
+    *keys, values = table.head[0][1]
+    return values == "0" and len(keys) >= 2 and not any(map(is_number, keys))
+
+
 def _is_heading(table: Table, index: int, context: Context) -> bool:
     cells, below = table.head[index][1], Body(table, index + 1)
     if filled(cells) < 2:
@@ -87,9 +125,9 @@ def _is_heading(table: Table, index: int, context: Context) -> bool:
     if context.header and all(filled(row) < 2 for _, row in table.head[:index]):
         return True
     lead = weigh_row(table, index, context)
-    if lead == DOUBT and not any(filled(row) >= 2 for _, row in table.head[:index]):
+    if lead == UNDECIDED and not any(filled(row) >= 2 for _, row in table.head[:index]):
         raise header_or_edge(table, index)
-    return lead > DOUBT
+    return lead > UNDECIDED
 
 
 def _opens_table(table: Table, index: int) -> bool:
@@ -135,7 +173,8 @@ def _could_be_header(table: Table, index: int) -> bool:
     cells, below = table.head[index][1], Body(table, index + 1)
     if counts_columns(cells):
         return cells[0] == "0" and may_be_pandas(table)
-    if any(map(is_number, cells)) or recurs(table, index):
+    series = not table.spaced and _may_be_series(table, index)
+    if (any(map(is_number, cells)) and not series) or recurs(table, index):
         return False
     return not table.spaced or below.overlap((0, 1)) > 0
 

@@ -14,11 +14,11 @@ from pbpce.graphs.tables.table import Table, filled, trimmed, usual_width
 
 _WEIGHED_COLUMNS = 30
 _NO_CAPTION = re.compile(r"\W*(\d|$)|#\S+[!?A]$|(unknown|missing|nil|tbd)$", re.IGNORECASE)
-_HEADING, DOUBT, _EDGE = 1, 0, -1
+_HEADING, UNDECIDED, _EDGE = 1, 0, -1
 
 
 def weigh_row(table: Table, index: int, context: Context) -> int:
-    """Above ``DOUBT`` for a heading, and below it for an edge. The row has two cells or more."""
+    """Above ``UNDECIDED`` for a heading, below it for an edge. The row has two cells or more."""
     cells, below = trimmed(table.head[index][1]), Body(table, index + 1)
     if not below.rows:
         named = _names_a_third_column(cells) or all(map(columns.is_heading_word, cells))
@@ -67,7 +67,7 @@ def _weigh_words(table: Table, index: int, context: Context) -> int:
     usual = usual_width(table.head[index + 1 :])
     misfit = len(table.head[index][1]) != usual and 2 * widths.count(usual) > len(widths)
     too_long = table.spaced and len(cells) > max(below.width, 3)
-    telling = _has_telling_words(cells, below)
+    telling = has_telling_words(cells, below)
     seen_again = recurs(table, index)
     unattached = all_words and not (seen_again or above_numbers) and len(below.rows) >= 3
     stands_out = all_words and len(below.rows) >= 3 and _stands_out(cells, below)
@@ -105,7 +105,7 @@ def _weigh_counting(cells: list[str], below: Body) -> int:
     if only_repeat or nodes.isdisjoint("012"):
         return _HEADING
     loose = len(cells) > 2 and (not nodes.issuperset("01") or below.is_fractional(2))
-    return DOUBT if loose and pandas else _EDGE
+    return UNDECIDED if loose and pandas else _EDGE
 
 
 def _is_all_floats(below: Body, column: int) -> bool:
@@ -123,7 +123,7 @@ def _is_caption(text: str) -> bool:
     return not (is_number(text) or is_missing(text) or _NO_CAPTION.match(text))
 
 
-def _has_telling_words(cells: list[str], below: Body) -> bool:
+def has_telling_words(cells: list[str], below: Body) -> bool:
     """``gene1 gene2`` names columns, unless ``gene3`` is a node."""
     if columns.named_ends(cells) or cells[:2] in (["u", "v"], ["i", "j"]):
         return True

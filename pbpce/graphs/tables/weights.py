@@ -54,7 +54,7 @@ def _by_name(
         )
     if candidates:
         notice = f"took the weights from the column {show(offered[candidates[0]])}"
-        return candidates[0], [notice, *_doubts(body, candidates[0], offered)]
+        return candidates[0], [notice, *_time_notices(body, candidates[0], offered)]
     return None, _unused(
         [c for c in numeric if c > min(ends) or not columns.is_bookkeeping(header[c])], offered
     )
@@ -78,10 +78,10 @@ def _by_position(
     column = (numeric or after)[0]
     unused = any(body.first_cells(other) for other in after if other > column)
     notices = [f"did not use the columns after the {_ordinal(column)}"] if unused else []
-    return column, notices + _doubts(body, column, offered)
+    return column, notices + _time_notices(body, column, offered)
 
 
-def _doubts(body: Body, column: int, offered: list[str]) -> list[str]:
+def _time_notices(body: Body, column: int, offered: list[str]) -> list[str]:
     """Temporal networks have a time where others have a weight, in seconds or milliseconds."""
     numbers = [to_number(text) or 0 for text in body.first_cells(column)]
     if any(number % 100 for number in numbers) and any(
