@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from pbpce.library.sweeping import estimate_sweep, sweep
     from pbpce.programs.program import Program
     from pbpce.programs.reading import read_program
+    from pbpce.providers.generic.provider import QiskitProvider
+    from pbpce.providers.provider import Price, Provider
     from pbpce.reproduction.experiment import reproduce
     from pbpce.result import Result, Stage
     from pbpce.studies.study import Study
@@ -28,7 +30,10 @@ __all__ = [
     "Graph",
     "InvalidInputError",
     "PbpceError",
+    "Price",
     "Program",
+    "Provider",
+    "QiskitProvider",
     "Result",
     "Stage",
     "Study",
@@ -53,7 +58,10 @@ if not Path(__file__).with_name("migrations").is_dir():
 _HOMES = {
     "Client": "pbpce.client",
     "Graph": "pbpce.graphs.graph",
+    "Price": "pbpce.providers.provider",
     "Program": "pbpce.programs.program",
+    "Provider": "pbpce.providers.provider",
+    "QiskitProvider": "pbpce.providers.generic.provider",
     "Result": "pbpce.result",
     "Stage": "pbpce.result",
     "Study": "pbpce.studies.study",

@@ -26,6 +26,8 @@ Template: TypeAlias = "Ansatz | QuantumCircuit"
 """pbpce's ansatz, or a user's own."""
 Chains = Sequence[Sequence[int]]
 """The physical qubits of each chain, in order."""
+ROUNDING = 1e-9
+"""By how many seconds or dollars a sum may pass a cap, as an error of floating point."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +56,6 @@ class Request:
     seed: int
     deadline: float = inf
     """The ``time.monotonic()`` at which a simulator gives up. Paid work is always finished."""
-    number: int = 0
-    """How many measurements the run has made before. A fake device drifts with it."""
 
 
 @dataclass(frozen=True, eq=False)

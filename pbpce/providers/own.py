@@ -1,5 +1,7 @@
 """A user's own V2 Estimator or ``BackendV2``, and whatever runs a user's own ansatz."""
 
+import inspect
+import sys
 from typing import Any
 
 import numpy as np
@@ -37,7 +39,11 @@ _NOT_ON_OWN_PARTS = {
 
 
 def own_provider(spec: BackendSpec, estimator: Any, device: Any) -> tuple[Provider, BackendSpec]:
-    """The provider of a user's Estimator, ``BackendV2`` or both, and the spec to run it by."""
+    """The provider of a user's Estimator, ``BackendV2`` or both, and the spec to run it by.
+
+    A real ``IBMBackend`` cannot run circuits by itself. It runs as ``ibm:`` does, under its own
+    account, and so has chains, a price and a cap.
+    """
     for name, part, kind, wanted in (
         ("estimator", estimator, BaseEstimatorV2, "a V2 Estimator"),
         ("backend", device, BackendV2, "a name such as 'fake:fez', or a BackendV2"),
@@ -46,6 +52,11 @@ def own_provider(spec: BackendSpec, estimator: Any, device: Any) -> tuple[Provid
             raise InvalidInputError(
                 f"{name} must be {wanted}, not {type(part).__name__}", field=name
             )
+    client = sys.modules.get("qiskit_ibm_runtime")  # loaded already, if the device is IBM's
+    if estimator is None and client and isinstance(device, client.IBMBackend):
+        from pbpce.providers.ibm.given import GivenDevice
+
+        return GivenDevice(device), spec.model_copy(update={"name": f"ibm:{device.name}"})
     provider = OwnProvider(OwnBackend(estimator, device))
     provider.check(spec)
     return provider, spec.model_copy(update={"chains": 1})
@@ -108,7 +119,10 @@ class OwnBackend:
     def noisy(self) -> bool:
         """Whether values carry shot noise even if no shots are asked for."""
         holders = (self._estimator, getattr(self._estimator, "options", None))
-        precisions = (getattr(holder, "default_precision", None) for holder in holders)
+        precisions = [getattr(holder, "default_precision", None) for holder in holders]
+        if self._estimator is not None:  # Braket's has its default in the signature alone
+            argument = inspect.signature(self._estimator.run).parameters.get("precision")
+            precisions.append(argument and argument.default)
         return self._device is not None or any(isinstance(p, float) and p > 0 for p in precisions)
 
     def calibration(self, qubits: int) -> Calibration | None:
@@ -138,15 +152,19 @@ class OwnBackend:
         try:
             job = self._runner(request).run([(circuit, column, request.thetas)], **precision)
             (result,) = job.result()
-            values, errors = (np.array(a, float).T for a in (result.data.evs, result.data.stds))
+            values = np.array(result.data.evs, float).T
+            stds = np.array(getattr(result.data, "stds", None), float).T
         except (QiskitError, ValueError, TypeError, AttributeError) as error:
             raise BackendError(f"{self.name} could not run the circuit: {error}") from error
         if values.shape != (len(request.thetas), encoding.size) or not np.isfinite(values).all():
             raise BackendError(f"{self.name} did not give a finite value for every observable")
-        if request.shots and not errors.any():  # Qiskit's exact Estimators add noise unreported
+        errors = np.broadcast_to(np.nan_to_num(stds), values.shape)
+        if request.shots and not errors.any():  # some Estimators report none of their noise
             errors = np.full_like(values, request.shots**-0.5)
         circuits = len(request.thetas) * min(len(encoding.bases), encoding.size)
-        usage = Usage(estimator_jobs=1, circuits=circuits, shots=circuits * (request.shots or 0))
+        shots = circuits * (request.shots or 0)
+        cost = 0 if self._estimator is None and self._device is None else None
+        usage = Usage(estimator_jobs=1, circuits=circuits, shots=shots, cost=cost)
         return Measurement(request.thetas, values.copy(), errors.copy(), usage)
 
     def close(self) -> Usage:

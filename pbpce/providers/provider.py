@@ -16,7 +16,7 @@ from pbpce.result import Record, Usage
 from pbpce.spec import MITIGATION, BackendSpec
 
 NOISE_OPTIONS = ("coherent_error", "drift")
-_SHOT_SECONDS = 350e-6
+SHOT_SECONDS = 350e-6
 """A superconducting device's usual shot, by which time is estimated where nothing else is known."""
 
 
@@ -160,10 +160,23 @@ class Provider(ABC):
         notice = f"{spec.name} ignores {' and '.join(asked)}: error mitigation runs only at IBM."
         return [notice] if asked else []
 
+    def resolved(self, spec: BackendSpec, *, on_estimator: bool) -> BackendSpec:
+        """The spec with the mode that is taken where it was left out.
+
+        Training on the Estimator sends a job for each stage, so it takes a session, which is queued
+        only once. Any other job takes a batch, which costs several times less.
+        """
+        if spec.mode or "mode" not in self.options:
+            return spec
+        return spec.model_copy(update={"mode": "session" if on_estimator else "batch"})
+
+    def price_of(self, device: str) -> Price:
+        return self.price or Price()
+
     def usage(self, spec: BackendSpec, limits: Limits, workload: Workload) -> Usage:
         """What one measurement is expected to use, and to cost."""
-        price, shots = self.price or Price(), workload.circuits * workload.shots
-        seconds = shots * _SHOT_SECONDS if price.per_second else 0
+        price, shots = self.price_of(spec.device), workload.circuits * workload.shots
+        seconds = shots * SHOT_SECONDS if self.paid else 0
         return Usage(
             estimator_jobs=1,
             circuits=workload.circuits,
@@ -182,11 +195,12 @@ class Provider(ABC):
         return usage.estimator_jobs if self.paid else 0
 
     def cap(self, spec: BackendSpec, limits: Limits) -> Cap | None:
-        """None where nothing is paid."""
+        """None where nothing is paid. A cap in dollars lifts the default one in seconds."""
         if not self.paid:
             return None
+        seconds = spec.max_qpu_seconds or (inf if spec.max_cost else limits.default_qpu_seconds)
         return Cap(
-            min(spec.max_qpu_seconds or limits.default_qpu_seconds, limits.max_qpu_seconds),
+            min(seconds, limits.max_qpu_seconds),
             min(spec.max_cost or limits.default_cost, limits.max_cost),
         )
 

@@ -3,7 +3,10 @@
 import time
 from datetime import UTC, datetime
 
+from pbpce.errors import JobCancelledError
 from pbpce.providers.interface import Journal, Suspended, Wait
+
+_CANCEL_CHECK_SECONDS = 0.25
 
 
 class Waiter:
@@ -45,6 +48,16 @@ class Waiter:
             self.seconds += time.monotonic() - self._began
             self._wait = None
             self._journal.waiting(None)
+
+
+def pause(journal: Journal, seconds: float = 0) -> None:
+    """Wait, but not for a job that its owner has cancelled."""
+    end = time.monotonic() + seconds
+    while not journal.cancelled():
+        if (left := end - time.monotonic()) <= 0:
+            return
+        time.sleep(min(left, _CANCEL_CHECK_SECONDS))
+    raise JobCancelledError("the job was cancelled")
 
 
 def moment(timestamp: float) -> datetime:

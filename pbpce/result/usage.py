@@ -19,11 +19,7 @@ class Usage(Record):
     shots: int = 0
     qpu_seconds: float = 0
     resource_units: float | None = Field(None, description="IBM's own units, where it gives them.")
-    cost: float | None = Field(
-        0,
-        description="US dollars spent; null where the price is unknown.",
-        exclude_if=lambda c: c == 0,
-    )
+    cost: float | None = Field(0, description="US dollars spent; null where the price is unknown.")
     device_cost: float | None = Field(
         None, description="For a fake device, the US dollars that the real one would have charged."
     )

@@ -7,6 +7,7 @@ from pydantic import Field
 from pbpce.spec.options import Count, Section
 
 Mode = Literal["session", "batch", "job"]
+PROVIDER_NAME = "[a-z][a-z0-9_-]{0,19}"
 MITIGATION = {"resilience_level": 0, "twirling": False, "dynamical_decoupling": False}
 """Those options, each turned off."""
 
@@ -16,14 +17,18 @@ class BackendSpec(Section):
 
     name: str = Field(
         "aer",
-        pattern=r"^(aer|[a-z][a-z0-9_-]{0,19}:[A-Za-z0-9_.-]{1,40})$",
+        pattern=f"^(aer|{PROVIDER_NAME}:[A-Za-z0-9_.-]{{1,40}})$",
         description="aer, fake:<device>, ibm:<device>, ibm:least-busy, or a plug-in's "
         "<provider>:<device>.",
     )
     shots: Count | None = Field(
         None, description="Shots for each circuit. Left out, aer is exact and devices choose."
     )
-    mode: Mode = Field("session", description="IBM's execution mode.")
+    mode: Mode | None = Field(
+        None,
+        description="IBM's execution mode. Left out, session to train on the Estimator, and "
+        "otherwise batch.",
+    )
     resilience_level: int = Field(0, ge=0, le=2, description="IBM's error mitigation level.")
     dynamical_decoupling: bool = Field(False, description="Protect idle qubits with pulses.")
     twirling: bool = Field(False, description="Twirl two-qubit gates.")
@@ -46,8 +51,8 @@ class BackendSpec(Section):
         0,
         ge=0,
         le=1,
-        description="Fake devices only: how far each readout error moves from one Estimator job "
-        "to the next, as the spread of its logarithm.",
+        description="Fake devices only: how far each readout error strays from its snapshot's in "
+        "each Estimator job, as the spread of its logarithm.",
     )
 
     @property

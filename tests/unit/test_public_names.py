@@ -48,5 +48,6 @@ def test_a_wheel_gets_every_package():
         ".".join(file.parent.relative_to(root).parts).removeprefix("pbpce").lstrip(".")
         for folder in ("pbpce", "service", "worker", "examples")
         for file in (root / folder).rglob("*.py")
+        if not file.with_name("pyproject.toml").exists()  # a plug-in is a project of its own
     }
     assert {f"pbpce.{name}".rstrip(".") for name in found} | {"pbpce.migrations"} == set(listed)

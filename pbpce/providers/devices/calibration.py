@@ -20,6 +20,7 @@ Errors = Mapping[tuple[int, ...], float | None]
 
 ENTANGLING = ("cz", "cx", "ecr")
 PULSES = ("sx", "u2")
+_OTHER_PULSES = ("rx", "r", "gpi2", "u", "x")
 _BROKEN = 0.5
 """IBM reports an error of 1 for a gate that it could not calibrate."""
 
@@ -38,6 +39,8 @@ class Calibration:
     date: datetime | None = None
     positions: list[tuple[float, float]] | None = None
     """Each qubit's place on the vendor's map."""
+    most_qubits: int | None = None
+    """How many its chains may take together, if not all."""
 
     @cached_property
     def links(self) -> dict[int, dict[int, float]]:
@@ -50,12 +53,22 @@ class Calibration:
 
 
 def of_target(target: "Target", name: str) -> Calibration:
-    def errors(instruction: str) -> Errors:
-        offered = target[instruction].items()
-        return {qubits: getattr(known, "error", None) for qubits, known in offered if qubits}
+    """Other vendors have other gates than IBM's, which then stand for its ``cz`` and ``sx``."""
 
-    wanted = [each for each in (*ENTANGLING, *PULSES, "measure") if each in target]
-    return _calibration(name, target.num_qubits, {each: errors(each) for each in wanted})
+    def errors(instruction: str) -> Errors:
+        offered = target.get(instruction, {None: None})
+        if None in offered and instruction not in pair_gates:  # it is offered on every qubit
+            offered = {(qubit,): None for qubit in range(target.num_qubits)}
+        return {on: getattr(known, "error", None) for on, known in offered.items() if on}
+
+    widths = {each: target.operation_from_name(each).num_qubits for each in sorted(target)}
+    pair_gates = [each for each, width in widths.items() if width == 2]
+    known = {each: errors(each) for each in (*ENTANGLING, *PULSES) if each in target}
+    if pair_gates and known.keys().isdisjoint(ENTANGLING):
+        known["cz"] = errors(pair_gates[0])
+    if known.keys().isdisjoint(PULSES):
+        known["sx"] = errors(next((each for each in _OTHER_PULSES if each in target), "sx"))
+    return _calibration(name, target.num_qubits, known | {"measure": errors("measure")})
 
 
 @cache

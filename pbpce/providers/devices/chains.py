@@ -63,7 +63,8 @@ def good_chains(device: Calibration, load: Load) -> tuple[Chain, ...]:
             chosen.append(open_lines[index])
             taken |= touched[open_lines[index]]
         open_lines = [line for line in open_lines if taken.isdisjoint(touched[line])]
-    return tuple(sorted(chosen, key=lambda chain: -chain.signal))
+    most = max((device.most_qubits or device.width) // load.qubits, 1)
+    return tuple(sorted(chosen, key=lambda chain: -chain.signal)[:most])
 
 
 def _relaxed_packing(

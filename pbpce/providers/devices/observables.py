@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from itertools import product
+from math import ceil
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -16,6 +17,11 @@ def qubits_in_use(circuit: QuantumCircuit) -> list[int]:
     """Where the qubits of the circuit before transpilation went."""
     layout = circuit.layout
     return list(layout.final_index_layout() if layout else range(circuit.num_qubits))
+
+
+def shots_for(precision: float) -> int:
+    """⌈1/precision²⌉, safe from the rounding of a precision that was made from a shot count."""
+    return ceil((1 - 1e-12) / precision**2)
 
 
 def observables_for(transpiled: Transpiled, encoding: Encoding) -> ObservablesArray:

@@ -3,6 +3,7 @@
 import threading
 from datetime import datetime
 from functools import cache, lru_cache
+from math import comb
 
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
@@ -60,6 +61,13 @@ def transpile_for_device(
         raise BackendError(f"transpiling for {backend} dropped or reordered some parameters")
     check_isa(circuit, target, backend)
     return described(circuit, backend, copies, calibrated_at)
+
+
+def is_fully_connected(target: Target) -> bool:
+    if (couplings := target.build_coupling_map()) is None:
+        return True
+    pairs = {frozenset(pair) for pair in couplings.get_edges()}
+    return len(pairs) == comb(target.num_qubits, 2)
 
 
 def check_isa(circuit: QuantumCircuit, target: Target, backend: str) -> None:

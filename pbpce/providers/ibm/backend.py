@@ -1,6 +1,5 @@
 """IBM's quantum computers, through the Runtime Estimator."""
 
-import hashlib
 import threading
 from functools import cache, partial
 
@@ -22,7 +21,7 @@ from pbpce.providers.ibm.sessions import Sessions
 from pbpce.providers.ibm.settings import IbmSettings
 from pbpce.providers.ibm.spending import Spending
 from pbpce.providers.interface import Chains, Journal, Measurement, Request, Template, Transpiled
-from pbpce.providers.packing import pack, unpack
+from pbpce.providers.records import digest, pack, unpack
 from pbpce.result import Usage
 from pbpce.spec import BackendSpec
 
@@ -53,8 +52,8 @@ class IbmBackend:
         return self._connection.calibration(qubits)
 
     def transpile(self, ansatz: Template, chains: Chains) -> Transpiled:
-        if self._spec.mode != "session":
-            self._journal.log("mode", f"Using {self._spec.mode} mode.")
+        if (mode := self._ledger.choice.mode) != "session":
+            self._journal.log("mode", f"Using {mode} mode.")
         errors = self.calibration(len(chains[0]))
         target = self._connection.device().target
         transpiled = transpile_for_device(ansatz, target, chains, errors.name, errors.date)
@@ -101,7 +100,7 @@ class IbmBackend:
                 f"{MAX_EXECUTIONS:,} in all",
                 field="backend.shots",
             )
-        name = _digest(request)
+        name = digest(request)
         pinned = self._ledger.pin(name, pack(request.thetas), step)
         thetas, step = unpack(pinned.data), min(step, pinned.most_sets)
         return [
@@ -128,9 +127,3 @@ class IbmBackend:
             waited=self._jobs.waiter.seconds + self._connection.throttled,
             bad_chains=bad if len(bad) < programs[0].circuit.chains else frozenset(),
         )
-
-
-def _digest(request: Request) -> str:
-    """A measurement's name, short enough for one of IBM's tags."""
-    identity = f"{request.key} {request.shots} {len(request.thetas)}"
-    return hashlib.sha256(identity.encode()).hexdigest()[:16]

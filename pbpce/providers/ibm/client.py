@@ -10,17 +10,17 @@ from qiskit.exceptions import QiskitError
 from qiskit_ibm_runtime.accounts import Account, AccountManager, InvalidAccountError
 from requests import JSONDecodeError, RequestException
 
-from pbpce.errors import BackendError, JobCancelledError
+from pbpce.errors import BackendError
 from pbpce.providers.ibm.instances import Instance
 from pbpce.providers.ibm.settings import IbmSettings
 from pbpce.providers.ibm.transport import Service, ServiceError, Transport
 from pbpce.providers.interface import Journal
+from pbpce.providers.waiting import pause
 
 T = TypeVar("T")
 
 _LONGEST_BACKOFF = 30.0
 _WINDING_DOWN_SECONDS = 20.0
-_CANCEL_CHECK_SECONDS = 0.25
 
 SPENT_QUOTA = "The instance has used up its QPU time; raise its limit or wait for more"
 _BAD_KEY = "Check QISKIT_IBM_TOKEN and QISKIT_IBM_INSTANCE, or the saved account"
@@ -57,14 +57,14 @@ class Client:
             try:
                 return self._once(action)
             except ServiceError as fault:
-                pause = max(delay, fault.retry_after)
-                if not fault.passing or time.monotonic() + pause > deadline:
+                seconds = max(delay, fault.retry_after)
+                if not fault.passing or time.monotonic() + seconds > deadline:
                     # The cause is dropped because a traceback would show it unscrubbed.
                     raise BackendError(_explain(what, fault)) from None
                 if delay == first_delay:
                     self._journal.log("retry", f"Could not {what} at IBM ({fault}); trying again.")
-                self.throttled += pause if fault.status == 429 else 0
-            self.pause(pause)
+                self.throttled += seconds if fault.status == 429 else 0
+            self.pause(seconds)
             delay = min(2 * delay, _LONGEST_BACKOFF + first_delay)
 
     def fetch(self, what: str, action: Callable[[], T], *, missing: int = 404) -> T | None:
@@ -82,12 +82,10 @@ class Client:
 
     def pause(self, seconds: float = 0) -> None:
         """Wait, but not for a job that its owner has cancelled."""
-        end = time.monotonic() + seconds
-        while self._winding_down or not self._journal.cancelled():
-            if (left := end - time.monotonic()) <= 0:
-                return
-            time.sleep(min(left, _CANCEL_CHECK_SECONDS))
-        raise JobCancelledError("the job was cancelled")
+        if self._winding_down:
+            time.sleep(seconds)
+        else:
+            pause(self._journal, seconds)
 
     @contextmanager
     def winding_down(self, consequence: str) -> Iterator[None]:

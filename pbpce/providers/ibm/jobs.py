@@ -18,7 +18,7 @@ from pbpce.providers.ibm.sessions import Sessions
 from pbpce.providers.ibm.spending import Spending
 from pbpce.providers.ibm.transport import RAN_TOO_LONG, SESSION_CLOSED, ServiceError
 from pbpce.providers.interface import Journal, Wait
-from pbpce.providers.packing import pack
+from pbpce.providers.records import pack
 from pbpce.providers.waiting import Waiter, moment
 
 _ATTEMPTS = 4

@@ -5,33 +5,21 @@ knows of everything that may exist at IBM.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, Literal, Self
-
-from pydantic import BaseModel
+from collections.abc import Callable
+from typing import Literal
 
 from pbpce.limits import Limits
 from pbpce.providers.ibm.usage import total
 from pbpce.providers.interface import Journal
+from pbpce.providers.records import Entry
 from pbpce.result import Usage
 from pbpce.spec import BackendSpec, Mode
-
-
-class Entry(BaseModel):
-    kind: ClassVar[str]
-    name: str
-
-    @classmethod
-    def read_all(cls, records: Mapping[str, Mapping[str, Any]]) -> dict[str, Self]:
-        prefix = f"ibm/{cls.kind}/"
-        entries = (cls(**record) for key, record in records.items() if key.startswith(prefix))
-        return {entry.name: entry for entry in entries}
 
 
 class Choice(Entry):
     """The device and mode, which may turn out other than the spec says, and the instance."""
 
-    kind = "choice"
+    kind = "ibm/choice"
     name: str = "only"
     device: str
     mode: Mode
@@ -42,7 +30,7 @@ class Choice(Entry):
 class SessionEntry(Entry):
     """A session or a batch. It has no ``id`` if IBM's answer never came."""
 
-    kind = "session"
+    kind = "ibm/session"
     mode: Mode
     asked_at: float
     max_time: int | None
@@ -60,7 +48,7 @@ class SessionEntry(Entry):
 class Submission(Entry):
     """One attempt to have a program run. Its name is the job's unique tag at IBM."""
 
-    kind = "job"
+    kind = "ibm/job"
     sends: int = 0
     in_doubt: bool = False
     """Whether IBM may have a job that it has not told of."""
@@ -90,7 +78,7 @@ class Submission(Entry):
 class Angles(Entry):
     """The parameter sets of one measurement, packed."""
 
-    kind = "angles"
+    kind = "ibm/angles"
     data: str
     most_sets: int = 256
     """In one of IBM's jobs. Split otherwise, the sets would not match the readings."""
@@ -99,7 +87,7 @@ class Angles(Entry):
 class Readings(Entry):
     """A finished submission's values and errors, packed."""
 
-    kind = "readings"
+    kind = "ibm/readings"
     data: str
     bad_chains: list[int] = []
 
@@ -107,7 +95,7 @@ class Readings(Entry):
 class Charge(Entry):
     """What one measurement reported, so that a replay reports the same."""
 
-    kind = "charge"
+    kind = "ibm/charge"
     seconds: float
     units: float | None = None
 
@@ -118,7 +106,7 @@ class Ledger:
         self.dollars_a_second = limits.price_per_minute / 60
         records = journal.recall()
         self.choice = Choice.read_all(records).get("only") or Choice(
-            device=spec.device, mode=spec.mode
+            device=spec.device, mode=spec.mode or "batch"
         )
         self.sessions = SessionEntry.read_all(records)
         self.submissions = Submission.read_all(records)
@@ -127,7 +115,7 @@ class Ledger:
         self._charges = Charge.read_all(records)
 
     def save(self, entry: Entry) -> None:
-        self._journal.remember(f"ibm/{entry.kind}/{entry.name}", entry.model_dump(mode="json"))
+        entry.write_to(self._journal)
 
     def pin(self, measurement: str, angles: str, most_sets: int) -> Angles:
         """The angles that this measurement was first given.

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import partial
 
+from qiskit_ibm_runtime.accounts import Account
+
 from pbpce.providers.ibm.client import Client
 from pbpce.providers.ibm.remote import RemoteJobs
 from pbpce.providers.ibm.settings import IbmSettings
@@ -16,17 +18,21 @@ _ESTIMATES_A_POLL = 5
 _signed_in: dict[tuple[str, IbmSettings, str | None], RemoteJobs] = {}
 
 
-def poll(waits: Sequence[Wait]) -> list[Wait | None]:
+def poll(
+    waits: Sequence[Wait], account: Account | None = None, settings: IbmSettings | None = None
+) -> list[Wait | None]:
     """Raises ``BackendError`` at the first fault, since the caller will soon ask again."""
+    settings = (settings or IbmSettings()).model_copy(update={"retry_seconds": 0})
+    client = Client(MemoryJournal(), settings, account)
     by_instance = defaultdict[str | None, list[int]](list)
     for position, wait in enumerate(waits):
         by_instance[wait.account].append(position)
     answers: list[Wait | None] = [None] * len(waits)
     for instance, positions in by_instance.items():
-        if remote := _jobs_of(instance):
+        if remote := _jobs_of(client, instance):
             standing = _standing(remote, [waits[position] for position in positions])
-            for position, wait in zip(positions, standing, strict=True):
-                answers[position] = wait
+            for position, answer in zip(positions, standing, strict=True):
+                answers[position] = answer
     return answers
 
 
@@ -49,11 +55,9 @@ def _standing(remote: RemoteJobs, waits: Sequence[Wait]) -> list[Wait | None]:
     return standing
 
 
-def _jobs_of(fingerprint: str | None) -> RemoteJobs | None:
+def _jobs_of(client: Client, fingerprint: str | None) -> RemoteJobs | None:
     """None if the account lacks that instance now. Its runs then wake, and say what is wrong."""
-    settings = IbmSettings(retry_seconds=0)
-    client = Client(MemoryJournal(), settings)
-    key = (client.account.token, settings, fingerprint)
+    key = (client.account.token, client.settings, fingerprint)
     if key not in _signed_in:
         instances = {instance.fingerprint: instance for instance in client.instances()}
         if fingerprint is None or fingerprint not in instances:

@@ -124,8 +124,9 @@ class Sessions:
 
     def _shared_batch(self, device: IBMBackend, siblings: Siblings) -> Session:
         """The first of the study's batches on this device that still takes jobs."""
-        for number in count():
-            key = f"ibm/batch/{self._ledger.choice.instance}/{device.name}/{number}"
+        numbers = count()
+        while True:
+            key = f"ibm/batch/{self._ledger.choice.instance}/{device.name}/{next(numbers)}"
             if (batch := siblings.agree(key)) is None:
                 own = str(self._open(device, max_time=0).session_id)
                 batch = siblings.agree(key, own) or own
@@ -139,8 +140,7 @@ class Sessions:
             self._ledger.save(entry)
             self.refresh()
             if not entry.closed:
-                break
-        return self._handle(batch, "batch", device)
+                return self._handle(batch, "batch", device)
 
     def _new_entry(self, max_time: int) -> SessionEntry:
         mode = self._ledger.choice.mode

@@ -13,7 +13,7 @@ from pbpce.providers.ibm.program import Parcel, Program
 from pbpce.providers.ibm.remote import RemoteJobs
 from pbpce.providers.ibm.sessions import Sessions
 from pbpce.providers.ibm.usage import Reported, total
-from pbpce.providers.interface import Journal
+from pbpce.providers.interface import ROUNDING, Journal
 
 _NEAR_THE_CAP = 0.5
 """A program that needs this share of what is left gets a dry run, as IBM might stop it midway."""
@@ -50,15 +50,16 @@ class Spending:
             needed = entry.dry_run + entry.estimate - program.seconds("job")
         needed += sum(each.seconds(mode) + overrun for each in later)
         rate = ledger.dollars_a_second
-        if spent + needed > self.cap:
+        cap = self.cap
+        fits = spent + needed <= cap + ROUNDING
+        if fits and (allowed := self._journal.authorize(needed, needed * rate)):
+            cap = min(cap, allowed.qpu_seconds, allowed.cost / rate if rate else inf)
+        if spent + needed > cap + ROUNDING:
             raise CapReachedError(
                 f"the next measurement needs about {needed:.1f} QPU seconds, and {spent:.1f} of "
-                f"the cap of {self.cap:g} are spent (${spent * rate:,.2f} of "
-                f"${self.cap * rate:,.2f}); raise backend.max_qpu_seconds or max_cost to go further"
+                f"the cap of {cap:g} are spent (${spent * rate:,.2f} of ${cap * rate:,.2f}); "
+                "raise backend.max_qpu_seconds or max_cost to go further"
             )
-        cap = self.cap
-        if allowed := self._journal.authorize(needed, needed * rate):
-            cap = min(cap, allowed.qpu_seconds, allowed.cost / rate if rate else inf)
         # Rounded down, the limit could stop a job that fits, with its time paid for.
         entry.max_seconds = max(int(cap - spent), ceil(needed))
 

@@ -1,6 +1,7 @@
 """IBM's devices as their calibration snapshots describe them."""
 
 import warnings
+from dataclasses import replace
 from functools import cache, lru_cache
 
 from qiskit.providers import BackendV2
@@ -8,12 +9,16 @@ from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime import fake_provider
 
+from pbpce.circuits.encoding import Encoding
+from pbpce.limits import Limits
 from pbpce.providers.devices.calibration import Calibration, of_snapshot
-from pbpce.providers.devices.catalogue import check_backend
+from pbpce.providers.devices.catalogue import check_fake_device
 from pbpce.providers.devices.transpilation import transpile_for_device
-from pbpce.providers.interface import Chains, Journal, Template, Transpiled
+from pbpce.providers.interface import Chains, Journal, Measurement, Request, Template, Transpiled
+from pbpce.providers.provider import Workload
 from pbpce.providers.simulation.noise import DENSITY_MATRIX_QUBITS, DeviceNoise
 from pbpce.providers.simulation.primitive import ProbabilityEstimator
+from pbpce.providers.simulation.providers import FakeProvider
 from pbpce.providers.simulation.simulated import SimulatedBackend
 from pbpce.spec import BackendSpec
 
@@ -21,14 +26,14 @@ from pbpce.spec import BackendSpec
 class FakeBackend(SimulatedBackend):
     """A device's gates, couplings and errors, with no mitigation."""
 
-    def __init__(self, spec: BackendSpec, journal: Journal) -> None:
-        check_backend(spec, qubits=1)
-        self._spec, self._journal = spec, journal
+    def __init__(self, spec: BackendSpec, limits: Limits, journal: Journal) -> None:
+        check_fake_device(spec.device, qubits=1)
+        self._spec, self._limits, self._journal = spec, limits, journal
         self._noise = _noise(spec.device, spec.coherent_error)
         super().__init__(ProbabilityEstimator(self._noise.simulate))
 
     def calibration(self, qubits: int) -> Calibration:
-        check_backend(self._spec, qubits)
+        check_fake_device(self._spec.device, qubits)
         return of_snapshot(self._spec.device)
 
     def transpile(self, ansatz: Template, chains: Chains = ()) -> Transpiled:
@@ -39,14 +44,23 @@ class FakeBackend(SimulatedBackend):
                 f"Above {DENSITY_MATRIX_QUBITS} qubits, {self._spec.name} treats gate errors as "
                 "white noise of the circuit's overall fidelity.",
             )
-        for notice in self._spec.notices:
+        for notice in FakeProvider().notices(self._spec):
             self._journal.log("backend", notice)
         return transpiled
+
+    def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
+        measurement = super().measure(transpiled, encoding, request)
+        if not request.shots:
+            return measurement
+        sets = len(request.thetas)
+        bases, angles = measurement.usage.circuits // sets, transpiled.size.parameters
+        workload = Workload(sets, bases, request.shots, angles)
+        return replace(measurement, usage=FakeProvider().usage(self._spec, self._limits, workload))
 
 
 def aer_simulator(spec: BackendSpec) -> AerSimulator:
     """The same device as Aer itself simulates it: slowly, but for any circuit."""
-    check_backend(spec, qubits=1)
+    check_fake_device(spec.device, qubits=1)
     simulator = AerSimulator.from_backend(_snapshot(spec.device))
     simulator.name = spec.name
     return simulator

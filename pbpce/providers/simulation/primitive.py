@@ -25,7 +25,7 @@ from scipy.linalg import hadamard
 
 from pbpce.errors import OutOfTimeError
 from pbpce.numerics.arrays import Floats, Ints
-from pbpce.providers.devices.observables import qubits_in_use
+from pbpce.providers.devices.observables import qubits_in_use, shots_for
 from pbpce.providers.simulation.pairs import Operation, operations
 
 _hadamard = cache(hadamard)
@@ -214,11 +214,6 @@ def _connected(qubits: list[int], ties: Iterable[Operation | _String]) -> list[l
         bridged.update(range(min(span) + 1, max(span) + 1))
     cuts = [place for place in range(len(qubits) + 1) if place not in bridged]
     return [qubits[first:stop] for first, stop in pairwise(cuts)]
-
-
-def shots_for(precision: float) -> int:
-    """⌈1/precision²⌉, safe from the rounding of a precision that was made from a shot count."""
-    return math.ceil((1 - 1e-12) / precision**2)
 
 
 def walsh_hadamard(chances: Floats) -> Floats:

@@ -44,7 +44,7 @@ class FakeProvider(Provider):
 
     def open(self, spec: BackendSpec, limits: Limits, journal: Journal) -> Backend:
         opener = resolve_name("pbpce.providers.simulation.fake:FakeBackend")
-        backend: Backend = opener(spec, journal)
+        backend: Backend = opener(spec, limits, journal)
         return backend
 
     def devices(self) -> list[str]:

@@ -1,12 +1,13 @@
 from pbpce.limits import Limits
-from pbpce.providers.backends import open_backend
 from pbpce.providers.devices.chains import Load, good_chains
 from pbpce.providers.interface import MemoryJournal
+from pbpce.providers.registry import provider_of
 from pbpce.spec import BackendSpec
 
 
 def opened(name, journal=None, **options):
-    return open_backend(BackendSpec(name=name, **options), Limits(), journal or MemoryJournal())
+    spec = BackendSpec(name=name, **options)
+    return provider_of(name).open(spec, Limits(), journal or MemoryJournal())
 
 
 def on_best_chains(backend, ansatz, count=1):

@@ -7,7 +7,8 @@ import pytest
 from qiskit_ibm_runtime import fake_provider
 
 from pbpce.errors import InvalidInputError
-from pbpce.providers.devices.catalogue import FAKE_DEVICES, check_backend, timing_of
+from pbpce.providers.devices.catalogue import FAKE_DEVICES, timing_of
+from pbpce.providers.registry import provider_of
 from pbpce.spec import BackendSpec
 
 
@@ -35,13 +36,13 @@ def test_the_catalogue_agrees_with_the_installed_client():
 )
 def test_an_unknown_or_small_fake_is_refused(name, message):
     with pytest.raises(InvalidInputError, match=message) as refusal:
-        check_backend(BackendSpec(name=name), 6)
+        provider_of(name).check(BackendSpec(name=name), 6)
     assert refusal.value.field == "backend.name"
 
 
 def test_backends_can_be_listed_checked_and_priced_without_qiskit():
     script = (
-        "import sys, pbpce.providers.devices.prices, pbpce.providers.backends as backends;"
+        "import sys, pbpce.providers.devices.prices, pbpce.providers.registry as backends;"
         "print(backends.available_backends()[0], {'qiskit', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "aer set()\n"

@@ -4,8 +4,8 @@ from pbpce.limits import Limits
 from pbpce.providers.devices.prices import (
     MAX_SETS,
     executions,
+    ibm_cap,
     job_seconds,
-    qpu_cap,
     sets_in_a_job,
 )
 from pbpce.spec import BackendSpec
@@ -20,8 +20,9 @@ def test_a_job_takes_two_seconds_and_a_third_of_a_millisecond_a_shot():
 
 
 def test_a_session_also_bills_ibms_wait_and_takes_no_more_than_five_jobs_a_minute():
-    assert 5 < job_seconds(fez(), 3, 4096) - job_seconds(fez(mode="batch"), 3, 4096) < 26
-    assert job_seconds(fez(), 1, 1) > 60 / 5
+    session, batch = (job_seconds(fez(mode=mode), 3, 4096) for mode in ("session", "batch"))
+    assert 5 < session - batch < 26
+    assert job_seconds(fez(mode="session"), 1, 1) > 60 / 5
 
 
 @pytest.mark.parametrize(
@@ -59,4 +60,4 @@ def test_a_request_stays_within_fifty_megabytes(level, copies):
 @pytest.mark.parametrize(("asked", "cap"), [(None, 30), (45, 45), (500, 60)])
 def test_the_cap_is_the_users_or_the_default_and_never_over_the_operators(asked, cap):
     limits = Limits(default_qpu_seconds=30, max_qpu_seconds=60)
-    assert qpu_cap(fez(max_qpu_seconds=asked), limits) == cap
+    assert ibm_cap(fez(max_qpu_seconds=asked), limits).qpu_seconds == cap

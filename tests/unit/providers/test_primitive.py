@@ -11,8 +11,9 @@ from scipy.linalg import hadamard
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.circuits.qiskit_circuit import build_circuit
+from pbpce.providers.devices.observables import shots_for
 from pbpce.providers.simulation.aer import IdealSimulation
-from pbpce.providers.simulation.primitive import ProbabilityEstimator, shots_for, walsh_hadamard
+from pbpce.providers.simulation.primitive import ProbabilityEstimator, walsh_hadamard
 
 
 def estimate(pub, **options):

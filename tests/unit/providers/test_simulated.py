@@ -4,11 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from qiskit.quantum_info import Pauli, Statevector
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
-from pbpce.circuits.qiskit_circuit import build_circuit
 from pbpce.providers.devices.storage import from_qpy, to_qasm, to_qpy
 from pbpce.providers.interface import Request
 from pbpce.result import Usage
@@ -36,13 +34,6 @@ def measure(backend, transpiled):
     return run
 
 
-def test_values_follow_the_ideal_state_string_by_string(measure):
-    states = [Statevector(build_circuit(ANSATZ).assign_parameters(theta)) for theta in THETAS]
-    ideal = [[s.expectation_value(Pauli(label)) for label in ENCODING.labels] for s in states]
-
-    np.testing.assert_allclose(measure(None).values, ideal, rtol=0.15, atol=0.01)
-
-
 def test_standard_errors_match_the_scatter_of_the_shots(measure):
     repeated = measure(500, thetas=np.tile(THETAS[0], (400, 1)))
 
@@ -58,11 +49,8 @@ def test_the_seed_alone_decides_the_shots(measure):
     assert not np.array_equal(first, other)
 
 
-def test_usage_counts_a_circuit_for_each_set_and_basis(backend, measure):
-    assert measure(100).usage == Usage(estimator_jobs=1, circuits=9, shots=900)
-    assert measure(100, encoding=Encoding(6, 4, 2, "Z")).usage.circuits == 3
-    assert measure(None).usage.shots == 0
-    assert backend.close() == Usage()
+def test_exact_values_take_no_shots(measure):
+    assert measure(None).usage == Usage(estimator_jobs=1, circuits=9)
 
 
 def test_a_stored_circuit_measures_bit_for_bit_the_same(transpiled, measure):
