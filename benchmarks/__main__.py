@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import sys
 import time
 from importlib import import_module
@@ -19,6 +20,7 @@ NAMES = (
 
 def main() -> None:
     names, options = _parse_arguments()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no server is left running
     # Set before NumPy loads, so that no contender is helped or hindered by a thread pool.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

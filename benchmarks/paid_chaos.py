@@ -118,7 +118,7 @@ def _is_asleep_or_over(job: dict[str, Any]) -> bool:
 
 def _set_budget(service: Deployment, bodies: list[dict[str, Any]]) -> int:
     sample = bodies[: len(_MODES)]
-    prices = [service.post("/v1/estimate", json=body)["likely"]["cost"] for body in sample]
+    prices = [service.post("/v1/estimates", json=body)["likely"]["cost"] for body in sample]
     dollars = round(_AFFORDABLE * len(bodies) * sum(prices) / len(prices))
     service.http.put("/v1/budgets/lab", json={"dollars": dollars}).raise_for_status()
     return dollars

@@ -52,6 +52,7 @@ def _measure(server: Server, quick: bool) -> Iterator[Row]:
         yield _overhead(service, 5 if quick else 11)
         yield _polling(service, 1 if quick else 3)
         yield _scaling(service, 6 if quick else 16)
+        yield _after_a_cancel(service, 100 if quick else 1_000)
     yield _idle_streams(server)
     yield from _fullness(server, 20_000 if quick else 100_000)
 
@@ -83,6 +84,16 @@ def _overhead(service: Deployment, repeats: int) -> Row:
         pairs.append((_seconds(partial(through_service, body)), _seconds(library)))
     what = "Submit to result, against the warm library call on one thread (150 nodes)"
     return what, "≤ 1.3", _ratio_of_times(pairs[1:])
+
+
+def _after_a_cancel(service: Deployment, count: int) -> Row:
+    job = job_body(SMALL_GRAPH, bisection(SMALL_GRAPH, 0))
+    study = {"job": job | {"solver": {}}, "vary": {"solver.seed": list(range(count))}}
+    service.post(f"/v1/studies/{service.post('/v1/studies', json=study)['id']}/cancel")
+    done = service.until(service.submit(job), status="succeeded")
+    created, started = (datetime.fromisoformat(done[at]) for at in ("created_at", "started_at"))
+    figure = f"**{duration((started - created).total_seconds())}**"
+    return f"A job's time in the queue after a study of {count:,} is cancelled", "at once", figure
 
 
 def _polling(service: Deployment, seconds: float) -> Row:

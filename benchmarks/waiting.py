@@ -140,4 +140,4 @@ def _job(seed: int, training: str | None = None, **backend: str) -> dict[str, An
 
 
 def _study(count: int) -> dict[str, Any]:
-    return _job(0) | {"solver": {}, "vary": {"solver.seed": list(range(count))}}
+    return {"job": _job(0) | {"solver": {}}, "vary": {"solver.seed": list(range(count))}}

@@ -70,6 +70,24 @@ class Postgres:
         return self._url(name)
 
     @contextmanager
+    def database_on_a_small_disk(self):
+        """The URL of a new database, and the folder of the 16 MB disk that holds its tables."""
+        with _server_folder() as disk, self._connect() as connection:
+            mount = ["mount", "-t", "tmpfs", "-o", "size=16m,mode=700", "tmpfs", disk]
+            if subprocess.run(mount, capture_output=True).returncode:
+                pytest.skip("a small disk needs the right to mount")
+            try:
+                if _USER:
+                    shutil.chown(disk, _USER)
+                connection.execute(f"CREATE TABLESPACE small LOCATION '{disk}'")
+                connection.execute("CREATE DATABASE cramped TABLESPACE small")
+                yield self._url("cramped"), disk
+            finally:
+                connection.execute("DROP DATABASE IF EXISTS cramped (FORCE)")
+                connection.execute("DROP TABLESPACE IF EXISTS small")
+                subprocess.run(["umount", "--lazy", disk], check=True)
+
+    @contextmanager
     def read_only(self):
         """A block in which the server refuses writes, as in a failover."""
         with self._connect() as connection:

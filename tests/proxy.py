@@ -19,14 +19,14 @@ class _Line:
 class Proxy:
     """``url`` leads to the same database. A silent line passes nothing, not even its own end."""
 
-    def __init__(self, database_url):
+    def __init__(self, database_url, port=0):
         url = sa.make_url(database_url)
         self.sent = 0
         self.struck = threading.Event()
         self._fuse = math.inf
         self._lines = []
         self._target = url.host, url.port
-        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._listener = socket.create_server(("127.0.0.1", port))
         self.url = str(url.set(port=self._listener.getsockname()[1]))
 
     def __enter__(self):

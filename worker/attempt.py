@@ -62,7 +62,7 @@ class Attempt:
         self._stopping = stopping
         self._longest_silence = limits.max_seconds + _HANG_GRACE
         self._heard_at = monotonic()
-        self._paid = False
+        self._paid = self._waiting = False
         self._uncommitted: list[Checkpoint] = []
         self._commit_at = self._check_at = 0.0
         # Once the child has been asked to stop: when to kill it, and what that will count as.
@@ -127,6 +127,7 @@ class Attempt:
             case Spent(qpu_seconds, cost):
                 patiently(self._lease.spend, qpu_seconds, cost)
             case Waiting(wait):
+                self._waiting = wait is not None
                 patiently(self._lease.note_wait, wait)
             case Note(kind, message):
                 logger.info("%s: %s", kind, message)
@@ -157,7 +158,8 @@ class Attempt:
 
     def _steer(self) -> None:
         """Pass on a cancel or a shutdown, and notice a takeover or a hang."""
-        if not self._paid and monotonic() - self._heard_at > self._longest_silence:
+        silence = 0 if self._paid or self._waiting else monotonic() - self._heard_at
+        if silence > self._longest_silence:
             self._expect(Failed("a single stage has outlasted PBPCE_MAX_SECONDS"), 0)
         if self._stopping.is_set() and not isinstance(self._asked, HandedOver):
             self._child.ask_to_hand_over()

@@ -23,8 +23,9 @@ logger = logging.getLogger(__name__)
 
 STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}
 _START_TRIES = 3
-_PATIENCE = 3
-"""Seconds for which no child must have come free before another is started, which takes longer."""
+_PATIENCE = 10
+"""Seconds for which no child must have come free before another is started. Most paid jobs soon
+sleep again, and a new child costs several seconds and a few hundred megabytes."""
 _SPARE_LIFE = 5
 """Seconds after which an idle child ends, unless it is the pool's only idle one."""
 # A worker is one core's worth; more cores are used by more workers.
@@ -90,18 +91,19 @@ class Pool:
         self._idle: list[tuple[Child, float]] = []
         """Each with the time at which it came free, the latest last."""
         self._busy = 0
+        """How many children should soon be back. One that was needed urgently may stay away."""
         self._moved_at = monotonic()
 
     @contextmanager
     def child(self, *, urgently: bool = False) -> Iterator[Child]:
         """An idle child, or a new one. Unless it is needed ``urgently``, a busy one may do."""
-        child = self._take(0 if urgently else _PATIENCE)
+        child = self._take(urgently)
         try:
             child = child or _start_child()
             yield child
         finally:
             with self._changed:
-                self._busy -= 1
+                self._busy -= not urgently
                 self._moved_at = monotonic()
                 self._idle += [(child, self._moved_at)] if child else []
                 self._changed.notify()
@@ -116,14 +118,14 @@ class Pool:
             while len(self._idle) > 1 and monotonic() - self._idle[0][1] > _SPARE_LIFE:
                 self._idle.pop(0)[0].kill()
 
-    def _take(self, patience: float) -> Child | None:
+    def _take(self, urgently: bool) -> Child | None:
         """None leaves it to the caller to start one."""
         with self._changed:
-            while not (child := self._pop_living()) and self._busy:
-                if (left := self._moved_at + patience - monotonic()) <= 0:
+            while not (child := self._pop_living()) and self._busy and not urgently:
+                if (left := self._moved_at + _PATIENCE - monotonic()) <= 0:
                     break
                 self._changed.wait(left)
-            self._busy += 1
+            self._busy += not urgently
             self._moved_at = monotonic()
             return child
 

@@ -5,7 +5,7 @@ import os
 import signal
 import socket
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 from time import sleep
@@ -53,6 +53,31 @@ def run(db: Database, worker_id: str, supervisor: socket.socket | None = None) -
     os._exit(1 if worker.broken else 0)
 
 
+@reporting_outages()
+def launch(db: Database, worker_id: str, served: Collection[str]) -> None:
+    """Have DBOS take entries from those queues. After an outage it may be called again."""
+    names = queues.register(db, served)
+    DBOS(
+        config={
+            "name": APPLICATION,
+            "application_version": queues.WORKFLOW_VERSION,
+            "executor_id": worker_id,
+            "system_database_url": db.url.set(password="", query={}).render_as_string(),
+            "system_database_engine": db.engine,
+            "serializer": DBOSPortableJSONSerializer(),
+            "run_migrations": False,
+            "use_listen_notify": False,
+            "log_level": "WARNING",
+        }
+    )
+    DBOS.listen_queues(names)
+    try:
+        DBOS.launch()
+    except Exception:
+        DBOS.destroy()  # or it would count as launched, and the next try would do nothing
+        raise
+
+
 class _Worker:
     def __init__(self, db: Database, worker_id: str) -> None:
         self.stopping = threading.Event()
@@ -75,7 +100,7 @@ class _Worker:
             patiently(schema.check, self._db)  # it may have gone away during the warm-up
             self._declare_workflows()
             self._idle.set()
-            patiently(self._launch)
+            patiently(launch, self._db, self._id, self._served)
             self._heartbeat.announce(backends)
             _in_background(self._look_out)
             Routine("tending the queues", self._tend, self._db.settings.beat_interval).start()
@@ -100,29 +125,6 @@ class _Worker:
         @DBOS.workflow(name=queues.DELIVERY, max_recovery_attempts=None)
         def delivery(notice_id: str) -> None:
             DBOS.run_step({"name": "deliver"}, deliver, self._db, notice_id)
-
-    @reporting_outages()
-    def _launch(self) -> None:
-        names = queues.register(self._db, self._served)
-        DBOS(
-            config={
-                "name": APPLICATION,
-                "application_version": queues.WORKFLOW_VERSION,
-                "executor_id": self._id,
-                "system_database_url": self._db.url.set(password="", query={}).render_as_string(),
-                "system_database_engine": self._db.engine,
-                "serializer": DBOSPortableJSONSerializer(),
-                "run_migrations": False,
-                "use_listen_notify": False,
-                "log_level": "WARNING",
-            }
-        )
-        DBOS.listen_queues(names)
-        try:
-            DBOS.launch()
-        except Exception:
-            DBOS.destroy()  # or it would count as launched, and the next try would do nothing
-            raise
 
     def _look_out(self) -> None:
         """Wake DBOS for a local job. Its own polls cost more, and go on while we are busy."""

@@ -1,13 +1,14 @@
 """Jobs for ``ibm:`` through the real service, IBM's real client, and the stand-in."""
 
 import signal
-from itertools import count
+from itertools import count, islice
 
 import networkx as nx
 import pytest
 
 from tests.acceptance.jobs import small_job
 from tests.processes import Deployment, wait_for
+from tests.receivers import Receiver
 from tests.standin import StandIn
 from tests.standin.cloud import Cloud
 from tests.standin.devices import heron
@@ -20,12 +21,21 @@ TWO_TRIANGLES = [[0, 1], [1, 2], [0, 2], [3, 4], [4, 5], [3, 5], [2, 3]]
 BY_ESTIMATOR = {"training": "estimator", "optimizer": "spsa", "max_iterations": 2, "max_stages": 1}
 
 
+def job_body(solver, **backend):
+    return {
+        "graph": {"edges": TWO_TRIANGLES},
+        "problem": {"budget": 3},
+        "solver": {"layers": 1, **solver},
+        "backend": {"name": "ibm:standin", "shots": 1024, "mode": "session", **backend},
+    }
+
+
 class Service(Deployment):
     """An API, and one worker that is replaced only when a test has ended it."""
 
-    def __init__(self, folder, ibm):
-        super().__init__(f"sqlite:///{folder / 'pbpce.sqlite'}", folder)
-        self.folder, self.ibm, self.worker = folder, ibm, None
+    def __init__(self, folder, ibm, receiver):
+        super().__init__(f"sqlite:///{folder / 'pbpce.sqlite'}", folder, **receiver.environment)
+        self.folder, self.ibm, self.receiver, self.worker = folder, ibm, receiver, None
 
     def staff(self):
         if not (self.worker and self.worker.alive):
@@ -33,20 +43,21 @@ class Service(Deployment):
 
     def send(self, solver=(), **backend):
         self.seed = next(SEEDS)
-        job = {
-            "graph": {"edges": TWO_TRIANGLES},
-            "problem": {"budget": 3},
-            "solver": {"seed": self.seed, "layers": 1, **dict(solver)},
-            "backend": {"name": "ibm:standin", "shots": 1024, **backend},
-        }
-        return self.submit(job)
+        return self.submit(job_body({"seed": self.seed, **dict(solver)}, **backend))
 
-    def send_and_hold(self, *, after):
+    def send_and_hold(self, *, after, mode="session"):
         """Send a job of several measurements a stage, until one waits in IBM's queue."""
         self.ibm.cloud.hold_after = after
-        job_id = self.send(BY_ESTIMATOR)
+        job_id = self.send(BY_ESTIMATOR, mode=mode)
         wait_for(lambda: f"job-{after}" in self.ibm.cloud.jobs, "a job in IBM's queue")
         return job_id
+
+    def until_it_waits(self, job_id, reason):
+        def waiting():
+            job = self.job(job_id)
+            return reason in (job["waiting_reason"] or "") and job
+
+        return wait_for(waiting, f"job {job_id} to say {reason!r}")
 
     def events(self, job_id):
         return "\n".join(event["message"] for event in self.job(job_id, "events"))
@@ -63,7 +74,8 @@ class Service(Deployment):
 
 @pytest.fixture(scope="module")
 def deployment(tmp_path_factory):
-    with StandIn() as ibm, Service(tmp_path_factory.mktemp("ibm"), ibm) as service:
+    folder = tmp_path_factory.mktemp("ibm")
+    with StandIn() as ibm, Receiver() as receiver, Service(folder, ibm, receiver) as service:
         service.serve(workers=0)
         yield service
 
@@ -145,14 +157,62 @@ def test_a_failed_provider_job_fails_clearly_and_can_be_resumed(service, ibm):
     assert INSTANCE.encode() not in written
 
 
-def test_a_job_in_ibms_queue_holds_up_no_local_job_and_can_be_cancelled(service, ibm):
-    job_id = service.send_and_hold(after=0)
+@pytest.mark.parametrize(("mode", "asleep"), [("session", False), ("batch", True)])
+def test_a_job_in_ibms_queue_says_so_holds_up_no_other_and_can_be_cancelled(
+    service, ibm, mode, asleep
+):
+    job_id = service.send_and_hold(after=0, mode=mode)
+    job = service.until_it_waits(job_id, "in the queue of ibm:ibm_standin (job job-0)")
+    assert (job["status"], job["worker_id"] is None) == ("running", asleep)
+    assert job["started_at"] < job["waiting_since"]
     assert service.result(service.submit(small_job(seed=0)))["feasible"]
 
     service.post(f"/v1/jobs/{job_id}/cancel")
 
     service.until(job_id, status="cancelled")
     assert [job.status for job in ibm.cloud.jobs.values()] == ["Cancelled"]
+
+
+def test_a_pause_and_a_cut_budget_each_stop_the_next_submission_and_lose_nothing(service, ibm):
+    job_id = service.send_and_hold(after=1, mode="batch")
+    service.post("/v1/hardware/pause")
+    ibm.cloud.release()
+    service.until_it_waits(job_id, "paused all paid work")
+
+    service.http.put("/v1/budgets/lab", json={"dollars": 0.01}).raise_for_status()
+    service.post("/v1/hardware/resume")
+
+    assert "the budget 'lab'" in service.until(job_id, status="failed")["error"]
+    assert (len(ibm.cloud.jobs), ibm.cloud.open_sessions) == (2, [])
+    service.http.delete("/v1/budgets/lab").raise_for_status()
+    service.post(f"/v1/jobs/{job_id}/resume")
+    service.paid_once(job_id)
+
+
+def test_a_study_waits_in_one_batch_and_survives_a_restart_of_every_process(service, ibm):
+    cloud, receiver = ibm.cloud, service.receiver
+    cloud.hold_after = 0
+    study = {"vary": {"seed": list(islice(SEEDS, 3))}, "project": "restarted"}
+    study |= {"job": job_body({}, mode="batch"), "webhook": receiver.url}
+    service.post("/v1/studies", json=study)
+    wait_for(lambda: len(cloud.queued) == 3, "every job to wait")
+
+    service.kill()
+    cloud.release()
+    service.serve(workers=0)
+    service.staff()
+
+    def told():
+        return {each["data"]["id"]: each for each in receiver.webhooks()}.values()
+
+    wait_for(lambda: len(told()) == 4, "a webhook for each job, and for the study")
+    assert {each["type"] for each in told()} == {"job.succeeded", "study.succeeded"}
+    jobs = [each["data"] for each in told() if each["type"] == "job.succeeded"]
+    results = [service.job(job["id"], "result") for job in jobs]
+    assert sum(result["usage"]["estimator_jobs"] for result in results) == len(cloud.jobs)
+    assert [session.mode for session in cloud.sessions.values()] == ["batch"]
+    usage = {each["project"]: each for each in service.get("/v1/usage", by="project")["items"]}
+    assert usage["restarted"]["cost"] == pytest.approx(1.6 * cloud.bill)
 
 
 def test_at_the_cap_the_job_ends_with_its_best_answer(service, ibm):

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Self
 import sqlalchemy as sa
 from dbos import EnqueueOptions
 
-from pbpce.errors import InvalidInputError
+from pbpce.errors import PbpceError
 from pbpce.jobs import MAX_PRIORITY
 from pbpce.providers.registry import is_paid, provider_of
 from pbpce.spec import BackendSpec
@@ -62,7 +62,7 @@ def queue_of(backend: str) -> str:
 def place(backend: BackendSpec) -> dict[str, Any]:
     """The columns that put a job into its line."""
     device = ""
-    with suppress(InvalidInputError):  # a held job's plug-in is gone, and it waits for its return
+    with suppress(PbpceError):  # a held job's plug-in is gone, and it waits for its return
         if (provider := provider_of(backend.name)).needs_device_alone(backend):
             device = provider.canonical(backend.device)
     return Line(queue_of(backend.name), device)._asdict()
@@ -112,7 +112,7 @@ def register(db: Database, queues: Collection[str]) -> list[str]:
             "polling_interval_sec": 0.25,
         }
         limits[provider + _SHARED] = {"worker_concurrency": slots, "polling_interval_sec": 0.25}
-        limits[polls_of(provider)] = {"global_concurrency": 1, "polling_interval_sec": 0.25}
+        limits[polls_of(provider)] = {"global_concurrency": 1}
     for name, options in limits.items():
         db.dbos.register_queue(name, **{"polling_interval_sec": 0.5} | options)
     return list(limits)

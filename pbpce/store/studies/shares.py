@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from pbpce.errors import InvalidInputError
+from pbpce.errors import PbpceError
 from pbpce.limits import Limits
 from pbpce.money import Spend
 from pbpce.providers.registry import provider_of
@@ -136,6 +136,6 @@ def _rate(job: Row) -> float | None:
     """The dollars a second at which the job was admitted, if nothing but time is billed."""
     try:
         by_time = provider_of(job.backend).rate(Limits.model_construct()) is not None
-    except InvalidInputError:  # its plug-in is gone, which the job will report when it starts
+    except PbpceError:  # its plug-in is gone, which the job will report when it starts
         by_time = False
     return job.cost_hold / job.qpu_hold if by_time and job.qpu_hold else None

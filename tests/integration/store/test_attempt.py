@@ -1,6 +1,7 @@
 """How a worker steers its child, which a script plays here."""
 
 import threading
+import time
 
 import pytest
 
@@ -12,8 +13,9 @@ from pbpce.store.queue import takeovers
 from pbpce.store.queue.leases import Lease
 from pbpce.worker import attempt
 from pbpce.worker.children import ChildDiedError
-from pbpce.worker.messages import Abandon, Answer, Cancel, Cancelled, Remember, Solve
+from pbpce.worker.messages import Abandon, Answer, Cancel, Cancelled, Remember, Solve, Waiting
 from tests.integration.store.samples import FEZ, RESULT, checkpoint, claim, now, submit
+from tests.integration.store.test_sleepers import WAIT
 
 
 class ScriptedChild:
@@ -115,3 +117,18 @@ def test_a_stage_that_hangs_fails_its_job(db, monkeypatch):
 
     assert play(db, job, lambda _: [], max_seconds=0.001).killed
     assert "PBPCE_MAX_SECONDS" in now(db, job).error
+
+
+def test_a_wait_at_a_free_provider_is_shown_and_is_no_hang(db, monkeypatch):
+    job, shown = submit(db), []
+
+    def script(_):
+        yield Waiting(WAIT)
+        monkeypatch.setattr(attempt, "monotonic", lambda: time.monotonic() + 10**6)
+        yield None
+        shown.append(now(db, job).waiting_reason)
+        yield RESULT
+
+    play(db, job, script)
+
+    assert (shown, now(db, job).status) == ([WAIT.reason], "succeeded")

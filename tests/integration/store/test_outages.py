@@ -1,17 +1,26 @@
 """PostgreSQL with clients that stop, connections that go silent, a pooler and odd encodings."""
 
+import shutil
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
+from functools import partial
 
 import pytest
 import sqlalchemy as sa
+from dbos import DBOS
 
-from pbpce.store import tables
+from pbpce.operations.settings import Settings
+from pbpce.store import schema, tables
 from pbpce.store.errors import SchemaError, UnavailableError
 from pbpce.store.jobs import commands, queries
 from pbpce.store.people.keys import ANYONE
-from pbpce.store.queue import takeovers, workers
-from tests.databases import migrated, pooled
+from pbpce.store.queue import queues, takeovers, workers
+from pbpce.store.sql import patience
+from pbpce.store.sql.database import Database
+from pbpce.worker.main import launch
+from tests.databases import free_port, migrated, pooled
 from tests.integration.service.harness import serving
 from tests.integration.store.samples import checkpoint, claim, event_kinds, now, submit
 from tests.processes import wait_for
@@ -113,6 +122,67 @@ def test_a_heartbeat_that_goes_silent_does_not_block_the_next(db, proxy):
         workers.beat(far, "w1", ["fake:fez"])
 
         assert [worker.backends for worker in workers.live(db).items] == [["fake:fez"]]
+
+
+def test_a_launch_outlives_a_connection_that_drops_at_any_statement(postgres, monkeypatch):
+    monkeypatch.setattr(patience, "sleep", lambda _: None)
+    launcher, taken, statements = threading.current_thread(), threading.Event(), []
+
+    def drop_one_statement_later_each_time(_connection, cursor, *_):
+        if threading.current_thread() is launcher:
+            statements[-1] += 1
+            if statements[-1] == len(statements):
+                cursor.connection.pgconn.finish()
+
+    def try_to_launch():
+        statements.append(0)
+        launch(db, "w1", [queues.LOCAL])
+
+    @DBOS.workflow(name=queues.TURN)
+    def turn():
+        taken.set()
+
+    with migrated(postgres.new_database()) as db, ExitStack() as stack:
+        submit(db)
+        stack.callback(DBOS.destroy, destroy_registry=True)
+        sa.event.listen(db.engine, "before_cursor_execute", drop_one_statement_later_each_time)
+
+        patience.patiently(try_to_launch)
+
+        assert len(statements) > 5
+        assert taken.wait(60)
+
+
+def test_a_server_that_is_starting_is_waited_for_but_a_refused_login_is_not(postgres, monkeypatch):
+    url = sa.make_url(postgres.new_database())
+    down = url.set(port=free_port())
+    with ExitStack() as stack:
+        start = partial(Proxy, str(url), port=down.port)
+        monkeypatch.setattr(patience, "sleep", lambda _: stack.enter_context(start()))
+        db = stack.enter_context(closing(Database(Settings(database_url=str(down)))))
+
+        patience.once_it_is_up(db, schema.migrate)
+
+        assert submit(db).status == "queued"
+    stranger = Database(Settings(database_url=str(url.set(username="stranger"))))
+    with closing(stranger), pytest.raises(UnavailableError, match="does not exist"):
+        patience.once_it_is_up(stranger, schema.migrate)
+
+
+def test_postgresql_is_not_ready_while_its_tables_are_on_a_full_disk(postgres):
+    with (
+        postgres.database_on_a_small_disk() as (url, disk),
+        migrated(url) as db,
+    ):
+        schema.check_ready(db)
+        with suppress(OSError):
+            (disk / "ballast").write_bytes(bytes(shutil.disk_usage(disk).total))
+
+        with pytest.raises(UnavailableError, match="No space left"):
+            schema.check_ready(db)
+
+        (disk / "ballast").unlink()
+        schema.check_ready(db)
 
 
 def test_a_pooler_in_session_mode_serves_and_keeps_the_timeout(postgres):
