@@ -2,11 +2,10 @@
 
 import pytest
 
+from pbpce import Price, QiskitProvider
 from pbpce.limits import Limits
 from pbpce.money import Quote
 from pbpce.providers import registry
-from pbpce.providers.provider import Price
-from pbpce.providers.qiskit_provider import QiskitProvider
 from pbpce.store.jobs import queries
 from pbpce.store.people.keys import ANYONE
 from pbpce.store.studies import study_commands
