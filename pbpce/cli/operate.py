@@ -100,12 +100,20 @@ def prune(
     ] = "30d",
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count the jobs.")] = False,
 ) -> None:
-    """Delete the jobs that finished long ago, and graphs as old that no job uses."""
+    """Delete the jobs that finished long ago, and graphs as old that no job uses.
+
+    A SQLite file shrinks by what they took. The ledger keeps what they spent.
+    """
+    from pbpce.operations.settings import Settings
+    from pbpce.store import disk
     from pbpce.store.jobs import deletion
+    from pbpce.store.sql.database import Database
 
     age = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?)([smhdw]?)", older_than)
     if age is None:
         raise InvalidInputError(f"--older-than {older_than!r} is no age; try 12h, 30d or 8w")
+    with closing(Database(Settings())) as unopened:
+        disk.release_reserve(unopened)  # On a full disk, even opening the file needs room.
     with open_database() as db:
         count = deletion.prune(db, float(age[1]) * _SECONDS[age[2] or "d"], dry_run=dry_run)
     say(f"{'would delete' if dry_run else 'deleted'} {count:,} job{'' if count == 1 else 's'}")

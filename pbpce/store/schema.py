@@ -15,7 +15,7 @@ from alembic.config import Config
 from alembic.script import ScriptDirectory
 from dbos import DBOS
 
-from pbpce.store import counters
+from pbpce.store import counters, disk
 from pbpce.store.errors import SchemaError, UnavailableError
 from pbpce.store.sql.database import Database, reporting_outages
 
@@ -32,6 +32,7 @@ def migrate(db: Database) -> None:
             command.upgrade(alembic_config(connection), "head")
         with reporting_outages():
             DBOS.migrate(db.url.render_as_string(hide_password=False))
+    disk.keep_reserve(db)
 
 
 def check(db: Database) -> None:
@@ -96,6 +97,7 @@ def _sqlite_turn(db: Database) -> Iterator[None]:
         fcntl.flock(lock, fcntl.LOCK_EX)
         with db.read() as connection:
             connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+        disk.allow_shrinking(db)
         yield
 
 

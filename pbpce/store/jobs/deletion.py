@@ -1,11 +1,12 @@
 """Deleting finished jobs, one at a time or all that are old. The ledger keeps what they spent."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import sqlalchemy as sa
 
 from pbpce.jobs import ACTIVE
-from pbpce.store import graphs, tables
+from pbpce.store import disk, graphs, tables
 from pbpce.store.errors import ConflictError
 from pbpce.store.jobs import queries
 from pbpce.store.jobs.actions import NEEDED, heirs
@@ -58,21 +59,33 @@ def prune(db: Database, seconds: float, *, dry_run: bool = False) -> int:
     if dry_run:
         with db.read() as connection:
             return connection.execute(sa.select(sa.func.count()).where(old)).scalar_one()
-    # In batches, so that no other writer waits long.
-    query = jobs.select().where(old).order_by(jobs.c.number)
-    head = query.limit(_PRUNE_BATCH).with_for_update(skip_locked=True)
+    disk.release_reserve(db)
+    disk.shrink(db)  # first, since it empties the log, which makes room
     count = 0
-    while True:
-        with db.write() as connection:
-            first = connection.execute(head).mappings().all()
-            if not first:
-                graphs.delete_unused(connection, tables.graphs.c.created_at <= cutoff)
-                return count
-            theirs = query.where(jobs.c.study_id.in_({job["study_id"] for job in first} - {None}))
-            batch = [job for job in first if not job["study_id"]]
-            batch += connection.execute(theirs.with_for_update()).mappings()
-            erase(connection, batch)
-        count += len(batch)
+    # In batches, so that no other writer waits long.
+    while batch := disk.as_much_as_fits(db, partial(_prune_batch, db, old), _PRUNE_BATCH):
+        count += batch
+        if disk.is_tight(db):
+            disk.shrink(db)
+    with db.write() as connection:
+        disk.economize(db, connection)
+        graphs.delete_unused(connection, tables.graphs.c.created_at <= cutoff)
+    disk.shrink(db)
+    disk.keep_reserve(db)
+    return count
+
+
+def _prune_batch(db: Database, old: sa.ColumnElement[bool], size: int) -> int:
+    query = jobs.select().where(old).order_by(jobs.c.number)
+    with db.write() as connection:
+        disk.economize(db, connection)
+        head = query.limit(size).with_for_update(skip_locked=True)
+        first = connection.execute(head).mappings().all()
+        theirs = query.where(jobs.c.study_id.in_({job["study_id"] for job in first} - {None}))
+        batch = [job for job in first if not job["study_id"]]
+        batch += connection.execute(theirs.with_for_update()).mappings()
+        erase(connection, batch)
+    return len(batch)
 
 
 def erase(connection: sa.Connection, rows: Sequence[sa.RowMapping]) -> None:

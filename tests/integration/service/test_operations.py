@@ -82,15 +82,6 @@ def test_probes_may_use_head(service, path):
     assert (reply.status_code, reply.content) == (200, b"")
 
 
-@pytest.fixture
-def small_disk(tmp_path):
-    mount = ["mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", tmp_path]
-    if subprocess.run(mount, capture_output=True).returncode:
-        pytest.skip("a small disk needs the right to mount")
-    yield tmp_path
-    subprocess.run(["umount", "--lazy", tmp_path], check=True)
-
-
 def test_on_a_full_disk_the_service_is_not_ready_and_loses_nothing(small_disk):
     with serving(f"sqlite:///{small_disk}/db.sqlite") as service:
         job_id = service.submit()
