@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 from pydantic import RootModel
 
+from pbpce.compatibility.services import upload_route
 from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
 from pbpce.jobs import (
     MAX_DRAWN_EDGES,
@@ -37,7 +38,7 @@ from pbpce.result.result import WhichAnswer
 from pbpce.studies.remote import Studies
 from pbpce.wire.budgets import Budgets
 from pbpce.wire.calls import JSON, WaitTimeoutError, call, changes, given, only_once, pages
-from pbpce.wire.subjects import drawn_graph, drawn_program, upload_route, written_out
+from pbpce.wire.subjects import drawn_graph, drawn_program, written_out
 from pbpce.wire.submission import JobChanges, JobRequest
 from pbpce.wire.transport import ServiceError, Transport
 from pbpce.wire.validation import Model, build_spec, validated

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, field_serializer
 
-from pbpce.compatibility import released
+from pbpce.compatibility import clients as released_clients
 from pbpce.graphs.summary import GraphSummary
 from pbpce.money import Quote
 from pbpce.programs.summary import ProgramSummary
@@ -147,7 +147,7 @@ class Job(Record):
 
     @field_serializer("spec", mode="wrap")
     def _spare_older_clients(self, spec: Spec, dump: SerializerFunctionWrapHandler) -> Any:
-        return released.without_later_defaults(dump(spec), _DEFAULTS)
+        return released_clients.without_later_defaults(dump(spec), _DEFAULTS)
 
 
 class JobPage(Record):

@@ -133,12 +133,13 @@ def draw(packed: bytes, max_edges: int) -> str:
 
 
 def draw_program(packed: bytes, max_terms: int) -> str:
-    """A ``ProgramDrawing`` as JSON. A row counts as one term more than it has."""
+    """A ``ProgramDrawing`` as JSON. A constraint counts as one term more than it has."""
     program = program_storage.from_bytes(packed)
-    sizes = np.diff(program.matrix.indptr) + 1
+    sizes = np.bincount(program.constraint_terms().owners, minlength=program.num_constraints) + 1
     rows = program.rows(range(program.num_variables))
     kept = list(islice(rows, int((sizes.cumsum() <= max_terms).sum())))
     drawing = {"labels": program.labels, "rows": kept, "total_rows": program.num_constraints}
+    drawing["integers"] = [(variable, *ends) for variable, ends in program.integers.items()]
     return ProgramDrawing.model_validate(drawing).model_dump_json()
 
 

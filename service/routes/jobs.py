@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 
-from pbpce.compatibility import released
+from pbpce.compatibility import clients as released_clients
 from pbpce.jobs import Approval, Job, JobPage, Status
 from pbpce.money import Quote
 from pbpce.result import Estimate
@@ -121,8 +121,8 @@ def list_jobs(
         cursor=cursor,
         limit=limit,
     )
-    if released.may_have_sent(request.headers.get("user-agent", "")):
-        return JSONResponse(released.readable_page(page.model_dump(mode="json")))
+    if released_clients.may_have_sent(request.headers.get("user-agent", "")):
+        return JSONResponse(released_clients.readable_page(page.model_dump(mode="json")))
     return page
 
 

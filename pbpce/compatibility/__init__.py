@@ -1,0 +1,1 @@
+"""What keeps the programs and the stored data of earlier releases working."""
