@@ -12,6 +12,7 @@ from prometheus_client import CollectorRegistry
 from pbpce.limits import Limits
 from pbpce.operations.routine import Routine
 from pbpce.operations.settings import Settings
+from pbpce.providers.registry import keep_plugins_out
 from pbpce.store.jobs import polls
 from pbpce.store.sql.database import Database
 from pbpce.store.statistics import VERSION
@@ -45,6 +46,7 @@ _STREAM_INTERVAL = 0.2
 
 def create_app(settings: Settings | None = None, limits: Limits | None = None) -> FastAPI:
     """The application, on a database that is migrated already. Defaults come from ``PBPCE_*``."""
+    keep_plugins_out()
     db = Database(settings or Settings())
     registry = CollectorRegistry()
     registry.register(StoreCollector(db))

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
+from pbpce.limits import Limits
 from pbpce.money import Spend
 from pbpce.store.errors import ForbiddenError, PausedError
-from pbpce.store.money import budgets, held, pause
+from pbpce.store.money import budgets, held, ledger, pause
 from pbpce.store.money.budgets import Account
 from pbpce.store.people import quotas
+from pbpce.store.people.keys import Caller
 from pbpce.store.tables import jobs
 
 _ROUNDING = 1e-9
@@ -40,15 +42,23 @@ class Fund:
 
 
 def funds(
-    connection: sa.Connection, key: sa.RowMapping | None, accounts: Sequence[Account]
+    connection: sa.Connection, key: sa.RowMapping | None, accounts: Sequence[Account], hold: Spend
 ) -> list[Fund]:
     """All that must have room for a paid job of this key, unless the key may not spend at all."""
     check_may_spend(key, accounts)
     found = [fund_of(connection, account) for account in accounts]
-    if key is not None and (allowance := key["qpu_allowance"]) is not None:
-        title = f"this key's allowance of {allowance:g} QPU seconds"
-        found.append(Fund(title, False, allowance - key["qpu_seconds"], jobs.c.owner == key["id"]))
-    return found
+    if key is None or (allowance := key["qpu_allowance"]) is None:
+        return found
+    title, its_jobs = (
+        f"this key's allowance of {allowance:g} QPU seconds",
+        jobs.c.owner == key["id"],
+    )
+    if not (accounts or hold.seconds):
+        # Seconds are no limit at a provider that bills by the shot, so their price is.
+        worth = allowance * Limits().price_per_minute / 60
+        unspent = worth - ledger.dollars_spent(connection, Caller(key["id"]))
+        return [Fund(f"{title}, which is worth ${worth:,.2f}", True, unspent, its_jobs)]
+    return [*found, Fund(title, False, allowance - key["qpu_seconds"], its_jobs)]
 
 
 def check_may_spend(key: sa.RowMapping | None, accounts: Sequence[Account]) -> None:
@@ -104,7 +114,9 @@ def clear(connection: sa.Connection, job: sa.RowMapping, need: Spend) -> Spend:
     spent, cap = held.spent_by(job), _cap(job)
     kept, need = _kept(job).within(cap).beyond(spent), need.within(cap.beyond(spent))
     granted = cap.beyond(spent)
-    for fund in funds(connection, key, accounts):
+    hold = held.hold_of(job)
+    sources = funds(connection, key, accounts, hold)
+    for fund in sources:
         room = fund.share_of(kept) + _free_for_started_jobs(connection, fund)
         if fund.share_of(need) > max(room, 0) + _ROUNDING or room < -_ROUNDING:
             raise ForbiddenError(
@@ -116,11 +128,11 @@ def clear(connection: sa.Connection, job: sa.RowMapping, need: Spend) -> Spend:
         granted = granted.within(
             Spend(math.inf, most) if fund.in_dollars else Spend(most, math.inf)
         )
-    total, hold = spent.plus(granted), held.hold_of(job)
+    total = spent.plus(granted)
     grown = {}
-    if accounts and total.dollars > hold.dollars:
+    if any(fund.in_dollars for fund in sources) and total.dollars > hold.dollars:
         grown["cost_hold"] = total.dollars
-    if key and key["qpu_allowance"] is not None and total.seconds > hold.seconds:
+    if any(not fund.in_dollars for fund in sources) and total.seconds > hold.seconds:
         grown["qpu_hold"] = total.seconds
     if grown:
         its_row = jobs.update().where(jobs.c.id == job["id"])

@@ -87,7 +87,7 @@ def _judge(
     if key is not None:
         _check_size(settings, asked)
     if asked.hold is not None:
-        for fund in clearance.funds(connection, key, accounts):
+        for fund in clearance.funds(connection, key, accounts, asked.hold):
             clearance.check_room(connection, fund, asked.hold)
     if key is not None:
         _check_count(connection, settings, asked)

@@ -137,6 +137,36 @@ def test_a_deleted_job_leaves_nothing_but_totals(db):
     assert filled_tables(db) == {"counters", "workers"}
 
 
+def test_a_job_stays_while_one_that_can_be_resumed_starts_from_it(db):
+    first = submit(db)
+    claim(db, first).succeed(RESULT)
+    heir = commands.cancel(db, ANYONE, submit(db, initial_job=first.id).id)
+
+    assert (heir.actions, now(db, first).actions) == (["resume", "repeat", "delete"], ["repeat"])
+    with pytest.raises(ConflictError, match=f"job {heir.id} starts from"):
+        deletion.delete(db, ANYONE, first.id)
+    with db.write() as connection:
+        connection.execute(tables.jobs.update().filter_by(id=first.id).values(finished_at=1))
+    assert deletion.prune(db, 3_600) == 0
+
+    commands.resume(db, ANYONE, heir.id)
+    claim(db, heir, run=1).succeed(RESULT)
+    deletion.delete(db, ANYONE, first.id)
+    assert now(db, heir).actions == ["delete"]
+
+
+def test_a_search_ignores_case_in_any_script_and_finds_an_id(db):
+    named, other = submit(db, name="Größe ÉTÉ Δίκτυο 100%"), submit(db)
+
+    def found(text):
+        return [job.id for job in queries.page(db, ANYONE, name=text).items]
+
+    for text in ("GRÖSSE", "e\u0301te\u0301", "δίκτυο", "0%"):
+        assert found(text) == [named.id]
+    assert found(other.id) == found(other.id[:8].upper()) == [other.id]
+    assert found("_") == []
+
+
 def test_a_graph_stays_while_a_job_uses_it(db):
     first = submit(db)
     again = submit(db, graph=first.graph_id)

@@ -1,6 +1,7 @@
 """The released databases, carried to each kind of server and upgraded there."""
 
 import json
+import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -9,17 +10,24 @@ import pytest
 import sqlalchemy as sa
 from alembic import command
 
+from pbpce.money import BudgetTerms
 from pbpce.operations.settings import Settings
 from pbpce.store import schema
-from pbpce.store.jobs import queries
+from pbpce.store.jobs import commands, queries
+from pbpce.store.money import budgets, ledger
+from pbpce.store.people import keys
 from pbpce.store.people.keys import ANYONE
 from pbpce.store.sql.database import Database
+from pbpce.store.studies import study_queries
+from tests.processes import Deployment, wait_for
+from tests.standin import StandIn
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
+LAB = FIXTURES / "lab-0.2.0.sqlite"
 
 
-def released_tables(connection):
-    command.upgrade(schema.alembic_config(connection), "0001")
+def released_tables(connection, revision="0001"):
+    command.upgrade(schema.alembic_config(connection), revision)
     metadata = sa.MetaData()
     metadata.reflect(connection)
     return {t.name: t for t in metadata.sorted_tables if t.name != schema.VERSION_TABLE}
@@ -30,7 +38,16 @@ def copy_released_rows(connection, tables, released):
         source.row_factory = sqlite3.Row
         for name, table in tables.items():
             if rows := [dict(row) for row in source.execute(f"SELECT * FROM {name}")]:
-                connection.execute(table.insert(), rows)
+                connection.execute(table.insert(), [decoded(table, row) for row in rows])
+            if connection.dialect.name == "postgresql" and table.autoincrement_column is not None:
+                serial = table.autoincrement_column
+                sequence = sa.func.pg_get_serial_sequence(name, serial.name)
+                connection.execute(sa.select(sa.func.setval(sequence, sa.func.max(serial))))
+
+
+def decoded(table, row):
+    json_columns = [column.name for column in table.c if isinstance(column.type, sa.JSON)]
+    return row | {name: json.loads(row[name]) for name in json_columns}
 
 
 def contents(connection, tables):
@@ -58,6 +75,53 @@ def test_released_rows_stay_whole_and_can_be_read(database_url, released):
         assert sorted(stage.theta for stage in stages) == sorted(
             json.loads(stage.state)["theta"] for stage in before["stages"]
         )
+
+
+@pytest.fixture
+def lab(database_url):
+    """What release 0.2 wrote for a small lab, migrated. On SQLite, it is that very file."""
+    with closing(Database(Settings(database_url=database_url))) as db:
+        if db.is_sqlite:
+            shutil.copy(LAB, db.url.database)
+        with db.write() as connection:
+            tables = released_tables(connection, "0002")
+            if not db.is_sqlite:
+                copy_released_rows(connection, tables, LAB)
+            before = contents(connection, tables)
+        schema.migrate(db)
+        with db.read() as connection:
+            assert contents(connection, tables) == before
+        yield db
+
+
+def test_a_released_lab_gains_owners_and_a_ledger_and_its_jobs_finish(lab, tmp_path):
+    def jobs():
+        return {job.name: job for job in queries.page(lab, ANYONE).items}
+
+    def spent():
+        return {item.owner: item.cost for item in ledger.usage(lab, ANYONE, ["owner"]).items}
+
+    old, (root, ada, bob, eve) = jobs(), keys.every(lab)
+    stages = {name: queries.stages(lab, ANYONE, job.id).items for name, job in old.items()}
+    owners = [old[name].owner for name in ("before any key", "Größe", "finished and paid")]
+    assert owners == [None, "bob", "ada"]
+    assert {study.owner for study in study_queries.page(lab, ANYONE).items} == {"ada", "bob"}
+    assert [key.qpu_allowance for key in (root, ada, bob, eve)] == [100, 900, 0, 0]
+    assert ada.qpu_seconds > old["finished and paid"].qpu_seconds  # by a job that was deleted
+    assert spent() == {"ada": pytest.approx(1.6 * ada.qpu_seconds)}
+    assert budgets.put(lab, ANYONE, "lab", BudgetTerms(dollars=500)).held == pytest.approx(3 * 96)
+    assert len(queries.page(lab, ANYONE, name="GRÖSSE").items) == 1
+
+    commands.resume(lab, ANYONE, old["cancelled"].id)
+    with StandIn() as ibm, Deployment(lab.settings.database_url, tmp_path, probes=False) as service:
+        service.workers(**ibm.environment)
+        wait_for(lambda: all(job.finished for job in jobs().values()), "every job", pause=0.5)
+
+    assert {(job.status, job.error) for job in jobs().values()} == {("succeeded", None)}
+    for name, job in old.items():
+        assert queries.result(lab, ANYONE, job.id).feasible
+        assert queries.stages(lab, ANYONE, job.id).items[: job.stages] == stages[name]
+    assert spent() == {"ada": pytest.approx(1.6 * (ada.qpu_seconds + ibm.cloud.bill))}
 
 
 def test_released_jobs_gain_their_values(database_url):

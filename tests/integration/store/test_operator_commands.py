@@ -45,6 +45,30 @@ def test_a_key_is_printed_alone_and_never_again(db, pbpce):
     assert secret not in listing
 
 
+def test_a_key_is_rotated_and_given_a_place_for_notices(db, pbpce):
+    old = pbpce("keys create ada --qpu-seconds 0")[1].strip()
+    caller = keys.authenticate(db, old)
+
+    new = pbpce("keys rotate ada")[1].strip()
+    pbpce("keys allow ada --budgets-only")
+    pbpce("keys notify ada json://127.0.0.1/token")
+
+    assert (keys.authenticate(db, old), keys.authenticate(db, new)) == (None, caller)
+    (key,) = keys.every(db)
+    assert (key.qpu_allowance, key.notify_url) == (None, "json://127.0.0.1/token")
+    assert "token" not in pbpce("keys list")[1]
+    for line in ("keys allow ada", "keys notify ada nowhere", "keys rotate bob"):
+        assert pbpce(line)[0] != 0
+
+
+def test_a_webhook_secret_that_cannot_sign_is_refused_and_not_shown(pbpce, monkeypatch):
+    monkeypatch.setenv("PBPCE_WEBHOOK_SECRET", "whsec_12345")
+
+    code, _, complaint = pbpce("migrate")
+
+    assert (code, "must be base64" in complaint, "12345" in complaint) == (2, True, False)
+
+
 def test_prune_takes_an_age(db, pbpce):
     commands.cancel(db, ANYONE, submit(db).id)
 
