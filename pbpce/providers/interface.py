@@ -1,5 +1,6 @@
 """What the solver needs of a backend, and what a backend needs of whoever runs the job."""
 
+import hashlib
 import logging
 import uuid
 from collections.abc import Mapping, Sequence
@@ -41,6 +42,17 @@ class Transpiled:
     def parameter_names(self) -> tuple[str, ...]:
         """In the order of the columns of ``Request.thetas``."""
         return tuple(parameter.name for parameter in self.circuit.parameters)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same for the same gates on the same chains, in any job and after any loading."""
+        places = {qubit: place for place, qubit in enumerate(self.circuit.qubits)}
+        gates = [
+            (gate.name, [places[qubit] for qubit in gate.qubits], [*map(str, gate.params)])
+            for gate in self.circuit.data
+        ]
+        whole = (gates, self.parameter_names, self.size.chains)
+        return hashlib.sha256(repr(whole).encode()).hexdigest()
 
 
 @dataclass(frozen=True, eq=False)

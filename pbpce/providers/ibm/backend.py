@@ -6,12 +6,14 @@ from functools import cache, partial
 import numpy as np
 from qiskit_ibm_runtime.accounts import Account
 
+from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import InvalidInputError, JobCancelledError
 from pbpce.limits import Limits
 from pbpce.providers.devices.calibration import Calibration
 from pbpce.providers.devices.health import ChainWatch
 from pbpce.providers.devices.prices import MAX_EXECUTIONS, executions, ibm_cap, sets_in_a_job
+from pbpce.providers.devices.storage import Recent
 from pbpce.providers.devices.transpilation import transpile_for_device
 from pbpce.providers.ibm.connection import Connection
 from pbpce.providers.ibm.jobs import Jobs
@@ -24,6 +26,9 @@ from pbpce.providers.interface import Chains, Journal, Measurement, Request, Tem
 from pbpce.providers.records import digest, pack, unpack
 from pbpce.result import Usage
 from pbpce.spec import BackendSpec
+
+_transpiled = Recent[Transpiled]()
+"""The jobs of a study mostly have the same circuit."""
 
 
 class IbmBackend:
@@ -56,7 +61,9 @@ class IbmBackend:
             self._journal.log("mode", f"Using {mode} mode.")
         errors = self.calibration(len(chains[0]))
         target = self._connection.device().target
-        transpiled = transpile_for_device(ansatz, target, chains, errors.name, errors.date)
+        make = partial(transpile_for_device, ansatz, target, chains, errors.name, errors.date)
+        key = (ansatz, errors, *map(tuple, chains))
+        transpiled = _transpiled.get(key, make) if isinstance(ansatz, Ansatz) else make()
         self._watch.bad_chains(transpiled, errors)  # notes how good they are now
         return transpiled
 

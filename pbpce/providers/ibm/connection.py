@@ -77,8 +77,9 @@ class Connection(Client):
 
     def _connect(self, qubits: int) -> Service:
         """Sign in to the first of the job's instances that has its device, or else to the last."""
-        if self.settings.api_url:
-            address = self.scrub(self.settings.api_url)
+        choice, address = self._ledger.choice, self.scrub(self.settings.api_url or "")
+        if address and address != choice.address:
+            choice.address = address
             self._journal.log("backend", f"Runtime requests go to {address}, as the operator set.")
         for instance in self._instances():
             service, device = self.patiently("sign in", partial(self._sign_in, instance, qubits))

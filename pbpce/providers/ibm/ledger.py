@@ -25,6 +25,8 @@ class Choice(Entry):
     mode: Mode
     instance: str | None = None
     """Its fingerprint."""
+    address: str | None = None
+    """Of the server that takes the place of IBM's, if any."""
 
 
 class SessionEntry(Entry):

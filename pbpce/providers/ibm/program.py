@@ -10,10 +10,15 @@ from pbpce.numerics.arrays import Floats
 from pbpce.providers.devices.calibration import Calibration
 from pbpce.providers.devices.health import ChainWatch, angles_without, without_chains
 from pbpce.providers.devices.prices import job_seconds
+from pbpce.providers.devices.storage import Recent
 from pbpce.providers.ibm.connection import Connection
+from pbpce.providers.ibm.device import timing
 from pbpce.providers.ibm.prepared import Prepared, bases_in_use
 from pbpce.providers.interface import Transpiled
-from pbpce.spec import BackendSpec, Mode
+from pbpce.spec import MITIGATION, BackendSpec, Mode
+
+_prepared = Recent[Prepared]()
+"""Preparing takes seconds, and every job of a study would do it again each time that it wakes."""
 
 
 class Circuit:
@@ -45,8 +50,10 @@ class Circuit:
 
     def _prepare(self, calibration: Calibration) -> tuple[Prepared, frozenset[int]]:
         bad = self._watch.bad_chains(self._transpiled, calibration)
-        sound = without_chains(self._transpiled, bad)
-        return Prepared(self.spec, self._connection.device(), sound, self._encoding), bad
+        sound, device = without_chains(self._transpiled, bad), self._connection.device()
+        mitigation = [getattr(self.spec, option) for option in MITIGATION]
+        key = (sound.fingerprint, self._encoding, calibration, timing(device), *mitigation)
+        return _prepared.get(key, lambda: Prepared(self.spec, device, sound, self._encoding)), bad
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -142,7 +144,8 @@ def test_a_circuit_that_the_device_cannot_run_is_never_sent(ibm, new_job):
 
 def test_the_stand_in_would_fail_such_a_circuit(new_job, monkeypatch):
     job = new_job()
-    job.transpiled = job.transpile()
+    sound = job.transpile()
+    job.transpiled = replace(sound, circuit=sound.circuit.copy())
     job.transpiled.circuit.cz(0, 4)
     monkeypatch.setattr("pbpce.providers.ibm.prepared.check_isa", lambda *_: None)
     monkeypatch.setattr("qiskit.QuantumCircuit.estimate_duration", lambda *_: 0)

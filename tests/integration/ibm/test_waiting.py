@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from pbpce.errors import BackendError, CapReachedError
+from pbpce.providers.devices.storage import from_qpy, to_qpy
+from pbpce.providers.ibm import program
 from pbpce.providers.interface import Cap, Suspended
 from pbpce.providers.registry import provider_of
 from tests.standin.devices import heron
@@ -215,7 +217,18 @@ def test_decoupling_stays_on_the_chains_and_mitigation_counts_every_shot(ibm, ne
 
     usage = job.measure(shots=250).usage
 
-    program = ibm.cloud.runs[0].program
-    touched = {q for item in program.items for _, on, _ in instructions(item.circuit) for q in on}
+    sent = ibm.cloud.runs[0].program
+    touched = {q for item in sent.items for _, on, _ in instructions(item.circuit) for q in on}
     assert touched == set(job.transpiled.size.physical_qubits)
-    assert usage.shots == executions(program) > 3 * 3 * 250
+    assert usage.shots == executions(sent) > 3 * 3 * 250
+
+
+def test_a_circuit_is_prepared_once_for_all_jobs_and_wakes(ibm, new_job, monkeypatch):
+    first, second = new_job(mode="job"), new_job(mode="job")
+    first.measure()
+    monkeypatch.setattr(program, "Prepared", None)
+    second.transpiled = from_qpy(to_qpy(first.transpiled), first.transpiled.size)
+
+    assert second.is_right(second.measure())
+    assert second.is_right(second.start().measure(1), 1)
+    assert second.journal.text.count("Runtime requests go to") == 1
