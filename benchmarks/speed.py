@@ -19,10 +19,10 @@ from benchmarks.report import Options, duration, table
 from benchmarks.trials import mean, median_times, run_trial, tally, timed, warm_up
 from pbpce.circuits.model import Model
 from pbpce.graphs.graph import Graph
-from pbpce.limits import Limits
+from pbpce.library.arguments import read_task
+from pbpce.method.plan import Plan
 from pbpce.problems.posing import pose
 from pbpce.problems.problem import Problem
-from pbpce.runs.plan import Plan
 from pbpce.runs.planning.planner import make_plan
 from pbpce.wire.validation import build_spec
 
@@ -89,11 +89,11 @@ def start_up(rounds: int) -> list[object]:
 
 def _against_openqarp(nodes: int, seeds: int) -> list[object]:
     graph, budget = complete_graph(nodes), nodes // 3
-    solve = partial(run_trial, graph, budget, restarts=1, threads=1)
+    solve = partial(run_trial, graph, budget, restarts=1, threads=1, no_circuit_restarts=0)
     first = solve(seed=seeds)  # The rest are warm: this width's circuit has been built once.
     problem, gain = first.problem, partial(first.gain, reference=first.best_known())
 
-    rival = partial(peers.openqarp, problem, _plan(problem).encoding)
+    rival = partial(peers.openqarp, problem, _plan(problem).shape.encoding)
     ours, ways = [], {True: [], False: []}
     for seed in range(seeds):  # in turns, so that a slow spell of the machine meets both
         for analytic, runs in ways.items():
@@ -116,7 +116,7 @@ def _against_openqarp(nodes: int, seeds: int) -> list[object]:
 
 def _against_qulacs(nodes: int) -> list[object]:
     """Value and gradient of the circuit that a graph of that size gets."""
-    plan = _plan(pose(random_graph(nodes), build_spec(budget="half").problem))
+    plan = _plan(pose(random_graph(nodes), build_spec(budget="half").problem)).shape
     rng = np.random.default_rng(0)
     theta, weights = rng.uniform(0, 2 * np.pi, plan.ansatz.num_parameters), rng.normal(size=nodes)
     rival = partial(peers.qulacs_gradient(plan.ansatz, plan.encoding, weights), theta)
@@ -156,4 +156,4 @@ def _bisect(graph: Graph, threads: int) -> str:
 
 
 def _plan(problem: Problem) -> Plan:
-    return make_plan(problem, build_spec(budget=int(problem.constraints.low[0])), Limits())
+    return make_plan(read_task(problem.subject, budget=int(problem.constraints.low[0])))

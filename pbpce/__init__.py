@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from pbpce.client import Client
     from pbpce.graphs.graph import Graph
     from pbpce.graphs.reading import read_graph
+    from pbpce.library.arguments import estimate
     from pbpce.library.comparing import compare
-    from pbpce.library.order import estimate
     from pbpce.library.replaying import replay
     from pbpce.library.solving import solve
     from pbpce.library.sweeping import estimate_sweep, sweep
@@ -66,7 +66,7 @@ _HOMES = {
     "Stage": "pbpce.result",
     "Study": "pbpce.studies.study",
     "compare": "pbpce.library.comparing",
-    "estimate": "pbpce.library.order",
+    "estimate": "pbpce.library.arguments",
     "estimate_sweep": "pbpce.library.sweeping",
     "load": "pbpce.archives.loading",
     "read_graph": "pbpce.graphs.reading",

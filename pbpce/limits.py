@@ -24,6 +24,7 @@ class Limits(BaseSettings):
     max_spec_bytes: int = Field(
         4 * 2**20, gt=0, description="Bytes of a stored job's options, with its costs and pins."
     )
+    max_ansatz_bytes: int = Field(32 * 2**10, gt=0, description="Bytes of an ansatz's OpenQASM.")
     max_qubits: int = Field(20, gt=0, description="Qubits in one register.")
     max_layers: int = Field(1_000, gt=0, description="Layers of the ansatz.")
     max_stages: int = Field(500, gt=0, description="Stages in one restart.")

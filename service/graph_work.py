@@ -17,9 +17,7 @@ from pbpce.graphs.summary import GraphSummary
 from pbpce.graphs.unpacking import unpack
 from pbpce.jobs import Drawing, ProgramDrawing
 from pbpce.limits import Limits
-from pbpce.method.initial import initial_from
 from pbpce.money import Quote
-from pbpce.problems.goals import Goal, pose_goal
 from pbpce.programs import storage as program_storage
 from pbpce.programs.export import File, export_answer
 from pbpce.programs.reading import parse_program, read_program
@@ -32,10 +30,10 @@ from pbpce.programs.subjects import (
     to_bytes,
 )
 from pbpce.programs.summary import ProgramSummary
-from pbpce.providers.registry import provider_of
 from pbpce.result import Estimate, Result
 from pbpce.runs.estimate import estimate
-from pbpce.runs.planning.planner import Givens, make_plan, with_seed
+from pbpce.runs.planning.planner import make_plan
+from pbpce.runs.task import Task, with_seed
 from pbpce.spec import Spec
 from pbpce.spec.problem import Placement
 from pbpce.wire.bounds import check_node_lists, fit_to_keep, parse_body
@@ -93,22 +91,18 @@ def job_in(document: Any, limits: Limits) -> tuple[JobRequest, Packed | None]:
 
 def check_job(packed: bytes, spec: Spec, limits: Limits, initial: Result | None = None) -> Checked:
     """Refuse whatever a worker would have to."""
-    spec = with_seed(fit_to_keep(spec, limits))
-    goal, givens = _pose(packed, spec, initial)
-    provider = provider_of(spec.backend.name)
+    task = _task(packed, with_seed(fit_to_keep(spec, limits)), limits, initial)
+    spec, provider = task.spec, task.provider
     if not (provider.paid or provider.has_devices):
-        make_plan(goal, spec, limits, givens)
+        make_plan(task)
         return Checked(spec)
-    priced = estimate(goal, spec, limits, givens)
-    backend = spec.backend.model_copy(update={"mode": priced.mode or spec.backend.mode})
-    return Checked(spec.model_copy(update={"backend": backend}), Quote.of(priced))
+    return Checked(spec, Quote.of(estimate(task)))
 
 
 def estimate_job(
     packed: bytes, spec: Spec, limits: Limits, initial: Result | None = None
 ) -> Estimate:
-    goal, givens = _pose(packed, spec, initial)
-    return estimate(goal, spec, limits, givens)
+    return estimate(_task(packed, spec, limits, initial))
 
 
 def placement(packed: bytes, result: Result) -> Placement:
@@ -147,10 +141,9 @@ def export(packed: bytes, result: Result, format: str) -> File:
     return export_answer(from_bytes(packed), result, format)
 
 
-def _pose(packed: bytes, spec: Spec, initial: Result | None) -> tuple[Goal, Givens]:
-    goal = pose_goal(from_bytes(packed), spec.problem)
+def _task(packed: bytes, spec: Spec, limits: Limits, initial: Result | None) -> Task:
     try:
-        return goal, Givens(None if initial is None else initial_from(initial, goal))
+        return Task.of(from_bytes(packed), spec, limits, initial)
     except InvalidInputError as error:
-        error.field = "initial_job"
+        error.field = "initial_job" if error.field == "initial" else error.field
         raise

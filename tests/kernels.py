@@ -2,6 +2,8 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
+from qiskit.circuit.library import efficient_su2
+
 import pbpce
 from tests.sample_problems import grid
 
@@ -10,6 +12,7 @@ JOBS = [
     (grid(3, 4), {"budget": 6, "preset": "paper"}),
     ("examples/portfolio.lp", {}),
     (grid(3, 4), {"parts": 3}),
+    (grid(3, 3), {"budget": 4, "ansatz": efficient_su2(3), "training": "assisted"}),
 ]
 
 

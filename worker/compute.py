@@ -12,19 +12,17 @@ from pbpce.errors import CapReachedError, InvalidInputError, JobCancelledError, 
 from pbpce.graphs.reading import read_graph
 from pbpce.library.solving import solve_spec
 from pbpce.limits import Limits
+from pbpce.method.plan import Plan
 from pbpce.method.state import State
 from pbpce.operations import logs
 from pbpce.operations.settings import Settings
-from pbpce.problems.goals import Goal, pose_goal
 from pbpce.programs.subjects import from_bytes
 from pbpce.providers.devices.storage import from_qpy, to_qasm, to_qpy
 from pbpce.providers.interface import Backend, Suspended
 from pbpce.providers.registry import available_backends, provider_of
 from pbpce.result import Result
-from pbpce.runs.plan import Plan
-from pbpce.runs.planning.planner import Givens
-from pbpce.runs.progress import progress
 from pbpce.runs.run import Run, prepare
+from pbpce.runs.task import Task, provider_for
 from pbpce.spec import ProblemSpec, SolverSpec, Spec
 from pbpce.store.queue.work import Checkpoint, Prepared, Work
 
@@ -76,7 +74,7 @@ def _poll(poll: Poll) -> Polled | Failed:
 def _obey(order: Solve | Abandon, link: Link, limits: Limits) -> Outcome:
     work, spec = order.work, order.work.spec.backend
     try:
-        backend = provider_of(spec.name).open(spec, limits, LinkedJournal(link, work))
+        backend = provider_for(work.spec).open(spec, limits, LinkedJournal(link, work))
         try:
             if isinstance(order, Solve):
                 with link.interruptible():
@@ -106,30 +104,30 @@ def _failure(error: Exception) -> Failed:
 
 def _solve(work: Work, backend: Backend, link: Link, limits: Limits) -> Result:
     began = time.monotonic()
-    goal = pose_goal(from_bytes(work.graph), work.spec.problem)
+    task = Task.of(from_bytes(work.graph), work.spec, limits, _initial(work))
     if work.prepared is None:
-        plan, transpiled = prepare(goal, work.spec, limits, backend, _givens(work, goal))
+        plan, transpiled = prepare(task, backend)
         qpy, qasm = to_qpy(transpiled), to_qasm(transpiled)
-        link.send(Prepared(plan.model_dump_json(), transpiled.size, qpy, qasm))
+        link.send(Prepared(plan.to_json(), transpiled.size, qpy, qasm))
     else:
-        plan = Plan.model_validate_json(work.prepared.plan)
+        plan = Plan.from_json(work.prepared.plan)
         transpiled = from_qpy(work.prepared.qpy, work.prepared.size)
-    run = Run(goal, plan, transpiled, backend, began)
-    history = [State.model_validate_json(state) for state in work.states]
+    run = Run(task, plan, transpiled, backend, map(State.model_validate_json, work.states), began)
+    stages, done = run.stages(), run.history.states
     while not link.cancelled.is_set():
-        if (state := run.next_stage(history)) is None:
-            return run.conclude(history, work.spec)
-        history.append(state)
-        link.send(Checkpoint.of(state, len(history), progress(plan, history)))
+        if (state := next(stages, None)) is None:
+            return run.conclude()
+        link.send(Checkpoint.of(state, len(done), plan.progress(done)))
     raise JobCancelledError
 
 
-def _givens(work: Work, goal: Goal) -> Givens:
+def _initial(work: Work) -> Result | None:
     """Needed only until the job has its plan, which then holds what it takes of the earlier job."""
-    if work.initial_job and work.initial is None:
+    if work.prepared is not None or not work.initial_job:
+        return None
+    if work.initial is None:
         raise InvalidInputError(f"the initial job {work.initial_job} has been deleted")
-    initial = Result.model_validate_json(work.initial) if work.initial else None
-    return Givens.starting_from(initial, goal)
+    return Result.model_validate_json(work.initial)
 
 
 if __name__ == "__main__":

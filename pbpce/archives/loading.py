@@ -10,7 +10,7 @@ from pbpce.archives.members import VERSION, Input, Manifest, Stages, run_folder
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show
 from pbpce.limits import Limits
-from pbpce.method.initial import Initial
+from pbpce.method.plan import Initial
 from pbpce.programs.reading import read_program
 from pbpce.programs.subjects import Subject
 from pbpce.result import Course, Result

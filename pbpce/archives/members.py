@@ -24,7 +24,7 @@ from pbpce.archives.container import Member
 from pbpce.archives.labels import Relabelling
 from pbpce.circuits.layout import Layout
 from pbpce.graphs.inline import InlineGraph
-from pbpce.method.initial import Initial
+from pbpce.method.plan import Initial
 from pbpce.programs.inline import InlineProgram
 from pbpce.programs.program import Program
 from pbpce.programs.subjects import Subject, from_bytes

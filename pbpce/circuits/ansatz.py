@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 
 from pbpce.circuits.encoding import Encoding
 
-Pattern = Literal["canonical", "paper", "own"]
-"""The last stands for a user's own circuit, whose gates are not described here."""
+Pattern = Literal["canonical", "paper", "own", "none"]
+"""The last two stand for a user's own circuit and for no circuit, and have no gates here."""
 
 
 class Gate(NamedTuple):

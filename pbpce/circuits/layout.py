@@ -1,11 +1,12 @@
 """A finished run's circuit, rebuilt from its settings and angles alone. Loads no Qiskit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import BASES, Encoding
+from pbpce.circuits.qasm import Gate, read_ansatz
 from pbpce.circuits.registers import Registers
 from pbpce.errors import InvalidInputError, PbpceError
 
@@ -24,12 +25,16 @@ class Layout:
     registers: Registers
     theta: Sequence[float]
     chosen: range
+    text: str | None = None
+    """The OpenQASM of the user's own ansatz."""
 
     @classmethod
     def of(cls, settings: Mapping[str, Any], theta: Sequence[float], register: int | None) -> Self:
         """From a result's settings and θ: one register, or all of them."""
         if not theta:
             raise PbpceError("this result holds no θ, as those of release 0.1 do not")
+        if settings["pattern"] == "none":
+            raise PbpceError("this is a result of the no-circuit control, so it has no circuit")
         registers = Registers(settings["nodes"], settings["registers"])
         if register is not None and register not in range(registers.count):
             raise InvalidInputError(
@@ -43,6 +48,7 @@ class Layout:
             registers,
             theta,
             range(registers.count) if register is None else range(register, register + 1),
+            settings.get("ansatz"),
         )
 
     @property
@@ -72,8 +78,8 @@ class Layout:
 
     def to_qasm(self) -> str:
         """OpenQASM 3, with every angle bound."""
-        if self.ansatz.pattern == "own":
-            raise PbpceError("only Qiskit can write out a user's own ansatz")
+        if self.ansatz.pattern == "own" and not self.text:
+            raise PbpceError("this ansatz has no OpenQASM form; use quantum_circuit()")
         lines = [
             "OPENQASM 3.0;",
             'include "stdgates.inc";',
@@ -81,7 +87,14 @@ class Layout:
             f"qubit[{self.width}] q;",
         ]
         for place, angles in enumerate(self.angles):
-            for gate, angle in zip(self.ansatz.gates, angles, strict=True):
+            for gate in self._gates(angles):
                 targets = (f"q[{place * self.ansatz.qubits + qubit}]" for qubit in gate.qubits)
-                lines.append(f"{gate.name}({angle!r}) {', '.join(targets)};")
+                bound = f"({', '.join(map(repr, gate.angles))})" if gate.angles else ""
+                lines.append(f"{gate.name}{bound} {', '.join(targets)};")
         return "\n".join(lines) + "\n"
+
+    def _gates(self, angles: Sequence[float]) -> Iterable[Gate]:
+        if self.text:
+            return read_ansatz(self.text).gates(angles)
+        ours = zip(self.ansatz.gates, angles, strict=True)
+        return (Gate(gate.name, [angle], gate.qubits) for gate, angle in ours)

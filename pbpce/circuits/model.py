@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -17,12 +17,25 @@ from pbpce.circuits.registers import Registers
 from pbpce.circuits.simd import VECTOR_BYTES
 from pbpce.circuits.stack import Stack
 from pbpce.numerics.arrays import Floats, Ints
-from pbpce.numerics.compiled import by_record, compiled
+from pbpce.numerics.compiled import by_record, compiled, inner
 
-Space = Workspace | Bank | Stack
+
+class Free(NamedTuple):
+    """No circuit at all: each parameter stands for its variable's ⟨Π⟩."""
+
+    size: int
+
+
+@inner
+def _copy(free: Free, source: Floats, target: Floats) -> None:
+    for index in range(free.size):
+        target[index] = source[index]
+
+
+Space = Workspace | Bank | Stack | Free
 _KERNELS = {Workspace: adjoint, Bank: bank, Stack: stack}
-forward = by_record({space: module.forward for space, module in _KERNELS.items()})
-backward = by_record({space: module.backward for space, module in _KERNELS.items()})
+forward = by_record({space: module.forward for space, module in _KERNELS.items()} | {Free: _copy})
+backward = by_record({space: module.backward for space, module in _KERNELS.items()} | {Free: _copy})
 
 WIDEST_IN_LANES = 6
 """A wider register fills the lanes by itself, and gains more from fused gates."""
@@ -67,6 +80,19 @@ class Model:
         """⟨Π⟩ of every variable, and the gradient of Σ weights·⟨Π⟩ in θ."""
         checked = _vector("weights", weights, self._variables)
         return self.values(theta), _pull_back(self.workspace, checked, self._angles)
+
+
+class FreeModel:
+    """What takes the model's place in the no-circuit control."""
+
+    def __init__(self, variables: int) -> None:
+        self.workspace = Free(variables)
+
+    def values(self, theta: ArrayLike) -> Floats:
+        return _vector("theta", theta, self.workspace.size)
+
+    def gradient(self, theta: ArrayLike, weights: ArrayLike) -> tuple[Floats, Floats]:
+        return self.values(theta), _vector("weights", weights, self.workspace.size)
 
 
 @compiled

@@ -5,6 +5,7 @@ from qiskit.quantum_info import SparsePauliOp
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.layout import Layout
+from pbpce.circuits.own import from_text
 
 
 def build_circuit(ansatz: Ansatz) -> QuantumCircuit:
@@ -18,11 +19,12 @@ def build_circuit(ansatz: Ansatz) -> QuantumCircuit:
 
 def bound_circuit(layout: Layout, own: QuantumCircuit | None = None) -> QuantumCircuit:
     """A copy of the ansatz, or of the user's ``own``, for each register and at its angles."""
-    template = build_circuit(layout.ansatz) if own is None else own
-    circuit, width = QuantumCircuit(layout.width, name=template.name), template.num_qubits
+    if own is None:
+        own = from_text(layout.text) if layout.text else build_circuit(layout.ansatz)
+    circuit, width = QuantumCircuit(layout.width, name=own.name), own.num_qubits
     for place, angles in enumerate(layout.angles):
         qubits = range(place * width, (place + 1) * width)
-        circuit.compose(template.assign_parameters(angles), qubits, inplace=True)
+        circuit.compose(own.assign_parameters(angles), qubits, inplace=True)
     return circuit
 
 

@@ -32,7 +32,7 @@ _FIELDS: dict[type, dict[str, tuple[str, FieldInfo]]] = {
     Spec: {
         option: (f"{section}.{name}", field)
         for option, (section, name, field) in SPEC_OPTIONS.items()
-        if option != "pinned"
+        if option not in ("pinned", "loss")
     }
     | {pin: (f"problem.pinned.{side}", Pins.model_fields[side]) for pin, side in _PINS.items()},
 }

@@ -28,8 +28,8 @@ from pbpce.result import Result, Stage
 from pbpce.spec import Spec
 
 if TYPE_CHECKING:
-    from pbpce.library.order import Order
     from pbpce.programs.subjects import Subject
+    from pbpce.runs.task import Task
 
 
 @with_flags
@@ -53,10 +53,10 @@ def solve(
 ) -> None:
     """Cut a graph or solve a binary program, here and now, with no service."""
     _collect_seldom()
-    from pbpce.library.order import Order
     from pbpce.limits import Limits
     from pbpce.programs.export import check_format
-    from pbpce.providers.registry import is_paid
+    from pbpce.runs.estimate import estimate
+    from pbpce.runs.task import Task
 
     export = plan_export(output, output_format, which, as_json=as_json)
     check_apart([file, checkpoint], output=output, plot=plot, archive=archive)
@@ -65,15 +65,15 @@ def solve(
     subject = read_subject(file, reading)
     if export:
         check_format(subject, export.format)
-    order = Order.of(subject, spec, Limits(), initial and read_initial(initial))
+    task = Task.of(subject, spec, Limits(), initial and read_initial(initial))
     if dry_run:
         report.say_notices(subject.notices)
-        report.print_estimate(order.estimate(), as_json=as_json)
+        report.print_estimate(estimate(task), as_json=as_json)
         return
-    if is_paid(spec.backend.name):
-        report.say_estimate(order.estimate())
+    if task.provider.paid:
+        report.say_estimate(estimate(task))
         ask_to_spend(yes)
-    result = _solve_with_progress(order, checkpoint)
+    result = _solve_with_progress(task, checkpoint)
     report.say_notices(notice for notice in subject.notices if notice not in result.notices)
     if export is None or export.path:
         report.print_result(result, as_json=as_json)
@@ -107,18 +107,17 @@ def _collect_seldom() -> None:
     atexit.register(gc.freeze)  # spares the last collection, too
 
 
-def _solve_with_progress(order: "Order", checkpoint: Path | None) -> Result:
+def _solve_with_progress(task: "Task", checkpoint: Path | None) -> Result:
     from pbpce.runs.planning.planner import make_plan
-    from pbpce.runs.progress import progress
 
-    plan = make_plan(order.goal, order.spec, order.limits, order.givens)
+    plan = make_plan(task)
     stages: list[Stage] = []
 
     def on_stage(stage: Stage) -> None:
         stages.append(stage)
-        show(progress(plan, stages), describe_stage(len(stages), stage))
+        show(plan.progress(stages), describe_stage(len(stages), stage))
 
     with unwinding_on_sigterm(), progress_bar() as show:
         from pbpce.library.solving import carry_out  # The slowest import, so the bar comes first.
 
-        return carry_out(order, on_stage=on_stage, checkpoint=checkpoint)
+        return carry_out(task, on_stage=on_stage, checkpoint=checkpoint)

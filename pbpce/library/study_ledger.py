@@ -9,7 +9,7 @@ from typing import Self
 from pydantic import BaseModel, ValidationError
 
 from pbpce.errors import InvalidInputError
-from pbpce.runs.planning.planner import with_seed
+from pbpce.runs.task import with_seed
 from pbpce.spec import Spec
 
 _FILE = "study.json"

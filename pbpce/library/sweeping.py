@@ -9,7 +9,7 @@ from typing import Any, Self
 from loky import cpu_count
 
 from pbpce.errors import InvalidInputError
-from pbpce.library.order import READING_OPTIONS, estimate
+from pbpce.library.arguments import READING_OPTIONS, estimate
 from pbpce.library.spreading import spread
 from pbpce.library.study_jobs import Outcome, Runner
 from pbpce.library.study_ledger import Ledger

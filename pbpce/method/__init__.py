@@ -1,1 +1,1 @@
-"""How α, β and γ move from stage to stage, and when a start is done."""
+"""The method itself: the loop of Algorithm 1, and the schedules that move α, β and γ."""

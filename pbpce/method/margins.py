@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from pbpce.numerics.arrays import Floats
 
-DOUBT = 0.02
+MISREAD = 0.02
 """Signs are clear when fewer than this many of them are expected to be misread."""
 LEAST_SHRINKAGE = 0.05
 """A device that leaves less of ⟨Π⟩ than this is not corrected for in full."""
@@ -16,8 +16,8 @@ FEWEST_SHOTS = 64
 
 
 def clear(values: Floats, errors: Floats) -> bool:
-    """Whether shot noise leaves the signs beyond doubt."""
-    return bool(ndtr(-np.abs(values) / np.maximum(errors, 1e-12)).sum() < DOUBT)
+    """Whether shot noise is unlikely to have flipped any sign."""
+    return bool(ndtr(-np.abs(values) / np.maximum(errors, 1e-12)).sum() < MISREAD)
 
 
 def alpha_cap(shots: int) -> float:
@@ -31,8 +31,8 @@ def widest_margin(strings: int) -> float:
 
 
 def shots_to_clear(variables: int, margin: float) -> float:
-    """The shots after which that many signs, each ``margin`` from zero, are beyond doubt."""
-    return float(ndtri(DOUBT / 2 / variables) / margin) ** 2
+    """The shots after which that many signs, each ``margin`` from zero, are clear of the noise."""
+    return float(ndtri(MISREAD / 2 / variables) / margin) ** 2
 
 
 def ample_shots(strings: int, chains: int = 1) -> int:

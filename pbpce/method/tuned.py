@@ -1,19 +1,21 @@
-"""Our continuation: the loss starts convex, and multipliers hold the rows.
+"""Our schedule: the loss starts convex, and Lagrange multipliers hold the constraints.
 
 ``docs/method.md`` gives the reason for each departure from the paper.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from pbpce.circuits.ansatz import layers_for
 from pbpce.circuits.encoding import Encoding
-from pbpce.method.interface import Continuation, Controls, Reading
 from pbpce.method.margins import alpha_cap, clear
-from pbpce.method.paper import MAX_ALPHA, Paper, binary, next_alpha
-from pbpce.method.terms import lowered, with_terms
+from pbpce.method.paper import Paper, next_alpha
+from pbpce.method.plan import Continuation, Optimization, Plan, Shape
+from pbpce.method.schedule import MAX_ALPHA, Reading, StageLoss
+from pbpce.method.state import Controls
 from pbpce.numerics.arrays import Floats
 from pbpce.problems.problem import Problem
 
@@ -23,101 +25,116 @@ if TYPE_CHECKING:
 PARAMETERS_PER_VARIABLE = 1.5
 BETA_GROWTH = 1.1
 LATE_BETA_GROWTH = 1.6
-"""Once γ has run out, nothing is left to do but meet the rows."""
+"""Once γ has run out, nothing is left to do but meet the constraints."""
 MOST_BETA = 1e12
-"""Keeps β finite under rows that no signs meet."""
+"""Keeps β finite under constraints that no signs meet."""
 MESH_WORK = 2_500_000
 """The most iterations of a stage, times the nodes."""
 
 
 @dataclass(frozen=True)
-class Tuned(Continuation):
+class Tuned(Paper):
     normalized: ClassVar[bool] = True
 
-    def first(self, start: int) -> Controls:
-        settings, relaxation = self.settings, self.relaxation
-        changes: dict[str, Any] = {"alpha": min(settings.alpha0, self._alpha_cap)}
-        if settings.beta == "adaptive":
-            changes["multipliers"] = _sparse(relaxation.first_multipliers)
-        return Paper(settings, relaxation).first(start).model_copy(update=changes)
+    def first(self, restart: int) -> Controls:
+        controls = super().first(restart)
+        multipliers = _sparse(self.relaxation.first_multipliers) if self._adaptive else {}
+        alpha = min(controls.alpha, self._alpha_cap)
+        return controls.model_copy(update={"alpha": alpha, "multipliers": multipliers})
 
-    def loss(self, controls: Controls, stage: int) -> "Loss":
-        settings, relaxation = self.settings, self.relaxation
-        if settings.beta != "adaptive":
-            return Paper(settings, relaxation).loss(controls, stage)
+    def penalized(self, controls: Controls) -> "Loss":
+        if not self._adaptive:
+            return super().penalized(controls)
+        relaxation = self.relaxation
         betas = _overlaid(relaxation.first_betas, controls.betas)
         multipliers = _overlaid(np.zeros(len(betas)), controls.multipliers)
         loss = relaxation.loss(alpha=controls.alpha, beta=betas, multiplier=multipliers)
-        return with_terms(relaxation.narrow(loss), relaxation, settings, controls, stage)
+        return relaxation.narrow(loss)
 
-    def following(self, controls: Controls, loss: "Loss", stage: int, values: Floats) -> Controls:
-        settings, relaxation, problem = self.settings, self.relaxation, self.relaxation.problem
+    def following(
+        self, controls: Controls, loss: StageLoss, stage: int, values: Floats
+    ) -> Controls:
+        settings, relaxation = self.plan.continuation, self.relaxation
         spins = np.tanh(controls.alpha * values)
-        alpha = next_alpha(settings, controls.alpha, spins, self._alpha_cap)
-        changes: dict[str, Any] = {"alpha": alpha}
-        if settings.beta == "adaptive":
+        alpha = next_alpha(settings, stage, controls.alpha, spins)
+        betas, multipliers = controls.betas, controls.multipliers
+        if self._adaptive:
             # Late on, the signs count: thousands of t just short of ±1 can hide a whole node.
             late = stage >= settings.convex_stages
             counted = np.sign(spins) if late else spins
-            changes["multipliers"] = _sparse(relaxation.next_multipliers(loss, counted))
+            multipliers = _sparse(relaxation.next_multipliers(loss.terms, counted))
             growth, least = LATE_BETA_GROWTH if late else BETA_GROWTH, relaxation.least_betas
-            changes["betas"] = controls.betas | {
-                row: float(least[row] + min((loss.betas[row] - least[row]) * growth, MOST_BETA))
-                for row in problem.constraints.missed(values < 0).tolist()
-            }
-        return lowered(controls, problem, settings, stage + 1).model_copy(update=changes)
+            missed = relaxation.problem.constraints.missed(values < 0)
+            if missed.size:
+                grown = least + np.minimum((loss.terms.betas - least) * growth, MOST_BETA)
+                betas = betas | dict(zip(missed.tolist(), grown[missed].tolist(), strict=True))
+        return Controls(
+            alpha=min(alpha, max(self._alpha_cap, controls.alpha)),
+            betas=betas,
+            multipliers=multipliers,
+            convexity=self.convexity_at(stage + 1, controls),
+            exponent=controls.exponent,
+            start=controls.start,
+        )
 
-    def done(self, reading: Reading) -> bool:
-        settings = self.settings
+    def binarized(self, reading: Reading) -> bool:
+        if not reading.feasible:
+            return False
+        settings = self.plan.continuation
         ended = reading.stage >= settings.convex_stages
         # A program that selects few of its variables looks binary before it has selected any.
         patient = settings.convexity and not self.relaxation.problem.is_cut
-        formed = binary(reading, settings.threshold) and (ended or not patient)
-        if settings.shots is None:
-            return reading.feasible and formed
+        formed = super().binarized(reading) and (ended or not patient)
+        if self.plan.sampling.shots is None:
+            return formed
         # The cap on α may keep some |t| under M for good, so the end of the continuation will do.
-        formed = formed or reading.formed or ended
-        return reading.feasible and formed and clear(reading.values, reading.errors)
+        return (formed or reading.formed or ended) and clear(reading.values, reading.noise)
 
     @property
+    def _adaptive(self) -> bool:
+        return self.plan.continuation.beta == "adaptive"
+
+    @cached_property
     def _alpha_cap(self) -> float:
-        shots = self.settings.pooled_shots
+        shots = self.plan.pooled_shots
         return alpha_cap(shots) if shots else MAX_ALPHA
 
     @staticmethod
-    def defaults(problem: Problem, encoding: Encoding) -> dict[str, Any]:
-        size = problem.size
-        defaults = {
-            "pattern": "canonical",
-            "layers": layers_for(encoding, PARAMETERS_PER_VARIABLE),
-            "restarts": 4 if size <= 5000 else 1,
-            "optimizer": "lbfgs",
-            "max_iterations": 30 if size <= 30 else 45 if size <= 300 else 60,
-            "max_stages": 30,
-            "alpha_rule": "geometric",
-            "alpha0": 2 ** ((encoding.qubits - 1) / 2),  # a random state is short of the plateau
-            "alpha_growth": 1.15,
-            "threshold": 0.9,
-            "beta": "adaptive",
-            "eta": 0,
-            "convexity": 1,
-            "convex_stages": 10,
-        }
-        if not problem.is_cut:
-            # Many multipliers need more stages to settle, and one variable of few is worth much.
-            defaults |= {"convex_stages": 20, "max_stages": 40, "alpha_growth": 1.08}
-            if size <= 150:  # with no rows to hold it, a start is shorter, and more up to chance
-                defaults["restarts"] = 8 if len(problem.constraints) else 16
-        elif size > encoding.size and problem.is_mesh:
+    def defaults(problem: Problem, encoding: Encoding, registers: int) -> Plan:
+        size, cut = problem.size, problem.is_cut
+        restarts = 4 if size <= 5000 else 1
+        iterations = 30 if size <= 30 else 45 if size <= 300 else 60
+        if not cut and size <= 150:
+            # With no constraints to hold it, a restart is shorter, and more up to chance.
+            restarts = 8 if len(problem.constraints) else 16
+        elif registers > 1 and problem.is_mesh:
             # An iteration carries a side about one edge further, and registers make it cheap.
-            defaults["max_iterations"] = max(min(12 * problem.form.depth, MESH_WORK // size), 60)
-            defaults |= {"restarts": 12} if size <= 1500 else {}
-        return defaults
+            iterations = max(min(12 * problem.form.depth, MESH_WORK // size), 60)
+            restarts = 12 if size <= 1500 else restarts
+        layers = layers_for(encoding, PARAMETERS_PER_VARIABLE)
+        return Plan(
+            Shape.of(size, registers, encoding, layers=layers, pattern="canonical"),
+            # A program's many multipliers need more stages to settle than a cut's one.
+            Continuation(
+                preset="tuned",
+                alpha_rule="geometric",
+                alpha0=2 ** ((encoding.qubits - 1) / 2),  # a random state is short of the plateau
+                alpha_growth=1.15 if cut else 1.08,
+                threshold=0.9,
+                beta="adaptive",
+                eta=0.0,
+                convexity=1.0,
+                convex_stages=10 if cut else 20,
+                max_stages=30 if cut else 40,
+            ),
+            Optimization("lbfgs", iterations),
+            restarts,
+        )
 
 
 def _sparse(numbers: Floats) -> dict[int, float]:
-    (rows,) = numbers.nonzero()
-    return dict(zip(rows.tolist(), numbers[rows].tolist(), strict=True))
+    (places,) = numbers.nonzero()
+    return dict(zip(places.tolist(), numbers[places].tolist(), strict=True))
 
 
 def _overlaid(numbers: Floats, changes: dict[int, float]) -> Floats:

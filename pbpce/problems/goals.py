@@ -69,11 +69,3 @@ def pose_goal(subject: Subject, spec: ProblemSpec) -> Goal:
     if isinstance(subject, Graph) and (spec.parts or any(each is not None for each in of_moves)):
         return pose_partition(subject, spec)
     return pose(subject, spec)
-
-
-def levels(goal: Goal) -> int:
-    return goal.levels
-
-
-def problem_after(goal: Goal, earlier: Sequence[Bools] = ()) -> Problem:
-    return goal.problem_after(earlier)

@@ -57,6 +57,10 @@ class Loss(NamedTuple):
     holds: Floats
     """The stiffness that holds each variable, signed by its side; 0 leaves the variable free."""
 
+    def at(self, values: Floats) -> tuple[float, Floats]:
+        """The loss at correlators ``values``, and its gradient in them."""
+        return loss_and_gradient(self, values)
+
 
 @inlined
 def evaluate(loss: Loss, values: Floats, spins: Floats, slopes: Floats) -> float:

@@ -31,6 +31,8 @@ class Relaxation:
     problem: Problem
     normalized: bool
     """Whether to simplify the rows and bring the loss to order 1. The paper does neither."""
+    divisor: float = 1.0
+    """What the loss is divided by if it is not normalized."""
     _critical: dict[float, Floats] = field(default_factory=dict)
 
     def loss(
@@ -88,7 +90,7 @@ class Relaxation:
 
     @cached_property
     def scale(self) -> float:
-        return self._presolve.pull if self.normalized else 1.0
+        return self._presolve.pull if self.normalized else self.divisor
 
     @cached_property
     def least_betas(self) -> Floats:

@@ -5,6 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
+from pbpce.compatibility import upgrade
+
 _MOST_ITEMS = 6
 
 
@@ -31,8 +33,5 @@ class Valued(Record):
 
     @model_validator(mode="before")
     @classmethod
-    def _value_from_cut(cls, stored: Any) -> Any:
-        if not isinstance(stored, dict) or "value" in stored:
-            return stored
-        cuts = (name for name in cls.model_fields if name.endswith("cut") and name in stored)
-        return {name.replace("cut", "value"): stored[name] for name in cuts} | stored
+    def _values_from_cuts(cls, stored: Any) -> Any:
+        return upgrade.values_from_cuts(stored, cls.__pydantic_fields__)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from qiskit.quantum_info import SparsePauliOp
 
     from pbpce.circuits.layout import Layout
-    from pbpce.method.initial import Initial
+    from pbpce.method.plan import Initial
     from pbpce.programs.subjects import Subject
 
 WhichAnswer = Literal["refined", "circuit"]
@@ -33,7 +33,7 @@ class Course(NamedTuple):
     graph: "Subject"
     stages: Sequence[Stage]
     ansatz: "QuantumCircuit | None" = None
-    """The user's own."""
+    """The user's own, as it was given. The result's settings hold its text, if it has one."""
     options: Spec | None = None
     """What was asked for, with the seed filled in."""
     initial: "Initial | None" = None
@@ -72,7 +72,7 @@ class Result(Answer):
     )
     registers: int = Field(1, description="Separate circuits, which share no entanglement.")
     qubits: int = Field(description="All that carry variables: registers times their width.")
-    stages: int = Field(description="Stages run, over all starts.")
+    stages: int = Field(description="Stages run, over all restarts.")
     alpha: float
     stop_reason: StopReason
     seed: int
@@ -135,7 +135,7 @@ class Result(Answer):
         from pbpce.circuits.qiskit_circuit import bound_circuit
 
         layout = self._layout(register)
-        own = self.course().ansatz if layout.ansatz.pattern == "own" else None
+        own = self.course().ansatz if layout.ansatz.pattern == "own" and not layout.text else None
         return bound_circuit(layout, own)
 
     def observables(self, register: int | None = None) -> list["SparsePauliOp"]:

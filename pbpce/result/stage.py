@@ -1,27 +1,25 @@
 """One stage of the continuation, as users see it."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from pydantic import Field
 
 from pbpce.result.record import Valued
 from pbpce.result.usage import Usage
 
-if TYPE_CHECKING:
-    pass
-
+Source = Literal["estimator", "model", "no-circuit"]
 StopReason = Literal[
     "binarized", "fixed_alpha", "max_stages", "max_alpha", "max_seconds", "qpu_cap", "measured"
 ]
 
 
 class Stage(Valued):
-    """One α-stage of one start."""
+    """One α-stage of one restart."""
 
     level: int = Field(0, description="Which halving of a cut into k parts it belongs to.")
-    start: int = Field(description="Counts on through the levels.")
-    stage: int = Field(description="Counts from 0 in each start.")
-    source: Literal["estimator", "model"] = Field(
+    start: int = Field(description="The restart's number, which counts on through the levels.")
+    stage: int = Field(description="Counts from 0 in each restart.")
+    source: Source = Field(
         "estimator", description="What gave the values. The model's stages are listed on request."
     )
     alpha: float = Field(description="The α that this stage trained at.")
@@ -32,8 +30,13 @@ class Stage(Valued):
     value: float = Field(description="The objective at the plain signs.")
     cut: float | None = Field(description="The same as value for a graph; null for a program.")
     feasible: bool
-    stop_reason: StopReason | None = Field(None, description="Set on a start's last stage.")
+    parts: list[int] | None = Field(
+        None,
+        description="In a cut into k parts, each node's part after the halvings so far.",
+        exclude_if=lambda parts: parts is None,
+    )
+    stop_reason: StopReason | None = Field(None, description="Set on a restart's last stage.")
     seconds: float = 0
     usage: Usage = Usage()
-    provider_jobs: list[str] = Field([], description="IBM's job ids.")
-    provider_sessions: list[str] = Field([], description="IBM's session ids.")
+    provider_jobs: list[str] = Field([], description="The provider's job ids.")
+    provider_sessions: list[str] = Field([], description="The provider's session ids.")

@@ -1,10 +1,11 @@
 """What a job uses of its backend, and what that costs."""
 
 from datetime import datetime
-from typing import Any, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
+from pbpce.compatibility import upgrade
 from pbpce.result.record import Record
 from pbpce.spec import Mode, Training
 
@@ -58,11 +59,7 @@ class CircuitSize(Record):
         None, description="The date of the calibration by which the chains were chosen."
     )
 
-    @model_validator(mode="before")
-    @classmethod
-    def _one_chain(cls, stored: Any) -> Any:
-        known = isinstance(stored, dict) and "physical_qubits" in stored
-        return {"chains": [stored["physical_qubits"]]} | stored if known else stored
+    _upgrade = model_validator(mode="before")(upgrade.circuit_size)
 
 
 class Price(Usage):

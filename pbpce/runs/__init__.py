@@ -1,1 +1,1 @@
-"""The plan, the stage function, its schedules and optimizers, and the result."""
+"""What surrounds the loop: planning, prices, restarts, the readout and the result."""

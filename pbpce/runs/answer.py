@@ -10,16 +10,20 @@ import numpy as np
 from pbpce.classical.annealing import anneal
 from pbpce.classical.refinement import refine
 from pbpce.graphs.graph import Graph
-from pbpce.method.paper import binarization
-from pbpce.method.settings import Place
-from pbpce.method.state import State
+from pbpce.method.loop import binarization
+from pbpce.method.plan import Place, Plan
+from pbpce.method.state import Correction, State
 from pbpce.numerics.arrays import Bools
 from pbpce.problems.chance import random_value
 from pbpce.problems.goals import Choice, Goal
 from pbpce.problems.parts import Partition
 from pbpce.result import CircuitAnswer, CircuitSize, Reference, Result, StopReason, Usage
-from pbpce.runs.plan import Plan
-from pbpce.spec import Spec
+from pbpce.result.provenance import Provenance
+from pbpce.runs.control import Control
+from pbpce.runs.planning.bounds import notices_of
+from pbpce.runs.settings import settings_of
+from pbpce.runs.task import Task
+from pbpce.training.probes import Clock
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 """``map``, or a thread pool's."""
@@ -29,7 +33,7 @@ GRACE_SECONDS = 1.5
 REFERENCE_SHARE = 0.4
 """The share of their time that annealing may take."""
 MOST_REFINED_CUTS = 4
-"""A mesh gets more starts by default, for the circuit's sake. Refining those too gains nothing."""
+"""A mesh gets more restarts for the circuit's sake. Refining those too gains nothing."""
 
 _STOP_NOTICES = {
     "qpu_cap": "The job reached its cap on QPU seconds; this is the best answer measured by then.",
@@ -43,7 +47,7 @@ class Outcome(NamedTuple):
     earlier: Sequence[Bools]
     """The selections of all levels but the last."""
     candidates: Sequence[State]
-    """The answer of each start of the last level, with the circuit's best goal."""
+    """The answer of each restart of the last level, with the circuit's best first."""
     stages: int
     stop_reason: StopReason
     usage: Usage
@@ -51,14 +55,21 @@ class Outcome(NamedTuple):
 
 
 def assemble(
-    goal: Goal, spec: Spec, plan: Plan, outcome: Outcome, mapper: Mapper, seconds: float
+    task: Task,
+    plan: Plan,
+    outcome: Outcome,
+    run_control: Callable[[Clock], Control],
+    mapper: Mapper,
+    seconds: float,
 ) -> Result:
     """The searches share the ``seconds`` that are left of the time limit."""
-    best = outcome.candidates[0]
+    goal, spec, best = task.goal, task.spec, outcome.candidates[0]
+    clock = Clock(time.monotonic() + seconds)
     choices = [goal.choice_of([*outcome.earlier, each.selected]) for each in outcome.candidates]
     is_cut, values = isinstance(goal.subject, Graph), np.array(best.values)
     worth = MOST_REFINED_CUTS if is_cut and not spec.solver.restarts else None
     annealed, refined, hurried = _search(goal, plan, outcome, choices[:worth], mapper, seconds)
+    control = run_control(clock)
     choice = min([choices[0], *refined], key=goal.rank)
     answer = goal.decode(choice)
     reference = goal.value(annealed) if goal.feasible(annealed) else None
@@ -66,8 +77,10 @@ def assemble(
         goal.random_value() if isinstance(goal, Partition) else random_value(goal.problem_after())
     )
 
-    notices = [*goal.subject.notices, *goal.notices, *spec.backend.notices]
+    notices = [*goal.subject.notices, *notices_of(plan, task)]
+    notices += [control.notice] if control.notice else []
     notices += _notices(plan, outcome, feasible=answer.feasible, hurried=hurried)
+    device = outcome.transpiled.backend if task.provider.has_devices else None
     return Result(
         objective=goal.objective,
         refined=plan.refine,
@@ -78,7 +91,7 @@ def assemble(
             stage=best.stage,
             values=best.values,
             standard_errors=best.errors or [0.0] * len(values),
-            ideal_values=best.ideal or None,
+            ideal_values=best.memory.ideal if isinstance(best.memory, Correction) else None,
             **dict(goal.decode(choices[0])),
         ),
         reference=Reference(
@@ -86,10 +99,11 @@ def assemble(
             random_value=chance,
             annealing_cut=reference if is_cut else None,
             random_cut=chance if is_cut else None,
+            no_circuit_value=control.value,
             current_value=goal.current_value() if isinstance(goal, Partition) else None,
         ),
-        registers=plan.registers,
-        qubits=plan.registers * plan.qubits,
+        registers=plan.shape.circuits,
+        qubits=plan.shape.registers * plan.shape.qubits,
         stages=outcome.stages,
         alpha=best.alpha,
         stop_reason=outcome.stop_reason,
@@ -97,7 +111,8 @@ def assemble(
         usage=outcome.usage,
         transpiled=outcome.transpiled,
         theta=best.theta,
-        settings=plan.as_used(spec),
+        settings=settings_of(plan, spec),
+        provenance=Provenance.of(goal.subject, device, outcome.transpiled.calibrated_at),
         notices=notices,
         cost=goal.cost(choice),
         **dict(answer),

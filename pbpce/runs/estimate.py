@@ -3,89 +3,97 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from pbpce.errors import InvalidInputError
-from pbpce.limits import Limits
-from pbpce.problems.goals import Goal, problem_after
-from pbpce.providers.devices.prices import qpu_cap
-from pbpce.result import Alternative, Estimate, Price, Usage
-from pbpce.runs.billing import bill
-from pbpce.runs.plan import Plan
-from pbpce.runs.planning.planner import NOTHING, Givens, make_plan
-from pbpce.spec import BackendSpec, Mode, Spec, Training
+from pbpce.method.plan import Plan
+from pbpce.providers.interface import Cap
+from pbpce.result import Alternative, Estimate, Price
+from pbpce.runs.methods import TRAININGS
+from pbpce.runs.planning.bounds import notices_of
+from pbpce.runs.planning.economy import bill, usage_of
+from pbpce.runs.planning.planner import make_plan
+from pbpce.runs.task import Task, with_solver
+from pbpce.spec import Mode, Training
 
 
-def estimate(goal: Goal, spec: Spec, limits: Limits, givens: Givens = NOTHING) -> Estimate:
-    """The worst case supposes that every start runs to its last stage."""
-    plan, backend = make_plan(goal, spec, limits, givens), spec.backend
-    likely, worst = _prices(plan, backend, limits)
-    cap = qpu_cap(backend, limits) if backend.provider == "ibm" else None
-    notices = [*problem_after(goal).notices, *backend.notices]
-    if cap is not None and worst.qpu_seconds > cap:
-        notices.append(_cap_notice(plan, backend, likely, worst, cap))
-    if backend.provider == "fake":
+def estimate(task: Task) -> Estimate:
+    """The worst case supposes that every restart runs to its last stage."""
+    plan, provider, backend = make_plan(task), task.provider, task.spec.backend
+    likely, worst = _prices(plan, task)
+    cap, notices = provider.cap(backend, task.limits), notices_of(plan, task)
+    if cap and worst.qpu_seconds > cap.qpu_seconds:
+        notices.append(_cap_notice(plan, task, likely, worst, cap))
+    if worst.device_cost:
         notices.append("A fake device is free. The seconds and cost are those of the real one.")
     return Estimate(
         backend=backend.name,
-        registers=plan.registers,
-        qubits=plan.registers * plan.qubits,
-        chains=plan.chains,
-        layers=plan.layers,
-        parameters=plan.num_parameters,
+        registers=plan.shape.circuits,
+        qubits=plan.shape.registers * plan.shape.qubits,
+        chains=plan.sampling.chains,
+        layers=plan.shape.layers,
+        parameters=plan.shape.num_parameters,
         likely=likely,
         likely_cost=likely.cost,
-        alternatives=list(_alternatives(goal, spec, limits, givens, plan)),
-        price_per_minute=limits.price_per_minute,
-        max_qpu_seconds=cap,
+        alternatives=list(_alternatives(plan, task)),
+        price_per_minute=task.limits.price_per_minute,
+        max_qpu_seconds=cap.qpu_seconds if cap else None,
+        max_cost=cap.cost if cap else None,
+        paid=provider.paid,
+        mode=backend.mode if "mode" in provider.options else None,
         notices=notices,
-        **worst.model_dump(exclude={"resource_units"}),
+        **worst.model_dump(include={"estimator_jobs", "circuits", "shots", "qpu_seconds", "cost"}),
     )
 
 
-def _prices(plan: Plan, backend: BackendSpec, limits: Limits) -> tuple[Price, Price]:
+def _prices(plan: Plan, task: Task) -> tuple[Price, Price]:
     """The likely one, and the worst."""
 
-    def priced(usage: Usage) -> Price:
-        return Price(cost=usage.qpu_seconds * limits.price_per_minute / 60, **usage.model_dump())
+    def priced(*, likely: bool) -> Price:
+        usage = usage_of(plan, task, likely=likely)
+        waits = task.provider.waits(task.spec.backend, usage)
+        return Price(**dict(usage) | {"cost": usage.device_cost or usage.cost}, waits=waits)
 
-    return priced(plan.usage(backend, likely=True)), priced(plan.usage(backend, likely=False))
+    return priced(likely=True), priced(likely=False)
 
 
-def _alternatives(
-    goal: Goal, spec: Spec, limits: Limits, givens: Givens, plan: Plan
-) -> Iterator[Alternative]:
-    if spec.backend.provider == "aer":
+def _alternatives(plan: Plan, task: Task) -> Iterator[Alternative]:
+    if "mode" not in task.provider.options:
         return
-    plans: dict[Training, Plan] = {plan.training: plan}
-    if plan.training != "none" and not givens.own_circuit:
-        other: Training = "assisted" if plan.training == "estimator" else "estimator"
-        solver = spec.solver.model_copy(update={"training": other})
+    spec = task.spec
+    plans: dict[Training, Plan] = {spec.solver.training: plan}
+    if spec.solver.training != "none":
+        other: Training = "assisted" if spec.solver.training == "estimator" else "estimator"
         with suppress(InvalidInputError):  # too wide to model, or too large to train
-            plans[other] = make_plan(
-                goal, spec.model_copy(update={"solver": solver}), limits, givens
-            )
-    modes: tuple[Mode, ...] = (spec.backend.mode, "batch", "session")
+            plans[other] = make_plan(replace(task, spec=with_solver(spec, training=other)))
+    modes: tuple[Mode, ...] = (spec.backend.mode or "batch", "batch", "session")
     for training, each in plans.items():
         for mode in dict.fromkeys(modes):
-            if (training, mode) != (plan.training, spec.backend.mode):
-                likely, worst = _prices(
-                    each, spec.backend.model_copy(update={"mode": mode}), limits
-                )
+            if (training, mode) != (spec.solver.training, spec.backend.mode):
+                backend = spec.backend.model_copy(update={"mode": mode})
+                in_mode = replace(task, spec=spec.model_copy(update={"backend": backend}))
+                likely, worst = _prices(each, in_mode)
                 yield Alternative(
-                    training=training, mode=mode, likely_cost=likely.cost, cost=worst.cost
+                    training=training,
+                    mode=mode,
+                    likely_cost=likely.cost or 0,
+                    cost=worst.cost or 0,
+                    waits=likely.waits,
                 )
 
 
-def _cap_notice(plan: Plan, backend: BackendSpec, likely: Price, worst: Price, cap: float) -> str:
-    largest = max(plan.trainer.jobs(likely=False))
-    seconds = bill(Counter([largest]), plan, backend).qpu_seconds
-    if seconds > cap:
+def _cap_notice(plan: Plan, task: Task, likely: Price, worst: Price, cap: Cap) -> str:
+    largest = max(TRAININGS[plan.training].jobs(plan, likely=False))
+    seconds = bill(Counter([largest]), plan, task).qpu_seconds
+    if seconds > cap.qpu_seconds:
         return (
             f"One stage could need {seconds:,.0f} QPU seconds, so the job may reach its cap of "
-            f"{cap:,.0f} with no answer. Raise backend.max_qpu_seconds, or use fewer shots."
+            f"{cap.qpu_seconds:,.0f} with no answer. Raise backend.max_qpu_seconds, or use fewer "
+            "shots."
         )
-    needs, price = ("is likely to", likely) if likely.qpu_seconds > cap else ("could", worst)
+    over = likely.qpu_seconds > cap.qpu_seconds
+    needs, price = ("is likely to", likely) if over else ("could", worst)
     return (
         f"The job {needs} need {price.qpu_seconds:,.0f} QPU seconds, but stops at its cap of "
-        f"{cap:,.0f} (${cap * worst.cost / worst.qpu_seconds:,.0f}) with its best answer so far."
+        f"{cap.qpu_seconds:,.0f} (${cap.cost:,.0f}) with its best answer so far."
     )

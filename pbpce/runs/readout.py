@@ -6,7 +6,7 @@ import numpy as np
 
 from pbpce.errors import CapReachedError
 from pbpce.method.margins import clear
-from pbpce.method.settings import Settings
+from pbpce.method.plan import Plan
 from pbpce.method.state import State
 from pbpce.numerics.arrays import Floats
 from pbpce.providers.interface import Measurement
@@ -17,23 +17,23 @@ READOUT_ROUNDS = 2
 """The most jobs of the readout."""
 
 
-def readout_rounds(settings: Settings) -> int:
+def readout_rounds(plan: Plan) -> int:
     """Exact values need no second look, and nor do those that no training has picked."""
-    return READOUT_ROUNDS if settings.shots and settings.training != "none" else 0
+    return READOUT_ROUNDS if plan.sampling.shots and plan.training != "untrained" else 0
 
 
-def readout_jobs(settings: Settings, *, likely: bool) -> Counter[Job]:
-    rounds = min(readout_rounds(settings), 1) if likely else readout_rounds(settings)
-    return Counter({Job(1, _shots(settings)): rounds})
+def readout_jobs(plan: Plan, *, likely: bool) -> Counter[Job]:
+    rounds = min(readout_rounds(plan), 1) if likely else readout_rounds(plan)
+    return Counter({Job(1, _shots(plan)): rounds})
 
 
 def read_out(estimator: EstimatorProbe, state: State) -> State:
-    """The state with fresh values and standard errors, from more shots while any sign is in doubt.
+    """The state with fresh values and standard errors, from more shots while any sign is unclear.
 
     The stage that stopped a run was picked for looking good, so its own values are biased.
     """
     rounds: list[Measurement] = []
-    shots = _shots(estimator.settings)
+    shots = _shots(estimator.plan)
     while len(rounds) < READOUT_ROUNDS and not (rounds and clear(*_pooled(rounds))):
         try:
             rounds.append(estimator.measure(np.array([state.theta]), shots))
@@ -45,8 +45,8 @@ def read_out(estimator: EstimatorProbe, state: State) -> State:
     return state.model_copy(update={"values": values.tolist(), "errors": errors.tolist()})
 
 
-def _shots(settings: Settings) -> int | None:
-    return settings.shots and settings.shots * settings.repeats
+def _shots(plan: Plan) -> int | None:
+    return plan.sampling.shots and plan.sampling.shots * plan.repeats
 
 
 def _pooled(rounds: list[Measurement]) -> tuple[Floats, Floats]:

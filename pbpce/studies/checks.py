@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from pbpce.errors import InvalidInputError
 from pbpce.limits import Limits
-from pbpce.runs.planning.planner import with_seed
+from pbpce.runs.task import with_seed
 from pbpce.spec import Spec
 from pbpce.studies.design import Combination, Design, blame, control_of
 

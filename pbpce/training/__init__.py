@@ -1,1 +1,1 @@
-"""How a stage finds its θ, and what that asks of the backend. Only the workbench needs Numba."""
+"""How a stage finds θ: on a model of the circuit, on the Estimator, or with no circuit."""

@@ -1,26 +1,34 @@
-"""What the plan, the stage function and the estimate ask of a training."""
+"""What all trainings have in common.
 
+Before a run, the planner asks the class what it changes in a plan and what jobs it will send. The
+API does so too, so no training imports compiled code: it is handed its model, if it uses one.
+"""
+
+from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from math import sqrt
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
-from pbpce.circuits.encoding import Encoding
-from pbpce.method.interface import Continuation, Controls
-from pbpce.method.settings import Settings
+import numpy as np
+
+from pbpce.method.loop import Step
+from pbpce.method.margins import ample_shots
+from pbpce.method.plan import Place, Plan
+from pbpce.method.schedule import Schedule, StageLoss
 from pbpce.method.state import State
-from pbpce.providers.interface import Measurement
+from pbpce.numerics.arrays import Floats
 from pbpce.result import StopReason
+from pbpce.result.stage import Source
+from pbpce.spec import SolverSpec
+from pbpce.training.probes import Clock, EstimatorProbe
 
 if TYPE_CHECKING:
-    from pbpce.problems.loss import Loss
-    from pbpce.training.workbench import Workbench
+    from pbpce.providers.interface import Measurement
 
 ROOM_TO_STEP = 1.8
 """Parameters a variable for tuned training on the Estimator, whose few steps need more room."""
 PAID_STAGES = 30
-"""The default's bound where every stage of the paper's continuation costs shots."""
+"""The default's bound where every stage of the paper's schedule costs shots."""
 
 
 class Job(NamedTuple):
@@ -33,56 +41,84 @@ class Job(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Step:
-    """One stage's training."""
+class Training(ABC):
+    """One restart's training. It keeps no progress: each step follows from the checkpoint."""
 
-    loss: "Loss"
-    """What was minimized."""
-    measurement: Measurement
-    """Its first row is the stage's θ, with its values."""
-    following: Controls | None = None
-    """The next stage's controls, unless they follow from those values."""
-    formed: bool = False
-    """See ``Reading.formed``."""
-    doubt: float = sqrt(2)
-    """How far, in standard errors, the readout may differ: by its noise, and by this stage's."""
-    stop: StopReason | None = None
-    """Why the start must end here, whatever it has measured."""
-    carried: Mapping[str, Any] = field(default_factory=dict)
-    """The training's own fields of the next checkpoint."""
+    schedule: Schedule
+    clock: Clock
+
+    @classmethod
+    @abstractmethod
+    def adjusted(cls, preset: Plan, solver: SolverSpec) -> Plan:
+        """The preset's plan, with the defaults in which this training departs from it."""
+
+    @classmethod
+    def with_shots(cls, plan: Plan) -> Plan:
+        """The plan with the shots that it needs, given its chains and their signal."""
+        shots = ample_shots(plan.shape.encoding.size, plan.chains_a_register)
+        return plan.with_sampling(shots=shots)
+
+    @classmethod
+    def jobs(cls, plan: Plan, *, likely: bool) -> Counter[Job]:
+        """What one restart sends to the Estimator: typically, or at the very most."""
+        return Counter({Job(1, plan.sampling.shots): stages(plan, likely=likely)})
+
+    @classmethod
+    @abstractmethod
+    def memory(cls, plan: Plan) -> int:
+        """About the most bytes that one restart holds."""
+
+    @abstractmethod
+    def train(self, loss: StageLoss, checkpoint: State) -> Step:
+        """Lower the loss from the checkpoint's θ, and measure."""
+
+    @property
+    def plan(self) -> Plan:
+        return self.schedule.plan
+
+    @property
+    def source(self) -> Source:
+        return "estimator"
+
+    def begin(self, restart: int) -> State:
+        """A restart before its first stage."""
+        plan, controls = self.plan, self.schedule.first(restart)
+        given = plan.initial and plan.initial.theta
+        return State(
+            level=restart // plan.restarts,
+            start=restart,
+            stage=-1,
+            alpha=controls.alpha,
+            theta=given or self._first_theta(plan.random(Place.ANGLES, restart)).tolist(),
+            values=[],
+            loss=0,
+            binarization=0,
+            value=0,
+            cut=None,
+            feasible=False,
+            controls=controls,
+        )
+
+    def interruption(self) -> StopReason | None:
+        return "max_seconds" if self.clock.overdue else None
+
+    def _first_theta(self, rng: np.random.Generator) -> Floats:
+        return rng.uniform(0, 2 * np.pi, self.plan.shape.num_parameters)
 
 
 @dataclass(frozen=True)
-class Trainer(Protocol):
-    """Keeps no progress: each answer follows from the arguments."""
+class OnEstimator(Training):
+    """A training whose stages the Estimator measures."""
 
-    settings: Settings
-
-    screens: ClassVar[bool] = False
-    """Whether only the best start reaches the Estimator."""
-
-    @staticmethod
-    def adjust(
-        preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
-    ) -> dict[str, Any]:
-        """Where this training departs from the ``preset``'s defaults, given what was ``asked``."""
-
-    def fit(self) -> dict[str, Any]:
-        """Under shot noise, the defaults that follow from the chains and their signal."""
-
-    def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
-        """A start before its first stage."""
-
-    def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
-        """Train from ``state``, and measure."""
-
-    def jobs(self, *, likely: bool) -> Counter[Job]:
-        """What one start sends to the Estimator: typically, or at the very most."""
-
-    def memory(self) -> int:
-        """About the most bytes that one start holds."""
+    estimator: EstimatorProbe
 
 
-def stages(settings: Settings, *, likely: bool) -> int:
+def step_of(measured: "Measurement") -> Step:
+    """The step that ends at a measurement's first set of angles."""
+    return Step(measured.thetas[0], measured.values[0], measured.errors[0])
+
+
+def stages(plan: Plan, *, likely: bool) -> int:
     """How many stages a whole continuation takes: typically, or at the very most."""
-    return min(2 * settings.convex_stages, settings.max_stages) if likely else settings.max_stages
+    most = plan.continuation.max_stages
+    return min(2 * plan.continuation.convex_stages, most) if likely else most

@@ -1,7 +1,7 @@
 """L-BFGS on the compiled model, compiled together with it.
 
 A value and gradient of a narrow circuit costs less than one turn of SciPy's Python loop, and that
-loop would hold the GIL against the other starts.
+loop would hold the GIL against the other restarts.
 """
 
 import time
@@ -36,7 +36,8 @@ class Memory(NamedTuple):
 class Scratch(NamedTuple):
     values: Floats
     spins: Floats
-    slopes: Floats
+    by_value: Floats
+    """The gradient of the loss in ⟨Π⟩."""
     trial: Floats
     direction: Floats
     gradient: Floats
@@ -75,9 +76,9 @@ def _descend(
     memory: Memory,
     scratch: Scratch,
 ) -> None:
-    _, _, slopes, trial, direction, gradient, next_gradient = scratch
+    _, _, by_value, trial, direction, gradient, next_gradient = scratch
     value = _loss_at(space, loss, theta, shrinkage, offsets, scratch)
-    backward(space, slopes, gradient)
+    backward(space, by_value, gradient)
     reach = FIRST_STEP / (loss.alpha * sqrt(_dot(gradient, gradient)) + 1e-300)
     count = 0
 
@@ -97,7 +98,7 @@ def _descend(
         else:
             return
 
-        backward(space, slopes, next_gradient)
+        backward(space, by_value, next_gradient)
         curvature = length * (_dot(next_gradient, direction) - slope)
         if curvature > 0:
             slot = count % MEMORY
@@ -120,14 +121,14 @@ def _descend(
 def _loss_at(
     space: Space, loss: Loss, theta: Floats, shrinkage: float, offsets: Floats, scratch: Scratch
 ) -> float:
-    """The loss at ``theta``. Leaves its slopes in the model's own ⟨Π⟩, ready for ``backward``."""
-    values, slopes = scratch.values, scratch.slopes
+    """The loss at ``theta``. Leaves its gradient in the model's own ⟨Π⟩, ready for ``backward``."""
+    values, by_value = scratch.values, scratch.by_value
     forward(space, theta, values)
     for i in range(len(values)):
         values[i] = shrinkage * values[i] + offsets[i]
-    value = evaluate(loss, values, scratch.spins, slopes)
+    value = evaluate(loss, values, scratch.spins, by_value)
     for i in range(len(values)):
-        slopes[i] *= shrinkage
+        by_value[i] *= shrinkage
     return value
 
 

@@ -1,78 +1,93 @@
-"""Training on the Estimator alone, by an optimizer that asks it for each value or gradient.
-
-The circuit is never modelled.
-"""
+"""Training on the Estimator alone, by an optimizer that asks it for each value or gradient."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pbpce.circuits.ansatz import layers_for
-from pbpce.circuits.encoding import Encoding
 from pbpce.errors import CapReachedError
-from pbpce.method.interface import Continuation
+from pbpce.method.loop import Step
 from pbpce.method.margins import ample_shots
-from pbpce.method.settings import Place
+from pbpce.method.plan import Optimization, Place, Plan
+from pbpce.method.schedule import StageLoss
 from pbpce.method.state import State
-from pbpce.training.interface import PAID_STAGES, ROOM_TO_STEP, Job, Step, Trainer, stages
-from pbpce.training.optimizers import OPTIMIZERS
+from pbpce.spec import SolverSpec
+from pbpce.training.interface import PAID_STAGES, ROOM_TO_STEP, Job, OnEstimator, stages, step_of
+from pbpce.training.optimizers import optimizer_for
 from pbpce.training.probes import shifted_bytes
-from pbpce.training.stage import first_state, loss_after
-
-if TYPE_CHECKING:
-    from pbpce.training.workbench import Workbench
 
 ITERATIONS = {"trust-region": 1, "spsa": 20, "nelder-mead": 300, "cobyla": 300}
 """In a stage, for the optimizers that the presets' own figures do not suit."""
 
 
 @dataclass(frozen=True)
-class Measured(Trainer):
-    @staticmethod
-    def adjust(
-        preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
-    ) -> dict[str, Any]:
-        changes = {"restarts": 1, "optimizer": preset["optimizer"]}
-        if asked["preset"] == "tuned":
-            changes |= {"optimizer": "trust-region", "convex_stages": 7, "max_stages": 20}
-            changes["layers"] = layers_for(encoding, ROOM_TO_STEP)
-        elif preset["shots"]:
-            changes["max_stages"] = min(preset["max_stages"], PAID_STAGES)
-        optimizer = asked.get("optimizer", changes["optimizer"])
-        iterations = ITERATIONS.get(optimizer, preset["max_iterations"])
-        if optimizer == "trust-region" and asked.get("alpha_rule") == "fixed":
-            iterations *= preset["convex_stages"]  # its one stage has the work of all
-        return changes | {"max_iterations": iterations}
+class Measured(OnEstimator):
+    @classmethod
+    def adjusted(cls, preset: Plan, solver: SolverSpec) -> Plan:
+        shape, continuation = preset.shape, preset.continuation
+        optimizer = solver.optimizer or preset.optimization.optimizer
+        if continuation.preset == "tuned":
+            optimizer = solver.optimizer or "trust-region"
+            shape = replace(shape, layers=layers_for(shape.encoding, ROOM_TO_STEP))
+            continuation = replace(continuation, convex_stages=7, max_stages=20)
+        elif preset.sampling.shots:
+            continuation = replace(continuation, max_stages=PAID_STAGES)
+        usual = preset.optimization.max_iterations
+        iterations = ITERATIONS.get(optimizer, usual) if isinstance(optimizer, str) else usual
+        optimization = Optimization(optimizer, iterations)
+        return replace(
+            preset, shape=shape, continuation=continuation, optimization=optimization, restarts=1
+        )
 
-    def fit(self) -> dict[str, Any]:
-        return {"shots": ample_shots(self.settings.encoding.size)}
+    @classmethod
+    def with_shots(cls, plan: Plan) -> Plan:
+        """Chains share out a batch, so each set of angles needs all its shots on one."""
+        shots = ample_shots(plan.shape.encoding.size)
+        return plan.with_sampling(shots=shots)
 
-    def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
-        return first_state(continuation, start)
+    @classmethod
+    def jobs(cls, plan: Plan, *, likely: bool) -> Counter[Job]:
+        batches = optimizer_for(plan.optimization).batches(plan.shape.angles)
+        batches[1] += 1
+        count = stages(plan, likely=likely)
+        return Counter({Job(sets, plan.sampling.shots): count * n for sets, n in batches.items()})
 
-    def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
-        loss = loss_after(continuation, state)
-        settings, estimator = self.settings, bench.paid
-        minimize, theta = OPTIMIZERS[settings.optimizer].minimize, np.array(state.theta)
-        rng = settings.random(Place.TRAINING, state.start, state.stage + 1)
+    @classmethod
+    def memory(cls, plan: Plan) -> int:
+        shape, optimizer = plan.shape, optimizer_for(plan.optimization)
+        shifts = 2 * shape.angles + 1 in optimizer.batches(shape.angles)
+        return max(optimizer.memory(shape), shifted_bytes(shape) if shifts else 0)
+
+    def train(self, loss: StageLoss, checkpoint: State) -> Step:
+        optimizer, estimator = optimizer_for(self.plan.optimization), self.estimator
+        rng = self.plan.random(Place.TRAINING, checkpoint.start, checkpoint.stage + 1)
+        theta = np.array(checkpoint.theta)
         try:
-            theta = minimize(estimator, bench.objective(loss), theta, settings.max_iterations, rng)
-            return Step(loss, estimator.measure(theta[None]))
+            theta = optimizer.minimize(estimator, self.clock.timed(loss), theta, rng)
+            return step_of(estimator.measure(theta[None]))
         except CapReachedError:
             if estimator.latest is None:
                 raise
-            return Step(loss, estimator.latest, stop="qpu_cap")  # what was paid for still counts
+            return replace(step_of(estimator.latest), stop="qpu_cap")  # what was paid for counts
 
-    def jobs(self, *, likely: bool) -> Counter[Job]:
-        settings, count = self.settings, stages(self.settings, likely=likely)
-        batches = OPTIMIZERS[settings.optimizer].batches(settings.angles, settings.max_iterations)
-        batches[1] += 1
-        return Counter({Job(sets, settings.shots): count * n for sets, n in batches.items()})
 
-    def memory(self) -> int:
-        settings, optimizer = self.settings, OPTIMIZERS[self.settings.optimizer]
-        shifts = 2 * settings.angles + 1 in optimizer.batches(settings.angles, 1)
-        return max(optimizer.memory(settings), shifted_bytes(settings) if shifts else 0)
+@dataclass(frozen=True)
+class Untrained(OnEstimator):
+    """No training: an earlier run's circuit is measured once, as it is."""
+
+    @classmethod
+    def adjusted(cls, preset: Plan, solver: SolverSpec) -> Plan:
+        return replace(preset.with_continuation(max_stages=1), restarts=1)
+
+    @classmethod
+    def jobs(cls, plan: Plan, *, likely: bool) -> Counter[Job]:
+        return Counter([Job(1, plan.sampling.shots)])
+
+    @classmethod
+    def memory(cls, plan: Plan) -> int:
+        return 0
+
+    def train(self, loss: StageLoss, checkpoint: State) -> Step:
+        measured = self.estimator.measure(np.array([checkpoint.theta]))
+        return replace(step_of(measured), stop="measured")

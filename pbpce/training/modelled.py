@@ -1,66 +1,108 @@
-"""Training on the model: every stage of every start is measured, as exact values are free."""
+"""Training on a classical model: of the circuit, or of no circuit at all."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pbpce.circuits.encoding import Encoding
-from pbpce.method.interface import Continuation
-from pbpce.method.settings import Place, Settings
-from pbpce.method.state import State
+from pbpce.method.loop import Step
+from pbpce.method.plan import Optimization, Place, Plan
+from pbpce.method.schedule import StageLoss
+from pbpce.method.state import Correction, State
 from pbpce.numerics.arrays import Floats
-from pbpce.training.interface import Job, Step, Trainer, stages
-from pbpce.training.optimizers import OPTIMIZERS
-from pbpce.training.stage import first_state, loss_after
+from pbpce.result.stage import Source
+from pbpce.spec import SolverSpec
+from pbpce.training.interface import Job, OnEstimator, Training, step_of
+from pbpce.training.optimizers import optimizer_for
 
 if TYPE_CHECKING:
-    from pbpce.problems.loss import Loss
-    from pbpce.training.workbench import ModelProbe, Workbench
+    from pbpce.training.model import ModelProbe, Models
 
 ITERATIONS = {"trust-region": 10, "spsa": 200, "nelder-mead": 300, "cobyla": 300}
 """In a stage, for the optimizers that the presets' own figures do not suit."""
+SINGLE_PRECISION_ALPHA = 1e4
+"""Single precision does for L-BFGS until α magnifies its rounding."""
+FREE_SPREAD = 0.7
+"""The standard deviation of α times a free number at first, as of α⟨Π⟩ in a random state."""
 
 
 @dataclass(frozen=True)
-class Modelled(Trainer):
-    @staticmethod
-    def adjust(
-        preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
-    ) -> dict[str, Any]:
-        optimizer = asked.get("optimizer", preset["optimizer"])
-        return {"max_iterations": ITERATIONS.get(optimizer, preset["max_iterations"])}
+class OnModel(Training):
+    """The model trains θ and gives the values too. This is how restarts are screened."""
 
-    def fit(self) -> dict[str, Any]:
-        return {}
+    models: "Models"
 
-    def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
-        return first_state(continuation, start)
+    @classmethod
+    def adjusted(cls, preset: Plan, solver: SolverSpec) -> Plan:
+        optimizer = solver.optimizer or preset.optimization.optimizer
+        usual = preset.optimization.max_iterations
+        iterations = ITERATIONS.get(optimizer, usual) if isinstance(optimizer, str) else usual
+        return replace(preset, optimization=Optimization(optimizer, iterations))
 
-    def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
-        loss = loss_after(continuation, state)
-        model, theta = train_on_model(self.settings, bench, loss, state)
-        return Step(loss, (bench.estimator or model).measure(theta[None]))
+    @classmethod
+    def memory(cls, plan: Plan) -> int:
+        return optimizer_for(plan.optimization).memory(plan.shape)
 
-    def jobs(self, *, likely: bool) -> Counter[Job]:
-        return Counter({Job(1, self.settings.shots): stages(self.settings, likely=likely)})
+    @property
+    def source(self) -> Source:
+        return "model"
 
-    def memory(self) -> int:
-        return OPTIMIZERS[self.settings.optimizer].memory(self.settings)
+    def train(self, loss: StageLoss, checkpoint: State) -> Step:
+        model, theta = self._minimize(loss, checkpoint, self.plan.optimization)
+        values = model.ideal(theta)
+        return Step(theta, values, np.zeros(len(values)))
+
+    def _minimize(
+        self, loss: StageLoss, checkpoint: State, optimization: Optimization
+    ) -> tuple["ModelProbe", Floats]:
+        """The model, as the checkpoint corrects it, and the θ that minimizes the loss on it."""
+        theta, memory = np.array(checkpoint.theta), checkpoint.memory
+        compiled = optimization.optimizer == "lbfgs" and not loss.own and self.models.compiled
+        model = self.models.probe(
+            self.clock,
+            memory if isinstance(memory, Correction) else None,
+            single=compiled and checkpoint.controls.alpha < SINGLE_PRECISION_ALPHA,
+        )
+        if compiled:
+            return model, model.descend(loss.terms, theta, optimization.max_iterations)
+        rng = self.plan.random(Place.TRAINING, checkpoint.start, checkpoint.stage + 1)
+        return model, optimizer_for(optimization).minimize(
+            model, self.clock.timed(loss), theta, rng
+        )
 
 
-def train_on_model(
-    settings: Settings, bench: "Workbench", loss: "Loss", state: State
-) -> tuple["ModelProbe", Floats]:
-    """The model, as ``state`` corrects it, and the θ that minimizes ``loss`` on it."""
-    theta, iterations = np.array(state.theta), settings.max_iterations
-    compiled = settings.optimizer == "lbfgs"
-    # Single precision does for L-BFGS until α magnifies its rounding.
-    model = bench.model(state.correction, single=compiled and state.controls.alpha < 1e4)
-    if compiled:
-        return model, model.descend(loss, theta, iterations)
-    rng = settings.random(Place.TRAINING, state.start, state.stage + 1)
-    minimize = OPTIMIZERS[settings.optimizer].minimize
-    return model, minimize(model, bench.objective(loss), theta, iterations, rng)
+@dataclass(frozen=True)
+class Modelled(OnModel, OnEstimator):
+    """The model trains θ, and the Estimator measures every stage, since exact values are free."""
+
+    @property
+    def source(self) -> Source:
+        return "estimator"
+
+    def train(self, loss: StageLoss, checkpoint: State) -> Step:
+        _, theta = self._minimize(loss, checkpoint, self.plan.optimization)
+        return step_of(self.estimator.measure(theta[None]))
+
+
+@dataclass(frozen=True)
+class NoCircuit(OnModel):
+    """The control: the same loss and schedule, with a free number in place of each ⟨Π⟩."""
+
+    @classmethod
+    def adjusted(cls, preset: Plan, solver: SolverSpec) -> Plan:
+        """There is a parameter for every variable, which is too many for the paper's SLSQP."""
+        free = preset.with_shape(qubits=0, order=0, layers=0, pattern="none", own_angles=1)
+        return super().adjusted(free.with_optimization(optimizer="lbfgs"), solver)
+
+    @classmethod
+    def jobs(cls, plan: Plan, *, likely: bool) -> Counter[Job]:
+        return Counter()
+
+    @property
+    def source(self) -> Source:
+        return "no-circuit"
+
+    def _first_theta(self, rng: np.random.Generator) -> Floats:
+        plan = self.plan
+        return rng.normal(0, FREE_SPREAD / plan.continuation.alpha0, plan.shape.nodes)

@@ -1,136 +1,178 @@
-"""The optimizers that work on any probe: SciPy's, SPSA, and a trust region."""
+"""The optimizers that work on any probe: SciPy's, a user's own, SPSA, and a trust region."""
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import count
-from typing import Protocol
+from dataclasses import dataclass, field
+from math import inf
 
 import numpy as np
 import scipy  # loads scipy.optimize only once it is used
 from numpy.random import Generator
 
-from pbpce.errors import OutOfTimeError
-from pbpce.method.settings import Settings
+from pbpce.errors import OutOfTimeError, PbpceError
+from pbpce.method import own
+from pbpce.method.plan import Optimization, Shape
 from pbpce.numerics.arrays import Floats
 from pbpce.training.probes import Objective, Probe, Tangent, shifted, shifted_bytes
 
 SPSA_DIRECTIONS = 4
 """Random directions in each batch."""
 EVALUATIONS = 3
-"""How many loss values SciPy's methods may ask for, an iteration."""
+"""How many loss values a minimizer may ask for in an iteration, where they cost shots."""
+LINE_SEARCH = 21
+"""The most that any of SciPy's methods asks for in an iteration, left to itself."""
 RADIUS = 0.45
 """The length of step over which the correlators stay nearly linear in θ."""
 TANGENT_ITERATIONS = 60
 
 
-class _OutOfEvaluationsError(Exception):
-    """SciPy's methods count differently, and an estimate of cost needs one firm bound."""
+@dataclass(frozen=True)
+class Optimizer(ABC):
+    settings: Optimization
 
-
-class Optimizer(Protocol):
-    def minimize(
-        self, probe: Probe, loss: Objective, theta: Floats, iterations: int, rng: Generator
-    ) -> Floats:
+    @abstractmethod
+    def minimize(self, probe: Probe, loss: Objective, theta: Floats, rng: Generator) -> Floats:
         """A better θ: the one reached so far, if the probe or the loss runs out of time."""
 
-    def batches(self, parameters: int, iterations: int) -> Counter[int]:
+    @abstractmethod
+    def batches(self, parameters: int) -> Counter[int]:
         """How often ``minimize`` may ask for a batch of each number of parameter sets."""
 
-    def memory(self, settings: Settings) -> int:
+    @abstractmethod
+    def memory(self, shape: Shape) -> int:
         """About the most bytes that it holds, besides the probe's."""
 
 
+def optimizer_for(settings: Optimization) -> Optimizer:
+    match settings.optimizer:
+        case "spsa":
+            return Spsa(settings)
+        case "trust-region":
+            return TrustRegion(settings)
+        case "lbfgs":
+            return Minimizer(settings, "L-BFGS-B")
+        case "slsqp":
+            return Minimizer(settings, "SLSQP", matrices=9)
+        case "nelder-mead":
+            return Minimizer(settings, "Nelder-Mead", gradients=False, matrices=3)
+        case "cobyla":
+            return Minimizer(settings, "COBYLA", gradients=False, matrices=6)
+    return Minimizer(settings)
+
+
 @dataclass(frozen=True)
-class SciPy:
-    method: str
-    gradients: bool
-    matrices: int
+class Minimizer(Optimizer):
+    """A method of SciPy's, or a user's function of the same form."""
+
+    method: str | None = None
+    gradients: bool = True
+    matrices: int = 0
     """How many square matrices, as wide as θ is long, the method keeps."""
 
-    def minimize(
-        self, probe: Probe, loss: Objective, theta: Floats, iterations: int, rng: Generator
-    ) -> Floats:
-        """The best point that the method evaluates."""
-        best, least, last = theta, np.inf, np.empty(0)
-        slopes, values, gradients = np.empty(0), count(), count()
-
-        def value(point: Floats) -> float:
-            nonlocal best, least, last, slopes
-            if next(values) >= EVALUATIONS * iterations or not np.isfinite(point).all():
-                raise _OutOfEvaluationsError
-            result, slopes = loss(probe.values(point[None])[0])
-            last = point.copy()
-            if result < least:
-                best, least = last, result
-            return result
-
-        def gradient(point: Floats) -> Floats:
-            if next(gradients) > iterations:
-                raise _OutOfEvaluationsError
-            if not np.array_equal(point, last):
-                value(point)
-            return probe.gradient(point, slopes)
-
+    def minimize(self, probe: Probe, loss: Objective, theta: Floats, rng: Generator) -> Floats:
+        """What the user's function returns, or else the best point that was evaluated."""
+        function, iterations = self.settings.optimizer, self.settings.max_iterations
+        calls = _Calls(probe, loss, self.settings, theta)
         # COBYLA counts evaluations as iterations, and needs a simplex's worth before it can start.
         simplex = max(EVALUATIONS * iterations, len(theta) + 2)
         options = {"maxiter": simplex if self.method == "COBYLA" else iterations}
         with suppress(_OutOfEvaluationsError, OutOfTimeError):
-            jacobian = gradient if self.gradients else None
-            scipy.optimize.minimize(value, theta, method=self.method, jac=jacobian, options=options)
-        return best
+            if callable(function):
+                return own.minimum(function, calls.value, calls.gradient, theta)
+            jac = calls.gradient if self.gradients else None
+            scipy.optimize.minimize(
+                calls.value, theta, method=self.method, jac=jac, options=options
+            )
+        return calls.best
 
-    def batches(self, parameters: int, iterations: int) -> Counter[int]:
-        shifted = Counter({2 * parameters + 1: iterations + 1 if self.gradients else 0})
-        return Counter({1: EVALUATIONS * iterations}) + shifted
+    def batches(self, parameters: int) -> Counter[int]:
+        iterations = self.settings.max_iterations
+        values = self.settings.max_evaluations or LINE_SEARCH * iterations
+        gradients = iterations + 1 if self.gradients else 0
+        return Counter({1: values}) + Counter({2 * parameters + 1: gradients})
 
-    def memory(self, settings: Settings) -> int:
-        return 8 * self.matrices * settings.num_parameters**2
+    def memory(self, shape: Shape) -> int:
+        return 8 * self.matrices * shape.num_parameters**2
 
 
-class Spsa:
+class _OutOfEvaluationsError(PbpceError):
+    """Minimizers count in different ways, and an estimate of cost needs one firm bound."""
+
+
+@dataclass
+class _Calls:
+    """The loss as a function of θ, which counts its calls and remembers the best point."""
+
+    probe: Probe
+    loss: Objective
+    settings: Optimization
+    best: Floats
+    least: float = inf
+    values: int = 0
+    gradients: int = 0
+    last: Floats = field(default_factory=lambda: np.empty(0))
+    by_value: Floats = field(default_factory=lambda: np.empty(0))
+    """The gradient of the loss in ⟨Π⟩, at ``last``."""
+
+    def value(self, point: Floats) -> float:
+        self.values += 1
+        if self.values > (self.settings.max_evaluations or inf) or not np.isfinite(point).all():
+            raise _OutOfEvaluationsError
+        value, self.by_value = self.loss(self.probe.values(point[None])[0])
+        self.last = point.copy()
+        if value < self.least:
+            self.best, self.least = self.last, value
+        return value
+
+    def gradient(self, point: Floats) -> Floats:
+        self.gradients += 1
+        if self.settings.max_evaluations and self.gradients > self.settings.max_iterations + 1:
+            raise _OutOfEvaluationsError
+        if not np.array_equal(point, self.last):
+            self.value(point)
+        return self.probe.gradient(point, self.by_value)
+
+
+class Spsa(Optimizer):
     """Simultaneous perturbation of the correlators, with steps of a set length and momentum."""
 
-    def minimize(
-        self, probe: Probe, loss: Objective, theta: Floats, iterations: int, rng: Generator
-    ) -> Floats:
-        reach = 1 / np.sqrt(len(theta))
+    def minimize(self, probe: Probe, loss: Objective, theta: Floats, rng: Generator) -> Floats:
+        reach, iterations = 1 / np.sqrt(len(theta)), self.settings.max_iterations
         velocity = np.zeros_like(theta)
         for iteration in range(iterations):
             directions = rng.choice([-reach, reach], (SPSA_DIRECTIONS, len(theta)))
             try:
                 values = probe.values(theta + 0.7 * np.vstack([directions, -directions]))
-                _, slopes = loss(values.mean(axis=0))
+                _, by_value = loss(values.mean(axis=0))
             except OutOfTimeError:
                 break
             ahead, behind = np.split(values, 2)
-            gradient = (((ahead - behind) * slopes).sum(axis=1)[:, None] * directions).sum(axis=0)
+            gradient = (((ahead - behind) * by_value).sum(axis=1)[:, None] * directions).sum(axis=0)
             velocity = 0.7 * velocity - 0.3 * gradient / (np.sqrt((gradient**2).sum()) or 1)
             theta = theta + 0.5 * (1 - iteration / iterations) ** 0.5 * velocity
         return theta
 
-    def batches(self, parameters: int, iterations: int) -> Counter[int]:
-        return Counter({2 * SPSA_DIRECTIONS: iterations})
+    def batches(self, parameters: int) -> Counter[int]:
+        return Counter({2 * SPSA_DIRECTIONS: self.settings.max_iterations})
 
-    def memory(self, settings: Settings) -> int:
-        return 64 * SPSA_DIRECTIONS * settings.num_parameters
+    def memory(self, shape: Shape) -> int:
+        return 64 * SPSA_DIRECTIONS * shape.num_parameters
 
 
-class TrustRegion:
-    def minimize(
-        self, probe: Probe, loss: Objective, theta: Floats, iterations: int, rng: Generator
-    ) -> Floats:
+class TrustRegion(Optimizer):
+    def minimize(self, probe: Probe, loss: Objective, theta: Floats, rng: Generator) -> Floats:
         with suppress(OutOfTimeError):
-            for _ in range(iterations):
-                tangent = Tangent.of(probe.values(shifted(theta, probe.settings)), probe.settings)
+            for _ in range(self.settings.max_iterations):
+                tangent = Tangent.of(probe.values(shifted(theta, probe.shape)), probe.shape)
                 theta = theta + trust_region_step(tangent, loss, RADIUS).ravel()
         return theta
 
-    def batches(self, parameters: int, iterations: int) -> Counter[int]:
-        return Counter({2 * parameters + 1: iterations})
+    def batches(self, parameters: int) -> Counter[int]:
+        return Counter({2 * parameters + 1: self.settings.max_iterations})
 
-    def memory(self, settings: Settings) -> int:
-        return shifted_bytes(settings)
+    def memory(self, shape: Shape) -> int:
+        return shifted_bytes(shape)
 
 
 def trust_region_step(tangent: Tangent, loss: Objective, radius: float) -> Floats:
@@ -148,21 +190,11 @@ def trust_region_step(tangent: Tangent, loss: Objective, radius: float) -> Float
 
     def objective(free: Floats) -> tuple[float, Floats]:
         steps, stretch = within(free)
-        value, slopes = loss(tangent.after(steps))
-        gradient = tangent.pull_back(slopes)
+        value, by_value = loss(tangent.after(steps))
+        gradient = tangent.pull_back(by_value)
         outward = (steps * gradient).sum(axis=1, keepdims=True) / radius**2
         return value, ((gradient - steps * outward) / stretch).ravel()
 
     start, options = np.zeros(shape).ravel(), {"maxiter": TANGENT_ITERATIONS}
     best = scipy.optimize.minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
     return within(best.x)[0]
-
-
-OPTIMIZERS: dict[str, Optimizer] = {
-    "lbfgs": SciPy("L-BFGS-B", gradients=True, matrices=0),
-    "slsqp": SciPy("SLSQP", gradients=True, matrices=9),
-    "nelder-mead": SciPy("Nelder-Mead", gradients=False, matrices=3),
-    "cobyla": SciPy("COBYLA", gradients=False, matrices=6),
-    "spsa": Spsa(),
-    "trust-region": TrustRegion(),
-}

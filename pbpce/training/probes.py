@@ -1,5 +1,6 @@
 """Where an optimizer's correlators come from: any probe, and the Estimator as one."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from math import inf, sin
@@ -8,19 +9,46 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from pbpce.circuits.registers import Registers
-from pbpce.method.settings import Settings
+from pbpce.errors import OutOfTimeError
+from pbpce.method.plan import Plan, Shape
 from pbpce.numerics.arrays import Floats
 from pbpce.providers.interface import Backend, Measurement, Request, Transpiled
 from pbpce.result import Usage
-from pbpce.training.spreading import pooling, spread
+from pbpce.training.spreading import Assignment
+
+NOTHING = Usage()
 
 Objective = Callable[[Floats], tuple[float, Floats]]
-"""From the correlators to the loss, and its slope in each."""
+"""From the correlators to the loss, and its gradient in them."""
+
+
+@dataclass
+class Clock:
+    """When the stage in hand must end with what it has, as a ``time.monotonic()``."""
+
+    deadline: float = inf
+
+    @property
+    def overdue(self) -> bool:
+        return time.monotonic() > self.deadline
+
+    def check(self) -> None:
+        if self.overdue:
+            raise OutOfTimeError("the time limit passed in the middle of a stage")
+
+    def timed(self, loss: Objective) -> Objective:
+        """The loss, which past the deadline raises ``OutOfTimeError``."""
+
+        def timed_loss(values: Floats) -> tuple[float, Floats]:
+            self.check()
+            return loss(values)
+
+        return timed_loss
 
 
 class Probe(Protocol):
     @property
-    def settings(self) -> Settings: ...
+    def shape(self) -> Shape: ...
 
     def values(self, thetas: Floats) -> Floats:
         """⟨Π⟩ for each row of ``thetas``."""
@@ -29,15 +57,15 @@ class Probe(Protocol):
         """The gradient of Σ weights·⟨Π⟩."""
 
 
-def shifted(theta: Floats, settings: Settings) -> Floats:
+def shifted(theta: Floats, shape: Shape) -> Floats:
     """θ, then each angle moved ahead, then back. One set moves that angle in every register."""
-    shifts = np.tile(settings.shift * np.eye(settings.angles), settings.registers)
+    shifts = np.tile(shape.shift * np.eye(shape.angles), shape.registers)
     return np.vstack([theta, theta + shifts, theta - shifts])
 
 
-def shifted_bytes(settings: Settings) -> int:
+def shifted_bytes(shape: Shape) -> int:
     """The memory of a batch of ``shifted`` angles and its values, with the copies made of them."""
-    return 32 * (2 * settings.angles + 1) * (settings.num_parameters + 2 * settings.nodes)
+    return 32 * (2 * shape.angles + 1) * (shape.num_parameters + 2 * shape.nodes)
 
 
 class Tangent(NamedTuple):
@@ -49,13 +77,13 @@ class Tangent(NamedTuple):
     """∂⟨Π⟩/∂θ, by register, angle and string."""
 
     @classmethod
-    def of(cls, values: Floats, settings: Settings) -> "Tangent":
+    def of(cls, values: Floats, shape: Shape) -> "Tangent":
         """By the parameter-shift rule, from the ``values`` at ``shifted`` angles.
 
         The rule holds for the correlators and not for the loss, which takes the chain rule.
         """
-        registers, (ahead, behind) = settings.sharing, np.split(values[1:], 2)
-        jacobians = registers.to_grid((ahead - behind) / (2 * sin(settings.shift))).swapaxes(0, 1)
+        registers, (ahead, behind) = shape.sharing, np.split(values[1:], 2)
+        jacobians = registers.to_grid((ahead - behind) / (2 * sin(shape.shift))).swapaxes(0, 1)
         return cls(registers, values[0], np.ascontiguousarray(jacobians))
 
     def after(self, steps: Floats) -> Floats:
@@ -68,36 +96,66 @@ class Tangent(NamedTuple):
 
 
 @dataclass
-class EstimatorProbe:
-    """The Estimator jobs of one stage, or of the final readout, and their bill.
+class Bill:
+    """The Estimator jobs of one stage, or of the final readout."""
 
-    Jobs are keyed and seeded by their place in the run, so a stage that is run again after a crash
-    asks for the very same ones.
-    """
+    place: tuple[int, ...] = ()
+    """Jobs are keyed and seeded by their place in the run, so a stage that is run again after a
+    crash or a wait asks for the very same ones."""
+    requests: int = 0
+    usage: Usage = NOTHING
+    provider_jobs: list[str] = field(default_factory=list)
+    provider_sessions: list[str] = field(default_factory=list)
+    waited: float = 0
+    """Seconds in the provider's queue, which count toward no limit."""
+
+    def add(self, measurement: Measurement) -> None:
+        self.usage = self.usage + measurement.usage if self.requests else measurement.usage
+        self.requests += 1
+        self.provider_jobs += measurement.provider_jobs
+        sessions = [*self.provider_sessions, *measurement.provider_sessions]
+        self.provider_sessions = list(dict.fromkeys(sessions))
+        self.waited += measurement.waited
+
+
+@dataclass
+class EstimatorProbe:
+    """The Estimator, as one restart uses it."""
 
     backend: Backend
     transpiled: Transpiled
-    settings: Settings
-    place: tuple[int, ...]
-    deadline: float = inf
+    plan: Plan
+    bad_chains: frozenset[int] = frozenset()
+    """Those that have gone bad since the job began. Their work goes to the others."""
+    clock: Clock = field(default_factory=Clock)
     """When a simulator should give up a batch. A single set is always measured."""
-    usage: Usage = field(default_factory=Usage)
-    provider_jobs: list[str] = field(default_factory=list)
-    provider_sessions: list[str] = field(default_factory=list)
-    calls: int = 0
+    bill: Bill = field(default_factory=Bill)
     latest: Measurement | None = None
 
+    @property
+    def shape(self) -> Shape:
+        return self.plan.shape
+
+    def move_to(self, *place: int) -> None:
+        """Begin the jobs of another place in the run, on a new bill."""
+        self.bill, self.latest = Bill(place), None
+
     def measure(self, thetas: Floats, shots: int | None = None, repeats: int = 1) -> Measurement:
-        """One job, with the rows of ``thetas`` laid over the chains as ``spread`` says."""
-        settings, registers = self.settings, self.settings.sharing
-        job = len(thetas), registers.count, settings.chains, repeats
-        tasks, (mean, variance) = spread(*job), pooling(*job)
-        angles = thetas.reshape(len(thetas) * registers.count, -1).copy()
-        sent = angles[tasks].reshape(len(tasks), -1)
-        alone = len(thetas) == 1
-        chip = self._run(sent, shots or settings.shots, inf if alone else self.deadline)
+        """One job, with the rows of ``thetas`` laid over the chains by an ``Assignment``."""
+        registers, sampling = self.shape.sharing, self.plan.sampling
+        shots, deadline = shots or sampling.shots, inf if len(thetas) == 1 else self.clock.deadline
+        if (len(thetas), registers.count, sampling.chains, repeats) == (1, 1, 1, 1):
+            self.latest = self._run(thetas, shots, deadline)  # nothing to spread or to pool
+            return self.latest
+        job = Assignment(len(thetas), registers.count, sampling.chains, repeats, self.bad_chains)
+        angles, tasks = thetas.reshape(len(thetas) * registers.count, -1).copy(), job.tasks
+        chip = self._run(angles[tasks].reshape(len(tasks), -1), shots, deadline)
+        self.bad_chains |= chip.bad_chains
+        if job.lost_to(self.bad_chains):
+            return self.measure(thetas, shots, repeats)
 
         angles[tasks] = chip.thetas.reshape(*tasks.shape, -1)  # those that were paid for count
+        mean, variance = job.pooling(self.bad_chains)
         values = mean @ chip.values.reshape(tasks.size, -1)
         errors = np.sqrt(variance @ chip.errors.reshape(tasks.size, -1) ** 2)
         grid = (len(thetas), registers.count, -1)
@@ -113,17 +171,14 @@ class EstimatorProbe:
         return self.measure(thetas).values
 
     def gradient(self, theta: Floats, weights: Floats) -> Floats:
-        tangent = Tangent.of(self.values(shifted(theta, self.settings)), self.settings)
+        tangent = Tangent.of(self.values(shifted(theta, self.shape)), self.shape)
         return tangent.pull_back(weights).ravel()
 
     def _run(self, rows: Floats, shots: int | None, deadline: float) -> Measurement:
-        place = (*self.place, self.calls)
-        seed = int(self.settings.random(*place).integers(2**31)) if shots else 0
+        place = (*self.bill.place, self.bill.requests)
+        seed = int(self.plan.random(*place).integers(2**31)) if shots else 0
         request = Request(".".join(map(str, place)), rows, shots, seed, deadline)
-        measurement = self.backend.measure(self.transpiled, self.settings.encoding, request)
-        self.calls += 1
-        self.usage += measurement.usage
-        self.provider_jobs += measurement.provider_jobs
-        sessions = [*self.provider_sessions, *measurement.provider_sessions]
-        self.provider_sessions = list(dict.fromkeys(sessions))
+        measurement = self.backend.measure(self.transpiled, self.shape.encoding, request)
+        self.bill.add(measurement)
+        self.clock.deadline += measurement.waited
         return measurement

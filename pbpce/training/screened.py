@@ -1,43 +1,32 @@
-"""Training on the model for a device: every start is screened there, and only the best is paid for.
-
-Going through the continuation again on a device would pay for what the model already found. So
-where the settings allow, the best start keeps its θ and its signs, and what is left for the device
-is to confirm them and to correct for its own errors.
-"""
+"""Assisted training with shots: every restart runs on the model, and only the best is measured."""
 
 import time
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import ceil
-from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from pbpce.circuits.encoding import Encoding
-from pbpce.method.interface import Continuation
+from pbpce.method.loop import Step, progressive_binarization
 from pbpce.method.margins import (
     FEWEST_SHOTS,
     LEAST_SHRINKAGE,
     alpha_cap,
-    ample_shots,
     shots_to_clear,
     widest_margin,
 )
-from pbpce.method.settings import Settings
+from pbpce.method.plan import Optimization, Plan, Sampling
+from pbpce.method.schedule import StageLoss
 from pbpce.method.state import Correction, State
 from pbpce.numerics.arrays import Floats
 from pbpce.result import Stage
-from pbpce.training.interface import PAID_STAGES, Job, Step, Trainer, stages
-from pbpce.training.modelled import Modelled, train_on_model
-from pbpce.training.stage import advance, answer_among, first_state, loss_after
-
-if TYPE_CHECKING:
-    from pbpce.problems.loss import Loss
-    from pbpce.training.workbench import Workbench
+from pbpce.spec import SolverSpec
+from pbpce.training.interface import PAID_STAGES, Job, step_of
+from pbpce.training.modelled import Modelled, OnModel
+from pbpce.training.probes import Clock
 
 LATE_MODEL_STAGES = 20
-"""The most that follow the convex ones."""
+"""The most stages on the model after the convex ones."""
 DEVICE_STAGES = 3
 WIDENING_ITERATIONS = 300
 CORRECTING_ITERATIONS = 4
@@ -52,123 +41,130 @@ SCREENING_SHARE = 0.7
 
 
 @dataclass(frozen=True)
-class Screened(Trainer):
-    screens: ClassVar[bool] = True
+class Screened(Modelled):
+    """The best restart runs again from its first angles, and the device measures every stage."""
 
-    @staticmethod
-    def adjust(
-        preset: Mapping[str, Any], asked: Mapping[str, Any], encoding: Encoding
-    ) -> dict[str, Any]:
-        widens = preset["alpha_rule"] == "geometric" == asked.get("alpha_rule", "geometric")
-        stages = DEVICE_STAGES if widens else min(preset["max_stages"], PAID_STAGES)
-        return Modelled.adjust(preset, asked, encoding) | {"widens": widens, "max_stages": stages}
+    @classmethod
+    def adjusted(cls, preset: Plan, solver: SolverSpec) -> Plan:
+        stages = min(preset.continuation.max_stages, PAID_STAGES)
+        return super().adjusted(preset, solver).with_continuation(max_stages=stages)
 
-    def fit(self) -> dict[str, Any]:
-        settings, strings = self.settings, self.settings.encoding.size
-        if not settings.widens:
-            return {"shots": ample_shots(strings, settings.homes)}
-        weakest = settings.signal * min(REACHED * widest_margin(strings), FRUSTRATED)
-        shots = max(ceil(shots_to_clear(settings.nodes, weakest) / settings.homes), FEWEST_SHOTS)
-        # The readout stands alone, where a stage has the model's word for its signs.
-        return {"shots": shots, "centre_shots": 2 * shots * settings.homes}
+    def begin(self, restart: int) -> State:
+        """The state from which the best restart goes to the Estimator. Spends no shots."""
+        return self._screen(restart, self.plan.continuation.max_stages)[0]
 
-    def begin(self, continuation: Continuation, bench: "Workbench", start: int) -> State:
-        """The state from which the best start goes to the Estimator. Spends no shots."""
-        settings, problem, now = self.settings, continuation.relaxation.problem, time.monotonic()
-        most = (
-            settings.convex_stages + LATE_MODEL_STAGES if settings.widens else settings.max_stages
+    def train(self, loss: StageLoss, checkpoint: State) -> Step:
+        return self._corrected_step(loss, checkpoint, self.plan.optimization)
+
+    def _corrected_step(
+        self, loss: StageLoss, checkpoint: State, optimization: Optimization
+    ) -> Step:
+        model, theta = self._minimize(loss, checkpoint, optimization)
+        step = step_of(self.estimator.measure(theta[None]))
+        screening = checkpoint.screening if checkpoint.stage < 0 else []
+        return replace(
+            step,
+            stop="max_seconds" if any(s.stop_reason == "max_seconds" for s in screening) else None,
+            memory=calibrate(_correction(checkpoint), model.ideal(step.theta), step),
+            screening=screening,
         )
-        exact = settings.model_copy(update={"shots": None, "max_stages": most})
-        on_model = replace(continuation, settings=exact)
-        deadline = now + SCREENING_SHARE * (bench.deadline - now)
-        unplugged, courses = replace(bench, estimator=None, deadline=deadline), []
-        for each in range(start, start + settings.restarts):
-            courses.append(_run_on_model(on_model, unplugged, each))
-            if unplugged.overdue:
+
+    def _screen(self, first: int, max_stages: int) -> tuple[State, State]:
+        """The best restart before its first stage on the device, and its answer on the model."""
+        plan, problem, now = self.plan, self.schedule.relaxation.problem, time.monotonic()
+        exact = replace(plan.with_continuation(max_stages=max_stages), sampling=Sampling())
+        clock = Clock(now + SCREENING_SHARE * (self.clock.deadline - now))
+        training, courses = OnModel(replace(self.schedule, plan=exact), clock, self.models), []
+        for restart in range(first, first + plan.restarts):
+            courses.append(_run_on_model(training, restart))
+            if clock.overdue:
                 break
         best, course = min(courses, key=lambda course: problem.rank(course[0].selected))
-        state = first_state(continuation, best.start).model_copy(update={"screening": course})
-        return self._widened(continuation, bench, state, best) if settings.widens else state
+        return super().begin(best.start).model_copy(update={"screening": course}), best
 
-    def step(self, continuation: Continuation, bench: "Workbench", state: State) -> Step:
-        loss = self._holding(bench, loss_after(continuation, state), state.correction)
-        model, theta = train_on_model(self._for_stage_after(state), bench, loss, state)
-        measured = bench.paid.measure(theta[None])
-        ideal = model.ideal(measured.thetas[0])
-        correction = calibrate(state.correction, ideal, measured.values[0], measured.errors[0])
-        confirmed = np.array_equal(np.sign(measured.values[0]), state.correction.sides)
-        screening = state.screening if state.stage < 0 else []
-        return Step(
-            loss,
-            measured,
-            formed=self.settings.widens,
-            doubt=Step.doubt / 2 if confirmed else Step.doubt,
-            stop="max_seconds" if any(s.stop_reason == "max_seconds" for s in screening) else None,
-            carried={"correction": correction, "ideal": ideal.tolist(), "screening": screening},
-        )
 
-    def jobs(self, *, likely: bool) -> Counter[Job]:
-        settings = self.settings
-        count = 1 if likely and settings.widens else stages(settings, likely=likely)
-        return Counter({Job(1, settings.shots): count})
+@dataclass(frozen=True)
+class Confirmed(Screened):
+    """The best restart keeps its θ and its signs, and the device confirms them.
 
-    def memory(self) -> int:
-        return Modelled(self.settings).memory()
+    Going through the continuation again on a device would pay for what the model already found.
+    What is left is to widen the margins, and to correct for the device's own errors.
+    """
 
-    def _for_stage_after(self, state: State) -> Settings:
-        settings = self.settings
-        if not (settings.widens and state.correction.offsets and settings.optimizer == "lbfgs"):
-            return settings
-        iterations = min(settings.max_iterations, CORRECTING_ITERATIONS)
-        return settings.model_copy(update={"max_iterations": iterations})
+    @classmethod
+    def adjusted(cls, preset: Plan, solver: SolverSpec) -> Plan:
+        return super().adjusted(preset, solver).with_continuation(max_stages=DEVICE_STAGES)
 
-    def _widened(
-        self, continuation: Continuation, bench: "Workbench", state: State, best: State
-    ) -> State:
-        """``state``, at angles that keep the signs of ``best`` by the widest margin."""
-        settings = self.settings
-        alpha = SATURATION / (settings.signal * widest_margin(settings.encoding.size))
-        alpha = min(alpha, alpha_cap(settings.pooled_shots or 1))
+    @classmethod
+    def with_shots(cls, plan: Plan) -> Plan:
+        margin, chains = widest_margin(plan.shape.encoding.size), plan.chains_a_register
+        weakest = plan.sampling.signal * min(REACHED * margin, FRUSTRATED)
+        shots = max(ceil(shots_to_clear(plan.shape.nodes, weakest) / chains), FEWEST_SHOTS)
+        # The readout stands alone, where a stage has the model's word for its signs.
+        return plan.with_sampling(shots=shots, centre_shots=2 * shots * chains)
+
+    @classmethod
+    def jobs(cls, plan: Plan, *, likely: bool) -> Counter[Job]:
+        return Counter({Job(1, plan.sampling.shots): 1 if likely else plan.continuation.max_stages})
+
+    def begin(self, restart: int) -> State:
+        """The best restart, at angles that keep its signs by the widest margin."""
+        plan, signal = self.plan, self.plan.sampling.signal
+        state, best = self._screen(restart, plan.continuation.convex_stages + LATE_MODEL_STAGES)
+        alpha = SATURATION / (signal * widest_margin(plan.shape.encoding.size))
+        alpha = min(alpha, alpha_cap(plan.pooled_shots or 1))
         controls = state.controls.model_copy(update={"alpha": alpha, "convexity": None})
-        sides = np.where(best.selected, -1.0, 1.0).tolist()
-        correction = Correction(shrinkage=settings.signal, sides=sides)
-        changes = {"theta": best.theta, "controls": controls, "correction": correction}
-        state = state.model_copy(update=changes)
-        loss = self._holding(bench, continuation.loss(controls, 0), correction)
-        thorough = settings.model_copy(update={"max_iterations": WIDENING_ITERATIONS})
-        _, theta = train_on_model(thorough, bench, loss, state)
-        return state.model_copy(update={"theta": theta.tolist()})
+        memory = Correction(shrinkage=signal, sides=np.where(best.selected, -1.0, 1.0).tolist())
+        state = state.model_copy(
+            update={"theta": best.theta, "controls": controls, "memory": memory}
+        )
+        loss = self.schedule.holding(
+            self.schedule.loss(controls, 0), np.array(memory.sides), signal
+        )
+        thorough = replace(plan.optimization, max_iterations=WIDENING_ITERATIONS)
+        return state.model_copy(update={"theta": self._minimize(loss, state, thorough)[1].tolist()})
 
-    def _holding(self, bench: "Workbench", loss: "Loss", correction: Correction) -> "Loss":
-        if not correction.sides:
-            return loss
-        margin = correction.shrinkage * widest_margin(self.settings.encoding.size)
-        return bench.relaxation.hold(loss, np.array(correction.sides), margin)
+    def train(self, loss: StageLoss, checkpoint: State) -> Step:
+        correction, optimization = _correction(checkpoint), self.plan.optimization
+        if correction.offsets and optimization.optimizer == "lbfgs":
+            iterations = min(optimization.max_iterations, CORRECTING_ITERATIONS)
+            optimization = replace(optimization, max_iterations=iterations)
+        held = self.schedule.holding(loss, np.array(correction.sides), correction.shrinkage)
+        step = self._corrected_step(held, checkpoint, optimization)
+        confirmed = np.array_equal(np.sign(step.values), correction.sides)
+        noise_factor = step.noise_factor / 2 if confirmed else step.noise_factor
+        return replace(step, loss=held, formed=True, noise_factor=noise_factor)
 
 
-def calibrate(correction: Correction, ideal: Floats, values: Floats, errors: Floats) -> Correction:
-    """Fit measured ``values`` as shrinkage·``ideal`` + offsets.
+def calibrate(correction: Correction, ideal: Floats, measured: Step) -> Correction:
+    """Fit the measured values as shrinkage·``ideal`` + offsets.
 
     Depolarizing errors shrink all strings alike, and coherent errors shift each one. Only the
-    share of the surprise that shot noise cannot explain goes into the offsets.
+    share of the residual that shot noise cannot explain goes into the offsets.
     """
+    values, errors = measured.values, measured.errors
     shrinkage = max(float((ideal * values).sum() / ((ideal**2).sum() or 1)), LEAST_SHRINKAGE)
     offsets = np.array(correction.offsets or 0.0)
-    surprise = values - shrinkage * ideal - offsets
-    real = max(1 - (errors**2).mean() / ((surprise**2).mean() or 1), 0)
-    offsets = offsets + real * surprise
-    return correction.model_copy(update={"shrinkage": shrinkage, "offsets": offsets.tolist()})
+    residual = values - shrinkage * ideal - offsets
+    real = max(1 - (errors**2).mean() / ((residual**2).mean() or 1), 0)
+    offsets = offsets + real * residual
+    return Correction(
+        shrinkage=shrinkage, offsets=offsets.tolist(), sides=correction.sides, ideal=ideal.tolist()
+    )
 
 
-def _run_on_model(
-    continuation: Continuation, bench: "Workbench", start: int
-) -> tuple[State, list[Stage]]:
-    """A start's answer, and all its stages as they are shown: rounded, and without θ."""
-    trainer, state = Modelled(continuation.settings), first_state(continuation, start)
-    states, course = [], []
-    while state.stop_reason is None:
-        state = advance(continuation, trainer, bench, state)
+def _correction(checkpoint: State) -> Correction:
+    memory = checkpoint.memory
+    return memory if isinstance(memory, Correction) else Correction(shrinkage=1)
+
+
+def _run_on_model(training: OnModel, restart: int) -> tuple[State, list[Stage]]:
+    """A restart's answer, and all its stages as they are shown: rounded, and without θ."""
+    schedule, states, course, began = training.schedule, [], [], time.monotonic()
+    problem = schedule.relaxation.problem
+    for state in progressive_binarization(problem, schedule, training, training.begin(restart)):
         states.append(state)
-        shown = {"source": "model", "theta": [], "values": np.round(state.values, 4).tolist()}
+        seconds, began = time.monotonic() - began, time.monotonic()
+        shown = {"theta": [], "values": np.round(state.values, 4).tolist(), "seconds": seconds}
         course.append(Stage(**dict(state) | shown))
-    return answer_among(continuation, states), course
+    return schedule.answer_among(states), course

@@ -1,17 +1,49 @@
 """Which chain runs which register's angles, in which execution of the chip.
 
-Chains differ, so a register's own values always come from the same ones, its homes, and training
-corrects for their errors. Both sets of a pair run on one chain, whose errors then cancel in their
-difference. That is a home too, as far as the homes have room.
+Chains differ, so a register's own values always come from the same ones, its home chains, and
+training corrects for their errors. The two shifts of an angle run on one chain, whose errors then
+cancel in their difference. That chain is a home too, as far as the homes have room.
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from pbpce.numerics.arrays import Floats, Ints
 from pbpce.numerics.sparse import quickest
+
+
+class Assignment(NamedTuple):
+    """The work of one job, shared among the chains that are not ``idle``."""
+
+    sets: int
+    registers: int
+    chains: int
+    repeats: int
+    idle: frozenset[int] = frozenset()
+
+    @property
+    def tasks(self) -> Ints:
+        """As ``spread`` gives them. An idle chain is sent a copy of the first one's angles."""
+        used = [chain for chain in range(self.chains) if chain not in self.idle]
+        tasks = spread(self.sets, self.registers, len(used), self.repeats)
+        return tasks[:, [used.index(c) if c in used else 0 for c in range(self.chains)]]
+
+    def lost_to(self, bad: frozenset[int]) -> bool:
+        """Whether values that are needed ran only on ``bad`` chains.
+
+        The centre is needed. A gradient can do with a few poor entries.
+        """
+        if bad == self.idle:
+            return False
+        needed = self.registers * (1 if self.sets % 2 else self.sets)
+        return not np.isin(range(needed), np.delete(self.tasks, list(bad), axis=1)).all()
+
+    def pooling(self, bad: frozenset[int]) -> list[csr_array | Floats]:
+        """From what each place of ``tasks`` measured to each task's mean, and to its variance."""
+        return _pooling(self, bad)
 
 
 def homes(registers: int, chains: int) -> list[range]:
@@ -56,10 +88,13 @@ def spread(sets: int, registers: int, chains: int, repeats: int) -> Ints:
 
 
 @lru_cache(maxsize=8)
-def pooling(sets: int, registers: int, chains: int, repeats: int) -> list[csr_array | Floats]:
-    """From what each place of ``spread`` measured to each task's mean, and to its variance."""
-    tasks = spread(sets, registers, chains, repeats).ravel()
-    mean = csr_array((1 / np.bincount(tasks)[tasks], (tasks, np.arange(len(tasks)))))
+def _pooling(job: Assignment, bad: frozenset[int]) -> list[csr_array | Floats]:
+    """A bad chain counts only for the tasks that ran nowhere else."""
+    tasks = job.tasks.ravel()
+    good = ~np.isin(np.arange(len(tasks)) % job.chains, list(bad))
+    counted = good | (np.bincount(tasks, good) == 0)[tasks]
+    shares = counted / np.bincount(tasks, counted)[tasks]
+    mean = csr_array((shares, (tasks, np.arange(len(tasks)))))
     return [quickest(mean), quickest(mean.power(2))]
 
 

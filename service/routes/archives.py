@@ -6,7 +6,7 @@ from fastapi.concurrency import run_in_threadpool
 from pbpce.archives.container import Member, pack
 from pbpce.archives.members import ArchivedRun, job_members, stored_input, study_members
 from pbpce.jobs import Job
-from pbpce.runs.plan import Plan
+from pbpce.method.plan import Plan
 from pbpce.store.jobs import queries
 from pbpce.store.people.keys import Caller
 from pbpce.store.sql.database import Database
@@ -52,6 +52,6 @@ async def _input(db: Database, caller: Caller, job_id: str) -> Member:
 def _run(db: Database, caller: Caller, job_id: str) -> ArchivedRun:
     result, job = queries.result(db, caller, job_id), queries.job(db, caller, job_id)
     # The plan holds what was taken from the initial job, which may have been deleted since.
-    initial = Plan.model_validate_json(queries.plan(db, caller, job_id)).initial
+    initial = Plan.from_json(queries.plan(db, caller, job_id)).initial
     stages = queries.stages(db, caller, job_id, model=True).items
     return ArchivedRun(job.spec, initial, stages, result)

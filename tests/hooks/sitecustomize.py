@@ -24,28 +24,30 @@ def fit_probes(folder):
         with (folder / f"{seed}.trace").open("a") as file:
             file.write(f"{line}\n")
 
-    prepare, next_stage = run.prepare, run.Run.next_stage
+    prepare, stages = run.prepare, run.Run.stages
 
     @wraps(prepare)
-    def traced_prepare(problem, spec, *rest):
-        prepared = prepare(problem, spec, *rest)
-        trace(spec.solver.seed, "transpiled")
+    def traced_prepare(task, backend):
+        prepared = prepare(task, backend)
+        trace(task.spec.solver.seed, "transpiled")
         return prepared
 
-    @wraps(next_stage)
-    def traced_next_stage(self, history, *rest):
-        seed = self.plan.seed
-        while (folder / f"{seed}.hold-{len(history)}").exists():
-            time.sleep(0.01)
-        if (folder / f"{seed}.crash").exists():
-            os.kill(os.getpid(), signal.SIGKILL)
-        if (folder / f"{seed}.raise").exists():
-            raise ZeroDivisionError("planted by a test")
-        if (state := next_stage(self, history, *rest)) is not None:
-            trace(seed, f"stage {len(history) + 1}")
-        return state
+    @wraps(stages)
+    def traced_stages(self):
+        seed, history, following = self.plan.seed, self.history.states, stages(self)
+        while True:
+            while (folder / f"{seed}.hold-{len(history)}").exists():
+                time.sleep(0.01)
+            if (folder / f"{seed}.crash").exists():
+                os.kill(os.getpid(), signal.SIGKILL)
+            if (folder / f"{seed}.raise").exists():
+                raise ZeroDivisionError("planted by a test")
+            if (state := next(following, None)) is None:
+                return
+            trace(seed, f"stage {len(history)}")
+            yield state
 
-    run.prepare, run.Run.next_stage = traced_prepare, traced_next_stage
+    run.prepare, run.Run.stages = traced_prepare, traced_stages
 
 
 def end_with_the_test(test_pid):

@@ -8,13 +8,12 @@ import pytest
 
 from pbpce.graphs.storage import from_bytes
 from pbpce.limits import Limits
+from pbpce.method.plan import Plan
 from pbpce.method.state import State
-from pbpce.problems.posing import pose
-from pbpce.providers.backends import open_backend
 from pbpce.providers.devices.storage import from_qpy
 from pbpce.providers.interface import MemoryJournal
-from pbpce.runs.plan import Plan
 from pbpce.runs.run import Run
+from pbpce.runs.task import Task
 from pbpce.store.jobs import queries
 from pbpce.store.people.keys import ANYONE
 from pbpce.store.queue import workers
@@ -40,20 +39,22 @@ def test_a_half_finished_job_is_finished(db, mode):
     lease = Lease(db, job.id)
     assert lease.claim(1, "successor")
     work = lease.load()
+    task = Task.of(from_bytes(work.graph), work.spec, Limits())
     run = Run(
-        pose(from_bytes(work.graph), work.spec.problem),
-        Plan.model_validate_json(work.prepared.plan),
+        task,
+        Plan.from_json(work.prepared.plan),
         from_qpy(work.prepared.qpy, work.prepared.size),
-        open_backend(work.spec.backend, Limits(), MemoryJournal()),
+        task.provider.open(work.spec.backend, task.limits, MemoryJournal()),
+        map(State.model_validate_json, work.states),
     )
-    history = [State.model_validate_json(state) for state in work.states]
-    while state := run.next_stage(history):
-        history.append(state)
+    history = run.history.states
+    for state in run.stages():
         lease.commit([Checkpoint.of(state, len(history), 0.5)])
-    lease.succeed(run.conclude(history, work.spec))
+    lease.succeed(run.conclude())
 
     result = queries.result(db, ANYONE, job.id)
     first, second, *_ = queries.stages(db, ANYONE, job.id).items
     assert (result.feasible, result.value, len(result.selected)) == (True, result.cut, 4)
     assert (first.value, second.stage, second.alpha) == (first.cut, 1, history[0].controls.alpha)
-    assert bool(history[0].correction.sides) == (mode.startswith("tuned as") and "ex" not in mode)
+    sides = getattr(history[0].memory, "sides", [])
+    assert bool(sides) == (mode.startswith("tuned as") and "ex" not in mode)

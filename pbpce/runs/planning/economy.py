@@ -1,14 +1,22 @@
-"""Choosing chains, shots and registers by what they cost."""
+"""What a plan uses of its provider, and the choice of chains, shots and registers by that."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import fmean
 
-from pbpce.limits import Limits
 from pbpce.method.margins import LEAST_SHRINKAGE
+from pbpce.method.plan import Plan, Shape
 from pbpce.providers.devices.calibration import Calibration
-from pbpce.runs.plan import Plan
+from pbpce.providers.devices.chains import Chain, Load, best_chain, good_chains
+from pbpce.providers.provider import Workload
+from pbpce.result import Usage
+from pbpce.runs.methods import TRAININGS
 from pbpce.runs.planning.bounds import within_limits
-from pbpce.spec import BackendSpec, Spec
+from pbpce.runs.readout import readout_jobs
+from pbpce.runs.task import Task
+from pbpce.training.interface import Job
+from pbpce.training.spreading import rows_needed
 
 CHAINS_PAY = 1.03
 """Further chains are worse ones, so they must save this factor."""
@@ -19,47 +27,70 @@ EXACT_IN_ONE = 100
 EXACT_WIDTH = 5
 
 
-def fitted(draft: Plan, spec: Spec, limits: Limits, device: Calibration | None) -> Plan:
+def usage_of(plan: Plan, task: Task, *, likely: bool) -> Usage:
+    """What the whole run asks of the provider: typically, or at the very most."""
+    training = bill(TRAININGS[plan.training].jobs(plan, likely=likely), plan, task)
+    readout = bill(readout_jobs(plan, likely=likely), plan, task)
+    return training * (plan.measured_restarts * plan.levels) + readout
+
+
+def bill(jobs: Counter[Job], plan: Plan, task: Task) -> Usage:
+    shape, chains, total = plan.shape, plan.sampling.chains, Usage()
+    bases = min(len(shape.bases), shape.encoding.size)
+    for job, times in jobs.items():
+        rows = rows_needed(job.sets, shape.registers, chains, job.repeats)
+        workload = Workload(rows, bases, job.shots or 0, chains * shape.angles)
+        total += task.provider.usage(task.spec.backend, task.limits, workload) * times
+    return total
+
+
+def chains_on(device: Calibration, shape: Shape, most: int | None) -> tuple[Chain, ...]:
+    """Up to that many of the device's good chains for this circuit, best first."""
+    load = Load(shape.qubits, shape.pair_gates, shape.order)
+    return (best_chain(device, load),) if most == 1 else good_chains(device, load)[:most]
+
+
+def fitted(draft: Plan, task: Task, device: Calibration | None) -> Plan:
     """The plan on as many of the device's chains as pay, with the shots that it needs there."""
-    backend = spec.backend
-    signals = [chain.signal for chain in draft.chains_on(device, backend.chains)] if device else [1]
-    asked = spec.solver.model_dump(exclude_none=True)
-    if draft.initial or draft.alpha_rule == "fixed":
-        asked["alpha0"] = draft.alpha0
+    solver, backend = task.spec.solver, task.spec.backend
+    chains = chains_on(device, draft.shape, backend.chains) if device else []
+    signals = [chain.signal for chain in chains] or [1]
+    alpha_is_set = solver.alpha0 or draft.initial or isinstance(solver.alpha_rule, list)
 
     def on(chains: int) -> Plan:
         signal = max(fmean(signals[:chains]), LEAST_SHRINKAGE)
-        plan = draft.model_copy(update={"chains": chains, "signal": signal})
-        needs = within_limits(plan.trainer.fit(), limits)
-        return plan.model_copy(update={name: needs[name] for name in needs.keys() - asked})
+        plan = draft.with_sampling(chains=chains, signal=signal)
+        plan = TRAININGS[plan.training].with_shots(plan)
+        plan = replace(plan, continuation=draft.continuation) if alpha_is_set else plan
+        return within_limits(plan, task.limits)
 
     plans = [on(chains) for chains in range(1, len(signals) + 1)]
-    return _first_near_cheapest(plans, backend, CHAINS_PAY)
+    return _first_near_cheapest(plans, task, CHAINS_PAY)
 
 
-def cheapest(plans: Sequence[Plan], backend: BackendSpec) -> Plan:
+def cheapest(plans: Sequence[Plan], task: Task) -> Plan:
     """Of plans with ever more registers, the first that costs little more than any other.
 
     Shots that the user has set then replace the plan's own.
     """
-    if backend.shots is None:
-        return _first_near_cheapest(plans, backend, REGISTERS_PAY)
-    served = [plan for plan in plans if (plan.shots or 0) <= backend.shots] or plans[-1:]
-    given = [plan.model_copy(update={"shots": backend.shots}) for plan in served]
-    return _first_near_cheapest(given, backend, REGISTERS_PAY)
+    if (shots := task.spec.backend.shots) is not None:
+        served = [plan for plan in plans if (plan.sampling.shots or 0) <= shots] or plans[-1:]
+        plans = [plan.with_sampling(shots=shots) for plan in served]
+    return _first_near_cheapest(plans, task, REGISTERS_PAY)
 
 
 def quickest(plans: Sequence[Plan]) -> Plan:
     """Exact values cost only time, which is least on registers that fill the vector lanes."""
-    if plans[0].nodes <= EXACT_IN_ONE:
+    if plans[0].shape.nodes <= EXACT_IN_ONE:
         return plans[0]
-    return min(plans, key=lambda plan: abs(plan.qubits - EXACT_WIDTH))
+    return min(plans, key=lambda plan: abs(plan.shape.qubits - EXACT_WIDTH))
 
 
-def _first_near_cheapest(plans: Sequence[Plan], backend: BackendSpec, factor: float) -> Plan:
+def _first_near_cheapest(plans: Sequence[Plan], task: Task, factor: float) -> Plan:
     """By batch prices, so that a job has the same circuit in every mode. Aer's price is shots."""
-    batch = backend.model_copy(update={"mode": "batch"})
-    usages = [plan.usage(batch, likely=True) for plan in plans]
-    prices = [usage.qpu_seconds or usage.shots for usage in usages]
+    batch = task.spec.backend.model_copy(update={"mode": "batch"})
+    task = replace(task, spec=task.spec.model_copy(update={"backend": batch}))
+    usages = [usage_of(plan, task, likely=True) for plan in plans]
+    prices = [usage.cost or usage.qpu_seconds or usage.shots for usage in usages]
     bearable = factor * min(prices)
     return next(plan for plan, price in zip(plans, prices, strict=True) if price <= bearable)

@@ -1,116 +1,95 @@
-"""Draft a plan for each shape of circuit that is open, and choose among them."""
+"""Draft a plan for each shape of circuit that is open, and choose among them.
 
-import secrets
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, Self
+A draft starts from the preset. The training, the initial run and the rule for α then each change
+the defaults that concern them, and whatever the user has set has the last word.
+"""
+
+from dataclasses import replace
+from math import ceil
 
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import InvalidInputError
-from pbpce.limits import Limits
-from pbpce.method.initial import Initial, initial_from
-from pbpce.problems.goals import Goal, levels, problem_after
-from pbpce.providers.devices.calibration import Calibration, stand_in_for
-from pbpce.runs.plan import CONTINUATIONS, Plan, trainer_for
+from pbpce.method.plan import Plan, Sampling
+from pbpce.providers.devices.calibration import Calibration
+from pbpce.runs.methods import SCHEDULES, TRAININGS, training_for
 from pbpce.runs.planning.bounds import check_plan, check_spec, layers_in_time, within_limits
 from pbpce.runs.planning.economy import cheapest, fitted, quickest
-from pbpce.runs.planning.resumption import resumed, with_shape_of
+from pbpce.runs.planning.initial import resumed, with_shape_of
 from pbpce.runs.planning.width import shapes
-from pbpce.spec import Spec
-from pbpce.training.linearized import Linearized
+from pbpce.runs.task import Task, with_seed, with_solver
+from pbpce.spec import SolverSpec
+from pbpce.training.optimizers import EVALUATIONS
 
-FIXED_ALPHA_ITERATIONS = 600
-"""The tuned preset's one stage of plain PCE has the work of all."""
-
-
-@dataclass(frozen=True)
-class Givens:
-    """What a run is given besides its spec."""
-
-    initial: Initial | None = None
-    own_circuit: Mapping[str, Any] = field(default_factory=dict)
-    """The settings that the user's own ansatz fixes."""
-    noisy: bool = False
-    """Whether the user's own Estimator or backend draws shots."""
-
-    @classmethod
-    def starting_from(cls, initial: Any, goal: Goal) -> Self:
-        """``initial`` is a result, a partition, or None."""
-        return cls(None if initial is None else initial_from(initial, goal))
+PLAIN_ITERATIONS = 600
+"""The tuned preset's one stage of plain PCE has the work of all its usual ones."""
 
 
-NOTHING = Givens()
-
-
-def with_seed(spec: Spec) -> Spec:
-    """The spec with a seed, drawn if it has none."""
-    if spec.solver.seed is not None:
-        return spec
-    solver = spec.solver.model_copy(update={"seed": secrets.randbits(32)})
-    return spec.model_copy(update={"solver": solver})
-
-
-def make_plan(
-    goal: Goal,
-    spec: Spec,
-    limits: Limits,
-    givens: Givens = NOTHING,
-    device: Calibration | None = None,
-) -> Plan:
+def make_plan(task: Task, device: Calibration | None = None) -> Plan:
     """Fill in every default, and refuse what cannot run.
 
     Until the ``device`` has been asked for its errors, its snapshot stands in for it.
     """
-    spec = with_shape_of(givens.initial, with_seed(spec), own=bool(givens.own_circuit))
-    check_spec(spec, limits)
-    backend, device = spec.backend, device or stand_in_for(spec.backend)
-    noisy = givens.noisy or backend.provider != "aer" or backend.shots is not None
-    choices = shapes(problem_after(goal).size, spec.solver, noisy=noisy)
-    if spec.solver.alpha_rule == "fixed" and len(choices) > 1:
+    own, spec = task.own_ansatz, with_seed(task.spec)
+    spec = with_solver(spec, qubits=own.qubits) if own else spec
+    task = replace(task, spec=with_shape_of(task.initial, spec, own=bool(own)))
+    check_spec(task)
+    device, solver = device or task.provider.snapshot(spec.backend), task.spec.solver
+    choices = shapes(task.goal.problem_after().size, solver, noisy=task.noisy)
+    if solver.plain and len(choices) > 1:
         # Plain PCE is the continuation's control, so it gets the circuit that that would.
-        solver = spec.solver.model_copy(update={"alpha_rule": None})
-        paired = make_plan(goal, spec.model_copy(update={"solver": solver}), limits, givens, device)
-        choices = {paired.registers: paired.encoding}
+        paired = make_plan(replace(task, spec=with_solver(task.spec, alpha_rule=None)), device)
+        choices = {paired.shape.registers: paired.shape.encoding}
     plans, refusals = [], []
     for registers, encoding in choices.items():
         try:
-            plan = _draft(goal, spec, limits, givens, registers, encoding, noisy=noisy)
-            check_plan(plan, backend, limits)
-            plans.append(fitted(plan, spec, limits, device) if noisy else plan)
+            plan = _draft(task, registers, encoding)
+            check_plan(plan, task)
+            plans.append(fitted(plan, task, device) if task.noisy else plan)
         except InvalidInputError as refusal:
             refusals.append(refusal)
     if not plans:
         raise refusals[0]
-    return cheapest(plans, backend) if noisy else quickest(plans)
+    return cheapest(plans, task) if task.noisy else quickest(plans)
 
 
-def _draft(
-    goal: Goal,
-    spec: Spec,
-    limits: Limits,
-    givens: Givens,
-    registers: int,
-    encoding: Encoding,
-    *,
-    noisy: bool,
-) -> Plan:
-    """The preset's defaults, then the training's, then what was asked. Shots are fitted later."""
-    solver, problem = spec.solver, problem_after(goal)
-    asked = solver.model_dump(exclude_none=True, exclude={"registers", "encoding"})
-    defaults = CONTINUATIONS[solver.preset].defaults(problem, encoding)
-    defaults |= {"shots": 1 if noisy else None, "max_seconds": limits.max_seconds}
-    if solver.alpha_rule == "fixed" and solver.preset == "tuned":
-        defaults["max_iterations"] = FIXED_ALPHA_ITERATIONS
-    linearized = Linearized.suits(solver)
-    trainer = trainer_for(solver.training, noisy=noisy, linearized=linearized)
-    defaults |= trainer.adjust(defaults, asked, encoding)
-    if givens.initial:
-        defaults |= resumed(givens.initial, defaults, solver, encoding)
-    if solver.alpha_rule == "fixed":
-        original_alpha = encoding.qubits ** (encoding.order // 2)
-        defaults |= {"alpha0": original_alpha, "convexity": 0, "max_stages": 1}
-    shape = {name: getattr(encoding, name) for name in ("qubits", "order", "bases")}
-    shape |= {"nodes": problem.size, "levels": levels(goal), "registers": registers}
-    chosen = within_limits(defaults, limits) | asked | shape | dict(givens.own_circuit)
-    plan = Plan(initial=givens.initial, **chosen)
-    return plan.model_copy(update={"layers": solver.layers or layers_in_time(plan, spec.backend)})
+def _draft(task: Task, registers: int, encoding: Encoding) -> Plan:
+    """A noisy plan gets its shots later, once its chains are known."""
+    solver = task.spec.solver
+    preset = replace(
+        SCHEDULES[solver.preset].defaults(task.goal.problem_after(), encoding, registers),
+        training=training_for(solver, noisy=task.noisy),
+        sampling=Sampling(shots=1 if task.noisy else None),
+        initial=task.initial,
+        levels=task.goal.levels,
+        seed=solver.seed or 0,
+        refine=solver.refine,
+        max_seconds=solver.max_seconds or task.limits.max_seconds,
+    )
+    if solver.plain and solver.preset == "tuned":
+        preset = preset.with_optimization(max_iterations=PLAIN_ITERATIONS)
+    plan = resumed(TRAININGS[preset.training].adjusted(preset, solver))
+    plan = within_limits(_for_own_schedule(plan, preset, solver), task.limits).asking(solver)
+    plan = plan.with_optimization(max_evaluations=EVALUATIONS * plan.optimization.max_iterations)
+    if own := task.own_ansatz:
+        if plan.initial and len(plan.initial.theta) not in (0, registers * own.angles):
+            raise InvalidInputError("the initial run had another ansatz", field="initial")
+        gates = ceil(own.entangling_gates / max(own.qubits - 1, 1))
+        return plan.with_shape(pattern="own", layers=1, own_angles=own.angles, own_gates=gates)
+    return plan.with_shape(layers=solver.layers or layers_in_time(plan, task))
+
+
+def _for_own_schedule(plan: Plan, preset: Plan, solver: SolverSpec) -> Plan:
+    """The defaults that suit plain PCE, a list of α, or a loss of the user's own."""
+    if solver.loss:
+        plan = plan.with_continuation(convexity=0.0)  # γ is a term of pbpce's loss
+    if isinstance(alphas := solver.alpha_rule, list):
+        convex = min(plan.continuation.convex_stages, max(len(alphas) - 1, 1))
+        stages = len(alphas) if plan.training != "untrained" else 1
+        return plan.with_continuation(alpha0=alphas[0], max_stages=stages, convex_stages=convex)
+    if not solver.plain:
+        return plan
+    if plan.training == "measured" and plan.optimization.optimizer == "trust-region":
+        steps = plan.optimization.max_iterations * preset.continuation.convex_stages
+        plan = plan.with_optimization(max_iterations=steps)
+    original_alpha = float(max(plan.shape.qubits, 1) ** (plan.shape.order // 2))
+    return plan.with_continuation(alpha0=original_alpha, convexity=0.0, max_stages=1)

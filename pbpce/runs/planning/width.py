@@ -18,6 +18,8 @@ def shapes(size: int, solver: SolverSpec, *, noisy: bool) -> dict[int, Encoding]
 
     With each comes the encoding of one register.
     """
+    if solver.training == "no-circuit":
+        return {size: Encoding(1, 1, 1)}  # every variable stands alone
     shaped = solver.qubits or solver.order or solver.layers
     wanted = solver.registers or (
         "auto" if noisy and solver.preset == "tuned" and not shaped else 1

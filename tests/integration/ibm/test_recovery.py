@@ -2,15 +2,16 @@
 
 import base64
 import zlib
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 import pytest
 
 from pbpce.graphs.reading import read_graph
-from pbpce.problems.posing import pose
 from pbpce.providers.devices import prices
 from pbpce.runs.run import Run, prepare
+from pbpce.runs.task import Task
 from pbpce.wire.validation import build_spec
 
 
@@ -94,14 +95,14 @@ def test_a_successor_that_trains_to_other_angles_takes_the_paid_stage(ibm, new_j
     """Other seeds stand for other processors, whose rounding leads training elsewhere."""
     job = new_job(shots=400)
     spec = build_spec(budget=3, seed=0, layers=1, backend="ibm:standin", shots=400, **options)
-    problem = pose(read_graph([(node, (node + 1) % 6) for node in range(6)]), spec.problem)
-    plan, transpiled = prepare(problem, spec, job.limits, job.backend)
-    first = Run(problem, plan, transpiled, job.backend).next_stage([])
+    task = Task.of(read_graph([(node, (node + 1) % 6) for node in range(6)]), spec, job.limits)
+    plan, transpiled = prepare(task, job.backend)
+    first = next(Run(task, plan, transpiled, job.backend).stages())
     paid = len(ibm.cloud.jobs)
 
     for seed in (1, 2, 3):
-        other = plan.model_copy(update={"seed": seed})
-        again = Run(problem, other, transpiled, job.start().backend).next_stage([])
+        other = replace(plan, seed=seed)
+        again = next(Run(task, other, transpiled, job.start().backend).stages())
         assert (again.theta, again.values) == (first.theta, first.values)
     assert len(ibm.cloud.jobs) == paid
 

@@ -30,7 +30,7 @@ def test_small_graphs_agree_with_brute_force_at_any_budget(nodes):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_circuit_itself_solves_every_kind_of_problem(kind, monkeypatch):
     problem = sample_problem(kind, seed=1)
-    monkeypatch.setattr("pbpce.library.order.pose_goal", lambda *_: problem)
+    monkeypatch.setattr("pbpce.runs.task.pose_goal", lambda *_: problem)
     result = solve_spec(problem.subject, build_spec(seed=0))
     chance, best = result.reference.random_cut, optimum(problem)
     assert result.circuit.feasible

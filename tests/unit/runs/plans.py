@@ -1,9 +1,11 @@
-from pbpce.limits import Limits
+from pbpce.library.arguments import read_task
 from pbpce.runs.planning.planner import make_plan
-from pbpce.wire.validation import build_spec
-from tests.sample_problems import path, posed
+from tests.sample_problems import path
+
+
+def task_for(nodes, **options):
+    return read_task(path(nodes), budget=1, **options)
 
 
 def plan_for(nodes, **options):
-    problem = posed(path(nodes), 1)
-    return make_plan(problem, build_spec(budget=1, **options), Limits())
+    return make_plan(task_for(nodes, **options))

@@ -1,9 +1,11 @@
 import pytest
 
 from pbpce.errors import InvalidInputError, LimitExceededError
-from pbpce.runs.plan import Plan
-from pbpce.spec import BackendSpec
-from tests.unit.runs.plans import plan_for
+from pbpce.method.plan import Plan
+from pbpce.runs.planning.economy import usage_of
+from pbpce.runs.settings import settings_of
+from pbpce.spec import Spec
+from tests.unit.runs.plans import plan_for, task_for
 
 PAPER = [
     (6, 3, 2, 0.9, 3),
@@ -20,30 +22,44 @@ PAPER = [
 @pytest.mark.parametrize(("nodes", "qubits", "order", "threshold", "alpha0"), PAPER)
 def test_the_papers_table_of_settings(nodes, qubits, order, threshold, alpha0):
     plan = plan_for(nodes, preset="paper")
-    assert (plan.qubits, plan.order, plan.threshold, plan.alpha0) == (
+    assert (
+        plan.shape.qubits,
+        plan.shape.order,
+        plan.continuation.threshold,
+        plan.continuation.alpha0,
+    ) == (
         qubits,
         order,
         threshold,
         alpha0,
     )
-    assert (plan.layers, plan.optimizer, plan.beta) == (1, "slsqp", "beta_c")
-    assert plan_for(nodes).qubits == qubits
+    assert (plan.shape.layers, plan.optimization.optimizer, plan.continuation.beta) == (
+        1,
+        "slsqp",
+        "beta_c",
+    )
+    assert plan_for(nodes).shape.qubits == qubits
 
 
 def test_every_setting_is_open_to_override():
     settings = {"alpha0": 7, "threshold": 0.8, "beta": 0, "eta": 2, "layers": 5, "order": 3}
     settings |= {"optimizer": "cobyla", "alpha_rule": "large-scale", "restarts": 2, "shots": 99}
-    assert plan_for(20, **settings).model_dump(include=set(settings)) == settings
+    used = settings_of(plan_for(20, **settings), Spec())
+    assert {name: used[name] for name in settings} == settings
 
 
 def test_plain_pce_is_one_stage_at_the_original_alpha():
     plan = plan_for(300, alpha_rule="fixed")
-    assert (plan.max_stages, plan.alpha0, plan.convexity) == (1, 9**2, 0)
+    assert (
+        plan.continuation.max_stages,
+        plan.continuation.alpha0,
+        plan.continuation.convexity,
+    ) == (1, 9**2, 0)
 
 
 def test_a_single_basis_takes_more_qubits_and_more_qubits_take_shorter_strings():
-    assert plan_for(150, encoding="single-basis").qubits == 10
-    assert plan_for(150, qubits=11).order == 2
+    assert plan_for(150, encoding="single-basis").shape.qubits == 10
+    assert plan_for(150, qubits=11).shape.order == 2
 
 
 def test_too_few_qubits_are_refused_with_the_number_needed():
@@ -64,12 +80,12 @@ def test_a_setting_over_its_limit_is_refused_by_name(option, value):
 
 
 def test_a_circuit_that_is_never_simulated_may_be_wide():
-    assert plan_for(10, qubits=40, backend="ibm:fez", training="estimator").qubits == 40
+    assert plan_for(10, qubits=40, backend="ibm:fez", training="estimator").shape.qubits == 40
 
 
 def test_a_plan_keeps_its_drawn_seed_through_json():
     plan = plan_for(10)
-    assert Plan.model_validate_json(plan.model_dump_json()) == plan
+    assert Plan.from_json(plan.to_json()) == plan
 
 
 @pytest.mark.parametrize(
@@ -79,25 +95,25 @@ def test_a_plan_keeps_its_drawn_seed_through_json():
 )
 def test_exact_aer_the_paper_and_a_given_shape_keep_one_register(options):
     plan = plan_for(300, **options)
-    assert (plan.registers, plan.qubits) == (1, 9)
+    assert (plan.shape.registers, plan.shape.qubits) == (1, 9)
 
 
 @pytest.mark.parametrize("training", ["assisted", "estimator"])
 def test_on_a_device_depth_stops_growing_with_the_graph(training):
     small, large = (plan_for(n, backend="fake:fez", training=training) for n in (600, 6000))
-    assert (small.qubits, small.layers) == (large.qubits, large.layers)
-    assert large.registers >= 9 * small.registers
+    assert (small.shape.qubits, small.shape.layers) == (large.shape.qubits, large.shape.layers)
+    assert large.shape.registers >= 9 * small.shape.registers
     assert large.pooled_shots < 2 * small.pooled_shots
 
 
 def test_auto_keeps_one_register_where_that_is_as_cheap():
-    assert plan_for(50, backend="fake:fez").registers == 1
-    assert plan_for(50, registers="auto").registers == 1
+    assert plan_for(50, backend="fake:fez").shape.registers == 1
+    assert plan_for(50, registers="auto").shape.registers == 1
 
 
 def test_a_given_width_or_count_settles_the_other():
-    assert plan_for(100, registers="auto", qubits=4).registers == 6
-    assert plan_for(100, registers=4).qubits == 5
+    assert plan_for(100, registers="auto", qubits=4).shape.registers == 6
+    assert plan_for(100, registers=4).shape.qubits == 5
     with pytest.raises(InvalidInputError, match="too many for 5 variables"):
         plan_for(5, registers=6)
 
@@ -105,13 +121,13 @@ def test_a_given_width_or_count_settles_the_other():
 def test_chains_divide_the_executions_and_can_be_turned_off():
     options = {"backend": "fake:fez", "training": "estimator", "registers": 9, "shots": 128}
     one, four, many = (plan_for(150, chains=most, **options) for most in (1, 4, None))
-    shots = [plan.usage(BackendSpec(name="fake:fez"), likely=True).shots for plan in (one, many)]
-    assert (one.chains, four.chains) == (1, 4)
-    assert shots[0] > 0.8 * many.chains * shots[1] > 15 * shots[1]
+    shots = [usage_of(plan, task_for(150, **options), likely=True).shots for plan in (one, many)]
+    assert (one.sampling.chains, four.sampling.chains) == (1, 4)
+    assert shots[0] > 0.8 * many.sampling.chains * shots[1] > 15 * shots[1]
 
 
 def test_a_small_device_gets_registers_that_fit_it():
-    assert plan_for(300, backend="fake:manila").qubits <= 5
+    assert plan_for(300, backend="fake:manila").shape.qubits <= 5
 
 
 @pytest.mark.parametrize(
@@ -130,7 +146,7 @@ def test_a_training_that_would_not_fit_in_memory_is_refused(options):
 
 
 def test_a_circuit_too_slow_for_the_time_limit_is_made_shallower_or_refused():
-    assert plan_for(20_000, max_seconds=1).layers < plan_for(20_000).layers / 2
+    assert plan_for(20_000, max_seconds=1).shape.layers < plan_for(20_000).shape.layers / 2
     with pytest.raises(InvalidInputError, match="longer than max_seconds"):
         plan_for(10, qubits=20, layers=1000, max_seconds=1)
 
@@ -144,5 +160,11 @@ def test_only_a_fake_device_takes_a_coherent_error():
 def test_plain_pce_gets_the_circuit_of_the_run_that_it_controls(training):
     options = {"backend": "fake:fez", "training": training}
     run, control = (plan_for(300, alpha_rule=rule, **options) for rule in (None, "fixed"))
-    assert (control.registers, control.ansatz) == (run.registers, run.ansatz)
-    assert control.max_iterations >= run.max_iterations * run.convex_stages
+    assert (control.shape.registers, control.shape.ansatz) == (
+        run.shape.registers,
+        run.shape.ansatz,
+    )
+    assert (
+        control.optimization.max_iterations
+        >= run.optimization.max_iterations * run.continuation.convex_stages
+    )

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import pbpce
-from pbpce.method.interface import Controls
+from pbpce.compatibility import upgrade
+from pbpce.method.state import Controls
 from tests.brute_force import optimum
 from tests.sample_problems import program_of, random_program
 
@@ -63,7 +64,8 @@ def test_the_papers_preset_meets_a_programs_rows():
     assert circuit_of(problem, preset="paper").feasible
 
 
-def test_the_released_controls_are_those_of_the_one_row():
-    controls = Controls.model_validate({"alpha": 2, "beta": 0.5, "multiplier": -1})
+def test_the_released_controls_are_those_of_the_one_constraint():
+    stored = upgrade.state({"controls": {"alpha": 2, "beta": 0.5, "multiplier": -1}})
+    controls = Controls.model_validate(stored["controls"])
     assert (controls.betas, controls.multipliers) == ({0: 0.5}, {0: -1})
     assert Controls.model_validate_json(controls.model_dump_json()) == controls

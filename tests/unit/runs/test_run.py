@@ -6,18 +6,18 @@ import pytest
 
 from pbpce.errors import CapReachedError
 from pbpce.limits import Limits
+from pbpce.method.plan import Place
 from pbpce.method.state import State
 from pbpce.providers.devices.storage import from_qpy, to_qpy
 from pbpce.providers.simulation.simulated import AerBackend
 from pbpce.runs.estimate import estimate
-from pbpce.runs.level import Level
 from pbpce.runs.run import Run, prepare
+from pbpce.runs.task import Task
 from pbpce.training import screened
-from pbpce.training.stage import first_state
 from pbpce.wire.validation import build_spec
-from tests.sample_problems import grid, posed
+from tests.sample_problems import grid
 
-PROBLEM = posed(grid(3, 6), 9)
+GRAPH = grid(3, 6)
 
 
 class Device(AerBackend):
@@ -35,19 +35,23 @@ class Device(AerBackend):
         return replace(measurement, values=self.distort(measurement.values))
 
 
-def spec_of(**options):
-    return build_spec(budget=9, seed=3, **options)
+def task_of(limits=None, **options):
+    return Task.of(GRAPH, build_spec(budget=9, seed=3, **options), limits or Limits())
 
 
 def run_on(backend, **options):
-    return Run(PROBLEM, *prepare(PROBLEM, spec_of(**options), Limits(), backend), backend)
+    task = task_of(**options)
+    return Run(task, *prepare(task, backend), backend)
 
 
-def finish(run, history=()):
-    history = list(history)
-    while state := run.next_stage(history):
-        history.append(state)
-    return history, run.conclude(history, spec_of())
+def finish(run):
+    list(run.stages())
+    return run.history.states, run.conclude()
+
+
+def first_angles(run, restart):
+    rng = run.plan.random(Place.ANGLES, restart)
+    return rng.uniform(0, 2 * np.pi, run.plan.shape.num_parameters).tolist()
 
 
 def timeless(history):
@@ -69,8 +73,8 @@ def test_a_run_resumed_from_stored_checkpoints_repeats_bit_for_bit(options):
 
     stored = [State.model_validate_json(state.model_dump_json()) for state in history[:3]]
     circuit = from_qpy(to_qpy(run.transpiled), run.transpiled.size)
-    resumed = Run(PROBLEM, run.plan, circuit, Device())
-    resumed_history, resumed_result = finish(resumed, stored)
+    resumed = Run(run.task, run.plan, circuit, Device(), stored)
+    resumed_history, resumed_result = finish(resumed)
 
     assert (timeless(resumed_history), resumed_result) == (timeless(history), result)
     paid = sum(state.usage.estimator_jobs for state in stored)
@@ -85,7 +89,7 @@ def test_the_circuits_answer_is_the_estimators_and_not_the_models():
     assert mirrored.circuit.values == [-value for value in honest.circuit.values]
 
 
-def test_screening_spends_shots_on_one_start_and_the_answer_is_a_fresh_readout():
+def test_screening_spends_shots_on_one_restart_and_the_answer_is_a_fresh_readout():
     device = Device()
     history, result = finish(run_on(device, restarts=4, shots=4096))
     assert len({state.start for state in history}) == 1
@@ -100,12 +104,12 @@ def test_measured_shrinkage_and_offsets_are_fed_back():
     device = Device(distort=lambda values: 0.6 * values + offsets)
     history, result = finish(run_on(device, shots=16384))
     assert not history[0].feasible
-    assert history[0].correction.shrinkage == pytest.approx(0.6, abs=0.15)
-    assert np.corrcoef(history[0].correction.offsets, offsets)[0, 1] > 0.9
+    assert history[0].memory.shrinkage == pytest.approx(0.6, abs=0.15)
+    assert np.corrcoef(history[0].memory.offsets, offsets)[0, 1] > 0.9
     assert (result.circuit.cut, result.circuit.feasible) == (3, True)
 
 
-def test_doubtful_signs_get_more_shots():
+def test_unclear_signs_get_more_shots():
     device = Device(distort=lambda values: 0.05 * values)
     history, result = finish(run_on(device, shots=1000))
     assert len(device.requests) == len(history) + 2
@@ -114,7 +118,7 @@ def test_doubtful_signs_get_more_shots():
 
 @pytest.mark.parametrize("registers", [1, 2])
 def test_training_on_the_estimator_takes_one_job_a_stage_and_no_model(registers, monkeypatch):
-    monkeypatch.delattr("pbpce.training.workbench.Model")
+    monkeypatch.delattr("pbpce.training.model.Model")
     history, result = finish(run_on(Device(), training="estimator", shots=256, registers=registers))
     assert (result.circuit.cut, result.circuit.feasible) == (3, True)
     assert {state.usage.estimator_jobs for state in history} == {1}
@@ -145,7 +149,7 @@ def test_at_the_cap_the_run_ends_with_the_best_that_it_measured(cap, options):
     assert (result.stop_reason, result.usage.estimator_jobs) == ("qpu_cap", cap)
     assert result.circuit.values in [state.values for state in history]
     assert result.feasible
-    assert "cap on QPU seconds" in result.notices[-1]
+    assert any("reached its cap" in notice for notice in result.notices)
 
 
 def test_a_cap_that_allows_no_measurement_is_an_error():
@@ -169,7 +173,7 @@ def test_a_cap_that_allows_no_measurement_is_an_error():
 def test_past_the_time_limit_nothing_is_trained_and_one_set_of_angles_is_measured(options):
     run = run_on(Device(), max_seconds=1e-9, **options)
     (stage,), result = finish(run)
-    assert stage.theta == first_state(Level(PROBLEM, run.plan).continuation, stage.start).theta
+    assert stage.theta == first_angles(run, stage.start)
     assert len(stage.screening) <= 1
     assert (result.stop_reason, result.feasible) == ("max_seconds", True)
 
@@ -177,7 +181,7 @@ def test_past_the_time_limit_nothing_is_trained_and_one_set_of_angles_is_measure
 def test_compiled_training_stops_at_the_deadline(monkeypatch):
     run = run_on(Device(), restarts=1)
     monkeypatch.setattr("pbpce.training.lbfgs.time", SimpleNamespace(time=lambda: 0.0))
-    assert run.next_stage([]).theta == first_state(Level(PROBLEM, run.plan).continuation, 0).theta
+    assert next(run.stages()).theta == first_angles(run, 0)
 
 
 @pytest.mark.parametrize("optimizer", ["lbfgs", "slsqp", "nelder-mead", "cobyla", "spsa"])
@@ -185,21 +189,19 @@ def test_the_estimate_bounds_what_every_optimizer_uses(optimizer):
     options = {"training": "estimator", "optimizer": optimizer, "shots": 200}
     options |= {"max_iterations": 3, "max_stages": 2}
     used = finish(run_on(Device(), **options))[1].usage
-    bound = estimate(PROBLEM, spec_of(**options), Limits())
+    bound = estimate(task_of(**options))
     assert used.shots <= bound.shots <= 3 * used.shots
     assert used.estimator_jobs <= bound.estimator_jobs
 
 
 def test_the_estimate_prices_qpu_seconds_and_warns_of_the_cap():
     limits = Limits(price_per_minute=60)
-    cheap = estimate(PROBLEM, spec_of(backend="ibm:fez"), limits)
+    cheap = estimate(task_of(limits, backend="ibm:fez"))
     assert (cheap.likely.estimator_jobs, cheap.estimator_jobs) == (1 + 1, 3 + 2)  # with readouts
     assert (cheap.cost, cheap.max_qpu_seconds, cheap.notices) == (cheap.qpu_seconds, 300, [])
-    dear = estimate(
-        PROBLEM, spec_of(backend="ibm:fez", training="estimator", max_qpu_seconds=50), limits
-    )
+    dear = estimate(task_of(limits, backend="ibm:fez", training="estimator", max_qpu_seconds=50))
     assert "cap of 50" in dear.notices[0]
-    assert estimate(PROBLEM, spec_of(), limits).cost == 0
+    assert estimate(task_of(limits)).cost == 0
 
 
 def test_a_correction_stays_near_the_angles_at_which_its_offsets_were_measured(monkeypatch):

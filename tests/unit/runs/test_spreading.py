@@ -1,8 +1,9 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pbpce.training.spreading import homes, rows_needed, spread
+from pbpce.training.spreading import Assignment, homes, rows_needed, spread
 
 
 @given(st.integers(1, 21), st.integers(1, 12), st.integers(1, 12), st.integers(1, 5))
@@ -24,3 +25,18 @@ def test_values_come_from_home_and_both_shifts_from_one_chain(sets, registers, c
 
 def test_a_batch_takes_as_many_rows_as_its_share_of_the_chains():
     assert rows_needed(49, registers=17, chains=34, repeats=4) == 48 * 17 // 34 + 4
+
+
+@given(st.integers(1, 9), st.integers(1, 6), st.sets(st.integers(0, 4), max_size=4))
+def test_idle_chains_count_for_nothing(sets, registers, idle):
+    job = Assignment(sets, registers, chains=5, repeats=2, idle=frozenset(idle))
+    measured = job.tasks.astype(float)
+    measured[:, list(idle)] = 99
+    mean, _ = job.pooling(job.idle)
+    assert mean @ measured.ravel() == pytest.approx(range(sets * registers))
+    assert not job.lost_to(job.idle)
+
+
+def test_a_register_whose_only_chain_goes_bad_must_be_measured_again():
+    job = Assignment(sets=1, registers=3, chains=4, repeats=1)
+    assert [job.lost_to(frozenset([chain])) for chain in range(4)] == [False, True, True, False]

@@ -1,36 +1,36 @@
 """Where a run starts, if not at random: at an earlier run's circuit, or at a known partition."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pydantic_core import to_json
 
 from pbpce.errors import InvalidInputError
+from pbpce.method.margins import widest_margin
+from pbpce.method.plan import Initial, Plan
 from pbpce.numerics.arrays import Bools
 from pbpce.problems.goals import Goal
 from pbpce.problems.pins import find_labels
 from pbpce.problems.problem import Problem
-from pbpce.result import Record, Result
+from pbpce.result import Result
+from pbpce.spec import SolverSpec, Spec
 
 SHAPE = ("registers", "qubits", "order", "encoding", "layers", "pattern")
 """The settings without which θ means nothing."""
-
-
-class Initial(Record):
-    """Either θ, with the circuit and the α that it belongs to, or sides."""
-
-    theta: list[float] = []
-    shape: dict[str, Any] = {}
-    alpha: float = 1
-    stages_to_go: int = 0
-    """How many of that run's convex stages it never reached."""
-    sides: list[float] = []
-    """Each variable's spin."""
+GENTLE_CONVEXITY = 0.1
+"""Enough to let single variables change sides, and too little to forget the rest."""
+HELD_STAGES = 5
+"""The stages in which training on the Estimator takes up a given partition. A model needs one."""
+FIRM = 1.5
+"""α⟨Π⟩ at the widest margin, once it has."""
 
 
 def initial_from(given: Any, goal: Goal) -> Initial:
     """From a ``Result``; or from the selected labels, a flag for each label, or a mask."""
+    if isinstance(given, Initial):
+        return given
     if not isinstance(goal, Problem):
         raise _refusal("a cut into parts trains afresh at each level, so it takes no initial run")
     if isinstance(given, Result):
@@ -38,8 +38,56 @@ def initial_from(given: Any, goal: Goal) -> Initial:
     return Initial(sides=np.where(_selection(given, goal), -1.0, 1.0).tolist())
 
 
+def with_shape_of(initial: Initial | None, spec: Spec, *, own: bool) -> Spec:
+    """The spec, asking for the initial run's circuit. ``own`` says that an ansatz was given."""
+    solver = spec.solver
+    if not (initial and initial.theta):
+        if solver.training == "none":
+            raise InvalidInputError(
+                "training 'none' only measures an earlier run's circuit; give that run as initial "
+                "(initial_job over REST), or choose another training",
+                field="solver.training",
+            )
+        return spec
+    if solver.training == "no-circuit":
+        raise _refusal("the no-circuit control has no use for θ; give it the selected labels")
+    if own != (initial.shape["pattern"] == "own"):
+        had = "pbpce's ansatz; leave ansatz out" if own else "an ansatz of its own; give that again"
+        raise _refusal(f"the initial run had {had}")
+    shape = {name: value for name, value in initial.shape.items() if name != "pattern"}
+    for name, value in shape.items():
+        asked = getattr(solver, name)
+        if asked not in (value, "auto", SolverSpec.model_fields[name].default):
+            raise InvalidInputError(
+                f"the initial run's circuit has {name} {value}, not {asked}; leave {name} out",
+                field=f"solver.{name}",
+            )
+    return spec.model_copy(update={"solver": solver.model_copy(update=shape)})
+
+
+def resumed(plan: Plan) -> Plan:
+    """Skip what is done of the continuation, whose first stages forget where they began."""
+    initial, usual = plan.initial, plan.continuation
+    if initial is None:
+        return plan
+    if initial.sides:
+        held = HELD_STAGES if plan.training in ("linearized", "measured") else 1
+        alpha = FIRM / widest_margin(plan.shape.encoding.size)
+        plan = plan.with_continuation(held_stages=held, alpha0=alpha)
+        to_go, share = held + 2, GENTLE_CONVEXITY
+    else:
+        plan = plan.with_shape(pattern=initial.shape["pattern"])
+        plan = plan.with_continuation(alpha0=initial.alpha)
+        done = 1 - min(initial.stages_to_go / usual.convex_stages, 1)
+        to_go, share = max(initial.stages_to_go, 1), max(1 - done**2, GENTLE_CONVEXITY)
+    plan = plan.with_continuation(convexity=share * usual.convexity, convex_stages=to_go)
+    return replace(plan, restarts=1)
+
+
 def _from_result(result: Result, problem: Problem) -> Initial:
     values, settings = np.array(result.circuit.values), result.settings
+    if settings.get("training") == "no-circuit":  # it has signs to hand on, and no circuit
+        return initial_from(result.circuit.selected, problem)
     if not result.theta or result.parts:
         why = "has a θ for its last level only" if result.theta else "holds no θ"
         raise _refusal(f"the initial result {why}; start from its selected labels instead")

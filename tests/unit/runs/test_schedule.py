@@ -1,29 +1,28 @@
 import numpy as np
 import pytest
 
-from pbpce.method.interface import Reading
+from pbpce.method.loop import binarization
 from pbpce.method.margins import clear
-from pbpce.method.paper import MAX_ALPHA, binarization, next_alpha
-from pbpce.problems.relaxation import Relaxation
-from pbpce.training.stage import stop_reason
+from pbpce.method.paper import next_alpha
+from pbpce.method.schedule import MAX_ALPHA, Reading
+from pbpce.runs.history import Schedules
 from tests.sample_problems import path, posed
 from tests.unit.runs.plans import plan_for
 
 SPINS = np.array([0.95, -0.5, 0.1, -0.99])
 
 
-def continuation(**options):
-    plan = plan_for(4, **options)
-    return plan.continuation(plan, Relaxation(posed(path(4), 1), plan.continuation.normalized))
+def schedule(**options):
+    return Schedules(posed(path(4), 1)).after([], plan_for(4, **options))
 
 
 def stop(stage, alpha, values, feasible, **options):
     reading = Reading(stage, alpha, np.array(values), np.zeros(2), feasible)
-    return stop_reason(continuation(**options), reading)
+    return schedule(**options).stop(reading)
 
 
 def alpha_after(alpha, **options):
-    chosen = continuation(**options)
+    chosen = schedule(**options)
     controls = chosen.first(0).model_copy(update={"alpha": alpha})
     return chosen.following(controls, chosen.loss(controls, 0), 0, np.arctanh(SPINS) / alpha).alpha
 
@@ -38,14 +37,14 @@ def alpha_after(alpha, **options):
 )
 def test_alpha_follows_the_variable_nearest_below_the_threshold(rule, expected):
     plan = plan_for(4, preset="paper", alpha_rule=rule)
-    assert next_alpha(plan, 3, SPINS) == pytest.approx(expected)
+    assert next_alpha(plan.continuation, 0, 3, SPINS) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("rule", ["algorithm-1", "large-scale"])
 @pytest.mark.parametrize("nearest", [0, 1e-300])
-def test_a_variable_stuck_at_zero_ends_the_start_at_the_largest_alpha(rule, nearest):
+def test_a_variable_stuck_at_zero_ends_the_restart_at_the_largest_alpha(rule, nearest):
     plan, values = plan_for(4, preset="paper", alpha_rule=rule), np.array([1, nearest])
-    assert next_alpha(plan, 3, values) == MAX_ALPHA
+    assert next_alpha(plan.continuation, 0, 3, values) >= MAX_ALPHA
     assert stop(5, MAX_ALPHA, values, False, preset="paper", alpha_rule=rule) == "max_alpha"
 
 
