@@ -150,17 +150,12 @@ class Schedule(ABC):
         return "max_stages" if reading.stage + 1 >= settings.max_stages else None
 
     def answer_among(self, stages: Sequence[State]) -> State:
-        """A restart's answer: its last stage or, if it was cut short, its best one.
+        """A restart's answer: its last stage or, if a limit cut it short, its best one."""
+        cut_short = stages[-1].stop_reason in (None, "qpu_cap", "max_seconds")
+        return self._best_of(stages) if cut_short else stages[-1]
 
-        A program's multipliers swing, so that an earlier stage may beat the last. That counts too,
-        unless noise could be what made it look good.
-        """
-        problem, last = self.relaxation.problem, stages[-1]
-        adaptive = self.plan.continuation.beta == "adaptive"
-        swings = adaptive and not problem.is_cut and not last.errors
-        if last.stop_reason in ("binarized", "fixed_alpha", "max_alpha") and not swings:
-            return last
-        return min(reversed(stages), key=lambda state: problem.rank(state.selected))
+    def _best_of(self, stages: Sequence[State]) -> State:
+        return min(reversed(stages), key=lambda state: self.relaxation.problem.rank(state.selected))
 
     def convexity_at(self, stage: int, controls: Controls) -> float | None:
         """γ lingers where the answer forms, and ends below zero.

@@ -3,6 +3,7 @@
 ``docs/method.md`` gives the reason for each departure from the paper.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
@@ -15,7 +16,7 @@ from pbpce.method.margins import alpha_cap, clear
 from pbpce.method.paper import Paper, next_alpha
 from pbpce.method.plan import Continuation, Optimization, Plan, Shape
 from pbpce.method.schedule import MAX_ALPHA, Reading, StageLoss
-from pbpce.method.state import Controls
+from pbpce.method.state import Controls, State
 from pbpce.numerics.arrays import Floats
 from pbpce.problems.problem import Problem
 
@@ -89,6 +90,18 @@ class Tuned(Paper):
             return formed
         # The cap on α may keep some |t| under M for good, so the end of the continuation will do.
         return (formed or reading.formed or ended) and clear(reading.values, reading.noise)
+
+    def answer_among(self, stages: Sequence[State]) -> State:
+        """The best stage also counts where the restart ran out of stages, and in a program.
+
+        A program's multipliers swing, so that an earlier stage may beat the last. With shots the
+        last one stands, since noise could be what made another look good.
+        """
+        last = stages[-1]
+        swings = self._adaptive and not self.relaxation.problem.is_cut and not last.errors
+        if swings or last.stop_reason == "max_stages":
+            return self._best_of(stages)
+        return super().answer_among(stages)
 
     @property
     def _adaptive(self) -> bool:

@@ -67,7 +67,7 @@ def assemble(
     clock = Clock(time.monotonic() + seconds)
     choices = [goal.choice_of([*outcome.earlier, each.selected]) for each in outcome.candidates]
     is_cut, values = isinstance(goal.subject, Graph), np.array(best.values)
-    worth = MOST_REFINED_CUTS if is_cut and not spec.solver.restarts else None
+    worth = MOST_REFINED_CUTS if is_cut and goal.problem_after().is_mesh else None
     annealed, refined, hurried = _search(goal, plan, outcome, choices[:worth], mapper, seconds)
     control = run_control(clock)
     choice = min([choices[0], *refined], key=goal.rank)

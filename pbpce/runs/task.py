@@ -11,7 +11,7 @@ from pbpce.limits import Limits
 from pbpce.method.plan import Initial
 from pbpce.problems.goals import Goal, pose_goal
 from pbpce.programs.subjects import Subject
-from pbpce.providers.provider import Provider
+from pbpce.providers.provider import Provider, Workload
 from pbpce.providers.registry import provider_of
 from pbpce.runs.planning.initial import initial_from
 from pbpce.spec import BackendSpec, SolverSpec, Spec
@@ -65,6 +65,12 @@ class Task:
     def noisy(self) -> bool:
         """Whether values carry shot noise."""
         return not self.provider.exact or self.spec.backend.shots is not None
+
+    @property
+    def free(self) -> bool:
+        """Whether measuring is known to cost nothing. A fake device rehearses a paid run."""
+        usage = self.provider.usage(self.spec.backend, self.limits, Workload(1, 1, 1))
+        return usage.cost == 0 and not (usage.qpu_seconds or self.provider.paid)
 
     @cached_property
     def own_ansatz(self) -> Outline | None:

@@ -64,6 +64,8 @@ def fitted(draft: Plan, task: Task, device: Calibration | None) -> Plan:
         plan = replace(plan, continuation=draft.continuation) if alpha_is_set else plan
         return within_limits(plan, task.limits)
 
+    if backend.shots and backend.chains:  # further chains then only add to the pooled shots
+        return on(len(signals))
     plans = [on(chains) for chains in range(1, len(signals) + 1)]
     return _first_near_cheapest(plans, task, CHAINS_PAY)
 

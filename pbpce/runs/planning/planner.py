@@ -69,7 +69,9 @@ def _draft(task: Task, registers: int, encoding: Encoding) -> Plan:
         preset = preset.with_optimization(max_iterations=PLAIN_ITERATIONS)
     plan = resumed(TRAININGS[preset.training].adjusted(preset, solver))
     plan = within_limits(_for_own_schedule(plan, preset, solver), task.limits).asking(solver)
-    plan = plan.with_optimization(max_evaluations=EVALUATIONS * plan.optimization.max_iterations)
+    if plan.training == "measured" and not task.free:
+        most = EVALUATIONS * plan.optimization.max_iterations
+        plan = plan.with_optimization(max_evaluations=most)
     if own := task.own_ansatz:
         if plan.initial and len(plan.initial.theta) not in (0, registers * own.angles):
             raise InvalidInputError("the initial run had another ansatz", field="initial")

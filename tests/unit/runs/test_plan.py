@@ -1,10 +1,14 @@
 import pytest
 
 from pbpce.errors import InvalidInputError, LimitExceededError
+from pbpce.library.arguments import read_task
 from pbpce.method.plan import Plan
+from pbpce.runs.estimate import estimate
 from pbpce.runs.planning.economy import usage_of
+from pbpce.runs.planning.planner import make_plan
 from pbpce.runs.settings import settings_of
 from pbpce.spec import Spec
+from tests.sample_problems import path
 from tests.unit.runs.plans import plan_for, task_for
 
 PAPER = [
@@ -168,3 +172,47 @@ def test_plain_pce_gets_the_circuit_of_the_run_that_it_controls(training):
         control.optimization.max_iterations
         >= run.optimization.max_iterations * run.continuation.convex_stages
     )
+
+
+@pytest.mark.parametrize(
+    ("options", "most"),
+    [
+        ({}, None),
+        ({"training": "estimator", "shots": 100}, None),
+        ({"backend": "ibm:fez"}, None),
+        ({"training": "estimator", "backend": "ibm:fez"}, 300),
+        ({"training": "estimator", "backend": "fake:fez"}, 300),
+    ],
+    ids=str,
+)
+def test_loss_values_are_capped_only_where_each_has_a_price(options, most):
+    assert plan_for(20, preset="paper", **options).optimization.max_evaluations == most
+
+
+@pytest.mark.parametrize("nodes", [6, 40, 300])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"preset": "paper", "loss_scale": "beta_c"},
+        {"registers": "auto"},
+        {"alpha_rule": [1, 2, 4]},
+        {"training": "no-circuit"},
+        {"backend": "fake:fez"},
+        {"backend": "fake:fez", "alpha_rule": "fixed", "training": "estimator"},
+        {"backend": "ibm:fez", "training": "estimator"},
+    ],
+    ids=str,
+)
+def test_a_plans_settings_ask_for_the_same_plan(nodes, options):
+    task = task_for(nodes, **options)
+    plan = make_plan(task)
+    assert make_plan(read_task(path(nodes), **settings_of(plan, task.spec))) == plan
+
+
+def test_a_long_exact_job_in_one_register_is_told_of_several():
+    def notices(nodes, **options):
+        return " ".join(estimate(task_for(nodes, **options)).notices)
+
+    assert 'registers="auto"' in notices(10_000)
+    assert notices(10_000, registers="auto") == notices(10_000, registers=1) == notices(500) == ""
