@@ -59,7 +59,8 @@ def _with_converses(draft: Draft) -> Draft:
         if not (condition and condition.both_ways):
             continue
         own, name = _slice(terms, starts[number], starts[number + 1]), ranges.names[number]
-        low, high = ranges.low[number], ranges.high[number]
+        constant, own = own.weights[own.degrees == 0].sum(), own.take(own.degrees > 0)
+        low, high = ranges.low[number] - constant, ranges.high[number] - constant
         squared += len(own) ** 2 * math.isfinite(high - low)
         if (scale := _scale(own)) is None or squared > _MOST_SQUARED:
             raise InvalidInputError(

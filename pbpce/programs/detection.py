@@ -25,7 +25,9 @@ _MARKS = {
     format: re.compile(pattern, re.IGNORECASE | re.ASCII)
     for format, pattern in {
         # The sense alone on a line opens other formats too, which have only numbers below it.
-        SOME_QUBO: rf"{_COMMENTS}{_SENSE}[ \t]*+\n[-+.\de\s]{{12,}}+\Z",
+        SOME_QUBO: rf"{_COMMENTS}{_SENSE}[ \t]*+\n[-+.\de\s]{{12,}}+\Z"
+        # OR-Library gives the number of problems, and then the sizes and the entries of each.
+        r"|\d{1,2} *+\n *+\d++ ++\d++ *+\n(?: *+\d++ ++\d++ ++-?\d++ *+\n){5}",
         # "max anna" may open a list of edges, so the word needs more of the format around it.
         "lp": rf"(?:\\[^\n]*+\s*+)++{_SENSE}\b|{_SENSE}(?:[ \t]*+\n|\s++[^\s:]++[ \t]*+:\s"
         rf"|[\s:][^\0]*?\n[ \t]*+{_LP_HEADING})",
@@ -49,8 +51,8 @@ _SUFFIXES = {
     ".cnf": "cnf",
     ".wcnf": "wcnf",
 }
-_ENTRY = re.compile(rf"(\d++)[\s,]++(\d++)[\s,]++[-+]?{NUMBER}")
-_SAYS_QUBO = re.compile(r"(?:[c#%][^\n]*+\s*+)*?[c#%][^\n]*?\bQUBO\b", re.IGNORECASE)
+_VALUE = re.compile(rf"[-+]?{NUMBER}")
+_SAYS_QUBO = re.compile(r"(?:[c#%][^\n]*+\s*+)*?[c#%][^\n]*?\bQUBO\b|QUBO\b", re.IGNORECASE)
 
 
 def detect(data: bytes, filename: str | None) -> str | None:
@@ -89,15 +91,35 @@ def data_lines(head: str) -> list[str]:
 
 def _qubo_layout(head: str, suffix: str) -> str | None:
     """Bare numbers may be a graph, so they need an extension or a comment that says QUBO."""
-    if suffix not in (".qubo", ".coo") and not _SAYS_QUBO.match(head, 0, 4096):
-        return None
+    if suffix == ".qubo":
+        return likely_qubo(head) or _layout(_rows(head)) or SOME_QUBO
+    return likely_qubo(head) if suffix == ".coo" or _SAYS_QUBO.match(head, 0, 4096) else None
+
+
+def likely_qubo(head: str) -> str | None:
+    """The format that bare numbers would have as a QUBO, if they have entries on the diagonal."""
+    rows = _rows(head)
+    layout = "qubo-matrix" if head.lower().startswith("%%matrixmarket") else _layout(rows)
+    if layout == "qubo-matrix" and not head.startswith("%%"):
+        rows = rows[len(rows[0]) == 1 :]
+        return layout if any(row[i].strip("-0.") for i, row in enumerate(rows)) else None
+    has_diagonal = any(len(row) == 3 and row[0] == row[1] for row in rows[1:] or rows)
+    return layout or SOME_QUBO if has_diagonal else None
+
+
+def _rows(head: str) -> list[list[str]]:
     lines = data_lines(head)
     lines = lines[:-1] if len(head) > _HEAD // 2 else lines  # The last may be cut off.
-    entries = list(map(_ENTRY.fullmatch, lines))
-    if suffix != ".qubo" and not any(entry and entry[1] == entry[2] for entry in entries):
-        return None
-    widths = {len(re.split(r"[\s,;]++", line.strip(",;"))) for line in lines}
-    square = widths == {len(lines)} or (len(widths) == 1 and widths.pop() > len(lines) > 3)
-    if all(entries) != square:
-        return "qubo-matrix" if square else "dimod-coo"
-    return SOME_QUBO
+    return [re.findall(r"[^\s,;\[\]]++", line) for line in lines]
+
+
+def _layout(rows: list[list[str]]) -> str | None:
+    """None where the rows fit neither layout, or both."""
+    entries = all(len(row) == 3 and row[0].isdecimal() and row[1].isdecimal() for row in rows)
+    body = rows[1:] if rows and len(rows[0]) == 1 else rows
+    widths = {len(row) for row in body}
+    size = widths.pop() if len(widths) == 1 else 0
+    # Only the first rows of a large matrix are at hand.
+    square = size > 1 and (size == len(body) or size > max(len(body), 200))
+    square = square and all(_VALUE.fullmatch(text) for text in body[0])
+    return None if entries == square else "qubo-matrix" if square else "dimod-coo"

@@ -147,6 +147,16 @@ class Listing:
         if self._room < 0:
             raise too_many("terms", self._most_terms, "max_edges")
 
+    def check_room(self, entries: int) -> None:
+        """Refuse a term that is too long before it is complete."""
+        if entries > self._room:
+            raise too_many("terms", self._most_terms, "max_edges")
+
+    def refuse_once(self, what: str, line: int) -> None:
+        """Name this kind of thing in the refusal, with the line of the first."""
+        if not any(each.startswith(what) for each in self.unsupported):
+            self.unsupported.append(f"{what} (line {line})")
+
     @property
     def num_terms(self) -> int:
         return len(self._weights)

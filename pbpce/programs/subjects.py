@@ -12,7 +12,7 @@ from pbpce.graphs.summary import GraphSummary
 from pbpce.graphs.unpacking import file_bytes, unpack
 from pbpce.limits import Limits
 from pbpce.programs import storage as program_storage
-from pbpce.programs.detection import detect
+from pbpce.programs.detection import detect, head_of, likely_qubo
 from pbpce.programs.objects import is_program_object
 from pbpce.programs.options import ProgramOptions
 from pbpce.programs.program import Program
@@ -51,7 +51,13 @@ def parse_subject(
     content = unpack(data, limits)
     if is_program_file(content, filename, reading.get("format")):
         return parse_program(content, filename, limits=limits, **_for_program(reading))
-    return parse_graph(content, filename, limits=limits, **_for_graph(reading))
+    try:
+        return parse_graph(content, filename, limits=limits, **_for_graph(reading))
+    except InvalidInputError as error:
+        if not reading.get("format") and (layout := likely_qubo(head_of(content))):
+            format = layout if known_format(layout) else "dimod-coo or qs"
+            error.args = (f"{error}. If this is a QUBO, give the format {format}",)
+        raise
 
 
 def is_program_file(content: bytes, filename: str | None, format: str | None = None) -> bool:

@@ -34,9 +34,9 @@ class _Clauses:
     """Each clause's literals, and then a 0."""
     weights: "array[float]" = field(default_factory=lambda: array("d"))
 
-    def extend(self, fields: list[str], line: int) -> None:
+    def extend(self, fields: list[str], line: int) -> list[int]:
         try:
-            self.literals.extend(map(int, fields))
+            self.literals.fromlist(numbers := [*map(int, fields)])
         except (ValueError, OverflowError):
             raise InvalidInputError(
                 f"{show(' '.join(fields))} is no clause; a clause is variables' numbers, negative "
@@ -45,6 +45,7 @@ class _Clauses:
             ) from None
         if len(self.literals) > 3 * self.limits.max_edges + 2 * self.limits.max_nodes:
             raise too_many("terms", self.limits.max_edges, "max_edges")
+        return numbers
 
 
 def read(text: str, limits: Limits, weighted: bool) -> tuple[str, Draft]:
@@ -91,7 +92,8 @@ def _weighted(rows: Iterator[Row], top: float, limits: Limits) -> _Clauses:
     """A clause takes one line, which begins with its weight."""
     clauses = _Clauses(limits)
     for line, fields in rows:
-        if len(fields) < 2 or fields[-1] != "0" or fields.index("0", 1) != len(fields) - 1:
+        literals = clauses.extend(fields[1:], line)
+        if literals.count(0) != 1 or literals[-1]:
             raise InvalidInputError(
                 f"{show(' '.join(fields))} is no weighted clause; a line has a weight or h, "
                 "the literals, and then 0",
@@ -99,7 +101,6 @@ def _weighted(rows: Iterator[Row], top: float, limits: Limits) -> _Clauses:
             )
         weight = _HARD if fields[0] in ("h", "H") else _weight(fields[0], line)
         clauses.weights.append(_HARD if weight >= top else weight)
-        clauses.extend(fields[1:], line)
     return clauses
 
 
@@ -130,7 +131,7 @@ def _draft(clauses: _Clauses, size: int) -> Draft:
     forms = np.where(literals > 0, NEGATED, PLAIN)
     owners = np.full(len(weights), OBJECTIVE)
     false = Terms(np.append(0, ends), np.abs(literals) - 1, forms, weights, owners)
-    Listing(limits).spend(false.size + int(hard.sum()))
+    Listing(limits).check_room(false.size + int(hard.sum()))
 
     required = false.take(hard)
     true = Terms.of(np.ones(len(required.variables)), required.variables)

@@ -10,11 +10,12 @@ from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.graphs.formats import json_text
 from pbpce.graphs.messages import show, show_some
 from pbpce.limits import Limits
-from pbpce.programs.draft import Draft, Listing, from_spins
+from pbpce.programs.draft import Draft, Listing, from_spins, too_many
 from pbpce.programs.inline import InlineProgram, InlineRow, is_label
 from pbpce.programs.terms import OBJECTIVE
 
 _KEYS = {*InlineProgram.model_fields}
+_TERM_LISTS = ("linear", "quadratic", "terms", "fixed", "integers", "quadratic_biases")
 _GRAPH_KEY = re.compile(rb'"(?:nodes|edges|links|graph|elements)"\s*+:\s*+[\[{]')
 _FIRST_KEY = re.compile(rb'[^"]*+"(\w++)"')
 _TERMS = re.compile(
@@ -33,13 +34,39 @@ class _Bqm(BaseModel):
 
 
 def load(text: str, limits: Limits) -> Any:
-    # Each term is a list, and each row an object with a list; a label may have brackets too.
-    if text.count("[") + text.count("{") > (most := 4 * (limits.max_edges + limits.max_nodes)):
+    """The document, unless it is far over the limits. Those are checked exactly later."""
+    most = 2 * (limits.max_edges + limits.max_nodes)
+    # A term is one or two lists, and a constraint or a negated factor is an object.
+    if text.count("[") + text.count("{") > 2 * most or text.count("{") > most:
         raise LimitExceededError(
             f"the file has over {most:,} lists and objects, more than a program within the limits; "
             "use a smaller one, or raise PBPCE_MAX_EDGES"
         )
-    return json_text.load(text)
+    if text.count(",") > 3 * most:
+        raise too_many("terms", most, "max_edges")
+    document = json_text.load(text)
+    if isinstance(document, dict) and isinstance(
+        program := document.get("program", document), dict
+    ):
+        constraints = _list(program, "constraints")
+        limits.check("max_edges", len(constraints), field="program", unit="constraints")
+        limits.check(
+            "max_nodes", len(_list(program, "variables")), field="program", unit="variables"
+        )
+        Listing(limits).check_room(sum(map(_size, [program, *constraints])))
+    return document
+
+
+def _list(part: Any, key: str) -> list[Any]:
+    items = part.get(key) if isinstance(part, dict) else None
+    return items if isinstance(items, list) else []
+
+
+def _size(part: Any) -> int:
+    """The terms of an objective or a constraint that is not yet validated."""
+    products = [each[0] for each in _list(part, "products") if type(each) is list and each]
+    factors = sum(max(len(each) - 1, 1) for each in products if type(each) is list)
+    return factors + sum(len(_list(part, key)) for key in _TERM_LISTS)
 
 
 def holds_program(document: Any) -> bool:

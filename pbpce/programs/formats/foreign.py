@@ -120,10 +120,10 @@ _FORMATS = (
         r'\{(?s:.*?)"(?:variable_domain|id_tail)"\s*+:',
     ),
     Foreign(
-        "a QUBO or a polynomial in JSON, with tuples written as keys",
+        "a QUBO or a polynomial as a dict, with tuples written as keys",
         "turn the keys into tuples, and pass the dict to pbpce.Program.from_qubo, or for spins to "
         "dimod.BinaryPolynomial",
-        r"""\{\s*+["']\((?:[\w ,']*+)\)["']\s*+:\s*+["']?[-+.\d]""",
+        r"""\{\s*+(?:["']?\([\w ,']*+\)["']?|"\d++, ?\d++")\s*+:\s*+["']?[-+.\d]""",
     ),
     Foreign(
         "in JuMP's MathOptFormat",

@@ -6,9 +6,15 @@ import re
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show
 from pbpce.limits import Limits
-from pbpce.programs.draft import Condition, Draft, Listing
+from pbpce.programs.draft import Condition, Draft, Listing, too_many
 from pbpce.programs.formats.declarations import Declarations
-from pbpce.programs.formats.lp_sections import LISTS, Section, name_pattern, sections
+from pbpce.programs.formats.lp_sections import (
+    LISTS,
+    name_pattern,
+    refuse_misspelt_heading,
+    refuse_numeric_names,
+    sections,
+)
 from pbpce.programs.formats.scanning import NUMBER, line_at, unexpected
 from pbpce.programs.options import Sense
 from pbpce.programs.terms import OBJECTIVE
@@ -25,15 +31,16 @@ _UNSUPPORTED = {
 
 _BOUND = rf"(?:[+-]\s*+)?+(?:{NUMBER}|(?i:inf(?:inity)?)\b)"
 _RELATION = r"<=?+|>=?+|=[<>=]?+"
+_DIRECTIONS = {"<": -1, "<=": -1, "=<": -1, "=": 0, "==": 0, ">": 1, ">=": 1, "=>": 1}
 _LABEL = r"[^\s:]++(?::[^\s:]++)++(?=:\s)|[^\s:]*+(?: ++[^\s:<>=+-]++){0,12}+"
 """A name before a colon. It may have colons or spaces of its own."""
 _OBJECTIVE_LABEL = re.compile(rf"\s*+(?:{_LABEL}) *+:|")
 _RIGHT_SIDE = re.compile(rf"\s*+({_RELATION})\s*+({_BOUND})(?= *+(?:\n|\Z)| ++[^\s:]++ *+:)")
 _ANY_RELATION = re.compile(rf"\s*+(?:{_RELATION})(\s*+{_BOUND})?")
 _CLOSING = re.compile(rf"\s*+\](?:\s*+/\s*+({NUMBER}))?")
+_SIGN = re.compile(r"\s*+([+-])")
 _WORD = re.compile(r"\S++")
-_LONE_NUMBER = re.compile(rf"(?<!\S)(-?{NUMBER})(?!\S)")
-_ANY_SIGN = re.compile(r"\s[<>=]")
+_MOST_EXAMINED = 100
 _SPACES = "a name cannot have spaces, and terms are joined by + or -"
 
 
@@ -41,8 +48,15 @@ def read(text: str, limits: Limits) -> Draft:
     listing = Listing(limits)
     if constant := _GLPK_CONSTANT.search(text):
         listing.add(OBJECTIVE, float(constant[1]), ())
-        listing.note(f"added the constant {constant[1]}, which GLPK writes in a comment")
-    return _Reader(_COMMENT.sub("", text).replace("\t", " "), listing).read()
+        listing.note(
+            f"added the constant {float(constant[1]):.15g}, which GLPK writes in a comment"
+        )
+    text = _COMMENT.sub("", text).replace("\t", " ")
+    # No constraint has more than four of these signs, so counting them refuses the worst at once.
+    relations = max(text.count("<") + text.count(">"), text.count("="))
+    if min(relations // 4, text.count("\n")) > limits.max_edges + limits.max_nodes:
+        raise too_many("constraints", limits.max_edges, "max_edges")
+    return _Reader(text, listing).read()
 
 
 class _Reader:
@@ -51,14 +65,17 @@ class _Reader:
     def __init__(self, text: str, listing: Listing) -> None:
         self.text, self.listing, self.declarations = text, listing, Declarations()
         self.at = self.end = 0
+        self.refused = set[str]()
         self.sections = sections(text, listing)
-        _refuse_numeric_names(text, self.sections)
+        refuse_numeric_names(text, self.sections)
         name, numbered = name_pattern(text, self.sections)
         number = rf"{NUMBER}(?![^\s*\[\]<>=])" if numbered else NUMBER
-        self.factor = re.compile(rf"\s*+(?:\*\s*+({name})|\^\s*+([1-9][0-9]?+)(?![0-9.]))")
+        self.factor = re.compile(
+            rf"\s*+(?:\*\s*+({name})|\^\s*+([1-9][0-9]?+)(?![0-9.]))(?=\s*+([*^]?))"
+        )
         self.term = re.compile(
-            rf"\s*+([+-](?:\s*+[+-])*+)?+\s*+({number})?+"
-            rf"(?:\s*+(?:(?<=[0-9.\s])\*\s*+)?+(?:({name})(?=(\s*+[*^])?)|(\[)))?+"
+            rf"\s*+([+-](?:\s*+[+-])*+)?+\s*+(?:({number})(?:\s*+\*(?=\s*+[^-+<>=]))?+)?+"
+            rf"(?:\s*+(?:({name})|(\[)))?+(?=\s*+([-+*^]?))"
         )
         self.opening = re.compile(
             rf"\s*+(?=\S)(?:({_LABEL}) *+:)?+(?:\s*+({name}) *+= *+([01]) *+(<->|->|<-))?+"
@@ -71,11 +88,11 @@ class _Reader:
 
     def read(self) -> Draft:
         sense: Sense | None = None
-        for section in self.sections:
-            kind, self.at, self.end = section
+        for kind, start, end in self.sections:
+            self.at, self.end = start, end
             if kind in ("min", "max"):
                 if sense:
-                    self._refuse(section, "several objectives")
+                    self._refuse("objectives")
                 sense = "max" if kind == "max" else "min"
                 self._objective()
             elif kind in ("constraints", "more"):
@@ -88,7 +105,7 @@ class _Reader:
                 self.end = len(self.text)
                 self._finish("nothing after End")
             elif _WORD.search(self.text, self.at, self.end) or kind == "scenario":
-                self._refuse(section, _UNSUPPORTED[kind])
+                self._refuse(kind)
         self._check_whole()
         return self.declarations.draft(self.listing, sense or "min")
 
@@ -103,13 +120,14 @@ class _Reader:
             )
         self.listing.note("the file has no End line; check that it is whole")
 
-    def _refuse(self, section: Section, what: str) -> None:
-        if not any(each.startswith(what) for each in self.listing.unsupported):
-            line = line_at(self.text, section.start)
-            self.listing.unsupported.append(f"{what} (line {line})")
+    def _refuse(self, kind: str) -> None:
+        if kind not in self.refused:
+            self.refused.add(kind)
+            self.listing.refuse_once(_UNSUPPORTED[kind], line_at(self.text, self.at))
 
     def _finish(self, expected: str, advice: str = "") -> None:
         if _WORD.search(self.text, self.at, self.end):
+            refuse_misspelt_heading(self.text, self.at)
             raise unexpected(self.text, self.at, expected, advice)
 
     def _objective(self) -> None:
@@ -130,19 +148,20 @@ class _Reader:
                 listing.conditions[owner] = Condition(variable, value == "1", arrow == "<->")
             self._expression(owner)
             if not (side := _RIGHT_SIDE.match(text, self.at, end)):
-                raise self._no_right_side()
-            direction, bound = _direction(side[1]), _value(side[2])
+                raise self._no_right_side(opening.end())
+            direction, bound = _DIRECTIONS[side[1]], _value(side[2])
             if direction <= 0:
                 listing.high[owner] = bound
             if direction >= 0:
                 listing.low[owner] = bound
             if first_bound:
-                if not direction or direction != _direction(first_relation):
+                if not direction or direction != _DIRECTIONS[first_relation]:
                     raise unexpected(text, self.at, "a range such as 1 <= x + y <= 2")
                 (listing.low if direction < 0 else listing.high)[owner] = _value(first_bound)
             self.at = side.end()
 
-    def _no_right_side(self) -> InvalidInputError:
+    def _no_right_side(self, start: int) -> InvalidInputError:
+        refuse_misspelt_heading(self.text, start)
         if not (relation := _ANY_RELATION.match(self.text, self.at, self.end)):
             return unexpected(self.text, self.at, "+, -, <=, >= or =", _SPACES)
         expected = "the end of the line" if relation[1] else "a number"
@@ -151,49 +170,53 @@ class _Reader:
     def _expression(self, owner: int, bracketed: bool = False) -> None:
         """Terms, up to the first thing that no sign joins to them."""
         text, end, add, positions = self.text, self.end, self.listing.add, self.listing.positions
-        at, first, match = self.at, True, self.term.match
+        at, match = self.at, self.term.match
         while term := match(text, at, end):
-            signs, number, name, is_product, bracket = term.groups()
-            if not (signs or (first and (number or name or bracket))):
-                break
+            signs, number, name, bracket, following = term.groups()
             weight = float(number) if number else 1.0
-            if signs and signs.count("-") % 2:
+            if signs and signs != "+" and signs.count("-") % 2:
                 weight = -weight
-            at, first = term.end(), False
-            if is_product:
-                if not bracketed:
-                    advice = "write products as in [ 2 x * y + z ^ 2 ]"
-                    raise unexpected(text, term.start(3), "[ before a product", advice)
-                variables = [positions[name]]
-                at = self._factors(variables, at)
-                add(owner, weight, variables)
-            elif name:
+            at = term.end()
+            if name and following in "+-":
                 add(owner, weight, (positions[name],))
-            elif bracket and not bracketed:
-                self.at = at
-                self._bracket(owner, weight)
-                at = self.at
-            elif number and not bracket:
+            elif number and not (name or bracket):
                 add(owner, weight, ())
-            else:
-                raise unexpected(text, at - bool(bracket), "a number or a variable")
+            elif signs or name or bracket:
+                self.at = at
+                following = self._compound(term, owner, weight, bracketed)
+                at = self.at
+            if following not in ("+", "-"):
+                break
         self.at = at
 
-    def _factors(self, variables: list[int], at: int) -> int:
-        """Add a product's further factors, and give the position after them."""
-        while factor := self.factor.match(self.text, at, self.end):
-            name, power = factor.groups()
-            variables += (
-                [self.listing.positions[name]] if name else variables[-1:] * (int(power) - 1)
-            )
-            at = factor.end()
-            if len(variables) > 2:
-                self.listing.spend()
-        return at
+    def _compound(self, term: re.Match[str], owner: int, weight: float, bracketed: bool) -> str:
+        """Read the rest of a product or of a bracket, and give the sign that follows it."""
+        if term[3] and bracketed:
+            self._product(owner, weight, term[3])
+        elif term[3]:
+            advice = "write products as in [ 2 x * y + z ^ 2 ]"
+            raise unexpected(self.text, term.start(3), "[ before a product", advice)
+        elif term[4] and not bracketed:
+            self._bracket(owner, weight)
+        else:
+            raise unexpected(self.text, self.at - bool(term[4]), "a number or a variable")
+        return sign[1] if (sign := _SIGN.match(self.text, self.at, self.end)) else ""
+
+    def _product(self, owner: int, weight: float, first: str) -> None:
+        positions = self.listing.positions
+        variables = [positions[first]]
+        while factor := self.factor.match(self.text, self.at, self.end):
+            name, power, more = factor.groups()
+            variables += [positions[name]] if name else variables[-1:] * (int(power) - 1)
+            self.at = factor.end()
+            if not more:
+                break
+            self.listing.check_room(len(variables))
+        self.listing.add(owner, weight, variables)
 
     def _bracket(self, owner: int, weight: float) -> None:
         start = self.listing.num_terms
-        self.listing.spend(2)
+        self.listing.spend(4)
         self._expression(owner, bracketed=True)
         if not (closing := _CLOSING.match(self.text, self.at, self.end)):
             raise unexpected(self.text, self.at, "+, - or ]", _SPACES)
@@ -215,9 +238,9 @@ class _Reader:
             if free:
                 lower[variable], upper[variable] = -math.inf, math.inf
             for value, written, side in (left, left_relation, -1), (right, relation, 1):
-                if value and side * _direction(written) <= 0:
+                if value and side * _DIRECTIONS[written] <= 0:
                     upper[variable] = _value(value)
-                if value and side * _direction(written) >= 0:
+                if value and side * _DIRECTIONS[written] >= 0:
                     lower[variable] = _value(value)
         self._finish("a bound such as 0 <= x <= 5, or a heading", "a name cannot have spaces")
 
@@ -234,28 +257,13 @@ class _Reader:
                 term = self.term.fullmatch(word[0])
                 if not term or term[3] != word[0]:
                     raise unexpected(self.text, word.start(), "a variable's name, or a heading")
-                unused.append(word[0])
+                if len(unused) < _MOST_EXAMINED:
+                    refuse_misspelt_heading(self.text, word.start())
+                    unused.append(word[0])
             declared.add(positions[word[0]])
         if unused:
             notice = f"some variables are declared and never used, such as {show(unused[0])}"
             self.listing.note(notice)
-
-
-def _refuse_numeric_names(text: str, found: list[Section]) -> None:
-    for kind, start, end in found:
-        if kind in LISTS and (number := _LONE_NUMBER.search(text, start, end)):
-            if _ANY_SIGN.search(text, start, end):
-                return  # Constraints or bounds stand under this heading, which is told later.
-            raise InvalidInputError(
-                f"a variable is named by a number, {number[1]}, which cannot be told from a "
-                "coefficient; begin each name with a letter",
-                line=line_at(text, number.start(1)),
-            )
-
-
-def _direction(relation: str) -> int:
-    """−1 for "at most", +1 for "at least", and 0 for "equal"."""
-    return -1 if "<" in relation else ">" in relation
 
 
 def _value(bound: str) -> float:

@@ -5,10 +5,13 @@ The format reserves no words, and writers such as PuLP pass on a variable that i
 """
 
 import re
+from difflib import get_close_matches
 from typing import NamedTuple
 
+from pbpce.errors import InvalidInputError
+from pbpce.graphs.messages import shortened, show
 from pbpce.programs.draft import Listing
-from pbpce.programs.formats.scanning import NUMBER, unexpected
+from pbpce.programs.formats.scanning import NUMBER, line_at, unexpected
 
 _KEYWORDS = {
     "objectives": r"m(?:in|ax)\w*+ ++multi-objectives?",
@@ -19,7 +22,7 @@ _KEYWORDS = {
     "functions": r"gen(?:eral)? *+con(?:str(?:aint)?)?s?|g\.c\.",
     "bounds": r"bounds?",
     "binary": r"binary|binaries|bin",
-    "integer": r"generals?|gen|integers?",
+    "integer": r"generals?|gen|integers?|ints?",
     "semi": r"semi[- ]continuous|semis?",
     "sos": r"sos",
     "piecewise": r"pwlobj|pwl",
@@ -37,6 +40,7 @@ _FIRST_HEADING, _HEADING = (
 _REST_OF_LINE = re.compile(r" *+(.{0,200})")
 _GOES_ON = re.compile(r" *+(?:[-+]|free\b)|\s*+[*^<>=]", re.IGNORECASE)
 _SIGNED_BOUND = re.compile(r" *+[-+] *+[\w.]++ *+[<>]=? *+[^\s\d.+-]")
+_INDENTED_LINE = re.compile(r"\n++ ++\S")
 _LAST_END = re.compile(r"(?s:.*)\n *+(end) *+$", re.IGNORECASE | re.MULTILINE)
 _MODEL = ("min", "max", "constraints", "more")
 LISTS = ("binary", "integer", "semi")
@@ -44,6 +48,10 @@ LISTS = ("binary", "integer", "semi")
 
 _OPERATORS = r"+\-*^<>=:\[\]"
 _INDEX = r"\[(?:[^\s\[\]]++|\[[^\s\[\]]*+\])*+\]"
+_LONE_NUMBER = re.compile(rf"(?<!\S)(-?{NUMBER})(?!\S)")
+_ANY_SIGN = re.compile(r"\s[<>=]")
+_LONE_WORDS = re.compile(r"\s*+(?<![^\n])([A-Za-z]{5,12}(?: [A-Za-z]{2,4})?):? *+(?=\n)")
+_HEADINGS = ("binaries", "binary", "generals", "integers", "bounds", "subject to")
 _MOST_SPELLINGS = 50
 _HEADING_COST = 40
 """A heading takes as long to read as this many terms."""
@@ -110,8 +118,32 @@ def _is_listed(
         used[word] = any(variable.search(text, *s[1:]) for s in found[:4] if s.kind in _MODEL)
     # A writer that indents its names does not indent its headings.
     previous = text[max(heading.start() - 1000, 0) : heading.start()].rstrip().rpartition("\n")[2]
-    stands_out = previous.startswith(" ") and heading.start(kind) == heading.start() + 1
+    indented = previous.startswith(" ") or _INDENTED_LINE.match(text, heading.end())
+    stands_out = indented and heading.start(kind) == heading.start() + 1
     return (used.get(word, False) or early) and not stands_out
+
+
+def refuse_numeric_names(text: str, found: list[Section]) -> None:
+    for kind, start, end in found:
+        if kind in LISTS and (number := _LONE_NUMBER.search(text, start, end)):
+            if _ANY_SIGN.search(text, start, end):
+                return  # Constraints or bounds stand under this heading, which is told later.
+            raise InvalidInputError(
+                f"a variable is named by a number, {shortened(number[1])}, which cannot be told "
+                "from a coefficient; begin each name with a letter",
+                line=line_at(text, number.start(1)),
+            )
+
+
+def refuse_misspelt_heading(text: str, position: int) -> None:
+    """Refuse the word at this position if it stands alone and is nearly a heading."""
+    if not (word := _LONE_WORDS.match(text, position)) or word[1].lower() in _HEADINGS:
+        return
+    if close := get_close_matches(word[1].lower(), _HEADINGS, n=1, cutoff=0.75):
+        raise InvalidInputError(
+            f"{show(word[1])} is not a heading; write {close[0].title()}",
+            line=line_at(text, word.start(1)),
+        )
 
 
 def name_pattern(text: str, found: list[Section]) -> tuple[str, bool]:

@@ -29,6 +29,7 @@ _SENSE = re.compile(r"(min|max)(?:imi[sz]e|imum)?", re.IGNORECASE)
 _BY_PULP = re.compile(r"^\*[ \t]*+SENSE:[ \t]*+Max", re.IGNORECASE | re.MULTILINE)
 _BY_GLPK = re.compile(r"^\* Problem:.*+\n\* Class: ", re.MULTILINE)
 _ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS")
+_ONCE = ("RHS", "RANGES", "QUADOBJ", "QMATRIX")
 _VALUED_BOUNDS = {"UP", "LO", "FX", "LI", "UI", "SC", "SI"}
 _BARE_BOUNDS = {"BV", "FR", "MI", "PL"}
 
@@ -62,6 +63,8 @@ class _Reader:
         for section in sections(text, self.listing):
             if "ENDATA" in seen:
                 raise InvalidInputError(f"{section.name} stands after ENDATA", line=section.line)
+            if section.name in seen and section.name in _ONCE:
+                raise InvalidInputError(f"the file has a second {section.name}", line=section.line)
             seen.add(section.name)
             self._section(section, section.rows(self.split))
         if "ROWS" not in seen:
@@ -103,16 +106,12 @@ class _Reader:
                     self.listing.note(f"skipped what follows ENDATA, from line {after[0]} on")
             case name if name in UNSUPPORTED:
                 if next(rows, None):
-                    self._refuse(UNSUPPORTED[name], section.line)
+                    self.listing.refuse_once(UNSUPPORTED[name], section.line)
             case _:
                 row = section.argument
                 owner = self._owner(row, section.line) if row else OBJECTIVE
                 if owner != _DROPPED:
                     add_products(self.listing, section.name, owner, rows)
-
-    def _refuse(self, what: str, line: int) -> None:
-        if not any(each.startswith(what) for each in self.listing.unsupported):
-            self.listing.unsupported.append(f"{what} (line {line})")
 
     def _preamble(self, rows: Iterator[Row]) -> None:
         for line, fields in rows:
@@ -146,7 +145,7 @@ class _Reader:
                 owners[name] = _DROPPED
                 self.dropped.append(name)
                 if weighted:
-                    self._refuse("several objectives", line)
+                    self.listing.refuse_once("several objectives", line)
 
     def _owner(self, row: str, line: int) -> int:
         if (owner := self.owners.get(row)) is None:
@@ -163,7 +162,7 @@ class _Reader:
                         marked = marker == "INTORG"
                         continue
                     case ["MARKER", "SOSORG" | "SOSEND"]:
-                        self._refuse("SOS constraints", line)
+                        self.listing.refuse_once("SOS constraints", line)
                         continue
                 if len(fields) not in (3, 5):
                     raise _malformed("a column, and one or two rows with values", fields, line)
@@ -178,18 +177,19 @@ class _Reader:
                     listing.add(owner, parse_number(value, line), (variable,))
 
     def _sides(self, section: str, rows: Iterator[Row]) -> None:
-        low, high = self.listing.low, self.listing.high
+        low, high, given = self.listing.low, self.listing.high, set[int]()
         for _, owner, value, line in first_set(self.listing, section, self._side_entries(rows)):
+            if owner in given and owner != _DROPPED:
+                row = show(self.objective if owner == OBJECTIVE else self.listing.names[owner])
+                raise InvalidInputError(f"{section} has two values for the row {row}", line=line)
+            given.add(owner)
             if section == "RANGES":
                 if owner < 0:
                     raise InvalidInputError("an N row cannot have a range", line=line)
                 self.ranges[owner] = value
             elif owner == OBJECTIVE:
                 self._constant(value)
-            elif owner != _DROPPED:
-                if {low[owner], high[owner]} - {0, value, -math.inf, math.inf}:
-                    row = show(self.listing.names[owner])
-                    raise InvalidInputError(f"the row {row} has two right sides", line=line)
+            elif owner != _DROPPED:  # A side is 0 until now, or else it is open.
                 low[owner], high[owner] = low[owner] or value, high[owner] or value
 
     def _side_entries(self, rows: Iterator[Row]) -> Iterator[Entry[int]]:

@@ -9,12 +9,12 @@ from pbpce.programs.options import Sense
 from pbpce.programs.terms import NEGATED, OBJECTIVE, PLAIN
 
 _NAME = r"[^\W\d][^\s;<>=+*~:-]*+"
-_COMMENT = re.compile(r"^[ \t]*+\*.*+", re.MULTILINE)
+_COMMENT = re.compile(r"\n[ \t]*+\*.*+")
 _SIZES = re.compile(r"#variable= *+([0-9]{1,18})(?: ++#constraint= *+([0-9]{1,18}))?")
 _OTHER_NAME = re.compile(r"(?<![^\s~*])(?!x[1-9][0-9]*+[\s;<>=*]|m(?:in|ax) *+:)[^\W\d]")
 _OPENING = re.compile(r"\s*+(?=\S)(?:(?i:(min|max))\w*+ *+:|@(\S++))?")
-_TERM = re.compile(rf"\s*+([+-]?+)\s*+({NUMBER})?+((?:[\s*]*+~?+{_NAME})*+)")
-_LITERAL = re.compile(rf"(~?)({_NAME})")
+_TERM = re.compile(rf"\s*+([+-]?+)\s*+({NUMBER})?+(?:[\s*]*+({_NAME}))?+(?=[\s*]*+([\w~]?))")
+_LITERAL = re.compile(rf"[\s*]*+(~?+)({_NAME})")
 _ENDING = re.compile(rf"\s*+(?:([<>]=|==?)\s*+([+-]?{NUMBER})\s*+)?;")
 _CONSTRAINT = "a constraint is written as in '+2 x1 -1 ~x2 >= 1 ;'"
 
@@ -22,8 +22,8 @@ _CONSTRAINT = "a constraint is written as in '+2 x1 -1 ~x2 >= 1 ;'"
 def read(text: str, limits: Limits) -> Draft:
     """Without an objective, any assignment that keeps the constraints is an answer."""
     listing, sizes = Listing(limits), _SIZES.search(text, 0, 4096)
-    text = _COMMENT.sub("", text)
-    if sizes and not _OTHER_NAME.search(text):
+    text = _COMMENT.sub("\n", "\n" + text)[1:]
+    if sizes and not _OTHER_NAME.search(text[: text.rfind(";", 0, 2**20) + 1 or None]):
         limits.check("max_nodes", int(sizes[1]), field="program", unit="variables")
         listing.declare(f"x{number}" for number in range(1, int(sizes[1]) + 1))
     sense: Sense | None = None
@@ -58,13 +58,16 @@ def read(text: str, limits: Limits) -> Draft:
 def _add_terms(text: str, at: int, listing: Listing, owner: int) -> int:
     """Gives the position after the last term."""
     positions = listing.positions
-    while (term := _TERM.match(text, at)) and (term[2] or term[3]):
-        sign, number, product = term.groups()
-        weight = float(sign + (number or "1"))
-        if len(product) > 1000:
-            listing.spend(len(product) // 20)
-        literals = _LITERAL.findall(product)
-        forms = [NEGATED if tilde else PLAIN for tilde, _ in literals] if "~" in product else ()
-        listing.add(owner, weight, [positions[name] for _, name in literals], forms)
-        at = term.end()
+    while term := _TERM.match(text, at):
+        sign, number, name, following = term.groups()
+        variables, forms, end = [positions[name]] if name else [], [PLAIN] * bool(name), term.end()
+        while following and (literal := _LITERAL.match(text, end)):
+            listing.check_room(len(variables) - 1)
+            variables.append(positions[literal[2]])
+            forms.append(NEGATED if literal[1] else PLAIN)
+            end = literal.end()
+        if not (number or variables):
+            break
+        listing.add(owner, float(sign + (number or "1")), variables, forms if following else ())
+        at = end
     return at

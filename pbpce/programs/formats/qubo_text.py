@@ -4,13 +4,14 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.formats.lines import fields_of
 from pbpce.graphs.messages import show
+from pbpce.graphs.rules.numbers import is_number
 from pbpce.graphs.tables.table import Row
 from pbpce.limits import Limits
 from pbpce.programs.draft import Draft, Listing, from_spins
@@ -36,8 +37,14 @@ def read_qbsolv(text: str, limits: Limits) -> Draft:
     line, fields = next(rows, (1, []))
     if not (header := _QBSOLV.fullmatch(" ".join(fields))):
         raise _no_header("p qubo 0 size nodes couplers", fields, line)
-    listing = _entries(rows, limits, range(int(header[1])), int(header[2]) + int(header[3]))
-    return listing.draft().noting(*_remarks(text))
+    size, announced = int(header[1]), int(header[2]) + int(header[3])
+    from_one = not _names(text, 0) and _names(text, size)
+    listing = _entries(rows, limits, range(from_one, size + from_one), announced)
+    return listing.draft().noting(*["counted the variables from 1"] * from_one, *_remarks(text))
+
+
+def _names(text: str, variable: int) -> bool:
+    return re.search(rf"\n[ \t]*+(?:\d++[ \t]++)?{variable}[ \t]++\S", text) is not None
 
 
 def read_qs(text: str, limits: Limits) -> Draft:
@@ -54,35 +61,53 @@ def read_qs(text: str, limits: Limits) -> Draft:
 
 
 def read_coo(text: str, limits: Limits) -> Draft:
-    """Each entry counts once. A line of sizes may come first, though dimod writes none."""
-    rows = _rows(text)
-    line, fields = next(rows, (1, []))
-    sizes = _SIZES.fullmatch(" ".join(fields))
-    if fields and not sizes and any(char.isdecimal() for char in fields[-1]):
-        rows = chain([(line, fields)], rows)
-    elif fields and not sizes and len(fields) != 3:
-        raise _no_header("i j value", fields, line)
-    listing = _entries(rows, limits, None, int(sizes[2]) if sizes and sizes[2] else None)
-    if sizes or (fields and not any(char.isdecimal() for char in fields[-1])):
-        listing.note(f"read {show(' '.join(fields))} on line {line} as a header")
-    draft = _in_order(listing.draft()).noting(*_remarks(text))
-    vartype = re.search(VARTYPE, text[:_HEAD], re.IGNORECASE)
-    if not vartype:
-        return draft.noting(
-            "took the variables as 0 or 1, and counted each entry once; "
-            "for spins, begin the file with the line '# vartype=SPIN'"
+    """Each entry counts once. dimod writes no sizes and no names of columns, but others do."""
+    named = not re.search(r"^[ \t]*+\d", text[:_HEAD], re.MULTILINE)
+    rows = _rows(text, "#%" if named else "cC#%")
+    line, first = next(rows, (1, []))
+    sizes = _SIZES.fullmatch(" ".join(first))
+    headed = sizes or (len(first) == 3 and not is_number(first[2]))
+    if first and not headed:
+        rows = chain([(line, first)], rows)
+    announced = int(sizes[2]) if sizes and sizes[2] else None
+    listing = _named_entries(rows, limits) if named else _entries(rows, limits, None, announced)
+    if headed:
+        listing.note(f"read {show(' '.join(first))} on line {line} as a header")
+    draft = (listing.draft() if named else _in_order(listing.draft())).noting(*_remarks(text))
+    if vartype := re.search(VARTYPE, text[:_HEAD], re.IGNORECASE):
+        if vartype[1].upper() not in ("BINARY", "SPIN"):
+            raise InvalidInputError(f"the vartype is {show(vartype[1])}; use BINARY or SPIN")
+        return _as_spins(draft) if vartype[1].upper() == "SPIN" else draft
+    if not (headed or named) and _may_give_sizes(first, draft):
+        raise InvalidInputError(
+            f"{show(' '.join(first))} may be the QUBO's sizes or an entry; remove it, or put the "
+            "line '# vartype=BINARY' above it",
+            line=line,
         )
-    if vartype[1].upper() not in ("BINARY", "SPIN"):
-        raise InvalidInputError(f"the vartype is {show(vartype[1])}; use BINARY or SPIN")
-    return _as_spins(draft) if vartype[1].upper() == "SPIN" else draft
+    return draft.noting(
+        "took the variables as 0 or 1, and counted each entry once; "
+        "for spins, begin the file with the line '# vartype=SPIN'"
+    )
 
 
-def _rows(text: str) -> Iterator[Row]:
-    """Fields may be parted by commas, unless those are decimal commas."""
-    if re.search(r"^ *+[0-9]++ *+[,;] *+[0-9]++ *+[,;]", text[:_HEAD], re.MULTILINE):
-        semicolons = re.search(r"^ *+[0-9]++ *+;", text[:_HEAD], re.MULTILINE)
-        text = text.replace(",", ".").replace(";", " ") if semicolons else text.replace(",", " ")
-    return fields_of(text, "cC#%")
+def _may_give_sizes(first: list[str], draft: Draft) -> bool:
+    """Whether the line could be ``size size entries`` or ``size entries constant``."""
+    others = draft.terms.variables[2:]
+    if not others.size:
+        return False
+    size, second, third = (parse_number(text, 1) for text in first)
+    counted = len(draft.terms) - 1 == (third if size == second else second)
+    return counted and 0 <= size - np.array(draft.labels)[others.max()] <= 1
+
+
+def _rows(text: str, comments: str = "cC#%") -> Iterator[Row]:
+    """Fields may be parted by commas, or by semicolons with decimal commas."""
+    head = "\n".join(" ".join(row) for _, row in islice(fields_of(text[:_HEAD], comments), 20))
+    if re.search(r"\w *+; *+\w++ *+;", head):
+        text = text.replace(",", ".").replace(";", " ")
+    elif re.search(r"^[^\s,]++ *+, *+[^\s,]++ *+,", head, re.MULTILINE):
+        text = text.replace(",", " ")
+    return fields_of(text.replace('"', ""), comments)
 
 
 def _no_header(shape: str, fields: list[str], line: int) -> InvalidInputError:
@@ -127,16 +152,29 @@ def _entries(
     return listing
 
 
+def _named_entries(rows: Iterator[Row], limits: Limits) -> Listing:
+    listing = Listing(limits)
+    listing.note(NO_SENSE)
+    for line, fields in rows:
+        if len(fields) != 3:
+            raise _no_entry(fields, line)
+        listing.add(OBJECTIVE, parse_number(fields[2], line), listing.declare(fields[:2]))
+    return listing
+
+
 def _unusual_entry(fields: list[str], line: int) -> tuple[int, int, str]:
     """NumPy writes the variables as floats too."""
     ends = [parse_number(text, line) for text in fields[:2]] if len(fields) == 3 else [math.nan]
     if not all(end.is_integer() for end in ends):
-        raise InvalidInputError(
-            f"{show(' '.join(fields))} is no entry of a QUBO, which is two variables' numbers "
-            "and a value",
-            line=line,
-        )
+        raise _no_entry(fields, line)
     return int(ends[0]), int(ends[1]), fields[2]
+
+
+def _no_entry(fields: list[str], line: int) -> InvalidInputError:
+    return InvalidInputError(
+        f"{show(' '.join(fields))} is no entry of a QUBO, which is two variables and a value",
+        line=line,
+    )
 
 
 def _remarks(text: str) -> list[str]:

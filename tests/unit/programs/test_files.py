@@ -16,12 +16,12 @@ from tests.unit.programs.samples import (
     INLINE,
     OPTIMUM,
     PLAIN_LP,
+    QBSOLV,
     optimum,
     read,
 )
 
 EXPORTS = Path(os.environ.get("PBPCE_TEST_PROGRAM_FORMATS", "../shared/program-formats"))
-QBSOLV = "c a comment\np qubo 0 3 2 2\n0 0 -1\n2 2 1.5\n0 2 -4\n1 2 3\n"
 
 
 def lp(objective="x + y", rows="c: x + y <= 1", rest="Binaries\n x y\nEnd"):
@@ -100,10 +100,17 @@ def test_a_refusal_names_its_cause(text, words):
         (json.dumps(INLINE), {"max_nodes": 3}, "4 variables"),
         (json.dumps(INLINE), {"max_edges": 9}, "10 terms"),
         ("p qubo 0 999999999999 0 0", {}, "999,999,999,999 variables"),
-        ('{"linear": [' + "[]," * 99, {"max_nodes": 5, "max_edges": 5}, "over 40 lists"),
+        ('{"linear": [' + "[]," * 99, {"max_nodes": 5, "max_edges": 5}, "over 20 lists"),
         (PLAIN_LP, {"max_body_bytes": 50}, "PBPCE_MAX_BODY_BYTES"),
+        (lp(rows="x <= 1\n" * 99), {"max_nodes": 5, "max_edges": 5}, "5 constraints"),
+        (lp("[ x" + " * x" * 99), {"max_nodes": 5, "max_edges": 5}, "20 terms"),
+        (GENERAL_MPS, {"max_edges": 2}, "2 constraints"),
+        ("p cnf 2 99\n" + "1 2 0\n" * 99, {"max_nodes": 5, "max_edges": 5}, "5 terms"),
+        ("h 1 -999999 0\n", {}, "999,999 variables"),
+        ("* #variable= 1\nmin: 1" + " x1" * 99, {"max_nodes": 5, "max_edges": 5}, "20 terms"),
+        (json.dumps({"constraints": [{}] * 6}), {"max_edges": 5}, "6 constraints"),
     ],
-    ids=["variables", "terms", "header", "lists", "unpacked"],
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
 )
 def test_the_limits_on_size_apply(text, limit, words):
     with pytest.raises(LimitExceededError, match=words):
@@ -116,6 +123,9 @@ def test_the_limits_on_size_apply(text, limit, words):
         "max anna\nmin bob\n",
         '{"edges": [["sense", "linear"]]}',
         "NAME ROWS\nROWS b\n",
+        "h 1 0\na 1 2\n",
+        "var x\nsolve x\n",
+        "# made from a QUBO\n1 2 -3\n2 3 4\n3 4 1\n4 1 1\n",
         '{"a": ["linear"], "linear": ["b"]}',
     ],
 )

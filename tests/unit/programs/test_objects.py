@@ -11,7 +11,7 @@ from pbpce.errors import InvalidInputError
 from pbpce.programs.inline import InlineProgram
 from pbpce.programs.qubo import looks_like_qubo
 from pbpce.programs.subjects import as_subject, from_bytes, to_bytes
-from tests.unit.programs.samples import INLINE, choices, optimum, read
+from tests.unit.programs.samples import INLINE, choices, feasible_values, optimum, read
 
 Q = np.array([[-1, 2, 0], [3, 0.5, -4], [0, 0, 1]])
 
@@ -70,7 +70,7 @@ def test_a_bare_matrix_stays_a_graph_and_a_dict_with_a_diagonal_is_a_qubo():
 
 
 def test_an_ising_operator_has_its_diagonal_as_values():
-    operator = SparsePauliOp(["IIZ", "ZZI", "ZIZ", "III", "IIZ"], [1, -2, 0.5, 3, 2])
+    operator = SparsePauliOp(["IIZ", "ZZI", "ZZZ", "III", "IIZ"], [1, -2, 0.5, 3, 2])
     assert values(as_subject(operator)) == operator.to_matrix().diagonal().real.tolist()
 
 
@@ -101,6 +101,41 @@ def test_a_cqm_has_the_optimum_that_dimod_finds():
     cqm.add_constraint(a + b + s + 1 <= 3, "cap")
     best = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible).first
     assert (optimum(as_subject(cqm)), as_subject(cqm).row_names) == (best.energy, ("cap",))
+
+
+@pytest.mark.parametrize("vartype", ["BINARY", "SPIN"])
+def test_dimods_polynomials_and_tuples_keep_their_energies(vartype):
+    dimod = pytest.importorskip("dimod")
+    polynomial = dimod.BinaryPolynomial({"abc": 2, "ab": -1, "c": 3, (): 4}, vartype)
+    bqm = dimod.BQM({"a": 1, "b": -2, "c": 0}, {("a", "b"): 3, ("b", "c"): -1}, 4, vartype)
+    samples = np.where(choices(3), 1, -1 if vartype == "SPIN" else 0)
+    for model, source in (polynomial, polynomial), (bqm, bqm.to_qubo()), (bqm, bqm.to_ising()):
+        program = as_subject(source)
+        assert values(program) == model.energies((samples, program.labels)).tolist()
+
+
+def test_docplex_gives_its_ranges_and_logical_constraints():
+    model = pytest.importorskip("docplex.mp.model").Model()
+    a, b, n = model.binary_var("a"), model.binary_var("b"), model.integer_var(name="n")
+    model.add_range(1, n + a, 3)
+    model.add_indicator(a, n <= 0)
+    model.add_equivalence(b, n >= 2)
+    model.maximize(n + 5 * a + 3 * b)
+    found = {
+        tuple(dict(point)[name] for name in "abn") for point in feasible_values(as_subject(model))
+    }
+    assert found == {(1, 0, 0), (0, 0, 1), (0, 1, 2), (0, 1, 3)}
+
+
+def test_a_refusal_lists_all_that_is_unsupported():
+    dimod = pytest.importorskip("dimod")
+    cqm = dimod.CQM()
+    cqm.set_objective(dimod.Real("flow") + dimod.Integer("n"))
+    cqm.add_constraint(dimod.Binary("a") <= 0, "wish", weight=2)
+    with pytest.raises(
+        InvalidInputError, match=r"continuous.*'flow'.*soft.*'wish'.*unbounded.*'n'"
+    ):
+        as_subject(cqm)
 
 
 @pytest.mark.parametrize(
