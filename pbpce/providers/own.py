@@ -12,6 +12,7 @@ from qiskit.quantum_info import SparsePauliOp
 from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import EstimatorV2 as AerEstimator
 
+from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.errors import BackendError, InvalidInputError
 from pbpce.limits import Limits
@@ -141,6 +142,7 @@ class OwnBackend:
     def transpile(self, ansatz: Template, chains: Chains = ()) -> Transpiled:
         if self._device is None:
             return transpile_for_aer(ansatz, self.name)
+        chains = chains if isinstance(ansatz, Ansatz) else ()  # one copy may use the whole device
         return transpile_for_device(ansatz, self._device.target, chains, self.name)
 
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:

@@ -54,6 +54,7 @@ class Workload(NamedTuple):
 class Device(Record):
     name: str = Field(description="The part of a backend's name after the colon.")
     qubits: int | None = None
+    retired: bool = Field(False, description="Whether its vendor has taken it out of service.")
 
 
 class ProviderInfo(Record):
@@ -86,6 +87,8 @@ class Provider(ABC):
     has_devices: bool = True
     thread_safe: bool = False
     """Whether several restarts may measure on one of its backends at once."""
+    retired: frozenset[str] = frozenset()
+    """Those of its ``devices`` that are out of service."""
     options: frozenset[str] = frozenset()
     """Which it acts on, of ``mode``, the options of mitigation, and those of noise."""
     gate_seconds: float = 8e-4
@@ -111,7 +114,10 @@ class Provider(ABC):
             simulated=self.simulated,
             exact=self.exact,
             has_devices=self.has_devices,
-            devices=[Device(name=name, qubits=self.qubits(name)) for name in self.devices()],
+            devices=[
+                Device(name=name, qubits=self.qubits(name), retired=name in self.retired)
+                for name in self.devices()
+            ],
             default_device=self.default_device,
             options=sorted(options),
         )

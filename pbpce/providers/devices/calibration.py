@@ -9,6 +9,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from pbpce.numerics.arrays import Floats
 from pbpce.providers.devices.catalogue import FAKE_DEVICES
 from pbpce.spec import BackendSpec
 
@@ -94,6 +97,13 @@ def stand_in_for(backend: BackendSpec) -> Calibration | None:
         return None
     device = backend.device.removeprefix("ibm_")
     return of_snapshot(device if device in FAKE_DEVICES else "fez")
+
+
+def misreads_in_snapshot(device: str) -> Floats:
+    """For each qubit, the chance of reading a 0 as 1, and that of reading a 1 as 0."""
+    qubits = snapshot_file(device, "props")["qubits"]
+    kinds = ("prob_meas1_prep0", "prob_meas0_prep1")
+    return np.array([[_figure(figures, kind) or 0.0 for kind in kinds] for figures in qubits])
 
 
 def snapshot_file(device: str, kind: str) -> Any:

@@ -30,6 +30,9 @@ FAKE_DEVICES = {name: width for width, names in _NAMES_BY_WIDTH.items() for name
 
 Kyoto is left out: in its snapshot no two-qubit gate works.
 """
+_IN_SERVICE = {*_NAMES_BY_WIDTH[156].split(), *_NAMES_BY_WIDTH[120].split()}
+RETIRED = frozenset(FAKE_DEVICES.keys() - _IN_SERVICE - {"fractional"})
+"""As of December 2026: Torino, all Eagles, and everything older. Fractional never was a device."""
 
 _MICROSECONDS_OF_REST = {
     "berlin": 4_000,
@@ -65,6 +68,12 @@ def timing_of(device: str) -> Timing:
     """A Heron's 2 s and 250 µs, for a device that is not known to differ."""
     name = device.removeprefix("ibm_")
     return Timing(_LOADING_SECONDS.get(name, 2.0), _MICROSECONDS_OF_REST.get(name, 250) / 1e6)
+
+
+def retirement(device: str) -> list[str]:
+    """A notice, if IBM no longer offers the device."""
+    notice = f"IBM has retired {device}. Devices in service include fez, kingston and boston."
+    return [notice] if device in RETIRED else []
 
 
 def check_fake_device(device: str, qubits: int) -> None:

@@ -23,14 +23,12 @@ class ChainWatch:
         self._journal = journal
 
     def bad_chains(self, transpiled: Transpiled, device: Calibration) -> frozenset[int]:
-        """Their positions. If all are bad, the best of them stays in use."""
+        """Their positions, which the job's owner is told of."""
         if len(transpiled.size.chains) == 1:
             return frozenset()
-        now, known = _fidelities(transpiled, device), self._journal.recall().get(_KEY, {})
+        now, known = fidelities(transpiled, device), self._journal.recall().get(_KEY, {})
         first = known.get("fidelities", now)
-        bad = {chain for chain, fidelity in enumerate(now) if fidelity < _STILL_GOOD * first[chain]}
-        if len(bad) == len(now):
-            bad.remove(int(np.argmax(now)))
+        bad = gone_bad(first, now)
         if (record := {"fidelities": first, "bad": sorted(bad)}) != known:
             for chain in sorted(bad.difference(known.get("bad", ()))):
                 self._journal.log(
@@ -39,10 +37,16 @@ class ChainWatch:
                     f"{now[chain] / first[chain]:.0%} of its fidelity; going on without it.",
                 )
             self._journal.remember(_KEY, record)
-        return frozenset(bad)
+        return bad
 
 
-def _fidelities(transpiled: Transpiled, device: Calibration) -> list[float]:
+def gone_bad(first: Sequence[float], now: Sequence[float]) -> frozenset[int]:
+    """The chains that have lost too much of their fidelity. If all have, the best stays in use."""
+    bad = {chain for chain, fidelity in enumerate(now) if fidelity < _STILL_GOOD * first[chain]}
+    return frozenset(bad - {int(np.argmax(now))} if len(bad) == len(now) else bad)
+
+
+def fidelities(transpiled: Transpiled, device: Calibration) -> list[float]:
     """For each chain, the share of a string on all its qubits that the device's errors leave."""
     gates = _gates_by_pair(transpiled)
 

@@ -6,8 +6,15 @@ from functools import cache, lru_cache
 from math import comb
 
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import ParameterVector
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
-from qiskit.transpiler import PassManager, Target, TranspilerError, generate_preset_pass_manager
+from qiskit.transpiler import (
+    CouplingMap,
+    PassManager,
+    Target,
+    TranspilerError,
+    generate_preset_pass_manager,
+)
 from qiskit.transpiler.passes import BasisTranslator
 
 from pbpce.circuits.ansatz import Ansatz
@@ -42,25 +49,53 @@ def transpile_for_device(
 ) -> Transpiled:
     """A copy of the ansatz on each chain, in the device's own gates.
 
-    pbpce's ansatz needs no swaps. A user's own starts on the one chain, and may be routed from it.
+    pbpce's ansatz needs no swaps. A user's own is routed within its chain, so that no copy touches
+    another. With no chains, Qiskit places and routes one copy.
     """
-    ours, copies = isinstance(ansatz, Ansatz), len(chains) or 1
-    logical = build_device_circuit(ansatz, copies) if isinstance(ansatz, Ansatz) else ansatz
+    copies, order = len(chains) or 1, None
     try:
+        if isinstance(ansatz, Ansatz):
+            logical = build_device_circuit(ansatz, copies)
+        elif chains:
+            logical, order = _side_by_side(ansatz, copies, on_line=not is_fully_connected(target))
+        else:
+            logical = ansatz
         circuit = generate_preset_pass_manager(
             optimization_level=1,  # higher levels fold the parameters into expressions
             target=target,
             initial_layout=[qubit for chain in chains for qubit in chain] or None,
-            routing_method="none" if ours and chains else None,
+            routing_method="none" if chains else None,
             seed_transpiler=0,
         ).run(logical)
     except TranspilerError as error:
         raise BackendError(f"the circuit cannot be transpiled for {backend}: {error}") from error
     circuit.global_phase = 0
-    if list(circuit.parameters) != list(logical.parameters):
+    all_there = circuit.num_parameters == copies * ansatz.num_parameters
+    if not all_there or list(circuit.parameters) != list(logical.parameters):
         raise BackendError(f"transpiling for {backend} dropped or reordered some parameters")
     check_isa(circuit, target, backend)
-    return described(circuit, backend, copies, calibrated_at)
+    return described(circuit, backend, copies, calibrated_at, order)
+
+
+def _side_by_side(
+    ansatz: QuantumCircuit, copies: int, *, on_line: bool
+) -> tuple[QuantumCircuit, list[int]]:
+    """Copies with angles of their own, and where in a copy each of the ansatz's qubits ends up."""
+    width, angles = ansatz.num_qubits, ansatz.num_parameters
+    one = transpile(
+        ansatz,
+        basis_gates=["rz", "sx", "x", "cx"],
+        coupling_map=CouplingMap.from_line(width) if on_line and width > 1 else None,
+        optimization_level=1,
+        seed_transpiler=0,
+    )
+    one.global_phase = 0
+    circuit, theta = QuantumCircuit(copies * width), ParameterVector("theta", copies * angles)
+    for copy in range(copies):
+        own = dict(zip(ansatz.parameters, theta[copy * angles : (copy + 1) * angles], strict=True))
+        qubits = range(copy * width, (copy + 1) * width)
+        circuit.compose(one.assign_parameters(own, strict=False), qubits, inplace=True)
+    return circuit, qubits_in_use(one)
 
 
 def is_fully_connected(target: Target) -> bool:
@@ -89,10 +124,17 @@ def _aer_passes() -> PassManager:
 
 
 def described(
-    circuit: QuantumCircuit, backend: str, copies: int = 1, calibrated_at: datetime | None = None
+    circuit: QuantumCircuit,
+    backend: str,
+    copies: int = 1,
+    calibrated_at: datetime | None = None,
+    order: list[int] | None = None,
 ) -> Transpiled:
+    """``order`` says where in its chain each of the ansatz's qubits is read, after any swaps."""
     qubits = qubits_in_use(circuit)
     width = len(qubits) // copies
+    if order:
+        qubits = [qubits[first + each] for first in range(0, len(qubits), width) for each in order]
     size = CircuitSize(
         backend=backend,
         physical_qubits=qubits,

@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 
 from pbpce.limits import Limits
 from pbpce.providers.devices.calibration import Calibration, of_snapshot
-from pbpce.providers.devices.catalogue import FAKE_DEVICES
+from pbpce.providers.devices.catalogue import FAKE_DEVICES, retirement
 from pbpce.providers.devices.prices import ibm_cap, ibm_usage, ibm_waits
 from pbpce.providers.ibm.settings import has_credentials
 from pbpce.providers.interface import Backend, Cap, Journal, Wait
@@ -47,6 +47,9 @@ class IbmProvider(Provider):
 
     def free_twin(self, device: str) -> str:
         return f"fake:{self._likeness(device)}"
+
+    def notices(self, spec: BackendSpec) -> list[str]:
+        return retirement(self.canonical(spec.device))
 
     def usage(self, spec: BackendSpec, limits: Limits, workload: Workload) -> Usage:
         return ibm_usage(spec, limits, workload)

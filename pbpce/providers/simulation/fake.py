@@ -4,6 +4,7 @@ import warnings
 from dataclasses import replace
 from functools import cache, lru_cache
 
+import numpy as np
 from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
@@ -11,10 +12,13 @@ from qiskit_ibm_runtime import fake_provider
 
 from pbpce.circuits.encoding import Encoding
 from pbpce.limits import Limits
-from pbpce.providers.devices.calibration import Calibration, of_snapshot
+from pbpce.numerics.arrays import Floats
+from pbpce.providers.devices.calibration import Calibration, misreads_in_snapshot, of_snapshot
 from pbpce.providers.devices.catalogue import check_fake_device
+from pbpce.providers.devices.health import fidelities, gone_bad
 from pbpce.providers.devices.transpilation import transpile_for_device
 from pbpce.providers.interface import Chains, Journal, Measurement, Request, Template, Transpiled
+from pbpce.providers.own import OwnBackend
 from pbpce.providers.provider import Workload
 from pbpce.providers.simulation.noise import DENSITY_MATRIX_QUBITS, DeviceNoise
 from pbpce.providers.simulation.primitive import ProbabilityEstimator
@@ -49,26 +53,43 @@ class FakeBackend(SimulatedBackend):
         return transpiled
 
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
-        measurement = super().measure(transpiled, encoding, request)
-        if not request.shots:
-            return measurement
-        sets = len(request.thetas)
-        bases, angles = measurement.usage.circuits // sets, transpiled.size.parameters
-        workload = Workload(sets, bases, request.shots, angles)
-        return replace(measurement, usage=FakeProvider().usage(self._spec, self._limits, workload))
+        if transpiled.circuit.layout.final_layout is None:
+            measurement = super().measure(transpiled, encoding, request)
+        else:  # release 0.2 routed a user's ansatz off its line, which only Aer can simulate
+            simulator = AerSimulator.from_backend(_snapshot(self._spec.device))
+            measurement = OwnBackend(None, simulator).measure(transpiled, encoding, request)
+        usage, sets = measurement.usage, len(request.thetas)
+        if request.shots:
+            angles = transpiled.size.parameters
+            workload = Workload(sets, usage.circuits // sets, request.shots, angles)
+            usage = FakeProvider().usage(self._spec, self._limits, workload)
+        return replace(measurement, usage=usage, bad_chains=self._bad_chains(transpiled, request))
 
+    def misreads(self, request: Request) -> Floats | None:
+        """The readout errors during that job, if they have drifted from the snapshot's."""
+        if not self._spec.drift:
+            return None
+        usual, rng = self._noise.misreads, np.random.default_rng([request.seed, 1])
+        factors = rng.lognormal(0, self._spec.drift, (len(usual), 1))
+        return np.minimum(usual * factors, np.maximum(usual, 0.5))
 
-def aer_simulator(spec: BackendSpec) -> AerSimulator:
-    """The same device as Aer itself simulates it: slowly, but for any circuit."""
-    check_fake_device(spec.device, qubits=1)
-    simulator = AerSimulator.from_backend(_snapshot(spec.device))
-    simulator.name = spec.name
-    return simulator
+    def _estimator_for(self, request: Request) -> ProbabilityEstimator:
+        if (misreads := self.misreads(request)) is None:
+            return self.estimator
+        return ProbabilityEstimator(self._noise.with_misreads(misreads).simulate)
+
+    def _bad_chains(self, transpiled: Transpiled, request: Request) -> frozenset[int]:
+        """As a real device's calibration would show them."""
+        if (misreads := self.misreads(request)) is None:
+            return frozenset()
+        first = of_snapshot(self._spec.device)
+        now = replace(first, readouts={qubit: misreads[qubit].mean() for qubit in first.readouts})
+        return gone_bad(fidelities(transpiled, first), fidelities(transpiled, now))
 
 
 @lru_cache(maxsize=8)
 def _noise(device: str, coherent_error: float) -> DeviceNoise:
-    return DeviceNoise(_target(device), coherent_error)
+    return DeviceNoise(_target(device), misreads_in_snapshot(device), coherent_error)
 
 
 @cache

@@ -6,6 +6,7 @@ is multiplied into one 16 × 16 transfer matrix. That gives the numbers of Aer's
 method in a small part of its time.
 """
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
@@ -36,11 +37,19 @@ _ROTATIONS = dict(sx="rx", x="rx", u2="ry", u3="ry", cz="rzz", cx="rzx", ecr="rz
 
 
 class DeviceNoise:
-    """The errors of one device, worked out for each gate when it is first needed."""
+    """The errors of one device, worked out for each gate when it is first needed.
 
-    def __init__(self, target: Target, coherent_error: float = 0) -> None:
-        self.target, self._coherent_error = target, coherent_error
+    ``misreads`` has, for each qubit, the chance of reading a 0 as 1 and that of reading a 1 as 0.
+    """
+
+    def __init__(self, target: Target, misreads: Floats, coherent_error: float = 0) -> None:
+        self.target, self.misreads, self._coherent_error = target, misreads, coherent_error
         self.error = cache(self._error)
+
+    def with_misreads(self, misreads: Floats) -> "DeviceNoise":
+        other = copy.copy(self)
+        other.misreads = misreads
+        return other
 
     def simulate(self, gates: Sequence[Operation], qubits: Sequence[int], bases: str) -> Simulation:
         if len(qubits) <= DENSITY_MATRIX_QUBITS:
@@ -49,8 +58,8 @@ class DeviceNoise:
 
     def confusion(self, qubit: int) -> Floats:
         """The chance of reading the row's bit from the column's."""
-        flip = self.target["measure"][(qubit,)].error or 0.0
-        return np.array([[1 - flip, flip], [flip, 1 - flip]])
+        up, down = self.misreads[qubit]
+        return np.array([[1 - up, down], [up, 1 - down]])
 
     def readout(self, qubit: int, basis: str) -> Floats:
         """From a qubit's Pauli expectation values to the chances of its two bits."""

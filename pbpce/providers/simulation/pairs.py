@@ -1,6 +1,6 @@
 """A circuit on a line of qubits, regrouped as runs of gates on a pair, ready to be fused."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import isqrt
 from typing import Any, NamedTuple
 
@@ -27,18 +27,25 @@ class Run(NamedTuple):
     gates: list[Operation]
 
 
-def operations(circuit: QuantumCircuit) -> Iterator[Operation]:
+def operations(circuit: QuantumCircuit) -> tuple[list[Operation], list[ParameterExpression]]:
+    """The gates, and the expressions whose values take the columns after the parameters' own."""
     places = {qubit: place for place, qubit in enumerate(circuit.qubits)}
     columns = {parameter: column for column, parameter in enumerate(circuit.parameters)}
+    gates, expressions = [], list[ParameterExpression]()
     for instruction in circuit.data:
         name, angles = instruction.name, instruction.params
         targets = [places[qubit] for qubit in instruction.qubits]
-        if len(angles) == 1 and isinstance(angles[0], Parameter):
-            yield Operation(name, targets, (), columns[angles[0]])
-        elif any(isinstance(angle, ParameterExpression) for angle in angles):
-            raise ValueError(f"{name}{angles}: a gate's angle must be a number or one parameter")
-        elif name != "barrier":
-            yield Operation(name, targets, tuple(angles), None)
+        if not instruction.is_parameterized():
+            if name != "barrier":
+                gates.append(Operation(name, targets, tuple(map(float, angles)), None))
+        elif len(angles) > 1:
+            raise ValueError(f"{name}{angles}: only a gate with one angle may have parameters")
+        elif isinstance(angles[0], Parameter):
+            gates.append(Operation(name, targets, (), columns[angles[0]]))
+        else:
+            gates.append(Operation(name, targets, (), len(columns) + len(expressions)))
+            expressions.append(angles[0])
+    return gates, expressions
 
 
 def runs_on_pairs(gates: Sequence[Operation], qubits: int) -> list[Run]:

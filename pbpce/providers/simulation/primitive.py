@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit import ParameterExpression
 from qiskit.primitives import (
     BaseEstimatorV2,
     BasePrimitiveJob,
@@ -152,13 +153,14 @@ class _Experiment:
     circuit: QuantumCircuit
     source: ObservablesArray
     parameters: tuple[str, ...]
+    expressions: list[ParameterExpression]
     parts: list[_Part]
     bases: str
     coefficients: Floats
 
     @classmethod
     def prepare(cls, pub: EstimatorPub, simulator: Simulator) -> "_Experiment":
-        in_use, gates = qubits_in_use(pub.circuit), list(operations(pub.circuit))
+        in_use, (gates, expressions) = qubits_in_use(pub.circuit), operations(pub.circuit)
         strings = [
             _read_string(observable.to_sparse_list(), set(in_use))
             for observable in pub.observables.sparse_observables_array().flat
@@ -181,13 +183,17 @@ class _Experiment:
             parts.append(_Part(simulation, list(positions), np.fromiter(positions.values(), int)))
         parameters = tuple(parameter.name for parameter in pub.circuit.parameters)
         coefficients = np.array([string.coefficient for string in strings])
-        return cls(pub.circuit, pub.observables, parameters, parts, bases, coefficients)
+        return cls(
+            pub.circuit, pub.observables, parameters, expressions, parts, bases, coefficients
+        )
 
     def run(self, pub: EstimatorPub, rng: np.random.Generator | None, deadline: float) -> PubResult:
         bindings = pub.parameter_values
         in_order = bindings.data.get(self.parameters)
         thetas = bindings.as_array(self.parameters) if in_order is None else in_order
         thetas = thetas.reshape(math.prod(bindings.shape), len(self.parameters))
+        if self.expressions:
+            thetas = np.hstack([thetas, self._evaluated(thetas)])
         shots = shots_for(pub.precision) if pub.precision else 0
         means = np.empty((len(thetas), len(self.coefficients)))
         for part in self.parts:
@@ -199,6 +205,11 @@ class _Experiment:
         data = DataBin(evs=scale * means, stds=abs(scale) * np.sqrt(variances), shape=pub.shape)
         metadata = {"target_precision": pub.precision or 0.0, "shots": shots, "bases": self.bases}
         return PubResult(data, metadata)
+
+    def _evaluated(self, thetas: Floats) -> Floats:
+        parameters = list(self.circuit.parameters)
+        sets = (dict(zip(parameters, theta, strict=True)) for theta in thetas.tolist())
+        return np.array([[angle.bind_all(each) for angle in self.expressions] for each in sets])
 
 
 def _alike(one: QuantumCircuit, other: QuantumCircuit) -> bool:

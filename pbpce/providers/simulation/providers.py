@@ -2,10 +2,9 @@
 
 from pkgutil import resolve_name
 
-from pbpce.errors import InvalidInputError
 from pbpce.limits import Limits
 from pbpce.providers.devices.calibration import Calibration, of_snapshot
-from pbpce.providers.devices.catalogue import FAKE_DEVICES, check_fake_device
+from pbpce.providers.devices.catalogue import FAKE_DEVICES, RETIRED, check_fake_device
 from pbpce.providers.devices.prices import ibm_usage, ibm_waits
 from pbpce.providers.interface import Backend, Journal
 from pbpce.providers.provider import NOISE_OPTIONS, Provider, Workload
@@ -40,6 +39,7 @@ class FakeProvider(Provider):
     description = "Imitates the errors of one of IBM's devices. Free."
     default_device = "fez"
     simulated = True
+    retired = RETIRED
     options = frozenset({"mode", *NOISE_OPTIONS})
 
     def open(self, spec: BackendSpec, limits: Limits, journal: Journal) -> Backend:
@@ -60,9 +60,6 @@ class FakeProvider(Provider):
         check_fake_device(spec.device, qubits=1)
         return of_snapshot(spec.device)
 
-    def for_own_ansatz(self) -> Provider:
-        return _GeneralFake()
-
     def check(self, spec: BackendSpec, qubits: int = 1) -> None:
         super().check(spec, qubits)
         check_fake_device(spec.device, qubits)
@@ -80,25 +77,8 @@ class FakeProvider(Provider):
 
 
 class _GeneralAer(AerProvider):
-    """pbpce's quick simulators know only its own ansatz, so Aer's general ones run any other."""
+    """pbpce's quick simulator needs a circuit on a line, so Aer's Estimators run any other."""
 
     def open(self, spec: BackendSpec, limits: Limits, journal: Journal) -> Backend:
         backend: Backend = resolve_name("pbpce.providers.own:OwnBackend")(None, None)
         return backend
-
-
-class _GeneralFake(FakeProvider):
-    def open(self, spec: BackendSpec, limits: Limits, journal: Journal) -> Backend:
-        device = resolve_name("pbpce.providers.simulation.fake:aer_simulator")(spec)
-        backend: Backend = resolve_name("pbpce.providers.own:OwnBackend")(None, device)
-        return backend
-
-    def check(self, spec: BackendSpec, qubits: int = 1) -> None:
-        super().check(spec, qubits)
-        for option in NOISE_OPTIONS:
-            if getattr(spec, option):
-                raise InvalidInputError(
-                    f"{option} is simulated for pbpce's own ansatz only; give an AerSimulator "
-                    "with your noise model as the backend",
-                    field=f"backend.{option}",
-                )

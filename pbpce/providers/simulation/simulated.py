@@ -35,7 +35,8 @@ class SimulatedBackend(ABC):
             precision=request.shots**-0.5 if request.shots else 0.0,
             validate=False,  # it would look at every observable again, at every call
         )
-        (result,) = self.estimator.run([pub], seed=request.seed, deadline=request.deadline).result()
+        estimator = self._estimator_for(request)
+        (result,) = estimator.run([pub], seed=request.seed, deadline=request.deadline).result()
         circuits = len(request.thetas) * len(result.metadata["bases"])
         usage = Usage(
             estimator_jobs=1, circuits=circuits, shots=circuits * result.metadata["shots"]
@@ -43,6 +44,9 @@ class SimulatedBackend(ABC):
         return Measurement(
             request.thetas, result.data.evs.T.copy(), result.data.stds.T.copy(), usage
         )
+
+    def _estimator_for(self, request: Request) -> ProbabilityEstimator:
+        return self.estimator
 
     def close(self) -> Usage:
         return Usage()

@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
-from qiskit.quantum_info import Pauli
+from qiskit.circuit.library import efficient_su2
+from qiskit.quantum_info import Pauli, Statevector
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
+from pbpce.providers.devices.chains import Load, good_chains
 from pbpce.providers.interface import MemoryJournal, Request
 from pbpce.providers.simulation import noise
 from tests.unit.providers.backends import on_best_chains, opened
@@ -37,10 +39,13 @@ def test_noise_equals_that_of_aers_density_matrix_method():
     simulator = AerSimulator(method="density_matrix", noise_model=NoiseModel.from_backend(device))
     result = simulator.run([circuit.compose(turn) for turn in turns.values()], shots=1).result()
     states = {basis: result.data(index)["density_matrix"] for index, basis in enumerate(turns)}
-    kept = [1 - 2 * device.target["measure"][(qubit,)].error for qubit in layout]
+    read = []  # for each qubit, the mean sign that is read from a 0 and from a 1
+    for known in map(device.properties().qubit_property, layout):
+        up, down = known["prob_meas1_prep0"][0], known["prob_meas0_prep1"][0]
+        read.append(np.array([1 - 2 * up, 2 * down - 1]))
 
     expected = [
-        states[basis].expectation_value(Pauli("ZZ"), [a, b]).real * kept[a] * kept[b]
+        states[basis].probabilities([a, b]) @ np.kron(read[b], read[a])
         for (a, b), basis in encoding.strings
     ]
 
@@ -65,7 +70,7 @@ def test_every_family_of_gates_gives_a_shrunken_signal(device, ansatz):
         expected_values(name, ansatz, Encoding(9, 3, 2)) for name in ("aer", f"fake:{device}")
     )
     assert 0.6 < noisy @ ideal / (ideal @ ideal) < 1
-    assert np.corrcoef(noisy, ideal)[0, 1] > 0.99
+    assert np.corrcoef(noisy, ideal)[0, 1] > 0.98
 
 
 def test_the_owner_is_told_what_is_not_simulated():
@@ -100,3 +105,38 @@ def test_a_coherent_error_moves_the_values_the_same_way_every_time():
     )
     assert np.array_equal(small, again)
     assert 0 < 2 * np.abs(small - plain).mean() < np.abs(large - plain).mean()
+
+
+def test_drift_changes_the_readout_from_job_to_job_and_names_the_chains_that_went_bad():
+    ansatz, encoding, backend = Ansatz(3, 1), Encoding(9, 3, 2), opened("fake:fez", drift=1)
+    transpiled = on_best_chains(backend, ansatz, 20)
+    thetas = np.tile(angles(ansatz), 20)
+
+    steady, first, again, other = (
+        device.measure(transpiled, encoding, Request("", thetas, None, seed))
+        for device, seed in [(opened("fake:fez"), 1), (backend, 1), (backend, 1), (backend, 2)]
+    )
+
+    assert np.array_equal(first.values, again.values)
+    assert not np.allclose(first.values, other.values, atol=1e-3)
+    moved = abs(other.values - steady.values).reshape(20, -1).mean(axis=1)
+    assert int(moved.argmax()) in other.bad_chains
+    assert not steady.bad_chains
+
+
+@pytest.mark.parametrize("device", ["fez", "london"])
+def test_an_own_ansatz_that_needs_swaps_runs_on_each_chain_with_its_own_angles(device):
+    ansatz, encoding = efficient_su2(4, reps=1, entanglement="circular"), Encoding(18, 4, 2)
+    backend = opened(f"fake:{device}")
+    chains = [each.qubits for each in good_chains(backend.calibration(4), Load(4, 3, 2))[:3]]
+    thetas = np.random.default_rng(0).uniform(0, 7, (len(chains), ansatz.num_parameters))
+
+    transpiled = backend.transpile(ansatz, chains)
+    values = backend.measure(
+        transpiled, encoding, Request("", thetas.reshape(1, -1), None, 0)
+    ).values
+
+    states = [Statevector(ansatz.assign_parameters(theta)) for theta in thetas]
+    ideal = [state.expectation_value(Pauli(each)) for state in states for each in encoding.labels]
+    assert np.corrcoef(values[0], np.real(ideal))[0, 1] > 0.98
+    assert list(map(set, transpiled.size.chains)) == list(map(set, chains))

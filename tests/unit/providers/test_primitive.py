@@ -83,11 +83,10 @@ def test_an_observable_outside_the_three_bases_is_refused(observable):
         estimate((bell(), observable))
 
 
-def test_a_parameter_expression_is_refused():
+def test_an_angle_may_be_an_expression():
     circuit = QuantumCircuit(1)
-    circuit.rx(2 * Parameter("a"), 0)
-    with pytest.raises(ValueError, match="a number or one parameter"):
-        estimate((circuit, "Z", [0.1]))
+    circuit.rx(2 * Parameter("a") * Parameter("b"), 0)
+    assert estimate((circuit, "Z", [0.1, 3])).data.evs == pytest.approx(np.cos(0.6))
 
 
 def test_a_parameter_on_a_gate_that_is_no_rotation_is_refused():
