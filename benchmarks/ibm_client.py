@@ -13,10 +13,10 @@ from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.limits import Limits
 from pbpce.numerics.arrays import Floats
-from pbpce.providers.backends import open_backend
 from pbpce.providers.devices.chains import Load, good_chains
 from pbpce.providers.devices.observables import observables_for
 from pbpce.providers.interface import MemoryJournal, Request, Transpiled
+from pbpce.providers.registry import provider_of
 from pbpce.spec import BackendSpec
 from tests.standin import StandIn
 from tests.standin.devices import heron
@@ -29,7 +29,7 @@ def run(options: Options) -> dict[str, str]:
     with StandIn() as ibm, mock.patch.dict(os.environ, ibm.environment):
         ibm.cloud.devices = heron()
         spec = BackendSpec(name="ibm:heron", mode="job", max_qpu_seconds=3600)
-        backend = open_backend(spec, Limits(), MemoryJournal())
+        backend = provider_of(spec.name).open(spec, Limits(), MemoryJournal())
         device = backend.calibration(_ANSATZ.qubits)
         chains = good_chains(device, Load(_ANSATZ.qubits, 3 * _ANSATZ.layers, _ENCODING.order))
         transpiled = backend.transpile(_ANSATZ, [chain.qubits for chain in chains])

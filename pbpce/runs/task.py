@@ -46,8 +46,6 @@ class Task:
         """``initial`` is a result or a partition. ``provider`` replaces the one that is named."""
         provider = provider or provider_for(spec, circuit)
         backend = provider.resolved(spec.backend, on_estimator=spec.solver.training == "estimator")
-        if spec.solver.ansatz or circuit is not None:
-            backend = backend.model_copy(update={"chains": 1})
         spec = spec.model_copy(update={"backend": backend})
         goal = pose_goal(subject, spec.problem)
         start = None if initial is None else initial_from(initial, goal)

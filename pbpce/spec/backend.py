@@ -64,10 +64,3 @@ class BackendSpec(Section):
     def device(self) -> str:
         """The name after the colon; empty for ``aer``."""
         return self.name.partition(":")[2]
-
-    @property
-    def notices(self) -> list[str]:
-        """What was asked for and has no effect."""
-        asked = [name for name in MITIGATION if getattr(self, name) and self.provider != "ibm"]
-        notice = f"{self.name} ignores {' and '.join(asked)}: error mitigation runs only at IBM."
-        return [notice] if asked else []

@@ -13,7 +13,6 @@ import numpy as np
 
 from pbpce.numerics.arrays import Floats
 from pbpce.providers.devices.catalogue import FAKE_DEVICES
-from pbpce.spec import BackendSpec
 
 if TYPE_CHECKING:
     from qiskit.transpiler import Target
@@ -89,14 +88,6 @@ def of_snapshot(device: str) -> Calibration:
         date=datetime.fromisoformat(properties["last_update_date"]),
         positions=snapshot_file(device, "conf").get("coords"),
     )
-
-
-def stand_in_for(backend: BackendSpec) -> Calibration | None:
-    """What to plan by before a backend is opened: its snapshot, or else that of a typical Heron."""
-    if backend.provider == "aer":
-        return None
-    device = backend.device.removeprefix("ibm_")
-    return of_snapshot(device if device in FAKE_DEVICES else "fez")
 
 
 def misreads_in_snapshot(device: str) -> Floats:

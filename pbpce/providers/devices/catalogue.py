@@ -4,7 +4,6 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from pbpce.errors import InvalidInputError
-from pbpce.spec import BackendSpec
 
 _NAMES_BY_WIDTH = {
     1: "armonk",
@@ -90,8 +89,3 @@ def check_fake_device(device: str, qubits: int) -> None:
             "choose a larger device, such as fake:fez",
             field="backend.name",
         )
-
-
-def check_backend(spec: BackendSpec, qubits: int) -> None:
-    if spec.provider == "fake":
-        check_fake_device(spec.device, qubits)

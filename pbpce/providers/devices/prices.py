@@ -33,10 +33,6 @@ def ibm_cap(spec: BackendSpec, limits: Limits) -> Cap:
     return Cap(seconds, min(seconds * rate, spec.max_cost or inf))
 
 
-def qpu_cap(spec: BackendSpec, limits: Limits) -> float:
-    return ibm_cap(spec, limits).qpu_seconds
-
-
 def ibm_usage(spec: BackendSpec, limits: Limits, workload: Workload) -> Usage:
     """One measurement, in as many of IBM's jobs as it takes."""
     sets, bases, shots, angles = workload
