@@ -4,15 +4,23 @@ Meanwhile processes are killed and the database fails. The books must agree all 
 """
 
 from collections import Counter
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from itertools import dropwhile
 from random import Random
 from time import sleep
 from typing import Any
 
 import httpx
 
-from benchmarks.deployments import Server, paid_job, queued_standin, sent_twice, servers, unfinished
+from benchmarks.deployments import (
+    Server,
+    drain,
+    paid_job,
+    queued_standin,
+    sent_twice,
+    servers,
+)
 from benchmarks.faults import Monkey, outcomes, with_faults
 from benchmarks.report import Options
 from pbpce.limits import Limits
@@ -29,6 +37,7 @@ _CANCELLED_EVERY = 9
 _AFFORDABLE = 0.75
 """The share of the jobs whose likely price the budget covers."""
 _FAULT_INTERVAL = 4
+_RETRY_SECONDS = 2
 
 
 def run(options: Options) -> dict[str, str]:
@@ -48,14 +57,8 @@ def trial(server: Server, jobs: int, faults: int) -> dict[str, object]:
             monkey.start(apis=2)
             bodies = [_body(seed) | {"webhook": receiver.url} for seed in range(jobs)]
             dollars = _set_budget(service, bodies)
-            members = [_Member(secret, monkey) for secret in secrets]
-            with ThreadPoolExecutor(KEYS) as pool:
-                races = [pool.submit(m.race, bodies[n::KEYS]) for n, m in enumerate(members)]
-                for _ in range(faults):
-                    monkey.strike()
-                    monkey.restart_workers()
-                    sleep(_FAULT_INTERVAL)
-                _await(service, races)
+            _race(monkey, secrets, bodies, faults)
+            drain(service)
             ended = service.get("/v1/jobs", limit=jobs)["items"]
             with suppress(TimeoutError):
                 wait_for(lambda: not _untold(ended, receiver), "the webhooks", pause=0.5)
@@ -68,23 +71,38 @@ def trial(server: Server, jobs: int, faults: int) -> dict[str, object]:
             }
 
 
+def _race(monkey: Monkey, secrets: list[str], bodies: list[dict[str, Any]], faults: int) -> None:
+    with ThreadPoolExecutor(KEYS) as pool, ExitStack() as clients:
+        races = []
+        for number, secret in enumerate(secrets):
+            http = httpx.Client(headers={"Authorization": f"Bearer {secret}"}, trust_env=False)
+            member = _Member(clients.enter_context(http), monkey)
+            races.append(pool.submit(member.race, bodies[number::KEYS]))
+        for _ in range(faults):
+            monkey.strike()
+            monkey.restart_workers()
+            sleep(_FAULT_INTERVAL)
+        for race in races:
+            race.result()
+
+
 class _Member:
     """Sends each request to either API process, and repeats it through any fault."""
 
-    def __init__(self, secret: str, monkey: Monkey) -> None:
-        self._http = httpx.Client(headers={"Authorization": f"Bearer {secret}"}, trust_env=False)
-        self._monkey = monkey
+    def __init__(self, http: httpx.Client, monkey: Monkey) -> None:
+        self._http, self._monkey = http, monkey
         self._random = Random(0)
 
     def race(self, bodies: list[dict[str, Any]]) -> None:
         """Submit all, and again those that were refused for as long as a hold may be released."""
-        with self._http:
-            while bodies:
-                last_chance = not self._ask("GET", "/v1/budgets").json()["items"][0]["held"]
-                bodies = [body for body in bodies if not self._submit(body)]
-                if last_chance:
-                    return
-                sleep(2)
+        while bodies := self._until_refused(bodies):
+            sleep(_RETRY_SECONDS)
+            if not self._ask("GET", "/v1/budgets").json()["items"][0]["held"]:
+                self._until_refused(bodies)
+                return
+
+    def _until_refused(self, bodies: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return list(dropwhile(self._submit, bodies))
 
     def _submit(self, body: dict[str, Any]) -> bool:
         seed = body["solver"]["seed"]
@@ -122,12 +140,6 @@ def _set_budget(service: Deployment, bodies: list[dict[str, Any]]) -> int:
     dollars = round(_AFFORDABLE * len(bodies) * sum(prices) / len(prices))
     service.http.put("/v1/budgets/lab", json={"dollars": dollars}).raise_for_status()
     return dollars
-
-
-def _await(service: Deployment, races: list[Future[None]]) -> None:
-    for race in races:
-        race.result()
-    wait_for(lambda: not unfinished(service), "the last jobs", pause=0.5)
 
 
 def _fates(service: Deployment, ended: list[dict[str, Any]], asked: int) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""Databases that releases have left, each with a job that was killed halfway."""
+"""Databases that releases have left, each with jobs that were queued or killed halfway."""
 
 import shutil
 import sqlite3
@@ -7,32 +7,37 @@ from pathlib import Path
 
 import pytest
 
+from pbpce.jobs import ACTIVE
 from pbpce.store.jobs import queries
 from pbpce.store.people.keys import ANYONE
 from tests.databases import migrated
 from tests.processes import Deployment, wait_for
+from tests.standin import StandIn
 
-DATABASES = sorted((Path(__file__).parents[1] / "fixtures").glob("half-finished-*.sqlite"))
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+DATABASES = sorted([*FIXTURES.glob("half-finished-*.sqlite"), *FIXTURES.glob("lab-*.sqlite")])
 
 
 def checkpoints(path):
     with closing(sqlite3.connect(path)) as connection:
-        return connection.execute("SELECT state FROM stages ORDER BY position").fetchall()
+        return set(connection.execute("SELECT job_id, position, state FROM stages"))
 
 
 @pytest.mark.parametrize("database", DATABASES, ids=lambda path: path.stem)
-def test_a_job_left_by_an_earlier_release_is_finished(database, tmp_path):
+def test_the_jobs_left_by_an_earlier_release_are_finished(database, tmp_path):
     copy = shutil.copy(database, tmp_path)
     stored = checkpoints(copy)
     url = f"sqlite:///{copy}"
 
-    with Deployment(url, tmp_path) as service:
-        service.workers(1)
-        with migrated(url) as db:
-            (job,) = queries.page(db, ANYONE).items
-            wait_for(lambda: queries.job(db, ANYONE, job.id).finished, "the job to end")
-            result = queries.result(db, ANYONE, job.id)
+    with migrated(url) as db, StandIn() as ibm, Deployment(url, tmp_path) as service:
+        left = queries.page(db, ANYONE, status=ACTIVE).items
+        paid = any(job.spec.backend.provider == "ibm" for job in left)
+        service.workers(1, **ibm.environment if paid else {})
+        wait_for(lambda: not queries.page(db, ANYONE, status=ACTIVE).items, "the jobs to end")
+        ended = [queries.job(db, ANYONE, job.id) for job in left]
 
-    assert result.feasible
-    assert 0 < len(stored) < result.stages
-    assert checkpoints(copy)[: len(stored)] == stored
+    assert {(job.status, job.error) for job in ended} == {("succeeded", None)}
+    assert any(0 < old.stages < new.stages for old, new in zip(left, ended, strict=True))
+    assert all(new.feasible for old, new in zip(left, ended, strict=True) if old.stages)
+    assert stored < checkpoints(copy)
+    assert sum(job.qpu_seconds for job in ended) == pytest.approx(ibm.cloud.bill)
