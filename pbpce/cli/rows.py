@@ -51,7 +51,7 @@ def of_estimate(estimate: Estimate) -> Rows:
     others = [
         f"${other.likely_cost:,.2f} likely, ${other.cost:,.2f} at most, "
         f"{count(other.waits, 'wait')}, {_TRAININGS[other.training]} "
-        f"(--training {other.training} --mode {other.mode})"
+        f"(--training {other.training}{f' --mode {other.mode}' if other.mode else ''})"
         for other in estimate.alternatives
     ]
     yield from listed("Otherwise", others)

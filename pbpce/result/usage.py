@@ -73,7 +73,7 @@ class Alternative(Record):
     """The same job with another training, or in another mode."""
 
     training: Training
-    mode: Mode
+    mode: Mode | None = Field(description="Null where the provider has no modes.")
     likely_cost: float
     cost: float = Field(description="In the worst case.")
     waits: int = Field(0, description="How often it would join the provider's queue.")
@@ -99,7 +99,7 @@ class Estimate(Record):
     default_modes: dict[Training, Mode] = Field(
         {}, description="The mode that each training takes if backend.mode is left out."
     )
-    price_per_minute: float
+    price_per_minute: float = Field(description="A plug-in may also charge for jobs and shots.")
     max_qpu_seconds: float | None = Field(description="The cap that a hardware job would get.")
     max_cost: float | None = Field(None, description="A paid job's cap in US dollars.")
     paid: bool = Field(False, description="Whether running it spends money.")

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from math import inf, isclose
 
 from pbpce.errors import InvalidInputError
 from pbpce.method.plan import Plan
 from pbpce.providers.interface import Cap
-from pbpce.result import Alternative, Estimate, Price
+from pbpce.result import Alternative, Estimate, Price, Usage
 from pbpce.runs.methods import TRAININGS
 from pbpce.runs.planning.bounds import notices_of
 from pbpce.runs.planning.economy import bill, usage_of
@@ -22,10 +23,13 @@ def estimate(task: Task) -> Estimate:
     plan, provider, backend = make_plan(task), task.provider, task.spec.backend
     likely, worst = _prices(plan, task)
     cap, notices = provider.cap(backend, task.limits), notices_of(plan, task)
-    if cap and worst.qpu_seconds > cap.qpu_seconds:
-        notices.append(_cap_notice(plan, task, likely, worst, cap))
+    if cap:
+        notices += _cap_notices(plan, task, likely, worst, cap)
     if worst.device_cost:
         notices.append("A fake device is free. The seconds and cost are those of the real one.")
+    per_minute = task.limits.price_per_minute
+    if provider.price:
+        per_minute = 60 * provider.price_of(backend.device).per_second
     return Estimate(
         backend=backend.name,
         registers=plan.shape.circuits,
@@ -36,7 +40,8 @@ def estimate(task: Task) -> Estimate:
         likely=likely,
         likely_cost=likely.cost,
         alternatives=list(_alternatives(plan, task)),
-        price_per_minute=task.limits.price_per_minute,
+        default_modes=dict(_default_modes(task)),
+        price_per_minute=per_minute,
         max_qpu_seconds=cap.qpu_seconds if cap else None,
         max_cost=cap.cost if cap else None,
         paid=provider.paid,
@@ -58,18 +63,20 @@ def _prices(plan: Plan, task: Task) -> tuple[Price, Price]:
 
 
 def _alternatives(plan: Plan, task: Task) -> Iterator[Alternative]:
-    if "mode" not in task.provider.options:
+    """The other training and the other modes, wherever they have a price."""
+    spec, has_modes = task.spec, "mode" in task.provider.options
+    if not (has_modes or task.provider.paid):
         return
-    spec = task.spec
     plans: dict[Training, Plan] = {spec.solver.training: plan}
     if spec.solver.training != "none":
         other: Training = "assisted" if spec.solver.training == "estimator" else "estimator"
         with suppress(InvalidInputError):  # too wide to model, or too large to train
             plans[other] = make_plan(replace(task, spec=with_solver(spec, training=other)))
-    modes: tuple[Mode, ...] = (spec.backend.mode or "batch", "batch", "session")
+    taken = spec.backend.mode if has_modes else None
+    modes: list[Mode | None] = [taken, "batch", "session"] if has_modes else [None]
     for training, each in plans.items():
         for mode in dict.fromkeys(modes):
-            if (training, mode) != (spec.solver.training, spec.backend.mode):
+            if (training, mode) != (spec.solver.training, taken):
                 backend = spec.backend.model_copy(update={"mode": mode})
                 in_mode = replace(task, spec=spec.model_copy(update={"backend": backend}))
                 likely, worst = _prices(each, in_mode)
@@ -82,18 +89,40 @@ def _alternatives(plan: Plan, task: Task) -> Iterator[Alternative]:
                 )
 
 
-def _cap_notice(plan: Plan, task: Task, likely: Price, worst: Price, cap: Cap) -> str:
-    largest = max(TRAININGS[plan.training].jobs(plan, likely=False))
-    seconds = bill(Counter([largest]), plan, task).qpu_seconds
-    if seconds > cap.qpu_seconds:
-        return (
-            f"One stage could need {seconds:,.0f} QPU seconds, so the job may reach its cap of "
-            f"{cap.qpu_seconds:,.0f} with no answer. Raise backend.max_qpu_seconds, or use fewer "
-            "shots."
+def _default_modes(task: Task) -> Iterator[tuple[Training, Mode]]:
+    left_out = task.spec.backend.model_copy(update={"mode": None})
+    trainings: list[Training] = ["assisted", "estimator", "none"]
+    for training in trainings:
+        if mode := task.provider.resolved(left_out, on_estimator=training == "estimator").mode:
+            yield training, mode
+
+
+def _cap_notices(plan: Plan, task: Task, likely: Price, worst: Price, cap: Cap) -> Iterator[str]:
+    """If the job could reach its cap, in the unit of the cap that it would reach first."""
+
+    def share(usage: Usage) -> float:
+        return max(usage.qpu_seconds / cap.qpu_seconds, (usage.cost or 0) / (cap.cost or inf))
+
+    def amount(usage: Usage) -> str:
+        return f"{usage.qpu_seconds:,.0f} QPU seconds" if by_time else f"${usage.cost:,.2f}"
+
+    if share(worst) <= 1:
+        return
+    by_time = isclose(share(worst), worst.qpu_seconds / cap.qpu_seconds)
+    if task.provider.rate(task.limits) and not task.spec.backend.max_qpu_seconds:
+        by_time = not task.spec.backend.max_cost  # the two caps are one
+    dollars = cap.qpu_seconds * (worst.cost or 0) / worst.qpu_seconds if by_time else cap.cost
+    limit = f"{cap.qpu_seconds:,.0f} (${dollars:,.0f})" if by_time else f"${dollars:,.2f}"
+    largest = bill(Counter([max(TRAININGS[plan.training].jobs(plan, likely=False))]), plan, task)
+    if share(largest) > 1:
+        yield (
+            f"One stage could need {amount(largest)}, so the job may reach its cap of {limit} with "
+            f"no answer. Raise backend.{'max_qpu_seconds' if by_time else 'max_cost'}, or use "
+            "fewer shots."
         )
-    over = likely.qpu_seconds > cap.qpu_seconds
-    needs, price = ("is likely to", likely) if over else ("could", worst)
-    return (
-        f"The job {needs} need {price.qpu_seconds:,.0f} QPU seconds, but stops at its cap of "
-        f"{cap.qpu_seconds:,.0f} (${cap.cost:,.0f}) with its best answer so far."
-    )
+    else:
+        needs, price = ("is likely to", likely) if share(likely) > 1 else ("could", worst)
+        yield (
+            f"The job {needs} need {amount(price)}, but stops at its cap of {limit} with its best "
+            "answer so far."
+        )
