@@ -62,7 +62,8 @@ class FakeBackend(SimulatedBackend):
         if request.shots:
             angles = transpiled.size.parameters
             workload = Workload(sets, usage.circuits // sets, request.shots, angles)
-            usage = FakeProvider().usage(self._spec, self._limits, workload)
+            real = FakeProvider().usage(self._spec, self._limits, workload)
+            usage = real.model_copy(update={"qpu_seconds": 0})
         return replace(measurement, usage=usage, bad_chains=self._bad_chains(transpiled, request))
 
     def misreads(self, request: Request) -> Floats | None:

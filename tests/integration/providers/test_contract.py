@@ -34,10 +34,11 @@ def test_it_measures_every_chain_and_uses_what_it_said_it_would(name, new_job):
     assert measurement.values.shape == measurement.errors.shape == (3, chains * 7)
     assert job.is_right(measurement, bias=0.12 if name == "fake:fez" else 0.01)
     expected = provider.usage(job.spec, job.limits, Workload(3, 3, 400, transpiled.size.parameters))
-    unsaid = {"resource_units"}
+    unsaid = {"resource_units"} | ({"qpu_seconds"} if info.simulated else set())
     said = pytest.approx(expected.model_dump(exclude=unsaid))
     assert measurement.usage.model_dump(exclude=unsaid) == said
     assert (expected.circuits, expected.shots) == (9, 3600)
+    assert (measurement.usage.qpu_seconds > 0) == info.paid
     assert job.backend.close().cost == 0
     assert job.journal.cost == pytest.approx(expected.cost)
     assert (provider.cap(job.spec, job.limits) is not None) == info.paid
