@@ -1,6 +1,7 @@
 """Other people's solvers of binary programs, each given a number of seconds."""
 
 from functools import partial
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -9,45 +10,58 @@ from scipy.sparse import block_diag, csr_array, diags_array, hstack, triu
 from benchmarks.report import peer
 from benchmarks.trials import timed
 from pbpce.numerics.arrays import Bools, Floats
+from pbpce.problems.integers import all_terms
 from pbpce.problems.problem import Problem
 from pbpce.programs.program import Program
+from pbpce.programs.terms import OBJECTIVE, OFFSETS, SLOPES
 
 _WEIGHTS = 6
 """How many penalty weights tabu search tries in its time."""
 
 
 class Found(NamedTuple):
-    selected: Bools
+    selected: Bools | None
+    """None if the solver gave no answer."""
     seconds: float
     """Processor time, without that of building the model."""
     proved: bool = False
 
 
 def scip(problem: Problem, seconds: float) -> Found:
-    """SCIP with its default settings. It linearizes products of binaries by itself."""
+    """SCIP with its default settings, on the user's own variables and products."""
     pyscipopt, program = peer("pyscipopt"), problem.subject
     model = pyscipopt.Model()
     model.hideOutput()
     model.setParams({"timing/clocktype": 1, "limits/time": seconds})  # 1 is processor time.
-    x = [model.addVar(vtype="B", lb=int(pin < 0), ub=int(pin <= 0)) for pin in problem.pins]
-
-    def dot(values: Floats, places: range | np.ndarray) -> object:
-        return pyscipopt.quicksum(v * x[i] for v, i in zip(values.tolist(), places, strict=True))
-
-    for row, low, high in zip(program.matrix, program.low, program.high, strict=True):
+    x = [
+        model.addVar(vtype="I" if variable in program.integers else "B", lb=lower, ub=upper)
+        for variable, (lower, upper) in enumerate(np.column_stack([program.lower, program.upper]))
+    ]
+    terms = all_terms(program)
+    sums = [[] for _ in range(program.num_constraints + 1)]
+    # SCIP's tolerances are absolute, so the objective's products are measured in their mean size.
+    curved = (terms.owners == OBJECTIVE) & (terms.degrees > 1)
+    unit, products = float(np.abs(terms.weights[curved]).mean()) if curved.any() else 1.0, []
+    for number, factors in enumerate(terms.factors()):
+        owner, weight = terms.owners[number], float(terms.weights[number])
+        term = prod(
+            float(OFFSETS[form]) + float(SLOPES[form]) * x[i] if form else x[i]
+            for i, form in factors
+        )
+        weight *= problem.sense / unit if owner == OBJECTIVE else 1
+        (products if curved[number] else sums[owner]).append(weight * term)
+    *constraints, objective = map(pyscipopt.quicksum, sums)
+    for total, low, high in zip(constraints, program.low, program.high, strict=True):
         sides = {"lhs": max(low, -model.infinity()), "rhs": min(high, model.infinity())}
-        model.addCons(pyscipopt.ExprCons(dot(row.data, row.tocoo().col), **sides))
-    objective = dot(problem.sense * program.linear, range(len(x)))
-    if program.products.size:
-        # SCIP's tolerances are absolute, so the products are measured in their own mean size.
-        unit, bound = float(np.abs(program.products).mean()), model.addVar(lb=None)
-        weights = (problem.sense * program.products / unit).tolist()
-        terms = zip(weights, program.pairs.tolist(), strict=True)
-        model.addCons(pyscipopt.quicksum(w * x[i] * x[j] for w, (i, j) in terms) <= bound)
-        objective = objective / unit + bound
+        model.addCons(pyscipopt.ExprCons(total, **sides))
+    if products:
+        bound = model.addVar(lb=None)
+        model.addCons(pyscipopt.quicksum(products) <= bound)
+        objective += bound
     model.setObjective(objective)
     _, spent = timed(model.optimize)
-    selected = np.array([model.getNSols() > 0 and model.getVal(each) > 0.5 for each in x])
+    values = np.rint([model.getVal(each) for each in x]).astype(int) if model.getNSols() else None
+    selected = None if values is None else problem.selection_of(values)
     return Found(selected, spent, model.getStatus() == "optimal")
 
 

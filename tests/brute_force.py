@@ -1,6 +1,10 @@
 """Exact answers for problems of up to 14 variables, by trying every selection."""
 
+from itertools import product
+
 import numpy as np
+
+from tests.sample_problems import polynomial_at
 
 MAX_NODES = 14
 
@@ -28,3 +32,21 @@ def optimum(problem):
     """The best feasible value, or None if nothing is feasible."""
     _, values = feasible_partitions(problem)
     return float(problem.sense * (problem.sense * values).min()) if len(values) else None
+
+
+def feasible_assignments(written):
+    """The value of every feasible assignment of a ``random_polynomial``, by its values."""
+    ranges = [range(2)] * len(written["variables"])
+    for variable, lower, upper in written["integers"]:
+        ranges[variable] = range(lower, upper + 1)
+
+    def meets(constraint, values):
+        total = polynomial_at(constraint["products"], values)
+        low, high = constraint["min"], constraint["max"]
+        return (low is None or total >= low) and (high is None or total <= high)
+
+    return {
+        values: polynomial_at(written["products"], values)
+        for values in product(*ranges)
+        if all(meets(constraint, values) for constraint in written["constraints"])
+    }

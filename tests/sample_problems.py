@@ -1,5 +1,7 @@
 """Small seeded problems, one for each kind of constraint."""
 
+from math import prod
+
 import numpy as np
 
 from pbpce.graphs.graph import Graph
@@ -90,3 +92,52 @@ def random_program(seed, size=8):
     pinned = {"selected" if hidden[0] else "unselected": [0] * (seed % 4 == 0)}
     sense = ("min", "max")[seed % 2]
     return program_of(rng.integers(-9, 10, size), products, rows, sense, 5, pinned=pinned)
+
+
+def random_polynomial(seed, *, integers=0, size=7, constraints=2):
+    """A program as JSON, with products of up to four factors in its objective and constraints.
+
+    The first variables are integers. One hidden assignment meets every constraint.
+    """
+    rng = np.random.default_rng(seed)
+    lower = np.append(rng.integers(-3, 2, integers), np.zeros(size - integers, int))
+    upper = lower + np.append(rng.integers(2, 6, integers), np.ones(size - integers, int))
+    hidden = rng.integers(lower, upper + 1)
+
+    def factor(variable):
+        form = rng.choice(["plain", "not", "spin"]) if variable >= integers else "plain"
+        return variable if form == "plain" else {str(form): variable}
+
+    def products(count, degree):
+        drawn = (rng.integers(size, size=rng.integers(degree) + 1).tolist() for _ in range(count))
+        return [[[*map(factor, each)], int(rng.integers(-9, 10))] for each in drawn]
+
+    def constraint():
+        terms = products(5, rng.choice([1, 2, 3]))
+        total = polynomial_at(terms, hidden)
+        bounds = {"min": total - int(rng.integers(3)), "max": total + int(rng.integers(3))}
+        return {"products": terms, **bounds, rng.choice(["min", "max", "name"]).item(): None}
+
+    return {
+        "sense": ("min", "max")[seed % 2],
+        "variables": list(range(size)),
+        "integers": [[each, int(lower[each]), int(upper[each])] for each in range(integers)],
+        "products": products(3 * size, 4),
+        "constraints": [constraint() for _ in range(constraints)],
+    }
+
+
+def polynomial_at(products, values):
+    """The value of JSON products, computed with nothing of pbpce's."""
+
+    def factor(written):
+        if not isinstance(written, dict):
+            return int(values[written])
+        [(form, variable)] = written.items()
+        return 1 - (1 if form == "not" else 2) * int(values[variable])
+
+    return sum(weight * prod(map(factor, factors)) for factors, weight in products)
+
+
+def posed_program(written, **options):
+    return pose(read_program(written), ProblemSpec(**options))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import product
+from typing import cast
 
 import numpy as np
 import scipy
@@ -10,8 +11,11 @@ from scipy.special import expit, gammaln, logsumexp, softmax
 from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.problems.constraints import ROUNDING, Budget
 from pbpce.problems.problem import FREE, SELECTED, UNSELECTED, Problem
+from pbpce.problems.programs import IntegerProblem
 from pbpce.problems.reach import extreme_sums
+from pbpce.problems.sampling import sampled_value
 from pbpce.problems.subset_sums import common_step
+from pbpce.programs.program import Program
 
 _MAX_LISTED = 2**21
 """The most nodes, over all selections, that are listed one by one."""
@@ -24,11 +28,19 @@ _IMPOSSIBLE = -1e300
 def random_value(problem: Problem) -> float | None:
     """The mean value of all feasible answers, or None where it is not known.
 
-    It is exact where few answers are feasible, and under one row or none that weighs all free
-    variables alike. Under any other single row of costs it is a saddle-point approximation,
-    within a few percent at 20 variables and closer with more. A cut always has one.
+    It is exact where few answers are feasible, and where at most one constraint weighs all free
+    variables alike. Under any other single constraint of costs it is a saddle-point approximation,
+    within a few percent at 20 variables and closer with more. A cut always has one. Integers, and
+    products under constraints, are left to ``sampled_value``.
     """
-    budget = _only_row(problem)
+    if isinstance(problem, IntegerProblem):
+        return sampled_value(problem.program, problem.lower, problem.upper)
+    if not problem.is_quadratic:
+        if not len(problem.constraints):
+            return problem.form.mean(problem.pins.astype(np.float64))
+        lower, upper = (problem.pins == SELECTED) * 1, (problem.pins != UNSELECTED) * 1
+        return sampled_value(cast(Program, problem.subject), lower, upper)
+    budget = _only_constraint(problem)
     if budget and len(np.unique(budget.costs[problem.pins == FREE])) <= 1:
         return _by_counting(problem, budget)
     selections = _list_feasible(problem)
@@ -40,14 +52,18 @@ def random_value(problem: Problem) -> float | None:
     return float(form.constant + (leaving - inner) / len(selections))
 
 
-def _only_row(problem: Problem) -> Budget | None:
-    """The rows as one budget of costs, if they can be read so."""
-    rows = problem.constraints
-    if not len(rows):
+def _only_constraint(problem: Problem) -> Budget | None:
+    """The constraints as one budget of costs, if they can be read so."""
+    constraints = problem.constraints
+    if not len(constraints):
         return Budget(np.ones(problem.size), 0, problem.size)
-    if len(rows) > 1:
+    if len(constraints) > 1:
         return None
-    costs, low, high = rows.matrix.toarray()[0], float(rows.low[0]), float(rows.high[0])
+    costs, low, high = (
+        constraints.matrix.toarray()[0],
+        float(constraints.low[0]),
+        float(constraints.high[0]),
+    )
     if (costs >= 0).all():
         return Budget(costs, low, high)
     return Budget(-costs, -high, -low) if (costs <= 0).all() else None
@@ -80,12 +96,14 @@ def _by_counting(problem: Problem, budget: Budget) -> float:
 
 
 def _list_feasible(problem: Problem) -> Bools | None:
-    """Every feasible selection as a row, or None if there are too many to list."""
-    rows, columns = problem.constraints, problem.constraints.matrix.T.tocsr()
+    """Every feasible selection, or None if there are too many to list."""
+    constraints, columns = problem.constraints, problem.constraints.matrix.T.tocsr()
     selections: Bools = (problem.pins == SELECTED)[np.newaxis]
-    # How far each selection's sums can still keep under, and get over, the rows' bounds.
-    least, most = extreme_sums(rows, problem.pins)
-    room = np.concatenate([rows.high - least, most - rows.low]) + np.tile(rows.tolerances, 2)
+    # How far each selection's sums can still keep under, and get over, the constraints' bounds.
+    least, most = extreme_sums(constraints, problem.pins)
+    room = np.concatenate([constraints.high - least, most - constraints.low]) + np.tile(
+        constraints.tolerances, 2
+    )
     room, free = room[np.newaxis], np.flatnonzero(problem.pins == FREE)
     for variable in free[np.argsort(-abs(columns).sum(axis=1)[free])]:
         column = columns[[variable]].toarray()[0]

@@ -7,18 +7,16 @@ import numpy as np
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.graph import Graph
-from pbpce.numerics.arrays import Ints
 from pbpce.problems.budget import cost_bounds, size_bounds
-from pbpce.problems.constraints import Budget, Constraints
+from pbpce.problems.constraints import Budget
 from pbpce.problems.costs import node_costs
 from pbpce.problems.current import current_of
-from pbpce.problems.form import polynomial
 from pbpce.problems.loads import loads_for
 from pbpce.problems.packing import check_moves, check_room
 from pbpce.problems.parts import Partition, Sides
 from pbpce.problems.pins import given_pins, pinned_parts
 from pbpce.problems.problem import Problem
-from pbpce.problems.reach import check_reach
+from pbpce.problems.programs import pose_program
 from pbpce.spec import ProblemSpec
 
 if TYPE_CHECKING:
@@ -125,23 +123,4 @@ def _program(program: "Program", spec: ProblemSpec) -> Problem:
                 f"the option {option} is for graphs, and this is a program: {reason}",
                 field=f"problem.{option}",
             )
-    if not program.labels:
-        raise InvalidInputError("the program has no variables", field="program")
-    rows = Constraints(program.matrix, program.low, program.high, program.row_names)
-    check_reach(rows, program.pins, "program", "")
-    pins = _with_fixed(program, given_pins(program, spec.pinned))
-    if not np.array_equal(pins, program.pins):
-        check_reach(rows, pins, "problem.pinned", "with these pins, ")
-    form = polynomial(program.constant, program.linear, program.pairs, program.products)
-    return Problem(program, program.labels, program.sense, form, rows, pins)
-
-
-def _with_fixed(program: "Program", pins: Ints) -> Ints:
-    """The user's pins, and the variables that the program's own bounds fix."""
-    if (clashes := np.flatnonzero(pins * program.pins < 0)).size:
-        label, fixed = program.labels[clashes[0]], (1 - program.pins[clashes[0]]) // 2
-        raise InvalidInputError(
-            f"the program fixes variable {label!r} at {fixed}, against its pin; unpin it",
-            field="problem.pinned",
-        )
-    return np.where(pins, pins, program.pins)
+    return pose_program(program, spec.pinned)

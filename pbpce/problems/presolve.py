@@ -1,6 +1,7 @@
-"""The pulls and curvatures of a problem, which set the weights in its loss.
+"""The gradients and curvatures of a problem, which set the weights in its loss.
 
-What a row holds fixed cannot pull a variable either way, so they are taken along the rows.
+Directions that a binding constraint forbids are left out, since the optimizer cannot move along
+them. Products are measured by their tangents and curvatures at a typical point.
 """
 
 from dataclasses import dataclass
@@ -11,17 +12,22 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pbpce.numerics.arrays import Bools, Floats
-from pbpce.numerics.sparse import quickest
+from pbpce.numerics.sparse import matrix_of
 from pbpce.problems.form import Form
 from pbpce.problems.problem import Problem
+from pbpce.problems.products import scaled
 from pbpce.problems.spin_constraints import SpinConstraints
 from pbpce.problems.subspaces import Span, top_eigenvalue
+from pbpce.programs.terms import Terms
 
-CONFLICT_MARKUP = 1.2
-LONG_ROW = 0.25
-"""The share of the variables from which a row is long."""
+CLAUSE_MARKUP = 1.2
+LONG = 0.25
+"""The share of the variables from which a constraint is long."""
 PROBES = 32
 CENTRING_STEPS = 30
+LEVELS = np.linspace(-1, 1, 11)
+SPREAD = 0.7
+"""How far the typical point lies from the centre, as a share of the way to random signs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,21 +35,25 @@ class Presolve:
     """All in the units of the problem's value, negated where that is to be maximized."""
 
     problem: Problem
-    rows: SpinConstraints
+    constraints: SpinConstraints
 
     @cached_property
-    def conflict_prices(self) -> Floats:
-        """What breaking each conflict costs at first: more than its lesser variable could gain."""
-        form = self.problem.form
+    def clause_prices(self) -> Floats:
+        """What breaking each clause costs at first: more than its least variable could gain."""
+        origin, constraints = np.zeros(self.problem.size), self.constraints
+        if not constraints.clauses.any():
+            return np.empty(0)
+        form = self.problem.form.quadratic(origin, _beside(origin))
         squares = np.repeat((form.weights / self._unit) ** 2, 2)
         totals = np.bincount(form.pairs.ravel(), squares, form.size)
-        pulls = self._unit * np.sqrt(totals + (form.linear / self._unit) ** 2)
-        pulls = np.maximum(pulls, pulls.mean() / 10 or 1)
-        return np.asarray(CONFLICT_MARKUP * pulls[self.rows.conflicting[0]].min(axis=1))
+        gains = self._unit * np.sqrt(totals + (form.linear / self._unit) ** 2)
+        gains = np.maximum(gains, gains.mean() / 10 or 1)
+        clauses = constraints.matrix[constraints.clauses]
+        return CLAUSE_MARKUP * np.minimum.reduceat(gains[clauses.indices], clauses.indptr[:-1])
 
     @cached_property
-    def pull(self) -> float:
-        """The root mean square of what a flip changes, less the part that the rows take up.
+    def flip_size(self) -> float:
+        """The root mean square of what a flip changes, less the part that the constraints take up.
 
         That is among random signs about the centre, or for a cut, random halves.
         """
@@ -51,7 +61,7 @@ class Presolve:
         spins = np.zeros(self.problem.size) if self.problem.is_cut else self.centre
         spread = ((images + self._mean_weight * probes) ** 2).sum() / ((probes**2).sum() or 1)
         spread *= max(1 - (spins**2).mean(), 1 / len(spins))
-        changes = 2 * self._form.slopes(spins)
+        changes = 2 * self._quadratic.gradient(spins)
         lean = (self._span.outside(changes) ** 2).mean()
         # Equal weights on a complete graph, or profits in step with weights, leave nothing.
         least = max(abs(self._mean_weight), np.abs(changes).mean() / 50, 1e-6)
@@ -59,7 +69,7 @@ class Presolve:
 
     @cached_property
     def degrees(self) -> Floats:
-        return self._unit * self._form.degrees
+        return self._unit * self._quadratic.degrees
 
     @property
     def mean_weight(self) -> float:
@@ -67,55 +77,69 @@ class Presolve:
         return self._unit * self._mean_weight
 
     def critical_convexity(self, shares: Floats) -> float:
-        """The least γ for which a diagonal of γ·``shares`` makes the loss convex along the rows."""
+        """The least γ for which a diagonal of γ·``shares`` is convex in every free direction."""
         root, weights = np.sqrt(shares), self._weights
 
-        def curvature(vector: Floats) -> Floats:
-            return np.asarray(
-                (weights @ (vector / root) + self._mean_weight * vector / root) / root
-            )
+        def curvature(vectors: Floats) -> Floats:
+            inner = (vectors.T / root).T
+            return np.asarray(((weights @ inner + self._mean_weight * inner).T / root).T)
 
-        normals = self._normals.copy()
-        normals.data /= root[normals.indices]
+        normals = self._normals * (1 / root)
+        normals = normals if isinstance(normals, np.ndarray) else normals.tocsr()
         return self._unit * top_eigenvalue(curvature, Span(normals).outside, len(shares))
 
     @cached_property
     def concavities(self) -> Floats:
-        """The β that each row needs just to stop the objective from running away across it."""
+        """The β that each constraint needs just to stop the objective from running across it."""
         steepest = top_eigenvalue(self._weights.dot, self._span.inside, self.problem.size)
-        return self._unit * max(steepest, 0) / 4 * self._binding / self.rows.squares
+        return self._unit * steepest / 4 * self._binding / self.tangent.squares
 
     @cached_property
     def stiffnesses(self) -> Floats:
-        """The β at which each row is as stiff as the objective is across it."""
-        matrix, across = self.rows.operator[self._binding], np.zeros(len(self._binding))
+        """The β at which each constraint is as stiff as the objective is across it."""
+        matrix, across = self.tangent.operator[self._binding], np.zeros(len(self._binding))
         across[self._binding] = (matrix @ self._weights * matrix).sum(axis=1)
-        return self._unit * np.maximum(-across, 0) / 4 / self.rows.squares**2
+        return self._unit * np.maximum(-across, 0) / 4 / self.tangent.squares**2
 
     @cached_property
-    def forces(self) -> Floats:
-        """The Lagrange multipliers that hold the rows at the centre."""
-        slopes = self._form.slopes(self.centre) - self._mean_weight * self.centre / 2
-        forces = self._span.split(-slopes)[0] @ quickest(self._pooling)
-        held = np.isfinite(np.where(forces > 0, self.rows.high, self.rows.low))
-        return np.asarray(self._unit * forces * held)
+    def multipliers(self) -> Floats:
+        """The Lagrange multipliers that hold the constraints at the centre."""
+        gradient = self._quadratic.gradient(self.centre) - self._mean_weight * self.centre / 2
+        multipliers = self._span.split(-gradient)[0] @ self._pooling
+        held = np.isfinite(np.where(multipliers > 0, self.tangent.high, self.tangent.low))
+        return np.asarray(self._unit * multipliers * held)
 
     @cached_property
     def centre(self) -> Floats:
-        """Spins as even as the rows allow, at the level where random signs do best."""
+        """Spins as even as the constraints allow, at the level where random signs do best."""
         form = self._form
-        curvature = form.weights.sum()
-        level = np.clip(-form.linear.sum() / curvature / 2, -1, 1) if curvature < 0 else 0.0
-        return min(map(self._within_rows, (float(level), -1.0, 1.0)), key=form.mean)
+        if form.products:
+            level = min(sorted(LEVELS, key=abs), key=lambda t: form.mean(np.full(form.size, t)))
+        else:
+            curvature = form.weights.sum()
+            level = np.clip(-form.linear.sum() / curvature / 2, -1, 1) if curvature < 0 else 0.0
+        return min(map(self._within_constraints, (float(level), -1.0, 1.0)), key=form.mean)
 
-    def _within_rows(self, level: float) -> Floats:
-        rows, spins = self.rows, np.where(self.rows.pins, self.rows.pins, level)
+    @cached_property
+    def typical(self) -> Floats:
+        """A point near the centre, at which no product is flat merely by symmetry."""
+        return _beside(self.centre)
+
+    @cached_property
+    def tangent(self) -> SpinConstraints:
+        """The constraints, with the curved ones made linear at the typical point."""
+        constraints = self.constraints
+        return constraints.tangent(self.typical) if constraints.products else constraints
+
+    def _within_constraints(self, level: float) -> Floats:
+        spins = np.where(self.constraints.pins, self.constraints.pins, level)
         for _ in range(CENTRING_STEPS):
-            sums = rows.operator @ spins
-            steps = (sums - sums.clip(rows.low, rows.high)) / rows.squares * ~rows.conflicts
+            linear = self.constraints.tangent(spins)
+            sums = linear.operator @ spins
+            steps = (sums - sums.clip(linear.low, linear.high)) / linear.squares * ~linear.clauses
             if np.abs(steps).max(initial=0) < 1e-6:
                 break
-            spins = (spins - steps @ rows.operator / np.maximum(rows.sharing, 1)).clip(-1, 1)
+            spins = (spins - steps @ linear.operator / np.maximum(linear.sharing, 1)).clip(-1, 1)
         return spins
 
     @cached_property
@@ -125,38 +149,52 @@ class Presolve:
 
     @cached_property
     def _form(self) -> Form:
-        """What is minimized, with the conflicts at their first prices, over ``_unit``."""
+        """What is minimized, with the clauses at their first prices, over ``_unit``."""
         form, factor = self.problem.form, self.problem.sense / self._unit
-        pairs, sides = self.rows.conflicting
-        halves = self.conflict_prices / self._unit / 2
+        constraints, prices = self.constraints, self.clause_prices / self._unit
+        weights, linear = factor * form.weights, factor * form.linear
+        products = scaled(form.products, factor)
+        if not prices.size:
+            return Form(form.pairs, weights, linear, products=products)
+        pairs, sides = constraints.conflicting
+        is_pair = constraints.conflicts[constraints.clauses]
+        halves = prices[is_pair] / 2
         leans = np.bincount(pairs.ravel(), (halves[:, None] * sides).ravel(), form.size)
-        weights = np.concatenate([factor * form.weights, -halves * sides.prod(axis=1)])
-        return Form(np.concatenate([form.pairs, pairs]), weights, factor * form.linear - leans)
+        weights = np.concatenate([weights, -halves * sides.prod(axis=1)])
+        longer = [products, scaled(constraints.long_clauses, prices[~is_pair])]
+        pairs, linear = np.concatenate([form.pairs, pairs]), linear - leans
+        return Form(pairs, weights, linear, products=Terms.joined(longer))
+
+    @cached_property
+    def _quadratic(self) -> Form:
+        form = self._form
+        return form.quadratic(self.centre, self.typical) if form.products else form
 
     @cached_property
     def _weights(self) -> csr_array | Floats:
-        return quickest(self._form.adjacency)
+        return self._quadratic.operator
 
     @cached_property
     def _binding(self) -> Bools:
-        """The rows that are taken to bind: those with two bounds, and long ones with one."""
-        rows = self.rows
-        long = (rows.lengths > LONG_ROW * self.problem.size) & ~rows.conflicts
-        return long | (np.isfinite(rows.low) & np.isfinite(rows.high) & (rows.lengths > 0))
+        """The constraints that are taken to bind: those with two bounds, and long ones with one."""
+        linear = self.tangent
+        long = (linear.lengths > LONG * self.problem.size) & ~linear.clauses
+        return long | (np.isfinite(linear.low) & np.isfinite(linear.high) & (linear.lengths > 0))
 
     @cached_property
-    def _pooling(self) -> csr_array:
-        """From rows to normals. Any of the rows with one bound may bind, so they share one."""
-        rows, binding = self.rows, np.flatnonzero(self._binding)
-        sides = 1.0 * np.isfinite(rows.high[binding]) - np.isfinite(rows.low[binding])
+    def _pooling(self) -> csr_array | Floats:
+        """From constraints to normals. Any of those with one bound may bind, so they share one."""
+        linear, binding = self.tangent, np.flatnonzero(self._binding)
+        sides = 1.0 * np.isfinite(linear.high[binding]) - np.isfinite(linear.low[binding])
         kinds, normals = np.unique(np.where(sides, -1, binding), return_inverse=True)
         factors = np.where(sides, sides / (np.abs(sides).sum() or 1), 1)
-        factors /= np.sqrt(rows.squares[binding])
-        return csr_array((factors, (normals, binding)), (len(kinds), len(rows.low)))
+        factors /= np.sqrt(linear.squares[binding])
+        return matrix_of(factors, normals, binding, (len(kinds), len(linear.low)))
 
     @cached_property
-    def _normals(self) -> csr_array:
-        return self._pooling @ self.rows.matrix
+    def _normals(self) -> csr_array | Floats:
+        pooling, matrix = self._pooling, self.tangent.operator
+        return (pooling if isinstance(matrix, np.ndarray) else csr_array(pooling)) @ matrix
 
     @cached_property
     def _span(self) -> Span:
@@ -164,13 +202,24 @@ class Presolve:
 
     @cached_property
     def _probed(self) -> tuple[Floats, Floats]:
-        """Directions along the rows, and the weights' images of them there."""
+        """Directions that the constraints leave free, and the weights' images of them there."""
         size = self.problem.size
-        signs = np.random.default_rng(0).choice([-1.0, 1.0], (size, PROBES))
-        probes = self._span.outside(np.eye(size) if size <= PROBES else signs)
+        if size <= PROBES:
+            probes = self._span.outside(np.eye(size))
+        else:
+            probes = self._span.outside(
+                np.random.default_rng(0).choice([-1.0, 1.0], (size, PROBES))
+            )
         return probes, self._span.outside(self._weights @ probes)
 
     @cached_property
     def _mean_weight(self) -> float:
         probes, images = self._probed
         return float(-(probes * images).sum() / max((probes**2).sum(), 1))
+
+
+def _beside(centre: Floats) -> Floats:
+    """Part of the way from ``centre`` to seeded random signs that have it as their mean."""
+    centre = 0.98 * centre
+    signs = np.where(np.random.default_rng(0).uniform(-1, 1, len(centre)) < centre, 1, -1)
+    return np.asarray(centre + SPREAD * (signs - centre))

@@ -7,6 +7,7 @@ from math import log2
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools, Ints
@@ -25,11 +26,12 @@ MESH_NODES = 300
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimize or maximize a quadratic form of 0/1 variables, within bounded rows and pins."""
+    """Minimize or maximize a polynomial of 0/1 variables, within constraints and pins."""
 
     subject: "Graph | Program"
     """What was posed. It is here for its notices and pictures; solving needs only the rest."""
     labels: tuple[Hashable, ...]
+    """Those of the user's nodes or variables."""
     objective: Objective | Literal["min", "max"]
     form: Form
     constraints: Constraints
@@ -37,7 +39,7 @@ class Problem:
     """Each variable's given spin: −1 selected, +1 unselected, 0 free."""
     notices: tuple[str, ...] = ()
     budget: Budget | None = None
-    """Set for a cut in two, whose only row it is, and which may leave neither side empty."""
+    """Set for a cut in two, whose only constraint it is, and which may leave neither side empty."""
 
     levels: ClassVar[int] = 1
     """As a goal, a problem has one level: itself."""
@@ -58,24 +60,36 @@ class Problem:
 
     @property
     def size(self) -> int:
-        return len(self.labels)
+        """The number of 0/1 variables, each of which the circuit carries as one correlator."""
+        return len(self.pins)
 
     @property
     def sense(self) -> int:
         """The factor that turns the value into something to minimize."""
         return 1 if self.objective.startswith("min") else -1
 
+    @property
+    def is_quadratic(self) -> bool:
+        """Whether the objective is at most quadratic, and the constraints are linear."""
+        return not (len(self.form.products) or len(self.constraints.products))
+
+    @property
+    def coarseness(self) -> float:
+        """The root mean square of how far a flip moves one of the user's variables."""
+        return 1.0
+
     @cached_property
     def is_cut(self) -> bool:
-        """Whether it has a cut's shape: no linear part, and no variable in two rows."""
-        rows_of_each = np.bincount(self.constraints.matrix.indices, minlength=1)
-        return not self.form.linear.any() and bool(rows_of_each.max() <= 1)
+        """Whether it has a cut's shape: pairs alone, and no variable in two constraints."""
+        constraints_of_each = np.bincount(self.constraints.matrix.indices, minlength=1)
+        pairs_alone = self.is_quadratic and not self.form.linear.any()
+        return pairs_alone and bool(constraints_of_each.max() <= 1)
 
     @cached_property
     def is_mesh(self) -> bool:
-        """Whether it is a cut whose nodes lie far apart, and whose edges pull them together."""
-        pulling = self.is_cut and bool((self.sense * self.form.weights >= 0).all())
-        return pulling and self.size > MESH_NODES and self.form.depth > log2(self.size)
+        """Whether it is a cut whose nodes lie far apart, and whose edges draw them together."""
+        attracting = self.is_cut and bool((self.sense * self.form.weights >= 0).all())
+        return attracting and self.size > MESH_NODES and self.form.depth > log2(self.size)
 
     def problem_after(self, earlier: Sequence[Bools] = ()) -> Self:
         return self
@@ -101,6 +115,11 @@ class Problem:
             return min(selected.tobytes(), (~selected).tobytes())
         return selected.tobytes()
 
+    @cached_property
+    def signatures(self) -> NDArray[np.uint64]:
+        """A hash of each variable. Their sum over a selection depends only on ``values_of`` it."""
+        return np.random.default_rng(0).integers(2**64, size=self.size, dtype=np.uint64)
+
     def values_of(self, selected: Bools) -> Ints:
         """The value of each of the user's variables."""
         return selected.astype(np.int64)
@@ -121,10 +140,10 @@ class Problem:
         return float((self.budget.costs[selected] if self.budget else selected).sum())
 
     def labels_of(self, selected: Bools) -> list[Hashable]:
-        return [self.labels[variable] for variable in np.flatnonzero(selected)]
+        return [self.labels[variable] for variable in np.flatnonzero(self.values_of(selected))]
 
     def violations(self, selected: Bools) -> list[Violation]:
-        """The rows that are missed. A broken pin counts as a row of one variable."""
+        """The constraints that are missed. A broken pin counts as one of a single variable."""
         pinned = [
             Violation(name=f"pin on {self.labels[variable]}", sum=held, min=1 - held, max=1 - held)
             for variable in self._broken_pins(selected)
@@ -138,14 +157,14 @@ class Problem:
         return not (self._broken_pins(selected).size or self.constraints.missed(selected).size)
 
     def rank(self, selected: Bools) -> tuple[bool, float, float]:
-        """A sort key: feasible first, then nearest to the rows, then the best value."""
+        """A sort key: feasible first, then nearest to the constraints, then the best value."""
         feasible = self.feasible(selected)
-        miss = (
-            0
-            if feasible
-            else (np.abs(self.constraints.excess(selected)) / self.constraints.units).sum()
-        )
-        return not feasible, float(miss), self.sense * self.value(selected)
+        miss = 0.0 if feasible else self.miss(selected)
+        return not feasible, miss, self.sense * self.value(selected)
+
+    def miss(self, selected: Bools) -> float:
+        """How far the constraints are missed in all, each in units of its mean coefficient."""
+        return float((np.abs(self.constraints.excess(selected)) / self.constraints.units).sum())
 
     def _broken_pins(self, selected: Bools) -> Ints:
         pinned, sides = self._pinned

@@ -5,11 +5,13 @@ from math import ceil, sqrt
 import numpy as np
 
 from pbpce.classical.programs.chains import cool
+from pbpce.classical.programs.duals import dual_costs_for
+from pbpce.classical.programs.refinement import search_integers
 from pbpce.classical.programs.tabu import tabu_search
 from pbpce.classical.programs.terrain import allowance, portions, selection, terrain_of
-from pbpce.classical.programs.tolls import tolls_for
 from pbpce.numerics.arrays import Bools
 from pbpce.problems.problem import Problem
+from pbpce.problems.programs import IntegerProblem
 
 _RUNS = 6
 
@@ -22,11 +24,14 @@ def anneal_program(problem: Problem, rng: np.random.Generator, effort: float, be
     runs = ceil(portions(terrain, _RUNS) * sqrt(effort))
     work = effort * allowance(terrain) / (2 * runs)
 
-    tolls_at, outcomes = tolls_for(terrain), []
+    dual_costs_at, outcomes = dual_costs_for(terrain), []
     for _ in range(runs):
-        spins = cool(terrain, rng.choice([-1.0, 1.0], size), work, rng)
-        spins = tabu_search(terrain, spins, tolls_at(spins), work, rng)
+        [spins] = cool(terrain, rng.choice([-1.0, 1.0], size), work, rng)
+        [spins] = tabu_search(terrain, spins, dual_costs_at(spins), work, rng)
         outcomes.append(selection(problem, spins))
         if bell[0]:
             break
-    return min(outcomes, key=problem.rank)
+    best = min(outcomes, key=problem.rank)
+    if isinstance(problem, IntegerProblem):
+        return search_integers(problem, best, rng, bell)[0]
+    return best

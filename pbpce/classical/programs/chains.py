@@ -1,28 +1,30 @@
-"""Annealing by chains of flips that leave the rows as well met as they were.
+"""Annealing by chains of flips that leave the constraints as well met as they were.
 
-A chain starts with any flip. While that has left a row worse off, it goes on with the flip in
-that row which mends most. So the rows themselves shape the move: it is a swap under a one-hot or
-a cardinality row, an exchange in an assignment, and under knapsack or conflict rows a variable
-that pushes others out.
+A chain starts with any flip. While that has left a constraint worse off, it goes on with the flip
+in that constraint which mends most. So the constraints themselves shape the move: it is a swap
+under a one-hot or cardinality constraint, an exchange in an assignment, and under knapsacks or
+conflicts a variable that pushes others out.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pbpce.classical.programs.terrain import (
+from pbpce.classical.programs.position import (
     OVERTIME,
     Position,
-    Terrain,
-    keep,
+    make_best,
     miss,
+    nominate,
     position_at,
-    pull,
     roll,
     signed,
+    update_pairs,
+    update_products,
 )
+from pbpce.classical.programs.terrain import Terrain
 from pbpce.numerics.arrays import Bools, Floats, Ints
-from pbpce.numerics.compiled import compiled, inner
+from pbpce.numerics.compiled import compiled, inlined, inner
 
 _LONGEST = 8
 _CHOICES = (1, 4)
@@ -39,31 +41,40 @@ _PROGRESS = 1e-6
 class _Chain(NamedTuple):
     links: Ints
     """The variables flipped on trial, in order."""
+    fields: Floats
+    """Each link's field when it was flipped."""
     linked: Bools
+    passed_on: Ints
+    """How many links' flips have reached the products. A last link's need not, unless it stands."""
     misses: Floats
-    """Each row's miss before the chain began."""
+    """Each constraint's miss before the chain began."""
     work: Floats
     """What is left of it."""
     choices: int
     """How many flips that would end the chain are compared."""
 
 
-def cool(terrain: Terrain, spins: Floats, work: float, rng: np.random.Generator) -> Floats:
+def cool(
+    terrain: Terrain, spins: Floats, work: float, rng: np.random.Generator, keep: int = 1
+) -> list[Floats]:
     """The best spins of one annealing run: those that miss least, and then the lowest.
 
-    Temperatures are in units of a small uphill move, whose size the run follows as it goes.
+    If ``keep`` is more than 1, up to that many of the best feasible ones follow. Temperatures are
+    in units of a small uphill move, whose size the run follows as it goes.
     """
-    position = position_at(terrain, spins, rng)
+    position = position_at(terrain, spins, rng, keep)
     chain = _Chain(
         links=np.empty(_LONGEST, dtype=np.int64),
+        fields=np.empty(_LONGEST),
         linked=np.zeros(len(spins), dtype=np.bool_),
+        passed_on=np.zeros(1, dtype=np.int64),
         misses=np.empty(len(terrain.low)),
         work=np.array([work], dtype=np.float64),
         choices=int(rng.choice(_CHOICES)),
     )
     hot = _HOTTEST * _RANGE ** -rng.random()
     _cool(terrain, position, chain, hot, hot / _RANGE, rng.exponential(size=1024))
-    return position.best
+    return position.answers()
 
 
 @compiled
@@ -71,9 +82,9 @@ def _cool(
     terrain: Terrain, position: Position, chain: _Chain, hot: float, cold: float, noise: Floats
 ) -> None:
     missing = 0
-    for row in range(len(chain.misses)):
-        chain.misses[row] = miss(terrain, row, position.sums[row])
-        missing += chain.misses[row] > 0
+    for constraint in range(len(chain.misses)):
+        chain.misses[constraint] = miss(terrain, constraint, position.sums[constraint])
+        missing += chain.misses[constraint] > 0
     size, work = len(position.spins), chain.work[0]
     value, record, uphill = 0.0, 0.0, 1.0
     while chain.work[0] > 0:
@@ -83,7 +94,7 @@ def _cool(
                 chain.work[0] = OVERTIME if missing else 0
             if chain.work[0] <= 0:
                 break
-            length, worsening = _forge(terrain, position, chain, first, missing > 0)
+            length, worsening = _build(terrain, position, chain, first, missing > 0)
             rise = _rise(terrain, position, chain, length) if worsening < _SLIGHT else np.inf
             if _SLIGHT < rise < np.inf:
                 uphill *= 1 + 0.02 * (_SMALL - (rise < uphill))
@@ -93,36 +104,58 @@ def _cool(
                 value += rise
                 if mends or value < record:
                     record = value
-                    keep(position)
+                    make_best(position)
+                if len(position.shortlist.values) and not missing:
+                    nominate(terrain, position, value)
             else:
-                for link in range(length):
-                    _flip(terrain, position, chain, chain.links[link])
+                _take_back(terrain, position, chain, length)
 
 
 @inner
-def _forge(
+def _build(
     terrain: Terrain, position: Position, chain: _Chain, variable: int, repairing: bool
 ) -> tuple[int, float]:
     """Make a chain's flips on trial. Return how many, and what they add to the misses.
 
-    In a repair, a chain that has only moved a miss to another row goes on.
+    In a repair, a chain that has only moved a miss to another constraint goes on.
     """
     length, worsening = signed(0), 0.0
+    chain.passed_on[0] = 0
     while variable != _NOBODY:
-        chain.links[length] = variable
+        chain.links[length], chain.fields[length] = variable, position.fields[variable]
         length += 1
         worsening += _flip(terrain, position, chain, variable)
         if worsening < (-_PROGRESS if repairing else _SLIGHT) or length == _LONGEST:
             break
-        row = _worsened_row(terrain, position, chain, length)
-        variable = _NOBODY if row == _NOBODY else _mender(terrain, position, chain, row, worsening)
+        constraint = _worsened(terrain, position, chain, length)
+        if constraint == _NOBODY:
+            break
+        _pass_on(terrain, position, chain, length)
+        variable = _mender(terrain, position, chain, constraint, worsening)
     return length, worsening
+
+
+@inlined
+def _pass_on(terrain: Terrain, position: Position, chain: _Chain, length: int) -> None:
+    """Let the products know of the last link's flip, unless they do."""
+    if len(terrain.products.weights) and chain.passed_on[0] < length:
+        chain.work[0] -= update_products(terrain, position, chain.links[length - 1])
+        chain.passed_on[0] = length
+
+
+@inlined
+def _take_back(terrain: Terrain, position: Position, chain: _Chain, length: int) -> None:
+    for link in range(length - 1, -1, -1):
+        _flip(terrain, position, chain, chain.links[link])
+        if link < chain.passed_on[0]:
+            chain.work[0] -= update_products(terrain, position, chain.links[link])
 
 
 @inner
 def _flip(terrain: Terrain, position: Position, chain: _Chain, variable: int) -> float:
     """Flip on trial, or back, leaving the fields alone. Return what that adds to the misses."""
-    starts, places, values = terrain.columns
+    starts, places, _ = terrain.columns
+    values = position.column_coefficients
     worsening = _worsening(terrain, position, chain, variable)
     for entry in range(starts[variable], starts[variable + 1]):
         position.sums[places[entry]] += position.spins[variable] * values[entry]
@@ -133,40 +166,47 @@ def _flip(terrain: Terrain, position: Position, chain: _Chain, variable: int) ->
 
 @inner
 def _worsening(terrain: Terrain, position: Position, chain: _Chain, variable: int) -> float:
-    starts, places, values = terrain.columns
+    starts, places, _ = terrain.columns
+    values = position.column_coefficients
     worsening = 0.0
     for entry in range(starts[variable], starts[variable + 1]):
-        row = places[entry]
-        total = position.sums[row]
-        worsening += miss(terrain, row, total + position.spins[variable] * values[entry])
-        worsening -= miss(terrain, row, total)
+        constraint = places[entry]
+        total = position.sums[constraint]
+        worsening += miss(terrain, constraint, total + position.spins[variable] * values[entry])
+        worsening -= miss(terrain, constraint, total)
     chain.work[0] -= 6 + 3 * signed(starts[variable + 1] - starts[variable])
     return worsening
 
 
 @inner
-def _worsened_row(terrain: Terrain, position: Position, chain: _Chain, length: int) -> int:
-    """A row that the earliest possible link has left worse off."""
+def _worsened(terrain: Terrain, position: Position, chain: _Chain, length: int) -> int:
+    """A constraint that the earliest possible link has left worse off."""
     starts, places, _ = terrain.columns
     for link in range(length):
         variable = chain.links[link]
         for entry in range(starts[variable], starts[variable + 1]):
-            row = places[entry]
-            if miss(terrain, row, position.sums[row]) > chain.misses[row] + _SLIGHT:
-                return signed(row)
+            constraint = places[entry]
+            if (
+                miss(terrain, constraint, position.sums[constraint])
+                > chain.misses[constraint] + _SLIGHT
+            ):
+                return signed(constraint)
     return _NOBODY
 
 
 @inner
-def _mender(terrain: Terrain, position: Position, chain: _Chain, row: int, debt: float) -> int:
-    """A flip that moves the row toward its bounds.
+def _mender(
+    terrain: Terrain, position: Position, chain: _Chain, constraint: int, debt: float
+) -> int:
+    """A flip that moves the constraint toward its bounds.
 
-    From a random place in the row on, it is the cheapest of the first few that pay off the
+    From a random entry on, it is the cheapest of the first few that pay off the
     chain's ``debt`` of misses, or else the one that leaves least.
     """
-    starts, places, values = terrain.rows
-    first, stop = signed(starts[row]), signed(starts[row + 1])
-    toward = 1 if position.sums[row] < terrain.low[row] else -1
+    starts, places, _ = terrain.constraints
+    values = position.coefficients
+    first, stop = signed(starts[constraint]), signed(starts[constraint + 1])
+    toward = 1 if position.sums[constraint] < terrain.low[constraint] else -1
     entry = first + int(roll(position) * (stop - first))
     best, least, cheapest, seen, choices = _NOBODY, np.inf, np.inf, 0, chain.choices
     while seen < stop - first and choices:
@@ -190,8 +230,7 @@ def _rise(terrain: Terrain, position: Position, chain: _Chain, length: int) -> f
     """What the chain adds to the objective."""
     rise = 0.0
     for link in range(length):
-        variable = chain.links[link]
-        field = position.fields[variable]
+        variable, field = chain.links[link], chain.fields[link]
         for earlier in range(link):
             other = chain.links[earlier]
             field += 2 * position.spins[other] * _weight(terrain, variable, other)
@@ -217,16 +256,17 @@ def _weight(terrain: Terrain, one: int, other: int) -> float:
 
 @inner
 def _commit(terrain: Terrain, position: Position, chain: _Chain, length: int) -> int:
-    """Let the chain's flips stand. Return what they add to the number of missed rows."""
+    """Let the chain's flips stand. Return what they add to the number of missed constraints."""
     starts, places, _ = terrain.columns
     added = 0
+    _pass_on(terrain, position, chain, length)
     for link in range(length):
         variable = chain.links[link]
         chain.linked[variable] = False
-        chain.work[0] -= pull(terrain, position, variable)
+        chain.work[0] -= update_pairs(terrain, position, variable)
         for entry in range(starts[variable], starts[variable + 1]):
-            row = places[entry]
-            added -= chain.misses[row] > 0
-            chain.misses[row] = miss(terrain, row, position.sums[row])
-            added += chain.misses[row] > 0
+            constraint = places[entry]
+            added -= chain.misses[constraint] > 0
+            chain.misses[constraint] = miss(terrain, constraint, position.sums[constraint])
+            added += chain.misses[constraint] > 0
     return added

@@ -1,24 +1,20 @@
 """A program as the compiled searches take it: free variables alone, and always minimized."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, Self, cast
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from pbpce.classical.cuts.landscape import typical
-from pbpce.numerics.arrays import Bools, Floats, Ints
-from pbpce.numerics.compiled import inner
+from pbpce.numerics.arrays import Bools, Floats
+from pbpce.problems import products
 from pbpce.problems.problem import FREE, SELECTED, Problem
+from pbpce.programs.terms import OBJECTIVE, OFFSETS, SLOPES, Terms
 
-OVERTIME = 30_000_000
-"""The most work that a repair may do after the bell."""
 _LARGE = 1_600
 """Beyond this many variables, a search takes no longer."""
-
-signed = cast(Callable[[Any], int], np.int64)
-"""In compiled code, a sum of signed and unsigned integers would be a float."""
+_MOST_CROWDING = 6
 
 
 class Sparse(NamedTuple):
@@ -33,63 +29,135 @@ class Sparse(NamedTuple):
 
     @classmethod
     def of(cls, matrix: csr_array) -> Self:
+        """Zeros that the matrix stores are kept."""
         matrix = csr_array(matrix, dtype=np.float64, copy=True)
         matrix.sum_duplicates()
-        matrix.eliminate_zeros()
         return cls(matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), matrix.data)
 
     def matrix(self, width: int) -> csr_array:
         return csr_array((self.values, self.places, self.starts), (len(self.starts) - 1, width))
 
 
+class Products(NamedTuple):
+    """The terms that the matrices cannot hold, each a weight times factors ``offset + slope·x``."""
+
+    starts: NDArray[np.uint64]
+    weights: Floats
+    owners: NDArray[np.int64]
+    """These three are by term, and the next four by factor."""
+    variables: NDArray[np.uint32]
+    offsets: Floats
+    slopes: Floats
+    entries: NDArray[np.uint32]
+    """For a factor in a constraint, its variable's entry in ``constraints`` and in ``columns``."""
+    uses: Sparse
+    """By variable: the terms that it is in, and its slope in each."""
+
+
 class Terrain(NamedTuple):
-    """Minimize Σ linear_i x_i + Σ weights_ij [x_i ≠ x_j], with each row from low to high."""
+    """Minimize Σ linear_i x_i + Σ weights_ij [x_i ≠ x_j] + products, within the constraints."""
 
     linear: Floats
     weights: Sparse
-    rows: Sparse
+    products: Products
+    constraints: Sparse
+    """The linear terms, with a zero for each variable that only a constraint's products have."""
     columns: Sparse
-    """The rows again, by variable."""
+    """The same, by variable."""
     low: Floats
     high: Floats
     scales: Floats
-    """What a miss of 1 in each row counts for."""
+    """What a miss of 1 in each constraint counts for."""
+    signatures: NDArray[np.uint64]
+    """Their sum over the selected variables tells one answer from another."""
     bell: Bools
     """Rings at the deadline."""
 
+    @property
+    def is_curved(self) -> bool:
+        """Whether a constraint has products."""
+        return bool((self.products.owners != OBJECTIVE).any())
 
-class Position(NamedTuple):
-    """Where a search stands, and the best that it has passed."""
 
-    spins: Floats
+class Tangent(NamedTuple):
+    """The objective and the constraints near some spins. It is exact for any one flip."""
+
     fields: Floats
     """A flip raises the objective by the variable's spin times its field."""
     sums: Floats
-    best: Floats
-    trail: Ints
-    """How many flips were made since the best, and then the first of them."""
-    dice: NDArray[np.uint64]
+    coefficients: Floats
+    column_coefficients: Floats
+    """By entry of ``constraints`` and of ``columns``: what the variable adds to the sum."""
 
 
 def terrain_of(problem: Problem, bell: Bools) -> Terrain:
-    """The pinned variables go into the linear part and the bounds."""
-    free, form, rows = np.flatnonzero(problem.pins == FREE), problem.form, problem.constraints
+    """The pinned variables go into the linear part, the products' weights and the bounds."""
+    form, constraints = problem.form, problem.constraints
+    free = np.flatnonzero(problem.pins == FREE)
     linear = (form.linear + form.adjacency @ problem.pins)[free]
-    weights, matrix = form.adjacency[free][:, free], rows.matrix[:, free]
-    unit = problem.sense * typical(weights.data if weights.nnz else linear)
-    taken = rows.sums(problem.pins == SELECTED)
+    weights = form.adjacency[free][:, free]
+    in_objective, _ = products.without_pinned(form.products, problem.pins)
+    in_constraints, settled = products.without_pinned(constraints.products, problem.pins)
+
+    sizes = np.concatenate([weights.data, in_objective.weights])
+    unit = problem.sense * typical(sizes if sizes.size else linear)
+    weights = weights / unit
+    weights.eliminate_zeros()
+    matrix = products.with_entries_for(in_constraints, constraints.matrix[:, free])
+    taken = constraints.matrix @ (problem.pins == SELECTED).astype(np.float64)
+    taken += np.bincount(constraints.products.owners, settled, len(constraints))
+    terms = Terms.joined([products.scaled(in_objective, 1 / unit), in_constraints])
     # Half of the tolerance is kept back for the rounding of a search's running sums.
-    margins = rows.tolerances / 2
+    margins = constraints.tolerances / 2
     return Terrain(
         linear=linear / unit,
-        weights=Sparse.of(weights / unit),
-        rows=Sparse.of(matrix),
+        weights=Sparse.of(weights),
+        products=_laid_out(terms, matrix),
+        constraints=Sparse.of(matrix),
         columns=Sparse.of(matrix.T),
-        low=rows.low - taken - margins,
-        high=rows.high - taken + margins,
-        scales=1 / rows.units,
+        low=constraints.low - taken - margins,
+        high=constraints.high - taken + margins,
+        scales=1 / constraints.units,
+        signatures=problem.signatures[free],
         bell=bell,
     )
+
+
+def _laid_out(terms: Terms, matrix: csr_array) -> Products:
+    term, slopes = terms.term_of_factor, SLOPES[terms.forms].astype(np.float64)
+    owners, entries = terms.owners[term], np.zeros((len(term), 2), dtype=np.uint32)
+    if (inside := owners != OBJECTIVE).any():
+        places = owners[inside], terms.variables[inside]
+        entries[inside, 0] = products.entries_at(matrix, *places)
+        entries[inside, 1] = products.entries_at(matrix.T.tocsr(), *places[::-1])
+    return Products(
+        starts=terms.starts.astype(np.uint64),
+        weights=terms.weights,
+        owners=terms.owners,
+        variables=terms.variables.astype(np.uint32),
+        offsets=OFFSETS[terms.forms].astype(np.float64),
+        slopes=slopes,
+        entries=entries,
+        uses=Sparse.of(csr_array((slopes, (terms.variables, term)), (matrix.shape[1], len(terms)))),
+    )
+
+
+def tangent_at(terrain: Terrain, spins: Floats) -> Tangent:
+    size, selected, terms = len(spins), (1 - spins) / 2, terrain.products
+    fields = terrain.linear + terrain.weights.matrix(size) @ spins
+    sums = terrain.constraints.matrix(size) @ selected
+    by_constraint, by_column = terrain.constraints.values.copy(), terrain.columns.values.copy()
+    if terms.weights.size:
+        starts = terms.starts.astype(np.int64)
+        factors = terms.offsets + terms.slopes * selected[terms.variables]
+        values, others = products.multiplied(terms.weights, factors, starts)
+        derivatives, inside = others * terms.slopes, terms.owners != OBJECTIVE
+        np.add.at(sums, terms.owners[inside], values[inside])
+        inside = np.repeat(inside, np.diff(starts))
+        np.add.at(fields, terms.variables[~inside], derivatives[~inside])
+        np.add.at(by_constraint, terms.entries[inside, 0], derivatives[inside])
+        np.add.at(by_column, terms.entries[inside, 1], derivatives[inside])
+    return Tangent(fields, sums, by_constraint, by_column)
 
 
 def selection(problem: Problem, spins: Floats) -> Bools:
@@ -102,66 +170,17 @@ def selection(problem: Problem, spins: Floats) -> Bools:
 def allowance(terrain: Terrain) -> float:
     """The work that a search may do, in units of one term's update, or about 2 ns.
 
-    Work is counted and not timed, so that a seed gives the same answer on a busy machine.
+    Work is counted and not timed, so that a seed gives the same answer on a busy machine. A
+    program of few variables and many products gets that of a dense one with as many factors. Where
+    constraints have products, each flip costs more the more constraints there are, so it gets more.
     """
-    size = len(terrain.linear)
-    return min(5_000 * size**2, 250_000 * min(size, _LARGE))
+    size, terms = len(terrain.linear), terrain.products
+    wanted = min(5_000 * max(size**2, len(terms.variables)), 250_000 * min(size, _LARGE))
+    if terrain.is_curved:
+        return wanted * min(1 + len(terrain.low) / size, _MOST_CROWDING)
+    return wanted
 
 
 def portions(terrain: Terrain, most: int) -> int:
     """Into how many searches to divide the allowance: fewer where it has stopped growing."""
     return max(most * _LARGE // max(len(terrain.linear), _LARGE), 1)
-
-
-def position_at(terrain: Terrain, spins: Floats, rng: np.random.Generator) -> Position:
-    return Position(
-        spins=spins.copy(),
-        fields=fields_at(terrain, spins),
-        sums=terrain.rows.matrix(len(spins)) @ ((1 - spins) / 2),
-        best=spins.copy(),
-        trail=np.zeros(1 + len(spins), dtype=np.int64),
-        dice=rng.integers(2**64, size=1, dtype=np.uint64),
-    )
-
-
-def fields_at(terrain: Terrain, spins: Floats) -> Floats:
-    return np.asarray(terrain.linear + terrain.weights.matrix(len(spins)) @ spins)
-
-
-@inner
-def miss(terrain: Terrain, row: int, total: float) -> float:
-    """How far outside its bounds a row is at that sum."""
-    over, under = total - terrain.high[row], terrain.low[row] - total
-    worse: float = over if over > under else under
-    return terrain.scales[row] * worse if worse > 0 else 0.0
-
-
-@inner
-def pull(terrain: Terrain, position: Position, variable: int) -> int:
-    """Pass a variable's flip, already made, on to the trail and the fields. Return the work."""
-    starts, places, values = terrain.weights
-    position.trail[0] += 1
-    if position.trail[0] < len(position.trail):
-        position.trail[position.trail[0]] = variable
-    change = 2 * position.spins[variable]
-    for entry in range(starts[variable], starts[variable + 1]):
-        position.fields[places[entry]] += change * values[entry]
-    return signed(starts[variable + 1] - starts[variable])
-
-
-@inner
-def keep(position: Position) -> None:
-    """Make the position the best, in no more steps than it took to get there."""
-    flips, size = position.trail[0], len(position.spins)
-    for step in range(flips if flips < size else size):
-        variable = position.trail[1 + step] if flips < size else step
-        position.best[variable] = position.spins[variable]
-    position.trail[0] = 0
-
-
-@inner
-def roll(position: Position) -> float:
-    """A uniform number from [0, 1), by Knuth's 64-bit linear congruential generator."""
-    state = position.dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    position.dice[0] = state
-    return signed(state >> np.uint64(11)) * 2.0**-53

@@ -1,7 +1,8 @@
 """Where a run starts, if not at random: at an earlier run's circuit, or at a known partition."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,10 @@ from pbpce.method.margins import widest_margin
 from pbpce.method.plan import Initial, Plan
 from pbpce.numerics.arrays import Bools
 from pbpce.problems.goals import Goal
-from pbpce.problems.pins import find_labels
+from pbpce.problems.pins import NOWHERE, find_labels, search_labels
 from pbpce.problems.problem import Problem
+from pbpce.problems.programs import IntegerProblem
+from pbpce.programs.program import Program
 from pbpce.result import Result
 from pbpce.spec import SolverSpec, Spec
 
@@ -28,7 +31,7 @@ FIRM = 1.5
 
 
 def initial_from(given: Any, goal: Goal) -> Initial:
-    """From a ``Result``; or from the selected labels, a flag for each label, or a mask."""
+    """From a ``Result``; or from the selected labels, or values by label or in order."""
     if isinstance(given, Initial):
         return given
     if not isinstance(goal, Problem):
@@ -87,7 +90,7 @@ def resumed(plan: Plan) -> Plan:
 def _from_result(result: Result, problem: Problem) -> Initial:
     values, settings = np.array(result.circuit.values), result.settings
     if settings.get("training") == "no-circuit":  # it has signs to hand on, and no circuit
-        return initial_from(result.circuit.selected, problem)
+        return initial_from(result.circuit.assignment or result.circuit.selected, problem)
     if not result.theta or result.parts:
         why = "has a θ for its last level only" if result.theta else "holds no θ"
         raise _refusal(f"the initial result {why}; start from its selected labels instead")
@@ -98,8 +101,10 @@ def _from_result(result: Result, problem: Problem) -> Initial:
         )
     # As JSON, since the result may have come over REST.
     ours, theirs = problem.labels_of(values < 0), result.circuit.selected
+    if isinstance(problem, IntegerProblem):  # Other bounds would give its bits other weights.
+        ours, theirs = problem.assignment(values < 0), result.circuit.assignment
     if to_json(ours, serialize_unknown=True) != to_json(theirs, serialize_unknown=True):
-        raise _refusal("the initial run had other labels, or had them in another order")
+        raise _refusal("the initial run had other labels or bounds, or had them in another order")
     cut_short = result.stop_reason in ("max_stages", "max_seconds", "qpu_cap")
     reached = (result.circuit.stage or 0) + 1
     return Initial(
@@ -115,24 +120,41 @@ def _selection(given: Any, problem: Problem) -> Bools:
         raise _refusal(
             f"initial cannot be a {type(given).__name__}; give a result, or the selected labels"
         )
+    subject, count = problem.subject, len(problem.labels)
+    lower, upper = np.zeros(count, np.int64), np.ones(count, np.int64)
+    if isinstance(subject, Program) and subject.integers:
+        lower, upper = np.minimum(subject.lower, lower), np.maximum(subject.upper, upper)
+    values = np.zeros(count, np.int64)
+    for place, value in _values(given, problem, int(lower.min()), int(upper.max())):
+        if not (
+            isinstance(value, Real | np.bool_)
+            and value == np.clip(value // 1, lower[place], upper[place])
+        ):
+            allowed = (
+                "0 or 1"
+                if (lower[place], upper[place]) == (0, 1)
+                else "a whole number within its bounds"
+            )
+            raise _refusal(f"initial must give {problem.labels[place]!r} {allowed}, not {value!r}")
+        values[place] = value
+    return problem.selection_of(values)
+
+
+def _values(given: Any, problem: Problem, least: int, most: int) -> Iterable[tuple[int, Any]]:
+    """Places and their values. A label that is merely listed is 1."""
     if hasattr(given, "items"):  # a dict, or a pandas Series
-        return _mask(_flagged(dict(given.items())), problem)
-    items = given.tolist() if isinstance(given, np.ndarray) else list(given)
-    if len(items) == problem.size and all(isinstance(i, int) and i in (0, 1) for i in items):
-        return np.array(items, dtype=bool)
-    return _mask(items, problem)
-
-
-def _flagged(flags: Mapping[Any, Any]) -> list[Any]:
-    if odd := [flag for flag in flags.values() if flag not in (0, 1)]:
-        raise _refusal(f"an initial partition marks each label 0 or 1, not {odd[0]!r}")
-    return [label for label, flag in flags.items() if flag]
-
-
-def _mask(labels: list[Any], problem: Problem) -> Bools:
-    selected = np.zeros(problem.size, dtype=bool)
-    selected[find_labels(problem.subject, labels, "initial")] = True
-    return selected
+        named = {label: value for label, value in given.items() if value != 0}
+    else:
+        items = given.tolist() if isinstance(given, np.ndarray) else list(given)
+        in_order = all(isinstance(item, int) and least <= item <= most for item in items)
+        if in_order and len(items) == len(problem.labels):
+            return enumerate(items)
+        are_pairs = all(isinstance(item, list | tuple) and len(item) == 2 for item in items)
+        if not (are_pairs and NOWHERE in search_labels(problem.subject, items)):
+            return ((place, 1) for place in find_labels(problem.subject, items, "initial"))
+        labels, values = zip(*items, strict=True)  # a result's assignment
+        return zip(find_labels(problem.subject, labels, "initial"), values, strict=True)
+    return zip(find_labels(problem.subject, list(named), "initial"), named.values(), strict=True)
 
 
 def _refusal(message: str) -> InvalidInputError:
