@@ -1,7 +1,7 @@
 FROM python:3.11-slim AS build
 RUN python -m venv /opt/pbpce
 COPY . /src
-RUN /opt/pbpce/bin/pip install --no-cache-dir --constraint /src/constraints.txt /src
+RUN /opt/pbpce/bin/pip install --no-cache-dir --constraint /src/constraints.txt "/src[notify]"
 
 FROM python:3.11-slim
 RUN useradd --uid 10001 --create-home pbpce
