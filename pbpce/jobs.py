@@ -1,6 +1,7 @@
 """The records of the service: what the store returns, the API sends and the client reads."""
 
 from datetime import datetime
+from operator import not_
 from typing import Any, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, field_serializer
@@ -70,17 +71,20 @@ class DrawnRow(Record):
         [],
         description="Each is a list of positions in labels, and a coefficient. "
         '{"not": i} is 1 - x, and {"spin": i} is 1 - 2x.',
+        exclude_if=not_,
     )
 
 
 class ProgramDrawing(Record):
-    """A program's variables, and as many of its rows as a page can hold."""
+    """A program's variables, and as many of its constraints as a page can hold."""
 
     labels: list[Label] = Field(description="In the order of a stage's values.")
     integers: list[tuple[int, int, int]] = Field(
-        [], description="Each is a position in labels and two bounds. Other variables are 0 or 1."
+        [],
+        description="Each is a position in labels and two bounds. Other variables are 0 or 1.",
+        exclude_if=not_,
     )
-    rows: list[DrawnRow] = Field(description="Whole rows, from the first.")
+    rows: list[DrawnRow] = Field(description="Whole constraints, from the first.")
     total_rows: int
 
 
@@ -100,14 +104,14 @@ class Job(Record):
     nodes: int = Field(description="A program's variables count as nodes.")
     edges: int = Field(description="A program's products count as edges.")
     variables: int | None = Field(None, description="A program's; null for a graph.")
-    constraints: int | None = Field(None, description="A program's rows; null for a graph.")
+    constraints: int | None = Field(None, description="A program's; null for a graph.")
     initial_job: str | None = Field(None, description="The job whose circuit this one starts from.")
     study_id: str | None = None
     control_of: str | None = Field(None, description="In a study, the run whose control it is.")
     spec: Spec = Field(description="The problem, solver and backend, with the seed filled in.")
     priority: int = Field(description="Among its owner's jobs, a higher number runs first.")
     webhook: str | None = Field(None, description="The URL that is told of the job's end.")
-    stages: int = Field(description="Stages committed, over all starts.")
+    stages: int = Field(description="Stages committed, over all restarts.")
     progress: float = Field(description="An estimate from 0 to 1, which never falls.")
     queue_position: int | None = Field(
         None, description="1 runs next. Null unless queued, and far back in a very long queue."
@@ -161,7 +165,7 @@ class JobStage(Stage):
     """A committed stage."""
 
     position: int = Field(
-        description="Counts the job's stages from 1, over all starts. "
+        description="Counts the job's stages from 1, over all restarts. "
         "A model's stage has that of the next measured one."
     )
 

@@ -90,7 +90,7 @@ def without_later_defaults(
         accepted = known.get(name)
         if isinstance(accepted, Mapping) and isinstance(value, Mapping):
             kept[name] = without_later_defaults(value, defaults[name], accepted)
-        elif value != defaults[name] or _accepts(accepted, value):
+        elif name not in defaults or value != defaults[name] or _accepts(accepted, value):
             kept[name] = value
     return kept
 
@@ -116,7 +116,7 @@ def _readable(job: Mapping[str, Any]) -> dict[str, Any]:
 def _split(options: Mapping[str, Any], known: Known) -> tuple[dict[str, Any], dict[str, Any]]:
     """The options that are known, and the others."""
     readable: dict[str, Any] = {}
-    later = {}
+    later: dict[str, Any] = {}
     for name, value in options.items():
         accepted = known.get(name)
         if isinstance(accepted, Mapping) and isinstance(value, Mapping):

@@ -49,4 +49,5 @@ def _salvaged(annotation: Any, value: Any) -> Any:
 @cache
 def _adapter(model: type[BaseModel], name: str) -> TypeAdapter[Any]:
     # Without the field's bounds, which a later release may have widened.
-    return TypeAdapter(model.model_fields[name].annotation)
+    annotation: Any = model.model_fields[name].annotation
+    return TypeAdapter(annotation)

@@ -126,7 +126,12 @@ def list_jobs(
     return page
 
 
-@router.patch("/jobs/{job_id}", responses=refusals(404, 409, 413, 415), openapi_extra=CHANGES_BODY)
+@router.patch(
+    "/jobs/{job_id}",
+    dependencies=[Depends(get_job)],
+    responses=refusals(404, 409, 413, 415),
+    openapi_extra=CHANGES_BODY,
+)
 def change_job(
     job_id: str, changes: Annotated[JobChanges, Depends(json_body(JobChanges))], db: Db, caller: Who
 ) -> Job:

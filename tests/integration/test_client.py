@@ -8,9 +8,12 @@ from starlette.responses import Response
 from pbpce import read_program
 from pbpce.client import Client, JobFailedError, ServiceError, WaitTimeoutError
 from pbpce.errors import InvalidInputError, JobCancelledError
+from pbpce.jobs import JobPage
+from pbpce.result import Result
 from pbpce.service.app import create_app
 from pbpce.store.people import keys
 from pbpce.wire import transport
+from pbpce.wire.replies import read_reply
 from tests.databases import free_port, new_database
 from tests.integration.service.harness import CSV, EDGES, RESULT, checkpoint, listening, serving
 from tests.unit.programs.samples import INLINE
@@ -201,3 +204,56 @@ def test_a_program_is_told_from_a_graph_as_an_object_and_as_a_file(client, servi
     service.start(job.id, stages=1).succeed(RESULT)
     drawn = client.result(job).course().graph
     assert drawn.sums(np.ones(4, bool)).tolist() == [10, 4]
+
+
+def test_a_programs_integers_and_products_come_back_for_its_pictures(client, service):
+    risk = {"name": "risk", "terms": [["a", 1]], "products": [[["lots", "lots"], 0.5]], "max": 9}
+    job = client.submit({"integers": [["lots", 0, 6]], "linear": [["a", 1]], "constraints": [risk]})
+    service.start(job.id, stages=1).succeed(RESULT)
+
+    drawn = client.result(job).course().graph
+
+    assert (drawn.labels, drawn.integers) == (("lots", "a"), {0: (0, 6)})
+    assert drawn.sums(np.array([4, 1])).tolist() == [9]
+
+
+def test_an_earlier_jobs_answer_becomes_todays_assignment(client, service):
+    earlier = client.job(service.finished())
+
+    job = client.submit([*EDGES, ["d", "new"]], 2, current=earlier, max_moves=1)
+
+    current = job.spec.problem.current
+    assert (current.selected, current.unselected) == (["a", "b"], ["c", "d"])
+
+
+def test_the_replies_of_a_later_release_are_read(service):
+    job = service.http.get(f"/v1/jobs/{service.finished()}").json()
+    job["spec"]["solver"] |= {"optimizer": "oracle", "novelty": 1, "qubits": 5_000}
+    job["spec"]["planet"] = "Mars"
+    job |= {"status": "archived", "actions": ["teleport"], "colour": "blue"}
+    result = RESULT.model_dump(mode="json") | {"stop_reason": "bored", "mood": {}}
+    result["reference"]["bound_method"] = "semidefinite"
+
+    (later,) = read_reply(JobPage, json.dumps({"items": [job], "next_cursor": None})).items
+    answer = read_reply(Result, json.dumps(result))
+
+    assert (later.status, later.finished, later.actions) == ("archived", True, ["teleport"])
+    assert (later.spec.solver.optimizer, later.spec.problem.budget) == ("oracle", 2)
+    assert (answer.stop_reason, answer.reference.annealing_value) == ("bored", 1)
+    assert answer.circuit == RESULT.circuit
+    with pytest.raises(ValueError, match="no Result"):
+        read_reply(Result, b'{"hello": "world"}')
+
+
+def test_released_clients_are_spared_the_options_that_they_would_refuse(client, service):
+    plain = client.submit(EDGES, 2, name="spared", seed=1)
+    later = client.submit(EDGES, 2, name="spared", seed=1, solutions=3, training="no-circuit")
+
+    listed = service.http.get("/v1/jobs?name=spared").json()["items"]  # with httpx's User-Agent
+
+    assert listed[0]["later_options"] == {"solver": {"solutions": 3, "training": "no-circuit"}}
+    assert not {"solutions", "training"} & set(listed[0]["spec"]["solver"])
+    assert listed[1] == service.http.get(f"/v1/jobs/{plain.id}").json()
+    assert set(listed[1]["spec"]["problem"]) == {"objective", "budget", "costs", "pinned"}
+    assert "mode" not in listed[1]["spec"]["backend"]
+    assert [job.spec for job in client.jobs(name="spared")] == [later.spec, plain.spec]

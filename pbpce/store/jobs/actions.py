@@ -16,7 +16,7 @@ NEEDED = sa.select(heirs.c.initial_job).where(
 )
 """The jobs that another starts from, which is unfinished or could be resumed."""
 
-_IDS = sa.bindparam("ids", expanding=True)
+_IDS: sa.BindParameter[list[str]] = sa.bindparam("ids", expanding=True)
 _NEEDED_AMONG = NEEDED.where(heirs.c.initial_job.in_(_IDS))
 _STATUSES = sa.select(jobs.c.id, jobs.c.status).where(jobs.c.id.in_(_IDS))
 

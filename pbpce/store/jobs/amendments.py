@@ -16,10 +16,10 @@ from pbpce.wire.submission import JobChanges
 
 def approve(db: Database, caller: Caller, job_id: str) -> Job:
     """Let a pending job go. Asking twice does no harm."""
-    caller.require_admin("approve a job")
     with db.write() as connection:
         holds.lock_study_if_held(connection, job_id)
         job = queries.find(connection, caller, job_id, lock=True)
+        caller.require_admin("approve a job")
         if job["approval"] is None:
             raise ConflictError(f"job {job_id} needs no approval")
         if job["approval"] == "pending":

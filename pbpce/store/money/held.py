@@ -52,7 +52,7 @@ def by_study(
     connection: sa.Connection, which: sa.ColumnElement[bool], *, resuming: Collection[str] = ()
 ) -> dict[str | None, Spend]:
     """The same for each study's id, with the jobs outside any study under None."""
-    unfinished = jobs.c.status.in_(ACTIVE)
+    unfinished: sa.ColumnElement[bool] = jobs.c.status.in_(ACTIVE)
     if resuming:
         unfinished |= jobs.c.id.in_(resuming)
     amounts = {}

@@ -67,9 +67,9 @@ def foresee(db: Database, caller: Caller, study: NewStudy, limits: Limits) -> Pr
 
 def approve(db: Database, caller: Caller, study_id: str) -> Study:
     """Let all its pending jobs go. Asking twice does no harm."""
-    caller.require_admin("approve a study")
     with db.write() as connection:
         study = study_queries.find(connection, caller, study_id, lock=True)
+        caller.require_admin("approve a study")
         if pending := _lock_jobs(connection, study_id, IS_PENDING):
             transitions.approve(db, connection, pending, caller.name or "")
         elif (head := study_queries.head_of(connection, study)).approval != "approved":

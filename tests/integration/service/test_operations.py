@@ -25,7 +25,11 @@ app.create_app().openapi()
 packed = graph_work.read_file(b"a,b\\nb,c\\nc,d\\n", filename="g.csv").data
 for backend in ("aer", "fake:fez", "ibm:least-busy"):
     spec = build_spec(budget="half", costs=[1, 2, 3, 4], backend=backend)
-    graph_work.estimate_job(packed, graph_work.check_job(packed, spec, Limits()), Limits())
+    graph_work.check_job(packed, spec, Limits())
+    graph_work.estimate_job(packed, spec, Limits())
+own = "OPENQASM 3; include 'stdgates.inc'; input float a; qubit[3] q; ry(a) q[0]; cx q[0], q[1];"
+for options in ({"ansatz": own}, {"training": "no-circuit"}, {"current": ["a"], "max_moves": 1}):
+    graph_work.check_job(packed, build_spec(budget=2, **options), Limits())
 print(*{"qiskit", "numba"} & set(sys.modules))
 """
 
