@@ -1,7 +1,6 @@
 """The records of the service: what the store returns, the API sends and the client reads."""
 
 from datetime import datetime
-from operator import not_
 from typing import Any, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, field_serializer
@@ -71,7 +70,6 @@ class DrawnRow(Record):
         [],
         description="Each is a list of positions in labels, and a coefficient. "
         '{"not": i} is 1 - x, and {"spin": i} is 1 - 2x.',
-        exclude_if=not_,
     )
 
 
@@ -82,7 +80,6 @@ class ProgramDrawing(Record):
     integers: list[tuple[int, int, int]] = Field(
         [],
         description="Each is a position in labels and two bounds. Other variables are 0 or 1.",
-        exclude_if=not_,
     )
     rows: list[DrawnRow] = Field(description="Whole constraints, from the first.")
     total_rows: int

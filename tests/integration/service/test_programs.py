@@ -77,7 +77,8 @@ def test_a_programs_job_has_a_value_and_no_cut(service, done, solved):
 def test_the_drawing_has_whole_rows(service, done):
     path = f"/v1/programs/{done['program_id']}/drawing?max_terms=9"
     cap = {"name": "cap", "min": None, "max": 5, "terms": [[0, 2], [1, 3], [2, 4], [3, 1]]}
-    expected = {"labels": list("abcd"), "rows": [cap], "total_rows": 2}
+    cap["products"] = []
+    expected = {"labels": list("abcd"), "integers": [], "rows": [cap], "total_rows": 2}
     assert service.http.get(path).json() == expected
 
 
