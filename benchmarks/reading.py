@@ -1,66 +1,89 @@
-"""Whether the time and memory of reading grow in proportion to the number of edges."""
+"""The CPU time and memory of reading each format, and of refusing files that are too large."""
 
 import gzip
 import json
-import resource
+import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.report import Options, duration, table
-from pbpce.graphs.reading import read_graph
-from pbpce.limits import Limits
+from benchmarks.report import Options, SkippedError, duration, table
 
 Edges = list[tuple[int, int, int]]
+Writer = Callable[[Edges], Iterator[str]]
 
 _NODES = 20_000
-_SIZES = (100_000, 300_000, 1_000_000)
-_QUICK_SIZES = (10_000, 30_000)
+_SIZE, _QUICK_SIZE = 200_000, 10_000
+_OVERSIZE_BYTES = 65_000_000
+
+# A process's peak memory never falls, so each reading gets a new process. Release 0.2 can run this.
+_MEASURE = """
+import json, resource, sys, time
+from pbpce.errors import LimitExceededError
+from pbpce.programs.subjects import as_subject
+
+def spent():
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+start, refused = spent(), False
+try:
+    as_subject(sys.argv[1])
+except LimitExceededError:
+    refused = True
+seconds = spent() - start
+peak = next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line)
+print(json.dumps([seconds, peak * 1024, refused]))
+"""
 
 
 def run(options: Options) -> dict[str, str]:
-    sizes = _QUICK_SIZES if options.quick else _SIZES
-    graphs = [_random_edges(size) for size in sizes]
+    if sys.platform != "linux":
+        raise SkippedError("it reads the peak memory from Linux's /proc")
+    tables = {"reading": formats(options)}
+    return tables if options.quick else tables | {"oversize": oversize()}
+
+
+def formats(options: Options) -> str:
+    edges, rows = _random_edges(_QUICK_SIZE if options.quick else _SIZE), []
+    for name, write in (_GRAPHS | _PROGRAMS).items():
+        content = "".join(write(edges)).encode()
+        content = gzip.compress(content, 1) if "gzip" in name else content
+        seconds, peak = _cost(content)
+        ratio = ""
+        if options.release and name not in _NEW:
+            ratio = f"{seconds / _cost(content, str(options.release))[0]:.2f}×"
+        rows.append([name, duration(seconds), f"{peak / 1e6:.0f} MB", ratio])
+    return table(["Format", "CPU time", "Peak memory", "Time against release 0.2"], rows)
+
+
+def oversize() -> str:
     rows = []
-    # A process's peak memory never falls, so each reading gets a new process.
-    context = get_context("forkserver")
-    context.set_forkserver_preload([__name__])
-    pool = ProcessPoolExecutor(1, context, max_tasks_per_child=1)
-    with pool, TemporaryDirectory() as folder:
-        path = Path(folder, "graph")
-        for name, write in _WRITERS.items():
-            costs = []
-            for edges in graphs:
-                content = "".join(write(edges)).encode()
-                path.write_bytes(gzip.compress(content, 1) if "gzip" in name else content)
-                costs.append(pool.submit(_measure, path, len(edges)).result())
-            cells = [f"{duration(seconds)}, {peak / 2**20:.0f} MiB" for seconds, peak in costs]
-            growth = np.divide(costs[-1], np.maximum(costs[0], 1e-3))
-            rows.append([name, *cells, *(f"{ratio:.1f}×" for ratio in growth)])
-    headers = ["Format", *(f"{size:,} edges" for size in sizes), "Time grew", "Memory grew"]
-    return {"reading": table(headers, rows)}
+    for name, (head, line, tail) in _OVERSIZE.items():
+        lines = _OVERSIZE_BYTES // len(line)
+        seconds, peak = _cost((head + line * lines + tail).encode(), too_large=True)
+        rows.append(
+            [name.format(f"{lines / 1e6:.2g} million"), duration(seconds), f"{peak / 1e6:.0f} MB"]
+        )
+    return table(["File of 65 MB", "Refused after", "Peak memory"], rows)
 
 
-def _measure(path: Path, edges: int) -> tuple[float, int]:
-    """The CPU seconds of one reading, and the bytes by which it raised the peak memory."""
-    limits = Limits(max_body_bytes=2**30)
-    peak, start = _peak_bytes(), time.process_time()
-    graph = read_graph(path, limits=limits)
-    cost = time.process_time() - start, _peak_bytes() - peak
-    if graph.num_edges != edges:
-        raise RuntimeError(f"read {graph.num_edges} edges of {edges} as {graph.format}")
-    return cost
-
-
-def _peak_bytes() -> int:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+def _cost(
+    content: bytes, python: str = sys.executable, too_large: bool = False
+) -> tuple[float, int]:
+    """The CPU seconds of one reading, and the peak bytes of its process."""
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "input")).write_bytes(content)
+        # The other Python must not find this checkout's package in its working folder.
+        place = Path(__file__).parents[1] if python == sys.executable else folder
+        output = subprocess.check_output([python, "-c", _MEASURE, path], cwd=place)
+    seconds, peak, refused = json.loads(output)
+    if refused != too_large:
+        raise RuntimeError(f"a file that begins {content[:40]!r} was {'not ' * too_large}refused")
+    return seconds, peak
 
 
 def _random_edges(size: int) -> Edges:
@@ -70,9 +93,7 @@ def _random_edges(size: int) -> Edges:
     return list(zip(*pairs.T.tolist(), random.integers(1, 100, size).tolist(), strict=True))
 
 
-def _lines(
-    edge: str, head: str = "", node: str = "", middle: str = "", tail: str = ""
-) -> Callable[[Edges], Iterator[str]]:
+def _lines(edge: str, head: str = "", node: str = "", middle: str = "", tail: str = "") -> Writer:
     """A writer, from the templates of a file's parts."""
 
     def write(edges: Edges) -> Iterator[str]:
@@ -99,7 +120,34 @@ def _node_link(edges: Edges) -> Iterator[str]:
     yield json.dumps({"nodes": [{"id": node + 1} for node in range(_NODES)], "links": links})
 
 
-_WRITERS = {
+def _constraints_lp(edges: Edges) -> Iterator[str]:
+    """A constraint has two terms, so every other edge gives one."""
+    yield "Maximize\n obj: x1\nSubject To\n"
+    yield from (f" c{k}: x{u} + {w} x{v} <= {w}\n" for k, (u, v, w) in enumerate(edges[::2]))
+    yield from ("Binaries\n", *(f" x{node}\n" for node in range(1, _NODES + 1)), "End\n")
+
+
+def _products_lp(edges: Edges) -> Iterator[str]:
+    yield "Maximize\n obj: [\n"
+    yield from (f" + {weight} x{u} * x{v}\n" for u, v, weight in edges)
+    yield from ("] / 2\nBinaries\n", *(f" x{node}\n" for node in range(1, _NODES + 1)), "End\n")
+
+
+def _qbsolv(edges: Edges) -> Iterator[str]:
+    yield f"p qubo 0 {_NODES} 0 {len(edges)}\n"
+    yield from (f"{u - 1} {v - 1} {weight}\n" for u, v, weight in edges)
+
+
+def _mps(edges: Edges) -> Iterator[str]:
+    rows = list(enumerate(edges[::2]))
+    entries = sorted(entry for k, (u, v, w) in rows for entry in ((u, k, 1), (v, k, w)))
+    yield from ("NAME\nROWS\n N obj\n", *(f" L c{k}\n" for k, _ in rows), "COLUMNS\n")
+    yield from (f" x{node} c{k} {weight}\n" for node, k, weight in entries)
+    yield from ("RHS\n", *(f" rhs c{k} {edge[2]}\n" for k, edge in rows), "BOUNDS\n")
+    yield from (*(f" BV bnd x{node}\n" for node in sorted({e[0] for e in entries})), "ENDATA\n")
+
+
+_GRAPHS: dict[str, Writer] = {
     "Edge list": _lines("{} {} {}\n"),
     "NetworkX edge list": _lines("{} {} {{'weight': {}}}\n"),
     "CSV": _lines("host-{},host-{},{}.5\n", "source,target,weight\n"),
@@ -129,4 +177,28 @@ _WRITERS = {
         "</edges></graph></gexf>",
     ),
     "Node-link JSON": _node_link,
+}
+_PROGRAMS: dict[str, Writer] = {
+    "LP, short constraints": _constraints_lp,
+    "LP, products": _products_lp,
+    "MPS": _mps,
+    "qbsolv": _qbsolv,
+    "WCNF": _lines("{2} {0} -{1} 0\n", "p wcnf {nodes} {edges}\n"),
+    "OPB": _lines("+{2} x{0} ~x{1}\n", "* #variable= {nodes}\nmin: ", tail=";\n"),
+}
+_NEW = ("WCNF", "OPB")
+"""The formats that release 0.2 does not read."""
+
+_OVERSIZE = {
+    "LP with {} constraints": ("Minimize\n x\nSubject To\n", "x<=1\n", "Binaries\n x\nEnd\n"),
+    "LP with {} products": ("Minimize\n [x*y", "+x*y", "]/2\nBinaries\n x y\nEnd\n"),
+    "LP with {} longer constraints": (
+        "Minimize\n x\nSubject To\n",
+        " limit: 2 x + 3 y <= 4\n",
+        "Binaries\n x y\nEnd\n",
+    ),
+    "MPS with {} entries": ("NAME\nROWS\n N c\nCOLUMNS\n", " x c 1\n", "ENDATA\n"),
+    "WCNF with {} clauses": ("", "h 1 0\n", ""),
+    "OPB with {} constraints": ("* #variable= 1\n", "x1>=1;\n", ""),
+    "JSON with {} products": ('{"products":[', "[[1,2,3],1],", "[[1],1]]}"),
 }

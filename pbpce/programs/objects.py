@@ -88,7 +88,7 @@ def _sequence_reader(source: tuple[Any, ...] | list[Any]) -> _Reader | None:
             return found[0], lambda _: _with_offset(found[1](first), offset)
         case [first, Real() as offset] if _has_terms(first) or _is_square(first):
             return "qubo", lambda _: _with_offset(qubo_draft(first), offset)
-        case [fields, couplings, *rest] if len(rest) < 2 and _is_ising(fields, couplings, rest):
+        case [_, _] | [_, _, _] if _is_ising(source[0], source[1], [*source[2:]]):
             return "ising", lambda _: _from_fields(*source)
         case [[str() as label, _], *_] if "Z" in label or "I" in label:
             return (

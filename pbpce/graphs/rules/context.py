@@ -27,6 +27,8 @@ class Context:
     duplicates: Duplicates = "max"
     label: Callable[[Any], Hashable] = python_label
     """The label that a value in a list or dict stands for. JSON has a rule of its own."""
+    square: bool = False
+    """Whether a matrix's rows are known to be its columns, even if they are named otherwise."""
 
     @property
     def names_ends(self) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import count, show, show_some
 from pbpce.graphs.rules.context import Context
-from pbpce.graphs.rules.numbers import is_number
+from pbpce.graphs.rules.numbers import is_number, to_number
 from pbpce.graphs.tables import columns
 from pbpce.graphs.tables.body import Body
 from pbpce.graphs.tables.signs import (
@@ -18,7 +18,7 @@ from pbpce.graphs.tables.signs import (
     weigh_row,
 )
 from pbpce.graphs.tables.size_lines import size_lines
-from pbpce.graphs.tables.table import Table, filled, usual_width
+from pbpce.graphs.tables.table import Table, filled, trimmed, usual_width
 
 _LONGEST_TITLE = 30
 _LEVEL = re.compile(r"level_\d|Unnamed: \d")
@@ -41,8 +41,8 @@ class Top:
 def read_top(table: Table, context: Context) -> Top:
     if table.headed:
         return Top(1, table.head[0][1], [])
-    if context.header is not False and (series := _series_header(table, bool(context.header))):
-        return Top(1, series, [])
+    if context.header is not False and (series := _series_top(table, bool(context.header))):
+        return series
     if context.header is not False and (index := named_header(table)) is not None:
         return Top(index + 1, _header(table, index) or table.head[index][1], _titles(table, index))
     if context.header is None and (sizes := size_lines(table, context)):
@@ -89,31 +89,39 @@ def header_or_edge(table: Table, index: int) -> InvalidInputError:
     )
 
 
-def _series_header(table: Table, told: bool) -> list[str]:
+def _series_top(table: Table, told: bool) -> Top | None:
     """pandas calls a Series with no name 0, as it is after ``stack()`` or ``groupby().size()``."""
-    if not _may_be_series(table, 0):
-        return []
-    *keys, values = table.head[0][1]
-    if table.spaced and not any(map(_LEVEL.fullmatch, keys)):
-        return []
-    if not any(keys):
-        return [*(f"level_{level}" for level in range(len(keys))), values]
-    keys, below = [key for key in keys if key], Body(table, 1)
-    certain = told or any(map(_LEVEL.fullmatch, keys)) or len(keys) < len(table.head[0][1]) - 1
-    likely = (
-        columns.named_ends(keys)
-        or any(map(columns.is_common_noun, keys))
-        or (below.is_numeric(0) and below.is_numeric(1))
-        or (len(below.rows) >= 3 and has_telling_words(keys, below) and not below.is_numeric(0))
-    )
-    return table.head[0][1] if certain or (likely and not recurs(table, 0)) else []
+    for index, (_, cells) in enumerate(table.head[:_LONGEST_TITLE]):
+        if _may_be_series(table, index) and _names_levels(table, index, told and not index):
+            *keys, _ = trimmed(cells)
+            keys = keys if any(keys) else [f"level_{level}" for level in range(len(keys))]
+            return Top(index + 1, [*keys, "0", *cells[len(keys) + 1 :]], _titles(table, index))
+        if filled(cells) > 1 and any(map(is_number, cells)):
+            break
+    return None
 
 
 def _may_be_series(table: Table, index: int) -> bool:
-    if index or len(table.head) < 2:
+    cells = trimmed(table.head[index][1])
+    if len(cells) < 3 or len(table.head) < index + 2:
         return False
-    *keys, values = table.head[0][1]
-    return values == "0" and len(keys) >= 2 and not any(map(is_number, keys))
+    return to_number(cells[-1]) == 0 and not any(map(is_number, cells[:-1]))
+
+
+def _names_levels(table: Table, index: int, told: bool) -> bool:
+    """Whether the cells before the 0 name the levels of an index, and are not an edge's ends."""
+    keys, below = trimmed(table.head[index][1])[:-1], Body(table, index + 1)
+    if told or not any(keys) or any(map(_LEVEL.fullmatch, keys)):
+        return True
+    if index or table.spaced or recurs(table, index):
+        return False
+    if not keys[0]:  # the corner above row numbers
+        return len(keys) > 2
+    if below.is_numeric(0):
+        return below.is_numeric(1)
+    if columns.named_ends(keys) or any(map(columns.is_common_noun, keys)):
+        return True
+    return len(below.rows) >= 3 and has_telling_words(keys, below)
 
 
 def _is_heading(table: Table, index: int, context: Context) -> bool:

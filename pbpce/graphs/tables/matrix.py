@@ -105,6 +105,10 @@ def read_table(table: Table, context: Context) -> Draft:
             rows = count(len(beside.names), "row")
             raise _not_square(layout, f"it has {rows}", max(beside.lines, default=header_line))
         above = beside = above if layout.header else beside
+    elif context.square and set(above.names).isdisjoint(beside.names):
+        if len(beside.names) != layout.size:
+            raise _not_square(layout, f"it has {count(len(beside.names), 'row')}", header_line)
+        above = beside = beside if columns.are_numbered(above.names) else above
     pairs = np.array(ends, np.int64).reshape(-1, 2)
     values, notices = _as_numbers(values, pairs, beside, above)
     weights, marks = parse_column(values, lines, table.delimiter)

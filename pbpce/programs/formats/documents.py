@@ -1,6 +1,8 @@
 """JSON files: a program as a job holds it, a whole job, or dimod's ``to_serializable``."""
 
 import re
+import unicodedata
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -105,7 +107,17 @@ def read(document: Any) -> tuple[str, Draft]:
     if "program" in document and (others := [key for key in document if key != "program"]):
         notice = f"took the program of this job, and left its {show_some(others)} aside"
         draft = replace(draft, notices=[*draft.notices, notice])
-    return "json", draft
+    return "json", draft.noting(*_near_repeats(draft.labels))
+
+
+def _near_repeats(labels: Sequence[Hashable]) -> list[str]:
+    """A label that is mistyped once makes a new variable, which is easily missed."""
+    first: dict[str, Hashable] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", str(label)).casefold().strip(" .")
+        if (other := first.setdefault(plain, label)) != label:
+            return [f"kept {show(other)} and {show(label)} apart, as two variables"]
+    return []
 
 
 def _from_bqm(bqm: _Bqm) -> Draft:

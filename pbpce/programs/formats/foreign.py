@@ -38,7 +38,7 @@ def _after(comment: str) -> str:
 
 
 def _has_line(pattern: str) -> str:
-    return rf"(?:[^\n]*+\n)*?[ \t]*+(?:{pattern})"
+    return rf"(?>(?:[^\n]*+\n)*?[ \t]*+(?:{pattern}))"
 
 
 LP_SOLVE = Foreign(
@@ -93,13 +93,13 @@ _FORMATS = (
     Foreign(
         "a model in AMPL, MathProg, ZIMPL or OPL",
         "have that tool write it as LP or MPS, as glpsol --check --math FILE --wlp model.lp does",
-        _has_line(r"d?var \w[^;]*+;") + _has_line(r"m(?:in|ax)imize\s[^;]*+;"),
+        _has_line(r"d?var \w[^;]{,999}+;") + _has_line(r"m(?:in|ax)imize\s[^;]{,999}+;"),
         ".zpl .ampl",
     ),
     Foreign(
         "a GAMS model",
         "write it as LP with GAMS's solver CONVERT",
-        _has_line(r"\w++(?:\([^\n]*?\))? *+\.\.\s[^;=]*+=[eElLgG]="),
+        _has_line(r"\w++(?:\([^\n]{,99}?\))? *+\.\.\s[^;=]{,999}+=[eElLgG]="),
         ".gms",
     ),
     Foreign(

@@ -10,6 +10,7 @@ from pbpce.errors import InvalidInputError
 from pbpce.graphs import builder
 from pbpce.graphs.formats import matrix_market, numpy_files, workbook
 from pbpce.graphs.formats.delimited import text_table
+from pbpce.graphs.messages import show_some
 from pbpce.graphs.rules.context import Context
 from pbpce.graphs.tables import matrix
 from pbpce.graphs.tables.table import Table
@@ -29,7 +30,7 @@ _SYMMETRIC_MARKET = re.compile(r"\s*+%+MatrixMarket.*(symmetric|hermitian)", re.
 
 def read(text: str, limits: Limits) -> Draft:
     """A table with or without names, Python's nested lists, or Matrix Market."""
-    context = Context(limits, "adjacency-matrix")
+    context = Context(limits, "adjacency-matrix", square=True)
     context.check_listed(text.count("\n"), "lines")
     if re.match(r"\s*+%+MatrixMarket", text, re.IGNORECASE):
         entries = matrix_market.read(text, context)
@@ -49,7 +50,7 @@ def read(text: str, limits: Limits) -> Draft:
 def read_binary(data: bytes, limits: Limits) -> Draft:
     """NumPy's and SciPy's files, or an xlsx workbook."""
     reader = numpy_files if numpy_files.holds_arrays(data) else workbook
-    entries = reader.read(data, Context(limits, "adjacency-matrix"))
+    entries = reader.read(data, Context(limits, "adjacency-matrix", square=True))
     if entries.mirrored is None:
         raise InvalidInputError("a QUBO's matrix is square, and this array is not")
     return _program(entries)
@@ -74,6 +75,12 @@ def _squared(table: Table) -> Table:
 
 
 def _program(entries: builder.Draft) -> Draft:
+    numbers = [label for label in entries.labels if isinstance(label, int)]
+    if len(numbers) == len(entries.labels) and numbers != sorted(numbers):
+        raise InvalidInputError(
+            f"{show_some(numbers)} may be the variables' names or a row of the QUBO; begin each "
+            "name with a letter, or make sure that the first cell holds a number"
+        )
     one, other = entries.pairs.T
     weights = np.where((one != other) & bool(entries.mirrored), 2, 1) * entries.weights
     terms, domains = Terms.of(weights, one, other), Domains.binary(len(entries.labels))

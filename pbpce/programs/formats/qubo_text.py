@@ -62,7 +62,7 @@ def read_qs(text: str, limits: Limits) -> Draft:
 
 def read_coo(text: str, limits: Limits) -> Draft:
     """Each entry counts once. dimod writes no sizes and no names of columns, but others do."""
-    named = not re.search(r"^[ \t]*+\d", text[:_HEAD], re.MULTILINE)
+    named = not re.search(r'^[ \t"]*+\d', text[:_HEAD], re.MULTILINE)
     rows = _rows(text, "#%" if named else "cC#%")
     line, first = next(rows, (1, []))
     sizes = _SIZES.fullmatch(" ".join(first))

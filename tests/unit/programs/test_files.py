@@ -1,6 +1,7 @@
 import gzip
 import json
 import os
+import runpy
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,7 @@ from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.graphs.graph import Graph
 from pbpce.limits import Limits
 from pbpce.programs.reading import parse_program, read_program
-from pbpce.programs.subjects import parse_subject
+from pbpce.programs.subjects import as_subject, parse_subject
 from tests.unit.programs.samples import (
     GENERAL_MPS,
     INDEXED_LP,
@@ -21,6 +22,7 @@ from tests.unit.programs.samples import (
     read,
 )
 
+MISREAD = Path(os.environ.get("PBPCE_TEST_MISREAD", "../shared/misread"))
 EXPORTS = Path(os.environ.get("PBPCE_TEST_PROGRAM_FORMATS", "../shared/program-formats"))
 
 
@@ -146,3 +148,19 @@ def test_tools_own_exports_give_their_optima():
     small = [e for e in manifest if e.get("binary_variables") == 8]
     found = {entry["file"]: optimum(read_program(EXPORTS / entry["file"])) for entry in small}
     assert found == pytest.approx({entry["file"]: entry["optimum"] for entry in small})
+
+
+@pytest.mark.skipif(not MISREAD.is_dir(), reason=f"the awkward inputs are not in {MISREAD}")
+def test_awkward_inputs_have_the_readings_of_their_manifest():
+    for entry in json.loads((MISREAD / "manifest.json").read_text()):
+        path = MISREAD / entry["file"]
+        source = runpy.run_path(path)["source"] if path.suffix == ".py" else path
+        if "refusal_contains" in entry and "split-column" not in path.name:
+            with pytest.raises(InvalidInputError, match=entry["refusal_contains"][0]):
+                as_subject(source)
+        elif "nodes" in entry:
+            graph = as_subject(source)
+            assert (graph.num_nodes, graph.num_edges) == (entry["nodes"], entry["edges"]), path
+        else:
+            program = as_subject(source, format=entry.get("format"))
+            assert optimum(program) == entry.get("optimum", 12), path

@@ -88,3 +88,8 @@ def test_exports_give_the_values_of_integers():
     assert exported["csv"].split()[:3] == [b"variable,value", b"lots,6", b"a,1"]
     assert b"\nlots 6\n" in exported["sol"]
     assert json.loads(exported["json"])["assignment"] == [["lots", 6], ["a", 1], ["b", 0], ["c", 0]]
+
+
+def test_a_label_that_is_nearly_another_gets_a_notice():
+    program = read_program(WIDER | {"linear": [["Lots ", -3]]})
+    assert program.notices == ("kept 'lots' and 'Lots ' apart, as two variables",)
