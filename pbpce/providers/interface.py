@@ -99,7 +99,7 @@ class Wait(Record):
     """A measurement that is in a provider's queue."""
 
     backend: str = Field(description="With the device named.")
-    jobs: list[str] = Field(description="The provider's ids.")
+    jobs: list[str] = Field(description="The provider's ids; none before it has been accepted.")
     since: datetime
     expected: datetime | None = Field(None, description="The provider's estimate of the start.")
     until: datetime | None = Field(None, description="When to stop waiting.")
@@ -109,6 +109,8 @@ class Wait(Record):
     @property
     def reason(self) -> str:
         """A sentence for the job's owner."""
+        if not self.jobs:
+            return f"A measurement waits until the rate limit of {self.backend} lets it be sent."
         jobs = f" (job {self.jobs[0]})" if len(self.jobs) == 1 else ""
         start = f" It is expected to start at {self.expected:%H:%M %Z}." if self.expected else ""
         return f"A measurement is in the queue of {self.backend}{jobs}.{start}"

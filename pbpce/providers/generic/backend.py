@@ -133,12 +133,10 @@ class GenericBackend:
 
     def _unreported(self) -> Usage:
         """What has been charged, and no measurement has answered for."""
-        spent = self._jobs.spent
-        told = sum((each.usage for each in self._asked.values() if each.usage), Usage())
-        return Usage(
-            qpu_seconds=max(0, round(spent.qpu_seconds - told.qpu_seconds, 9)),
-            cost=max(0, round((spent.cost or 0) - (told.cost or 0), 9)),
-        )
+        told = [each.usage for each in self._asked.values() if each.usage]
+        seconds = self._jobs.seconds - sum(usage.qpu_seconds for usage in told)
+        cost = self._jobs.cost - sum(usage.cost or 0 for usage in told)
+        return Usage(qpu_seconds=max(0, round(seconds, 9)), cost=max(0, round(cost, 9)))
 
 
 def _pieces(

@@ -21,7 +21,6 @@ from pbpce.providers.interface import ROUNDING, Cap, Journal, Wait
 from pbpce.providers.provider import SHOT_SECONDS, Price
 from pbpce.providers.records import Entry, pack
 from pbpce.providers.waiting import Waiter, moment, pause
-from pbpce.result import Usage
 
 _NO_QUEUE_SECONDS = 1
 """A job that starts this soon has not been in a queue that is worth telling of."""
@@ -69,12 +68,12 @@ class Jobs:
         self.waiter = Waiter(journal)
 
     @property
-    def spent(self) -> Usage:
-        entries = self._entries.values()
-        return Usage(
-            qpu_seconds=sum(entry.seconds for entry in entries),
-            cost=sum(entry.cost for entry in entries),
-        )
+    def seconds(self) -> float:
+        return sum(entry.seconds for entry in self._entries.values())
+
+    @property
+    def cost(self) -> float:
+        return sum(entry.cost for entry in self._entries.values())
 
     def run(self, pieces: Sequence[Piece]) -> list[Submission]:
         """All are sent before any is waited for, so that they are in the queue together."""
@@ -119,7 +118,7 @@ class Jobs:
         device = self._device()
         if entry.id and (job := device.retrieve(entry.id)):
             self._handles[entry.name] = CountsJob(job, piece.pubs)
-        elif self._cap is None:
+        elif not entry.cost:
             self._end(entry)
         else:
             self._stop_at_lost_jobs(entry, device)
@@ -145,17 +144,17 @@ class Jobs:
             return
         shots = sum(piece.shots for piece in pieces)
         seconds = shots * self._seconds_a_shot()
-        cost, spent = self._price.of(len(pieces), shots, seconds), self.spent
+        cost = self._price.of(len(pieces), shots, seconds)
         for cap in self._caps(self._cap, seconds, cost):
-            if (spent.cost or 0) + cost > cap.cost + ROUNDING:
+            if self.cost + cost > cap.cost + ROUNDING:
                 raise CapReachedError(
-                    f"the next measurement costs about ${cost:,.2f}, and ${spent.cost:,.2f} of the "
+                    f"the next measurement costs about ${cost:,.2f}, and ${self.cost:,.2f} of the "
                     f"cap of ${cap.cost:,.2f} are spent; raise backend.max_cost to go further"
                 )
-            if spent.qpu_seconds + seconds > cap.qpu_seconds + ROUNDING:
+            if self.seconds + seconds > cap.qpu_seconds + ROUNDING:
                 raise CapReachedError(
                     f"the next measurement needs about {seconds:.1f} QPU seconds, and "
-                    f"{spent.qpu_seconds:.1f} of the cap of {cap.qpu_seconds:g} are spent; raise "
+                    f"{self.seconds:.1f} of the cap of {cap.qpu_seconds:g} are spent; raise "
                     "backend.max_qpu_seconds to go further"
                 )
 
@@ -253,8 +252,7 @@ class Jobs:
         self._entries[entry.name] = entry
         entry.write_to(self._journal)
         if self._cap:
-            spent = self.spent
-            self._journal.spent(spent.qpu_seconds, spent.cost or 0)
+            self._journal.spent(self.seconds, self.cost)
 
 
 class _SilenceError(Exception):

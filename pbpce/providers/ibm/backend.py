@@ -70,7 +70,6 @@ class IbmBackend:
     def measure(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> Measurement:
         with self._one_at_a_time:
             self._jobs.waiter.reset()
-            self._connection.throttled = 0
             try:
                 programs = self._programs(transpiled, encoding, request)
                 done = [self._jobs.run(p, programs[i + 1 :]) for i, p in enumerate(programs)]
@@ -131,6 +130,6 @@ class IbmBackend:
             usage,
             provider_jobs=tuple(entry.id for entry in done if entry.id),
             provider_sessions=tuple(dict.fromkeys(each.session for each in done if each.session)),
-            waited=self._jobs.waiter.seconds + self._connection.throttled,
+            waited=self._jobs.waiter.seconds,
             bad_chains=bad if len(bad) < programs[0].circuit.chains else frozenset(),
         )

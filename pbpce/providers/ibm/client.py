@@ -36,8 +36,6 @@ class Client:
         self.settings = settings
         self._journal, self._given_account = journal, account
         self._winding_down = False
-        self.throttled = 0.0
-        """The seconds spent keeping to IBM's rate limits."""
 
     def instances(self) -> list[Instance]:
         return [Instance(**each) for each in self.patiently("sign in", self.account.list_instances)]
@@ -46,24 +44,33 @@ class Client:
         """May raise ``ServiceError``."""
         return Service(self.account, instance.crn, self._transport, self.settings)
 
-    def patiently(self, what: str, action: Callable[[], T]) -> T:
-        """Try ``action`` until it succeeds, fails for good, or has failed for too long."""
+    def patiently(
+        self, what: str, action: Callable[[], T], on_throttle: Callable[[], None] | None = None
+    ) -> T:
+        """Try ``action`` until it succeeds, fails for good, or has failed for too long.
+
+        With ``on_throttle``, IBM's rate limit is no fault but a queue, and may last as long as one.
+        """
         patience = self.settings.retry_seconds
         if self._winding_down:
             patience = min(patience, _WINDING_DOWN_SECONDS)
-        deadline = time.monotonic() + patience
+        began = time.monotonic()
+        deadline = began + patience
         delay = first_delay = self.settings.backoff_seconds
         while True:
             try:
                 return self._once(action)
             except ServiceError as fault:
                 seconds = max(delay, fault.retry_after)
+                if on_throttle and fault.status == 429:
+                    on_throttle()
+                    if time.monotonic() + seconds < began + self.settings.wait_seconds:
+                        deadline = time.monotonic() + 2 * seconds + patience
                 if not fault.passing or time.monotonic() + seconds > deadline:
                     # The cause is dropped because a traceback would show it unscrubbed.
                     raise BackendError(_explain(what, fault)) from None
                 if delay == first_delay:
                     self._journal.log("retry", f"Could not {what} at IBM ({fault}); trying again.")
-                self.throttled += seconds if fault.status == 429 else 0
             self.pause(seconds)
             delay = min(2 * delay, _LONGEST_BACKOFF + first_delay)
 

@@ -71,6 +71,10 @@ class Jobs:
                     self._ledger.save(entry)
                     self._journal.log("provider_job", f"Asked IBM to cancel job {job}.")
 
+    @property
+    def _backend(self) -> str:
+        return f"ibm:{self._ledger.choice.device}"
+
     def _attempt(self, program: Program) -> Submission:
         """The program's first attempt that has not failed, which may be a new one."""
         tags = (f"{self._label}-{program.name}-{number}" for number in count())
@@ -78,10 +82,17 @@ class Jobs:
         return next(entry for entry in entries if entry.outcome != "failed")
 
     def _carry_out(self, entry: Submission, program: Program, later: Sequence[Program]) -> JobState:
-        job = self._connection.patiently(
-            "submit the job", lambda: self._find(entry) or self._send(entry, program, later)
-        )
+        since = moment(time.time())
+
+        def throttled() -> None:
+            self.waiter.queued(Wait(backend=self._backend, jobs=[], since=since), may_sleep=False)
+
         with self.waiter:
+            job = self._connection.patiently(
+                "submit the job",
+                lambda: self._find(entry) or self._send(entry, program, later),
+                throttled,
+            )
             state = self._wait(entry, job)
         if state.is_("completed") and entry.id:
             self._collect(entry, read(self._remote.results(entry.id)), program)
@@ -185,7 +196,7 @@ class Jobs:
                 if now - asked_at > _ESTIMATE_SECONDS:
                     expected, asked_at = self._remote.expected_start(job), now
                 wait = Wait(
-                    backend=f"ibm:{self._ledger.choice.device}",
+                    backend=self._backend,
                     jobs=[job],
                     since=moment(since),
                     expected=expected,

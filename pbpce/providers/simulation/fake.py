@@ -41,7 +41,8 @@ class FakeBackend(SimulatedBackend):
         return of_snapshot(self._spec.device)
 
     def transpile(self, ansatz: Template, chains: Chains = ()) -> Transpiled:
-        transpiled = transpile_for_device(ansatz, self._noise.target, chains, self._spec.name)
+        name, date = self._spec.name, of_snapshot(self._spec.device).date
+        transpiled = transpile_for_device(ansatz, self._noise.target, chains, name, date)
         if len(transpiled.size.chains[0]) > DENSITY_MATRIX_QUBITS:
             self._journal.log(
                 "backend",

@@ -232,3 +232,14 @@ def test_a_circuit_is_prepared_once_for_all_jobs_and_wakes(ibm, new_job, monkeyp
     assert second.is_right(second.measure())
     assert second.is_right(second.start().measure(1), 1)
     assert second.journal.text.count("Runtime requests go to") == 1
+
+
+def test_the_rate_limit_is_a_queue_and_no_fault(ibm, new_job, monkeypatch):
+    monkeypatch.setenv("PBPCE_IBM_RETRY_SECONDS", "0")
+    job, told = new_job(mode="job"), []
+    job.journal.waiting = told.append
+    ibm.fail("POST /api/v1/jobs", 429, times=3)
+
+    assert job.measure().waited > 0.05
+    assert "rate limit" in told[0].reason
+    assert told[-1] is None

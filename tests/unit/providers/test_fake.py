@@ -95,6 +95,7 @@ def test_each_chain_has_its_own_errors_and_its_own_angles():
         for chain, row in zip(wide.size.chains, thetas[:, None], strict=True)
     ]
     assert together.values == pytest.approx(np.hstack([each.values for each in apart]))
+    assert wide.size.calibrated_at == backend.calibration(3).date is not None
     assert together.usage.circuits == 3  # one for each basis, however many chains
 
 
