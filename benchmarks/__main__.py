@@ -13,7 +13,7 @@ from benchmarks.report import Options, SkippedError, duration, machine_table, pu
 NAMES = (
     *("quality", "bisection", "maxcut", "constraints", "speed", "scale"),
     *("estimator", "registers", "hardware", "ibm_client", "reading", "service", "chaos", "paper"),
-    *("programs", "knapsacks", "parts"),
+    *("programs", "knapsacks", "parts", "moves", "bounds"),
     *("waiting", "paid_chaos"),
 )
 

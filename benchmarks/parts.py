@@ -1,184 +1,131 @@
-"""Public graphs in k equal parts: beside METIS, and halving beside one-hot variables."""
+"""Public graphs in parts of given shares, beside METIS with the same targets and tolerance."""
 
-from dataclasses import dataclass
 from functools import partial
 from statistics import geometric_mean
+from typing import Any
 
 import numpy as np
-from scipy.sparse import eye_array, kron, vstack
 
 import pbpce
-from benchmarks.contest import ANNEALING, CIRCUIT, FROM_RANDOM, REFINED
 from benchmarks.controls import refine_random
-from benchmarks.instances import public_graphs, random_graph
+from benchmarks.instances import public_graphs
 from benchmarks.peers import TRIES
 from benchmarks.report import Options, duration, peer, table
+from benchmarks.sheets import Line, measured
 from benchmarks.trials import tally, timed
+from pbpce.classical.parts.annealing import cool
+from pbpce.classical.parts.board import compiled_form
+from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Ints
 from pbpce.problems.parts import Partition
 from pbpce.problems.posing import pose_partition
-from pbpce.programs.program import Program
-from pbpce.result import Result
-from pbpce.runs.answer import MOST_REFINED_CUTS
 from pbpce.spec import ProblemSpec
 
-COUNTS = (3, 4, 8)
-"""Each has a seed of its own, so that every graph meets three."""
-METIS = "METIS"
-MAX_NODES, MAX_ONE_HOT = 1000, 500
-
-
-@dataclass(frozen=True)
-class Match:
-    """Each solver's cut of one graph into one number of parts."""
-
-    name: str
-    partition: Partition
-    result: Result
-    cuts: dict[str, float]
-    seconds: dict[str, float]
-
-    def ratio(self, cut: float) -> float:
-        return max(cut, 1) / max(self.cuts[METIS], 1)
+SPLITS = {
+    "3 parts, 5:3:2": ([5, 3, 2], False),
+    "5 parts, 4:3:3:2:1, costs": ([4, 3, 3, 2, 1], True),
+    "8 equal parts": ([1] * 8, False),
+    "16 parts, 2:1, costs": ([2, 1] * 8, True),
+}
+"""The shares, and whether the nodes have costs."""
+IMBALANCE = 0.03
+SEEDS = (0, 1, 2)
+MAX_NODES, MAX_FOR_ALL_SEEDS, MAX_IN_ONE_REGISTER = 1024, 250, 150
+LEAST_NODES_A_PART = 6
+SOLVERS = {
+    "circuit": "Circuit",
+    "no_circuit": "No circuit",
+    "refined": "Refined",
+    "from_random": "Refined from random",
+}
 
 
 def run(options: Options) -> dict[str, str]:
     most = 40 if options.quick else MAX_NODES
     graphs = {e.path.name: e.read() for e in public_graphs(options, "mincut") if e.nodes <= most}
-    _hold("warm-up", pose_partition(random_graph(60), ProblemSpec(parts=4)), 0)
-    matches = [
-        _hold(name, pose_partition(graph, ProblemSpec(parts=count)), seed)
+    cases = [
+        {"graph": name, "split": split, "seed": seed}
         for name, graph in graphs.items()
-        for seed, count in enumerate(COUNTS)
+        for place, (split, (shares, _)) in enumerate(SPLITS.items())
+        for seed in (SEEDS if graph.num_nodes <= MAX_FOR_ALL_SEEDS else [SEEDS[place % 3]])
+        if graph.num_nodes >= LEAST_NODES_A_PART * len(shares)
     ]
-    solvers = list(matches[0].cuts)
-    cuts = [[m.name, m.partition.count, *(_cut(m, name) for name in solvers)] for m in matches]
-    small = [m for m in matches if m.partition.count * m.partition.graph.num_nodes <= MAX_ONE_HOT]
+    lines = measured("parts", cases, lambda graph, **case: _match(graphs[graph], **case), options)
+    groups = {split: [line for line in lines if line["split"] == split] for split in SPLITS}
+    rows = [
+        [split, name, *(column[name] for column in columns)]
+        for split, members in (groups | {"All": lines}).items()
+        if members
+        for columns in [[_measures(members, solver) for solver in SOLVERS]]
+        for name in columns[0]
+    ]
+    times = [[solver, duration(sum(line[key] for line in lines))] for solver, key in _TIMES.items()]
     return {
-        "parts-summary": table(["Parts", "Measure", *solvers], _summary(matches)),
-        "parts": table(["Graph", "Parts", *solvers], cuts),
-        "parts-one-hot": _formulations(small),
+        "parts": table(["Split", "Measure", *SOLVERS.values()], rows),
+        "parts-time": table(["Solver", "Processor time, all runs"], times),
     }
 
 
-def metis(partition: Partition, seed: int) -> Ints:
-    """The better of its recursive and k-way modes, each at its tightest balance and then evened."""
+_TIMES = {"pbpce": "seconds", "METIS": "metis_seconds"}
+
+
+def options_for(graph: Graph, split: str, seed: int) -> dict[str, Any]:
+    """Costs are whole numbers from 1 to 10. Too few nodes cannot meet the usual tolerance."""
+    shares, costly = SPLITS[split]
+    costs = np.random.default_rng(seed).integers(1, 11, graph.num_nodes).tolist()
+    total = sum(costs) if costly else graph.num_nodes
+    imbalance = max(IMBALANCE, round(len(shares) / total + 0.005, 2))
+    return {"parts": shares, "imbalance": imbalance, "costs": costs if costly else None}
+
+
+def metis(partition: Partition, shares: list[int], imbalance: float, seed: int) -> Ints:
+    """The better of its recursive and k-way modes, each repaired if it misses the tolerance."""
     pymetis, adjacency = peer("pymetis"), partition.graph.adjacency
+    land, rules = compiled_form(partition, np.array([False]))
 
     def attempt(recursive: bool) -> Ints:
-        _, parts = pymetis.part_graph(
+        _, found = pymetis.part_graph(
             partition.count,
             pymetis.CSRAdjacency(adjacency.indptr, adjacency.indices),
+            vweights=partition.loads.costs.astype(int),
             eweights=adjacency.data.astype(int),
+            tpwgts=[share / sum(shares) for share in shares],
             recursive=recursive,
-            options=pymetis.Options(seed=seed, ufactor=1, ncuts=TRIES),
+            options=pymetis.Options(seed=seed, ufactor=round(1000 * imbalance), ncuts=TRIES),
         )
-        return even(partition, np.array(parts))
+        parts = np.array(found)
+        repair = partial(cool, land, rules, parts, np.random.default_rng(seed))
+        return parts if partition.feasible(parts) else repair()
 
     return min(map(attempt, (True, False)), key=partition.rank)
 
 
-def even(partition: Partition, parts: Ints) -> Ints:
-    """Move nodes to smaller parts until all are equal, each time by the move that cuts least."""
-    parts = parts.copy()
-    while not partition.feasible(parts):
-        members = np.eye(partition.count)[parts]
-        ties, sizes = partition.graph.adjacency @ members, members.sum(axis=0)
-        rises = (ties * members).sum(axis=1, keepdims=True) - ties
-        rises[sizes[parts, np.newaxis] < sizes + 2] = np.inf
-        node, part = np.unravel_index(rises.argmin(), rises.shape)
-        parts[node] = part
-    return parts
-
-
-def one_hot(partition: Partition) -> Program:
-    """A variable for each node and part: the cut is all the weight, less that inside parts."""
-    graph, count = partition.graph, partition.count
-    nodes, size = graph.num_nodes, graph.num_nodes * count
-    rows = [
-        kron(eye_array(nodes), np.ones((1, count))),
-        kron(np.ones((1, nodes)), eye_array(count)),
-    ]
-    low, high = (
-        np.append(np.ones(nodes), ends) for ends in (partition.loads.low, partition.loads.high)
-    )
-    return Program(
-        labels=tuple(range(size)),
-        sense="min",
-        constant=graph.total_weight,
-        linear=np.zeros(size),
-        pairs=np.concatenate([count * graph.edges + part for part in range(count)]),
-        products=np.tile(-graph.weights, count),
-        matrix=vstack([each.tocsr() for each in rows], format="csr"),
-        low=low,
-        high=high,
-        row_names=tuple(map(str, range(nodes + count))),
-        pins=np.zeros(size, dtype=np.int64),
-    )
-
-
-def _hold(name: str, partition: Partition, seed: int) -> Match:
-    job = partial(pbpce.solve, partition.graph, parts=partition.count, seed=seed, threads=1)
-    result, spent = timed(job)
-    cuts, seconds = {CIRCUIT: result.circuit.cut, REFINED: result.cut}, {REFINED: spent}
-    control = partial(refine_random, starts=min(result.settings["restarts"], MOST_REFINED_CUTS))
-    for rival, solver in {FROM_RANDOM: control, METIS: metis}.items():
-        parts, seconds[rival] = timed(partial(solver, partition, seed))
-        assert partition.feasible(parts), f"{rival} left uneven parts in {name}"
-        cuts[rival] = partition.value(parts)
-    cuts[ANNEALING] = result.reference.annealing_cut
-    return Match(name, partition, result, cuts, seconds)
-
-
-def _cut(match: Match, solver: str) -> str:
-    missed = solver == CIRCUIT and not match.result.circuit.feasible
-    return f"{match.cuts[solver]:,g}" + " (infeasible)" * missed
-
-
-def _summary(matches: list[Match]) -> list[list[object]]:
-    rows = []
-    for count in COUNTS:
-        members = [match for match in matches if match.partition.count == count]
-        columns = [_measures(members, solver) for solver in members[0].cuts]
-        rows += [[count, name, *(column[name] for column in columns)] for name in columns[0]]
-    return rows
-
-
-def _measures(matches: list[Match], solver: str) -> dict[str, str]:
-    feasible = [m for m in matches if solver != CIRCUIT or m.result.circuit.feasible]
-    clocked = solver in matches[0].seconds
+def _match(graph: Graph, split: str, seed: int) -> Line:
+    """An infeasible answer has no cut, but for METIS's, which counts as it is."""
+    asked = options_for(graph, split, seed)
+    partition = pose_partition(graph, ProblemSpec(**asked))
+    registers = "auto" if graph.num_nodes > MAX_IN_ONE_REGISTER else None
+    job = partial(pbpce.solve, graph, **asked, registers=registers, seed=seed, threads=1)
+    result, seconds = timed(job)
+    control = refine_random(partition, seed, starts=1)
+    rival, spent = timed(partial(metis, partition, asked["parts"], asked["imbalance"], seed))
     return {
-        "Feasible": f"{len(feasible)} of {len(matches)}",
-        "No worse than METIS": tally(m.cuts[solver] <= m.cuts[METIS] for m in feasible),
-        "Cut over METIS's": _mean([m.ratio(m.cuts[solver]) for m in feasible]),
-        "Time, all graphs": duration(sum(m.seconds[solver] for m in matches)) if clocked else "–",
+        "circuit": result.circuit.cut if result.circuit.feasible else None,
+        "no_circuit": result.reference.no_circuit_value,
+        "refined": result.cut if result.feasible else None,
+        "from_random": partition.value(control) if partition.feasible(control) else None,
+        "metis": partition.value(rival),
+        "metis_feasible": partition.feasible(rival),
+        "seconds": round(seconds, 3),
+        "metis_seconds": round(spent, 3),
     }
 
 
-def _formulations(matches: list[Match]) -> str:
-    jobs = [partial(pbpce.solve, one_hot(m.partition), seed=m.result.seed) for m in matches]
-    jobs[0]()  # It compiles what programs need.
-    ways = {
-        "Halving": [(match.result, match.seconds[REFINED]) for match in matches],
-        "One-hot": [timed(partial(job, threads=1)) for job in jobs],
+def _measures(lines: list[Line], solver: str) -> dict[str, str]:
+    cuts = [(line[solver], line["metis"]) for line in lines if line[solver] is not None]
+    ratios = [max(cut, 1) / max(rival, 1) for cut, rival in cuts]
+    return {
+        "Feasible": tally(line[solver] is not None for line in lines),
+        "No worse than METIS": f"{sum(cut <= rival for cut, rival in cuts)} of {len(lines)}",
+        "Cut over METIS's": f"{geometric_mean(ratios):.3f}" if ratios else "–",
     }
-    rows = []
-    for way, outcomes in ways.items():
-        results, times = zip(*outcomes, strict=True)
-        pairs = list(zip(matches, results, strict=True))
-        rows.append(
-            [
-                way,
-                max(result.qubits for result in results),
-                tally(result.circuit.feasible for result in results),
-                _mean([m.ratio(r.circuit.value) for m, r in pairs if r.circuit.feasible]),
-                _mean([m.ratio(r.value) for m, r in pairs if r.feasible]),
-                duration(sum(times)),
-            ]
-        )
-    headers = ["Formulation", "Qubits, most", "Signs feasible", CIRCUIT, REFINED, "Time, all jobs"]
-    return table(headers, rows)
-
-
-def _mean(ratios: list[float]) -> str:
-    return f"{geometric_mean(ratios):.3f}" if ratios else "–"

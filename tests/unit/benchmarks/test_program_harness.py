@@ -6,13 +6,11 @@ from math import inf
 import numpy as np
 import pytest
 
-from benchmarks.parts import even, one_hot
 from benchmarks.program_peers import penalty_form
 from benchmarks.program_trials import gap_cell
 from pbpce.problems.posing import pose
 from pbpce.programs.reading import read_program
 from pbpce.spec import ProblemSpec
-from tests.sample_problems import grid, partition_of, path
 
 ROWS = [
     {"terms": [[0, 1], [1, 1]], "max": 1},
@@ -29,20 +27,6 @@ def test_the_penalties_are_least_exactly_where_the_rows_hold(rows):
     penalties = (choices @ form * choices).sum(axis=1).reshape(16, -1).min(axis=1)
     feasible = [problem.feasible(np.array(each)) for each in product([False, True], repeat=4)]
     assert np.isclose(penalties, penalties.min()).tolist() == feasible
-
-
-def test_one_hot_variables_have_the_partitions_cut_and_sizes():
-    partition = partition_of(grid(2, 4), 3)
-    problem = pose(one_hot(partition), ProblemSpec())
-    for parts in np.random.default_rng(0).integers(3, size=(20, 8)):
-        selected = np.eye(3, dtype=bool)[parts].ravel()
-        assert problem.value(selected) == partition.value(parts)
-        assert problem.feasible(selected) == partition.feasible(parts)
-
-
-def test_a_peers_uneven_parts_are_evened_at_least_cost():
-    parts = even(partition_of(path(9), 3), np.array([0, 0, 1, 1, 1, 1, 2, 2, 2]))
-    assert parts.tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
 
 
 def test_infeasible_answers_are_counted_and_left_out_of_the_mean():
