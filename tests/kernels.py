@@ -12,6 +12,7 @@ JOBS = [
     (grid(3, 4), {"budget": 6, "preset": "paper"}),
     ("examples/portfolio.lp", {}),
     (grid(3, 4), {"parts": 3}),
+    (grid(10, 13), {"budget": 65}),
     (grid(3, 3), {"budget": 4, "ansatz": efficient_su2(3), "training": "assisted"}),
 ]
 

@@ -1,8 +1,9 @@
 """What a search gives back."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from pbpce.problems.goals import Choice
+from pbpce.problems.goals import Choice, Goal
 
 
 class Found(NamedTuple):
@@ -10,3 +11,14 @@ class Found(NamedTuple):
     """Best first, and never empty. The first is infeasible only if nothing feasible was found."""
     exhaustive: bool = False
     """Whether every choice was tried, which proves that the first is optimal."""
+
+
+def best_distinct(goal: Goal, choices: Iterable[Choice], keep: int) -> list[Choice]:
+    """The best choice, and then the next best that are feasible and other answers."""
+    ranked = sorted(choices, key=goal.rank)
+    if keep == 1:
+        return ranked[:1]
+    distinct: dict[bytes, Choice] = {}
+    for choice in [ranked[0], *filter(goal.feasible, ranked[1:])]:
+        distinct.setdefault(goal.identity(choice), choice)
+    return list(distinct.values())[:keep]

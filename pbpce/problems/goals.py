@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from pbpce.graphs.graph import Graph
 from pbpce.numerics.arrays import Bools
+from pbpce.problems.parts import Partition, Sides
 from pbpce.problems.posing import pose, pose_partition
 from pbpce.problems.problem import Problem
 from pbpce.programs.subjects import Subject
@@ -69,3 +70,8 @@ def pose_goal(subject: Subject, spec: ProblemSpec) -> Goal:
     if isinstance(subject, Graph) and (spec.parts or any(each is not None for each in of_moves)):
         return pose_partition(subject, spec)
     return pose(subject, spec)
+
+
+def as_partition(goal: Goal) -> Partition:
+    """Any cut of a graph, as a partition."""
+    return goal if isinstance(goal, Partition) else Sides.of(goal.problem_after())

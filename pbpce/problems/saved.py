@@ -8,18 +8,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import StrictInt, TypeAdapter, ValidationError
 from pydantic_core import from_json
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.decoding import decode
 from pbpce.graphs.messages import show
 from pbpce.graphs.reading import read_graph
-from pbpce.spec.problem import Placement
+from pbpce.spec.problem import Label, Placement
 
 Saved = Placement | dict[Any, int] | list[Any]
 """The forms of ``current`` that a file can hold."""
 
+_ASSIGNMENT = TypeAdapter(list[tuple[Label, StrictInt]])
 _GUARD = re.compile(r"^'(?=[\t\r\n]|\s*[=+\-@＝＋－＠])")
 """The quote that a saved CSV puts before a label that a spreadsheet would run as a formula."""
 
@@ -44,6 +45,11 @@ def _from_json(text: str) -> Saved:
         raise InvalidInputError(f"the JSON is not valid: {error}") from None
     if isinstance(document, list) or all(type(part) is int for part in document.values()):
         return document  # type: ignore[no-any-return]
+    if pairs := document.get("assignment"):
+        try:
+            return dict(_ASSIGNMENT.validate_python(pairs))
+        except ValidationError:
+            raise InvalidInputError("'assignment' does not list labels and values") from None
     if not (document.get("parts") or "selected" in document):
         raise InvalidInputError("there is no 'selected' and no 'parts'")
     keys = ["parts"] if document.get("parts") else ["selected", "unselected"]
@@ -80,7 +86,8 @@ def _from_lines(text: str) -> Saved:
 
 
 def _is_part(text: str) -> bool:
-    return text.strip().isdecimal() and len(text) < 9
+    """Or the value of a program's variable."""
+    return re.fullmatch(r"-?[0-9]{1,16}", text.strip()) is not None
 
 
 def _named(parts: dict[Any, int], noun: str | None) -> Saved:

@@ -1,14 +1,17 @@
-"""The result: the circuit's signs, what refinement makes of them, and the reference."""
+"""The result: the circuit's signs, what refinement makes of them, and the references."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pbpce.classical.annealing import anneal
-from pbpce.classical.refinement import refine
+from pbpce.classical.bounds.proof import Proof, prove
+from pbpce.classical.found import best_distinct
+from pbpce.classical.refinement import refine_several
 from pbpce.graphs.graph import Graph
 from pbpce.method.loop import binarization
 from pbpce.method.plan import Place, Plan
@@ -54,6 +57,14 @@ class Outcome(NamedTuple):
     transpiled: CircuitSize
 
 
+class _Searched(NamedTuple):
+    annealed: Choice
+    refined: list[Choice]
+    control: Control
+    hurried: bool
+    """Whether the time limit cut annealing or refinement short."""
+
+
 def assemble(
     task: Task,
     plan: Plan,
@@ -62,24 +73,25 @@ def assemble(
     mapper: Mapper,
     seconds: float,
 ) -> Result:
-    """The searches share the ``seconds`` that are left of the time limit."""
+    """The classical work shares the ``seconds`` that are left of the time limit."""
     goal, spec, best = task.goal, task.spec, outcome.candidates[0]
-    clock = Clock(time.monotonic() + seconds)
-    choices = [goal.choice_of([*outcome.earlier, each.selected]) for each in outcome.candidates]
-    is_cut, values = isinstance(goal.subject, Graph), np.array(best.values)
-    worth = MOST_REFINED_CUTS if is_cut and goal.problem_after().is_mesh else None
-    annealed, refined, hurried = _search(goal, plan, outcome, choices[:worth], mapper, seconds)
-    control = run_control(clock)
-    choice = min([choices[0], *refined], key=goal.rank)
-    answer = goal.decode(choice)
-    reference = goal.value(annealed) if goal.feasible(annealed) else None
-    chance = (
-        goal.random_value() if isinstance(goal, Partition) else random_value(goal.problem_after())
-    )
+    choices = {
+        state.start: goal.choice_of([*outcome.earlier, state.selected])
+        for state in outcome.candidates
+    }
+    searched = _search(task, plan, choices, run_control, mapper, seconds)
+    own, *rest = choices.values()
+    if not plan.refine:  # The answer is then the one that was read out, whatever the others gave.
+        rest = [choice for choice in rest if goal.rank(choice) >= goal.rank(own)]
+    kept = best_distinct(goal, [own, *searched.refined, *rest], spec.solver.solutions)
+    answer, *others = map(goal.decode, kept)
+    value = answer.value if answer.feasible else None
+    proof = prove(goal, value, refined=plan.refine, hurried=searched.hurried)
 
     notices = [*goal.subject.notices, *notices_of(plan, task)]
-    notices += [control.notice] if control.notice else []
-    notices += _notices(plan, outcome, feasible=answer.feasible, hurried=hurried)
+    notices += [searched.control.notice] if searched.control.notice else []
+    notices += _notices(plan, outcome, feasible=answer.feasible, hurried=searched.hurried)
+    values = np.array(best.values)
     device = outcome.transpiled.backend if task.provider.has_devices else None
     return Result(
         objective=goal.objective,
@@ -92,16 +104,11 @@ def assemble(
             values=best.values,
             standard_errors=best.errors or [0.0] * len(values),
             ideal_values=best.memory.ideal if isinstance(best.memory, Correction) else None,
-            **dict(goal.decode(choices[0])),
+            **dict(goal.decode(own)),
         ),
-        reference=Reference(
-            annealing_value=reference,
-            random_value=chance,
-            annealing_cut=reference if is_cut else None,
-            random_cut=chance if is_cut else None,
-            no_circuit_value=control.value,
-            current_value=goal.current_value() if isinstance(goal, Partition) else None,
-        ),
+        reference=_reference(goal, searched, proof),
+        gap=proof.gap,
+        solutions=[answer, *others] if answer.feasible else [],
         registers=plan.shape.circuits,
         qubits=plan.shape.registers * plan.shape.qubits,
         stages=outcome.stages,
@@ -114,27 +121,58 @@ def assemble(
         settings=settings_of(plan, spec),
         provenance=Provenance.of(goal.subject, device, outcome.transpiled.calibrated_at),
         notices=notices,
-        cost=goal.cost(choice),
+        cost=goal.cost(kept[0]),
         **dict(answer),
     )
 
 
 def _search(
-    goal: Goal, plan: Plan, outcome: Outcome, choices: list[Choice], mapper: Mapper, seconds: float
-) -> tuple[Choice, list[Choice], bool]:
-    """The reference, each choice refined, and whether the time limit cut either short."""
-    now, seconds = time.monotonic(), max(seconds, GRACE_SECONDS)
+    task: Task,
+    plan: Plan,
+    choices: dict[int, Choice],
+    run_control: Callable[[Clock], Control],
+    mapper: Mapper,
+    seconds: float,
+) -> _Searched:
+    """``choices`` are the circuit's, by restart and best first."""
+    goal, solver, now = task.goal, task.spec.solver, time.monotonic()
 
-    def run(search: Callable[..., Choice], share: float) -> tuple[Choice, bool]:
-        deadline = now + share * seconds
-        return search(deadline=deadline), time.monotonic() > deadline
+    def within(share: float, search: Callable[..., Any], *arguments: Any) -> tuple[Any, bool]:
+        deadline = now + share * max(seconds, GRACE_SECONDS)
+        return search(goal, *arguments, deadline=deadline), time.monotonic() > deadline
 
-    searches = [partial(run, partial(anneal, goal, plan.random(Place.ANNEALING)), REFERENCE_SHARE)]
-    for state, choice in zip(outcome.candidates if plan.refine else (), choices, strict=False):
-        rng = plan.random(Place.REFINING, state.start)
-        searches.append(partial(run, partial(refine, goal, choice, rng), 1))
-    (annealed, *refined), late = zip(*mapper(lambda search: search(), searches), strict=True)
-    return annealed, refined, any(late)
+    most = MOST_REFINED_CUTS if isinstance(goal.subject, Graph) and not solver.restarts else None
+    refine = partial(refine_several, keep=solver.solutions)
+    searches = [partial(within, REFERENCE_SHARE, anneal, plan.random(Place.ANNEALING))]
+    for restart, choice in list(choices.items())[:most] if plan.refine else ():
+        searches.append(partial(within, 1, refine, choice, plan.random(Place.REFINING, restart)))
+    jobs = [*searches, lambda: (run_control(Clock(now + seconds)), False)]
+    (annealed, *refined, control), late = zip(*mapper(lambda job: job(), jobs), strict=True)
+    if plan.refine and plan.initial and plan.initial.sides:
+        # Refinement has no reason to end below the partition that the job was given.
+        refined.append(
+            [goal.choice_of(list(np.reshape(plan.initial.sides, (plan.levels, -1)) < 0))]
+        )
+    return _Searched(annealed, list(chain(*refined)), control, any(late))
+
+
+def _reference(goal: Goal, searched: _Searched, proof: Proof) -> Reference:
+    annealed = goal.value(searched.annealed) if goal.feasible(searched.annealed) else None
+    if isinstance(goal, Partition):
+        chance, today = goal.random_value(), goal.current_value()
+    else:
+        chance, today = random_value(goal.problem_after()), None
+    is_cut = isinstance(goal.subject, Graph)
+    return Reference(
+        annealing_value=annealed,
+        random_value=chance,
+        annealing_cut=annealed if is_cut else None,
+        random_cut=chance if is_cut else None,
+        no_circuit_value=searched.control.value,
+        current_value=today,
+        bound=proof.bound,
+        bound_method=proof.method,
+    )
 
 
 def _notices(plan: Plan, outcome: Outcome, *, feasible: bool, hurried: bool) -> Iterator[str]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from operator import not_
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, StrictInt, StrictStr, field_validator
 from pydantic_core import to_json
 
@@ -84,6 +85,11 @@ def _spelling(label: Any) -> bytes:
     return to_json(label, serialize_unknown=True)
 
 
+def _listed(item: Any) -> Any:
+    """A label, a part's number or a part's labels, in Python's own types."""
+    return list(map(plain, item)) if isinstance(item, list | Set | np.ndarray) else plain(item)
+
+
 def _labels_behind(answer: Any) -> Iterable[Any] | None:
     """All the labels of a result's graph, if the result still has it."""
     if answer.parts or not hasattr(answer, "course"):
@@ -160,13 +166,13 @@ class ProblemSpec(Section):
     @field_validator("current", mode="before")
     @classmethod
     def _from_answer(cls, current: Any) -> Any:
-        """Takes a result, a pandas Series, and sets in place of lists."""
+        """Takes a result, a pandas Series, an array, and sets in place of lists."""
         if hasattr(current, "feasible"):
             return Placement.of(current, _labels_behind(current))
         if hasattr(current, "items"):
             return {plain(label): plain(part) for label, part in current.items()}
-        if isinstance(current, list | tuple | Set):
-            return [list(item) if isinstance(item, Set) else item for item in current]
+        if isinstance(current, list | tuple | Set | np.ndarray):
+            return list(map(_listed, current))
         return current
 
     @field_validator("costs", mode="before")

@@ -30,7 +30,7 @@ class _Shares(NamedTuple):
     tabu: float
 
 
-_FREE = _Shares(regrouping=0.6, warming=0.3, tabu=0.15)
+_FREE = _Shares(regrouping=1.3, warming=0.25, tabu=0.15)
 _BOUND = _Shares(regrouping=0.15, warming=0.3, tabu=0.8)
 """Where moves count. Regrouping does not heed them, so most of what it finds is turned down."""
 

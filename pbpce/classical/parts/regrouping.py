@@ -13,10 +13,10 @@ from pbpce.classical.cuts.refinement import improve
 from pbpce.numerics.arrays import Bools, Ints
 from pbpce.problems.parts import Partition
 
-_GROUPS = (2, 2, 3, 4)
+_GROUPS = (2, 3, 4, 5)
 """How many parts are halved anew at a time."""
-_HALVING_WORK = 100
-"""For each node: about one V-cycle."""
+_HALVING_WORK = 400
+"""For each node: a few V-cycles."""
 _SETTING_UP = 50_000
 
 

@@ -6,19 +6,22 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 from pydantic_core import to_json
 
 from pbpce.errors import InvalidInputError
 from pbpce.method.margins import widest_margin
 from pbpce.method.plan import Initial, Plan
-from pbpce.numerics.arrays import Bools
+from pbpce.numerics.arrays import Bools, Ints
+from pbpce.problems.current import PartReader
 from pbpce.problems.goals import Goal
+from pbpce.problems.parts import Partition, Sides
 from pbpce.problems.pins import NOWHERE, find_labels, search_labels
 from pbpce.problems.problem import Problem
 from pbpce.problems.programs import IntegerProblem
 from pbpce.programs.program import Program
 from pbpce.result import Result
-from pbpce.spec import SolverSpec, Spec
+from pbpce.spec import ProblemSpec, SolverSpec, Spec
 
 SHAPE = ("registers", "qubits", "order", "encoding", "layers", "pattern")
 """The settings without which θ means nothing."""
@@ -31,14 +34,18 @@ FIRM = 1.5
 
 
 def initial_from(given: Any, goal: Goal) -> Initial:
-    """From a ``Result``; or from the selected labels, or values by label or in order."""
+    """From a ``Result``; or from the selected labels, or values by label or in order.
+
+    A job in parts takes any of the forms of ``current``.
+    """
     if isinstance(given, Initial):
         return given
-    if not isinstance(goal, Problem):
-        raise _refusal("a cut into parts trains afresh at each level, so it takes no initial run")
+    if isinstance(goal, Partition) and not isinstance(goal, Sides):
+        return _from_parts(given, goal)
+    problem = goal.problem_after()
     if isinstance(given, Result):
-        return _from_result(given, goal)
-    return Initial(sides=np.where(_selection(given, goal), -1.0, 1.0).tolist())
+        return _from_result(given, problem)
+    return Initial(sides=np.where(_selection(given, problem), -1.0, 1.0).tolist())
 
 
 def with_shape_of(initial: Initial | None, spec: Spec, *, own: bool) -> Spec:
@@ -85,6 +92,22 @@ def resumed(plan: Plan) -> Plan:
         to_go, share = max(initial.stages_to_go, 1), max(1 - done**2, GENTLE_CONVEXITY)
     plan = plan.with_continuation(convexity=share * usual.convexity, convex_stages=to_go)
     return replace(plan, restarts=1)
+
+
+def _from_parts(given: Any, partition: Partition) -> Initial:
+    """Each level is led toward the given parts. A result's θ belongs to its last level only."""
+    try:
+        assignment = ProblemSpec(current=given).current
+    except ValidationError:
+        raise _refusal(
+            "with parts, initial is a result, a list of labels for each part, or each label's part"
+        ) from None
+    assert assignment is not None
+    parts = PartReader(partition.graph, partition.count, "initial").read(assignment)
+    spins: list[Ints] = []
+    for _ in range(partition.levels):
+        spins.append(partition.groups_after([each < 0 for each in spins]).toward(parts))
+    return Initial(sides=np.ravel(spins).tolist())
 
 
 def _from_result(result: Result, problem: Problem) -> Initial:

@@ -1,6 +1,6 @@
 """Refinement and annealing of a cut into k parts."""
 
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -8,6 +8,9 @@ from numpy.random import default_rng
 
 from pbpce.classical.annealing import anneal
 from pbpce.classical.refinement import refine
+from pbpce.problems.goals import as_partition, pose_goal
+from pbpce.spec import ProblemSpec
+from tests.sample_cuts import possible_cuts
 from tests.sample_problems import graph_of, grid, partition_of, path, scattered
 
 
@@ -25,23 +28,17 @@ def feasible_cut(partition, parts):
     return partition.value(parts)
 
 
-def optimum(partition):
-    graph, count = partition.graph, partition.count
-    choices = np.array(list(product(range(count), repeat=graph.num_nodes)))
-    sizes = (choices[:, :, np.newaxis] == np.arange(count)).sum(axis=1)
-    ends = choices[np.ptp(sizes, axis=1) <= 1][:, graph.edges]
-    cuts = (ends[..., 0] != ends[..., 1]) @ graph.weights
-    return cuts.min() if partition.objective == "mincut" else cuts.max()
+def test_small_cuts_with_any_options_agree_with_brute_force(search):
+    for graph, options, _, values in possible_cuts(range(12)):
+        partition = as_partition(pose_goal(graph, ProblemSpec(**options)))
+        value = feasible_cut(partition, search(partition, default_rng(0)))
+        assert value == pytest.approx(values[0], 1e-9, 1e-9 * np.ptp(values)), options
 
 
-@pytest.mark.parametrize("objective", ["mincut", "maxcut"])
-@pytest.mark.parametrize(("nodes", "count", "scale"), [(11, 2, 1), (9, 3, 1e-9), (7, 4, 1e12)])
-def test_small_graphs_agree_with_brute_force(search, objective, nodes, count, scale):
-    partition = partition_of(
-        scattered(nodes, default_rng(count), 0.6, scale), count, objective=objective
-    )
-    cut = feasible_cut(partition, search(partition, default_rng(0)))
-    assert cut == pytest.approx(optimum(partition), abs=1e-9 * scale)
+def test_of_equal_cuts_refinement_takes_the_one_with_the_fewest_moves():
+    today = [[6, 7, 8, 0], [1, 2], [3, 4, 5]]
+    partition = partition_of(path(9), 3, current=today)
+    assert partition.decode(refine_from_one_part(partition, default_rng(0))).moved == [0]
 
 
 @pytest.mark.parametrize(
