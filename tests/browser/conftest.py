@@ -6,7 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.steps import leaving
+from tests.browser.steps import leaving, visit
 from tests.databases import new_database
 from tests.integration.service.harness import serving
 from tests.processes import DEADLINE
@@ -35,7 +35,7 @@ def tab():
         chromium = playwright.chromium.launch(
             executable_path=program, args=NO_BACKGROUND_NETWORKING
         )
-        tab = chromium.new_page(reduced_motion="reduce")
+        tab = chromium.new_context(reduced_motion="reduce").new_page()
         tab.set_default_timeout(1000 * DEADLINE)
         yield tab
         chromium.close()
@@ -46,6 +46,12 @@ def service(request, tab):
     """A service whose worker is played by the test."""
     with serving(new_database("sqlite", request)) as running, leaving(tab):
         yield running
+
+
+@pytest.fixture
+def form(page, service):
+    visit(page, service, "new")
+    return page
 
 
 @pytest.fixture
@@ -70,6 +76,7 @@ def page(tab, service, foreseen):
     tab.on("pageerror", note_exception)
     tab.set_viewport_size({"width": 1000, "height": 600})
     yield tab
+    tab.unroute_all()
     tab.evaluate("location.hash = '#/'")  # The next test is spared loading the page again.
     tab.remove_listener("console", check_line)
     tab.remove_listener("pageerror", note_exception)

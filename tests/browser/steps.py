@@ -27,6 +27,49 @@ def leaving(page):
     page.goto("about:blank")
 
 
+def visit(page, service, view=""):
+    page.goto(f"{service.url}/#/{view}")
+
+
+def sign_in(page, secret, *, remember=False):
+    key = page.get_by_label("API key", exact=True)
+    page.get_by_label("Remember it").set_checked(remember)
+    key.fill(secret)
+    key.press("Enter")
+
+
+def more(page, label):
+    """Choose that item of a job's More menu."""
+    page.get_by_text("More", exact=True).click()
+    press(page, label)
+
+
+def submitted(page, service):
+    """The job whose page is open, as the API gives it."""
+    return service.http.get(f"/v1/jobs/{shown_job(page)}").json()
+
+
+def expect_to_fit_a_phone(page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function("() => document.documentElement.scrollWidth === 390")
+
+
+@contextmanager
+def held_back(page, pattern):
+    """A block in which matching requests wait. It gives a function that waits for the first."""
+    routes = []
+
+    def until_asked():
+        while not routes:
+            page.wait_for_timeout(20)
+
+    page.route(pattern, lambda route: routes.append(route))
+    yield until_asked
+    for route in routes:
+        route.fallback()
+    page.unroute(pattern)
+
+
 def drop(page, name, text):
     page.evaluate(_DROP, [name, text])
 

@@ -5,10 +5,21 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from pbpce.result import Reference, Stage, Violation
+from pbpce.result import Answer, Reference, Stage, Violation
+from pbpce.result.answers import Move
 from pbpce.store.queue.leases import Lease
 from pbpce.store.queue.work import Checkpoint, Prepared
-from tests.browser.steps import MARKUP, card, downloaded, expect_both_sides, fact, listed, press
+from tests.browser.steps import (
+    MARKUP,
+    card,
+    downloaded,
+    expect_both_sides,
+    expect_to_fit_a_phone,
+    fact,
+    listed,
+    press,
+    visit,
+)
 from tests.integration.service.harness import RESULT, SIZE, checkpoint
 
 PROGRAM = {
@@ -81,11 +92,11 @@ def test_close_cuts_stand_apart(page, service):
     expect(card(page, "Result")).to_contain_text("off the scale")
 
 
-def test_a_programs_rows_follow_the_stage_and_each_answer(page, service):
+def test_a_programs_constraints_follow_the_stage_and_each_answer(page, service):
     job_id = service.submit(graph=None, problem={}, program=PROGRAM)
     lease = service.start(job_id, stages=1)
     page.goto(f"{service.url}/#/jobs/{job_id}")
-    rows = page.get_by_role("table", name="Rows").locator("td:not(:has(.track))")
+    rows = page.get_by_role("table", name="Constraints").locator("td:not(:has(.track))")
     missing = [MARKUP, "5 (1 over)", "at most 4", "count", "1", "at least 1"]
     expect(rows).to_have_text(missing)
 
@@ -99,28 +110,98 @@ def test_a_programs_rows_follow_the_stage_and_each_answer(page, service):
     page.get_by_role("radio", name="Circuit").check()
     expect(rows).to_have_text(missing)
     expect(page.locator("main img")).to_have_count(0)
-    assert downloaded(page, "Variables as CSV")[1].splitlines()[2:] == ["b,0", "c,1", "d,1"]
+    assert downloaded(page, "Variables as CSV")[1].splitlines()[2:] == ["b,1", "c,0", "d,0"]
 
 
-def test_many_rows_come_on_request(page, service):
+def test_many_constraints_come_on_request(page, service):
     rows = [{"terms": [["b", 1], ["c", place + 1]], "max": 1} for place in range(251)]
     job_id = service.submit(graph=None, problem={}, program=PROGRAM | {"constraints": rows})
     page.goto(f"{service.url}/#/jobs/{job_id}")
-    expect(page.locator(".rows tbody tr")).to_have_count(250)
-    press(page, "Show more rows")
-    expect(page.locator(".rows tbody tr")).to_have_count(251)
+    expect(page.locator(".constraints tbody tr")).to_have_count(250)
+    press(page, "Show more constraints")
+    expect(page.locator(".constraints tbody tr")).to_have_count(251)
 
 
-def test_parts_are_drawn_listed_and_exported(page, service):
-    parts = {"parts": [["a", "b"], ["c"], ["d"]]}
-    job_id = service.finished(result(parts, **parts), problem={"parts": 3})
-    page.goto(f"{service.url}/#/jobs/{job_id}")
+def test_integers_products_and_a_long_name_can_all_be_read_on_a_phone(page, service):
+    name = "the_risk_of_all_lots_" * 6
+    risk = {"name": name, "terms": [["tent", 1]], "products": [[["lots", "lots"], 0.5]], "max": 9}
+    program = {"integers": [["lots", 0, 12]], "linear": [["lots", -3], ["tent", -1]]}
+    answer = {"selected": ["lots", "tent"], "assignment": [("lots", 4), ("tent", 1)], "cut": None}
+    job_id = service.finished(
+        result(answer, objective="min", **answer),
+        graph=None,
+        problem={},
+        program=program | {"constraints": [risk]},
+    )
+    visit(page, service, f"jobs/{job_id}")
+    expect(listed(page, "Chosen")).to_have_text(["lots = 4", "tent"])
+    cells = page.get_by_role("table", name="Constraints").locator("td:not(:has(.track))")
+    expect(cells).to_have_text([name, "9", "at most 9"])
 
+    expect_to_fit_a_phone(page)
+    cells.last.scroll_into_view_if_needed()
+    assert page.locator(".constraints .scroller").evaluate("e => e.scrollWidth <= e.clientWidth")
+    assert cells.first.evaluate("cell => cell.scrollWidth <= cell.clientWidth")
+
+
+@pytest.mark.parametrize(
+    ("bound", "gap", "said", "unsaid"),
+    [(1, 0, "Proved optimal", "wide gap"), (0.5, 0.5, "50%A wide gap", "Proved optimal")],
+)
+def test_a_bound_says_how_good_the_answer_is(page, service, bound, gap, said, unsaid):
+    reference = Reference(annealing_cut=1, random_cut=5, bound=bound, bound_method="eigenvalue")
+    visit(page, service, f"jobs/{service.finished(result(reference=reference, gap=gap))}")
+    expect(fact(page, "No answer beats")).to_have_text(f"by eigenvalue · {bound}")
+    expect(card(page, "Result")).to_contain_text(said)
+    expect(card(page, "Result")).not_to_contain_text(unsaid)
+
+
+def test_each_solution_shows_its_moves_and_can_be_downloaded(page, service):
+    def solution(selected, cut, joins, leaves):
+        moves = [Move(node=joins, source=0, target=1), Move(node=leaves, source=1, target=0)]
+        moved = {"moves": moves, "moved": [joins, leaves]}
+        return Answer(selected=selected, cut=cut, feasible=True, **moved)
+
+    kept = [solution(["a", "b"], 1, "b", "c"), solution(["a", "d"], 6.5, "d", "c")]
+    reference = Reference(annealing_cut=1, random_cut=5, current_value=7.5)
+    job_id = service.finished(result(**dict(kept[0]), solutions=kept, reference=reference))
+    visit(page, service, f"jobs/{job_id}")
+    expect(fact(page, "Today's cut")).to_have_text("7.5")
+    moves = page.get_by_role("table", name="Moves").locator("tbody tr").first.locator("td")
+    expect(moves).to_have_text(["b", "Not selected", "Selected"])
+    expect(card(page, "Partition")).to_contain_text("2 moved")
+
+    page.get_by_label("Solution").select_option("Solution 2: cut 6.5")
+    expect(moves.first).to_have_text("d")
+    text = downloaded(page, "Partition as CSV (solution 2)")[1]
+    assert text.split()[1:] == ["a,1", "b,0", "c,0", "d,1"]
+
+
+def test_parts_are_drawn_while_they_are_halved_and_then_listed_and_exported(page, service):
+    job_id = service.submit(problem={"parts": 3})
+    lease = service.start(job_id)
+    stage = json.loads(checkpoint(1).state)
+    halvings = [
+        {"parts": [0, 1, 1, 1]},
+        {"parts": [0, 1, 1, 2], "level": 1, "start": 1},
+    ]
+    legend = card(page, "Partition").locator(".legend li")
+    first, whole = ["Part 1: 1", "Parts 2–3: 3", "1 cut edge"], ["Part 1: 1", "Part 2: 2"]
+    whole += ["Part 3: 1", "2 cut edges"]
+    visit(page, service, f"jobs/{job_id}")
+    for position, (halving, shown) in enumerate(zip(halvings, [first, whole], strict=True), 1):
+        lease.commit([Checkpoint.of(Stage(**stage | halving), position, position / 4)])
+        expect(legend).to_have_text(shown)
+
+    parts = {"parts": [["a"], ["b", "c"], ["d"]]}
+    lease.succeed(result(parts, **parts))
     expect_both_sides(page, "network")
-    expect(card(page, "Partition")).to_contain_text("2 cut edges")
     page.get_by_text("Nodes in each part").click()
     expect(listed(page, "Part 3")).to_have_text(["d"])
-    assert downloaded(page, "Partition for METIS") == (f"partition-{job_id}.part.3", "0\n0\n1\n2\n")
+    assert downloaded(page, "Partition for METIS") == (f"partition-{job_id}.part.3", "0\n1\n1\n2\n")
+    page.get_by_role("radio", name="Circuit").check()
+    page.get_by_role("radio", name="After halving 1").check()
+    expect(legend).to_have_text(first)
 
 
 @pytest.mark.parametrize(("device", "qubits"), [("fez", 156), ("guadalupe", 16), ("unheard", 6)])

@@ -2,21 +2,74 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import MARKUP, card, choose, expect_status, fact, press, shown_job
-from tests.integration.service.harness import CSV, JOB
+from tests.browser.steps import (
+    MARKUP,
+    card,
+    choose,
+    expect_status,
+    fact,
+    held_back,
+    more,
+    press,
+    shown_job,
+    submitted,
+    visit,
+)
+from tests.integration.service.harness import CSV, JOB, RESULT
 
 
-@pytest.fixture
-def form(page, service):
-    page.goto(f"{service.url}/#/new")
-    return page
+def test_typing_a_name_while_the_file_is_read_starts_no_job(form, service):
+    name = form.get_by_label("Name", exact=True)
+    with held_back(form, "**/v1/uploads*") as until_asked:
+        choose(form, CSV)
+        until_asked()
+        name.press_sequentially("Camping")
+    expect(fact(form, "Cost")).to_have_text("Free")
+    form.keyboard.type(" list")
+
+    expect(name).to_be_focused()
+    expect(name).to_have_value("Camping list")
+    assert service.http.get("/v1/jobs?name=Camping").json()["items"] == []
 
 
-def submitted(page, service):
-    return service.http.get(f"/v1/jobs/{shown_job(page)}").json()
+def test_a_price_is_marked_as_stale_until_the_new_one_comes(form):
+    choose(form, CSV)
+    backend, stale = fact(card(form, "Summary"), "Backend"), form.get_by_text("Updating")
+    expect(backend).to_have_text("aer")
+    with held_back(form, "**/v1/estimates") as until_asked:
+        form.get_by_role("radio", name="IBM hardware").check()
+        until_asked()
+        expect(stale).to_be_visible()
+        expect(backend).to_have_css("text-decoration-line", "line-through")
+    expect(backend).to_have_text("ibm:least-busy")
+    expect(stale).to_be_hidden()
+
+
+def test_a_table_with_two_likely_weights_offers_its_columns(form, foreseen):
+    foreseen.append("422")
+    choose(form, b"From,To,Distance km,Traffic\na,b,2,10\nb,c,3,20\nc,d,4,40\n")
+    weight = form.get_by_label("Weight column")
+    expect(weight).to_have_accessible_description(re.compile("choose with “Weight column”"))
+    expect(weight).to_be_in_viewport()
+    expect(card(form, "Graph")).not_to_contain_text("--weight")
+
+    weight.select_option("Traffic")
+    expect(fact(form, "Total weight")).to_have_text("70")
+
+
+def test_a_message_names_the_field_and_comes_into_view(form, foreseen):
+    foreseen.append("422")
+    choose(form, CSV)
+    with held_back(form, "**/v1/estimates"):
+        form.get_by_label("Budget").fill("[")
+        form.get_by_text("More settings").click()
+        form.get_by_label("Priority").scroll_into_view_if_needed()
+
+    message = card(form, "Problem").get_by_role("alert")
+    expect(message).to_contain_text("“Budget” cannot be '['")
+    expect(message).to_be_in_viewport()
 
 
 def test_a_refused_file_says_why_and_a_mended_one_shows_what_was_read(form, foreseen):
@@ -61,7 +114,8 @@ def test_errors_stand_beside_their_fields_until_they_are_mended(form, service, f
     assert (spec["solver"]["refine"], spec["solver"]["seed"]) == (False, 2**62 + 1)
 
 
-def test_the_columns_that_were_taken_are_shown_and_can_be_changed(form, service):
+def test_the_columns_that_were_taken_are_shown_and_can_be_changed(form, foreseen):
+    foreseen.append("422")  # The second file is first tried with the columns of the first.
     choose(form, f"source,target,weight,hub\na,b,2,{MARKUP}\nb,c,3,y\nc,d,4,z\n".encode())
     first = form.get_by_role("table", name="first edges").locator("tbody tr").first.locator("td")
     expect(first).to_have_text(["a", "b", "2"])
@@ -91,41 +145,66 @@ def test_the_portfolio_example_is_a_program_with_no_budget_to_set(form, service)
     assert (job["variables"], job["constraints"]) == (30, 7)
 
 
-def test_parts_take_the_place_of_the_budget(form, service):
+def test_parts_take_the_place_of_the_budget_and_can_start_from_an_answer(page, service):
+    parts = [["a", "b"], ["c"], ["d"]]
+    earlier = service.finished(RESULT.model_copy(update={"parts": parts}), problem={"parts": 3})
+    visit(page, service, f"jobs/{earlier}")
+    more(page, "Use its answer as today's layout")
+    page.get_by_label("Parts").fill("50:25:25")
+    expect(page.get_by_label("Budget")).to_be_hidden()
+    page.get_by_label("Imbalance").fill("10%")
+    page.get_by_label("Pins, part by part").fill("\nc")
+    page.get_by_label("Most moves").fill("1")
+    press(page, "Run job")
+
+    expect_status(page, "Queued")
+    problem = submitted(page, service)["spec"]["problem"]
+    assert (problem["parts"], problem["imbalance"], problem["max_moves"]) == ([50, 25, 25], 0.1, 1)
+    assert (problem["current"]["parts"], problem["pinned"]["parts"]) == (parts, [[], ["c"]])
+
+
+def test_a_saved_partition_can_be_todays_layout(form, service):
     choose(form, CSV)
-    form.get_by_label("Parts").fill("3")
-    expect(form.get_by_label("Budget")).to_be_hidden()
+    form.get_by_text("More settings").click()
+    saved = form.get_by_label("Load a saved partition")
+    file = {"name": "saved.csv", "mimeType": "text/csv"}
+    saved.set_input_files(file | {"buffer": CSV})
+    expect(form.get_by_role("alert")).to_contain_text("“saved.csv” is no saved partition")
+
+    saved.set_input_files(file | {"buffer": b"node,side\na,1\nb,0\nc,1\n"})
+    form.get_by_label("Cost of a move").fill("0.5")
     press(form, "Run job")
+    current = submitted(form, service)["spec"]["problem"]["current"]
+    assert (current["selected"], current["unselected"]) == (["a", "c"], ["b"])
 
-    problem = submitted(form, service)["spec"]["problem"]
-    assert (problem["parts"], problem["budget"]) == (3, None)
 
+def test_each_training_and_mode_shows_its_price_and_how_often_it_queues(form, service):
+    def expect_price(title, choice, solver=(), backend=()):
+        asked = {"solver": dict(solver), "backend": {"name": "fake:fez", **dict(backend)}}
+        estimate = service.http.post("/v1/estimates", json=JOB | asked).json()
+        waits = estimate["likely"]["waits"]
+        expect(card(form, title).locator("label", has_text=choice)).to_contain_text(
+            f"Likely ${estimate['likely_cost']:,.2f}, at most ${estimate['cost']:,.2f}"
+            f"Queues { {1: 'once', 2: 'twice'}.get(waits, f'{waits} times') }"
+        )
 
-def test_each_training_shows_its_price_in_both_modes(form, service):
     choose(form, CSV)
     form.get_by_role("radio", name="Noisy simulator").check()
-    for training, title in [("assisted", "Train on a model"), ("estimator", "Train on the device")]:
-        session, batch = (
-            service.http.post(
-                "/v1/estimates",
-                json=JOB
-                | {"solver": {"training": training}, "backend": {"name": "fake:fez", "mode": mode}},
-            ).json()
-            for mode in ("session", "batch")
-        )
-        expect(card(form, "Training").locator("label", has_text=title)).to_contain_text(
-            f"Likely ${session['likely_cost']:,.2f}, at most ${session['cost']:,.2f}"
-            f"In batch mode, likely ${batch['likely_cost']:,.2f}"
-        )
-
+    expect_price("Training", "Train on a model")
+    expect_price("Training", "Train on the device", {"training": "estimator"})
     form.get_by_role("radio", name="Train on the device").check()
+    expect_price("Mode", "Keeps the device", {"training": "estimator"}, {"mode": "session"})
+    expect_price("Mode", "Pays only for the QPU", {"training": "estimator"}, {"mode": "batch"})
+
+    form.get_by_role("radio", name="Batch Pays").check()
     form.get_by_text("More settings").click()
     for label, value in [("Registers", "1"), ("Chains", "2"), ("Coherent error", "0.05")]:
         form.get_by_label(label).fill(value)
     press(form, "Run job")
     spec = submitted(form, service)["spec"]
     assert (spec["solver"]["training"], spec["solver"]["registers"]) == ("estimator", 1)
-    assert (spec["backend"]["chains"], spec["backend"]["coherent_error"]) == (2, 0.05)
+    asked = {"mode": "batch", "chains": 2, "coherent_error": 0.05}
+    assert asked.items() <= spec["backend"].items()
 
 
 def test_a_hardware_job_is_sent_only_once_its_cost_is_accepted(form, service):
@@ -135,6 +214,7 @@ def test_a_hardware_job_is_sent_only_once_its_cost_is_accepted(form, service):
     choose(form, CSV)
     form.get_by_role("radio", name="IBM hardware").check()
     form.get_by_text("More settings").click()
+    form.get_by_role("radio", name="Train on the device").check()
     form.get_by_label("QPU cap").fill("30")
     expect(fact(form, "Estimated cost")).to_have_text("up to $48.00")
 
@@ -153,35 +233,3 @@ def test_a_hardware_job_is_sent_only_once_its_cost_is_accepted(form, service):
         press(form, "Go back")
     expect_status(form, "Cancelled")
     assert [job["status"] for job in hardware_jobs()] == ["cancelled"]
-
-
-def test_a_submission_whose_reply_is_lost_makes_no_second_job(form, service, foreseen):
-    def lose_reply(route):
-        route.fetch()
-        route.abort()
-
-    foreseen.append("ERR_FAILED")
-    choose(form, CSV, name="lost.csv")
-    form.route("**/v1/jobs", lose_reply, times=1)
-    press(form, "Run job")
-    expect(card(form, "Summary").get_by_role("alert")).to_contain_text("does not answer")
-    press(form, "Run job")
-
-    job_id = shown_job(form)
-    assert [job["id"] for job in service.http.get("/v1/jobs?name=lost").json()["items"]] == [job_id]
-
-
-def test_adjusting_a_job_keeps_the_settings_that_are_left_alone(page, service):
-    problem = {"budget": [3, 6], "costs": {"a": 3, "b": 2, "c": 1, "d": 2}, "objective": "maxcut"}
-    earlier = service.finished(problem=problem, solver={"seed": 2**62 + 1}, priority=3)
-    page.goto(f"{service.url}/#/jobs/{earlier}")
-    press(page, "Adjust")
-    expect(page.get_by_label("Budget")).to_have_value("3..6")
-    page.get_by_role("radio", name="Noisy simulator").check()
-    press(page, "Run job")
-
-    job, before = submitted(page, service), service.http.get(f"/v1/jobs/{earlier}").json()
-    before["spec"]["backend"]["name"] = "fake:fez"
-    kept = ("graph_id", "spec", "priority")
-    assert [job[key] for key in kept] == [before[key] for key in kept]
-    expect(page.locator(".about")).to_contain_text("Noisy simulator (fake:fez)")

@@ -1,20 +1,20 @@
-"""The list of jobs, and the states of the whole service: empty, keyed, out of reach."""
-
-import re
+"""The list of jobs: empty, long, searched, and out of reach."""
 
 import pytest
 from playwright.sync_api import expect
 
-from pbpce.store.people import keys
 from pbpce.store.tables import jobs
-from tests.browser.steps import downloaded, expect_both_sides, expect_status, fact, leaving, press
+from tests.browser.steps import expect_status, fact, leaving, press
 from tests.databases import new_database
 from tests.integration.service.harness import RESULT, serving
 
 
 @pytest.fixture
 def service(request, tab):
-    with serving(new_database("sqlite", request)) as running, leaving(tab):
+    with (
+        serving(new_database(getattr(request, "param", "sqlite"), request)) as running,
+        leaving(tab),
+    ):
         yield running
 
 
@@ -22,7 +22,8 @@ def copy_job(service, job_id, copies):
     with service.db.write() as connection:
         row = dict(connection.execute(jobs.select().where(jobs.c.id == job_id)).mappings().one())
         del row["number"]
-        rows = [row | {"id": f"{copy:016x}", "name": f"copy {copy}"} for copy in range(copies)]
+        names = {f"{copy:016x}": f"copy {copy}" for copy in range(copies)}
+        rows = [row | {"id": id_, "name": name, "search_name": name} for id_, name in names.items()]
         connection.execute(jobs.insert(), rows)
 
 
@@ -48,8 +49,9 @@ def test_the_list_starts_empty_and_stays_live_through_an_outage(page, service, f
     expect(page.get_by_role("alert")).to_have_count(0)
 
 
-def test_10000_jobs_are_paged_and_filtered(page, service):
-    service.submit(name="waiting", backend={"name": "fake:fez"})
+@pytest.mark.parametrize("service", ["postgresql"], indirect=True)
+def test_10000_jobs_are_paged_searched_and_filtered(page, service):
+    waiting = service.submit(name="Écluse 100%", backend={"name": "fake:fez"}, project="canals")
     cancelled = service.submit()
     service.http.post(f"/v1/jobs/{cancelled}/cancel")
     copy_job(service, cancelled, 9_998)
@@ -65,34 +67,18 @@ def test_10000_jobs_are_paged_and_filtered(page, service):
     page.go_back()
     expect(page.get_by_text("26–50 of 10,000")).to_be_visible()
 
-    page.get_by_label("Name").fill("copy 4321")
-    expect(links).to_have_text(["copy 4321"])
+    searches = {"éCLUSE": "Écluse 100%", "y 9996": "copy 9996", "%": "Écluse 100%"}
+    searches |= {"y 9995": "copy 9995", waiting: "Écluse 100%", "copy 4321": "copy 4321"}
+    for words, found in searches.items():
+        page.get_by_label("Name").fill(words)
+        expect(links).to_have_text([found])
     page.get_by_label("Status").select_option("Active")
     expect(page.get_by_role("heading", name="No job matches")).to_be_visible()
     page.get_by_label("Name").clear()
     page.get_by_label("Backend").select_option("Noisy simulator")
-    expect(page).to_have_url(f"{service.url}/#/?status=active&backend=fake")
-    expect(links).to_have_text(["waiting"])
-
-
-def test_the_key_is_asked_for_and_then_sent_with_everything(page, service, foreseen):
-    foreseen.append("401")
-    job_id = service.finished()
-    secret = keys.create(service.db, "ada", admin=True)
-    page.goto(f"{service.url}/#/jobs/{job_id}")
-    key = page.get_by_label("API key", exact=True)
-    key.fill("wrong")
-    key.press("Enter")
-    expect(key).to_have_accessible_description(re.compile("unknown or revoked"))
-
-    key.fill(f" {secret} ")
-    key.press("Enter")
-    expect_both_sides(page, "network")
-    page.reload()
-    assert downloaded(page, "Circuit as OpenQASM 3")[1] == "OPENQASM 3.0;\n"
-
-    press(page, "Forget key")
-    expect(key).to_be_focused()
+    page.get_by_label("Project").fill("canals")
+    expect(page).to_have_url(f"{service.url}/#/?status=active&backend=fake&project=canals")
+    expect(links).to_have_text(["Écluse 100%"])
 
 
 def test_the_api_reference_shows_a_route_under_the_same_policy(page, service):

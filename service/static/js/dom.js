@@ -69,6 +69,20 @@ export function uniqueId() {
   return `id-${ids++}`;
 }
 
+/** `crypto.randomUUID` is missing on pages served over plain HTTP. */
+export function randomId() {
+  return crypto.getRandomValues(new Uint32Array(4)).join("-");
+}
+
+/** Scroll `element` into view, unless that would take the user away from a field in use. */
+export function reveal(element) {
+  const { activeElement: active } = document;
+  const isTyping = active.matches(
+    "textarea, input:not([type=radio], [type=file], [type=checkbox])",
+  );
+  if (!isTyping || element.contains(active)) element.scrollIntoView({ block: "nearest" });
+}
+
 function isPresent(value) {
   return value !== null && value !== undefined && value !== false;
 }

@@ -38,7 +38,9 @@ export function percent(share) {
   return withMinus(`${share < 1 ? Math.min(nearest, 99) : nearest}%`);
 }
 
-export const dollars = currency.format;
+export function dollars(amount) {
+  return amount === null ? "unknown" : currency.format(amount);
+}
 
 export function count(amount, noun) {
   return `${whole(amount)} ${noun}${amount === 1 ? "" : "s"}`;
@@ -59,6 +61,14 @@ export function ago(time) {
   return new Date(time).toLocaleDateString("en", { dateStyle: "medium" });
 }
 
+/** Such as "since 14:02:11, for 3 min". It changes only once a minute. */
+export function since(time) {
+  const minutes = Math.floor((Date.now() - Date.parse(time)) / 60_000);
+  if (minutes < 1) return `since ${clock(time)}`;
+  const hours = minutes < 60 ? "" : `${Math.floor(minutes / 60)} h `;
+  return `since ${(minutes < 12 * 60 ? clock : dateAndTime)(time)}, for ${hours}${minutes % 60} min`;
+}
+
 export function dateAndTime(time) {
   const style = { dateStyle: "medium", timeStyle: "medium", hourCycle: "h23" };
   return new Date(time).toLocaleString("en", style);
@@ -70,6 +80,16 @@ export function clock(time) {
 
 export function capitalized(text) {
   return text.replace(/^[a-z]/, (letter) => letter.toUpperCase());
+}
+
+export function listed(items) {
+  return new Intl.ListFormat("en").format(items);
+}
+
+/** The first few items, and how many more there are. */
+export function firstFew(items, most = 5) {
+  const rest = items.length > most ? [`${whole(items.length - most)} more`] : [];
+  return listed([...items.slice(0, most).map(String), ...rest]);
 }
 
 /** The service's messages are clauses, made for a terminal. */

@@ -1,50 +1,75 @@
 /** Sends jobs and studies, and asks first wherever that spends money. */
 
-import { post } from "./api.js";
-import { h } from "./dom.js";
+import { ApiError, post } from "./api.js";
+import { h, randomId } from "./dom.js";
 import { dollars } from "./format.js";
 import { stringify } from "./json.js";
-import { providerOf } from "./terms.js";
+import { providerOf } from "./session.js";
 import { confirm } from "./widgets/confirm.js";
-import { estimateFacts, mostCost } from "./widgets/estimate.js";
-import { notices } from "./widgets/notice.js";
+import { estimateFacts, estimateNotices, mostCost } from "./widgets/estimate.js";
+
+const CAPS = ["max_qpu_seconds", "max_cost"];
 
 /** The keys of requests that got no answer. Sending one again then cannot make a second job. */
 const unanswered = new Map();
 
+/** The request that would make this job again. */
+export async function requestOf(job) {
+  const { name, project, webhook, graph_id, program_id, initial_job, priority, spec } = job;
+  const subject = program_id ? { program_id } : { graph_id };
+  const backend = await chosenBackend({ ...subject, initial_job, ...spec });
+  return { name, project, webhook, ...subject, initial_job, priority, ...spec, backend };
+}
+
+/**
+ * Only the options that the user can have chosen. The others must not follow the job to another
+ * backend; and the default cap, if it were asked for, would be held in full against the budgets.
+ */
+async function chosenBackend(request) {
+  const { options, paid } = providerOf(request.backend.name);
+  const pick = (names) => Object.fromEntries(names.map((name) => [name, request.backend[name]]));
+  const uncapped = ["name", ...options.filter((name) => !CAPS.includes(name))];
+  if (!paid) return pick(uncapped);
+  const usual = await post("v1/estimates", { ...request, backend: pick(uncapped) }).catch(
+    () => ({}),
+  );
+  return pick([...uncapped, ...CAPS.filter((cap) => request.backend[cap] !== usual[cap])]);
+}
+
 /** Queue the job and open its page, unless the user declines its cost. */
-export async function submitJob(request) {
-  if (await agreesToCost(request)) await create("jobs", request);
+export async function submitJob(request, signal) {
+  if (providerOf(request.backend.name).paid) {
+    const estimate = await admitted("v1/estimates", request, signal);
+    if (!(await agreesToSpend(estimate, [estimateFacts(estimate), estimateNotices(estimate)])))
+      return;
+  }
+  await create("jobs", request, signal);
 }
 
-export async function agreesToCost(request) {
-  if (providerOf(request.backend.name) !== "ibm") return true;
-  const estimate = await post("v1/estimates", request);
-  return agreesToSpend(mostCost(estimate), estimateFacts(estimate), notices(estimate.notices));
+/** The request's estimate. Nobody is asked to agree to what the service would then refuse. */
+export async function admitted(path, request, signal) {
+  const estimate = await post(path, request, { signal });
+  if (estimate.refusal) throw new ApiError({ detail: estimate.refusal });
+  return estimate;
 }
 
-export function agreesToSpend(most, ...details) {
+export function agreesToSpend(estimate, details) {
   return confirm({
-    title: "Run on IBM hardware?",
+    title: "Run on paid hardware?",
     body: [
-      h("p.muted", "QPU time is billed to the IBM account of the worker that takes the job."),
+      h("p.muted", "The provider bills the account of the worker that takes the job."),
       details,
     ],
-    action: `Spend up to ${dollars(most)}`,
+    action: `Spend up to ${dollars(mostCost(estimate))}`,
   });
 }
 
-/** Add to the "jobs" or the "studies", and open the new one's page. */
-export async function create(collection, request) {
+/** Add to the "jobs" or the "studies", and open the new one's page if the user is still here. */
+export async function create(collection, request, signal) {
   const body = stringify(request);
-  if (!unanswered.has(body)) unanswered.set(body, randomKey());
+  if (!unanswered.has(body)) unanswered.set(body, randomId());
   const headers = { "Idempotency-Key": unanswered.get(body) };
   const { id } = await post(`v1/${collection}`, request, { headers });
   unanswered.delete(body);
-  location.hash = `#/${collection}/${id}`;
-}
-
-/** `crypto.randomUUID` is missing on pages served over plain HTTP. */
-function randomKey() {
-  return crypto.getRandomValues(new Uint32Array(4)).join("-");
+  if (!signal?.aborted) location.hash = `#/${collection}/${id}`;
 }

@@ -1,17 +1,18 @@
 /** What the API's values mean, in the words that every view uses. */
 
-import { capitalized, count, number } from "./format.js";
+import { capitalized, count, number, sentence, since } from "./format.js";
 import { numberOrText, stringify } from "./json.js";
 
 export const ACTIVE = ["queued", "running", "cancelling"];
 
-export const PROVIDERS = { aer: "Simulator", fake: "Noisy simulator", ibm: "IBM hardware" };
-
 export const OBJECTIVES = { mincut: "Minimum cut", maxcut: "Maximum cut" };
+
+export const SENSES = { min: "Minimize", max: "Maximize" };
 
 export const TRAININGS = {
   assisted: "Train on a model, confirm on the device",
   estimator: "Train on the device",
+  "no-circuit": "Train with no circuit",
   none: "Only measure",
 };
 
@@ -25,31 +26,9 @@ export const STOP_REASONS = {
   max_stages: "Stage limit",
   max_alpha: "α limit",
   max_seconds: "Time limit",
-  qpu_cap: "QPU cap",
+  qpu_cap: "Spending cap",
   measured: "Only measured",
 };
-
-const OPTION_LABELS = {
-  alpha_rule: "α rule",
-  alpha0: "First α",
-  alpha_growth: "α growth",
-  beta: "Penalty β",
-  eta: "Regularizer η",
-  max_qpu_seconds: "QPU cap, seconds",
-};
-
-export function optionLabel(name) {
-  return OPTION_LABELS[name] ?? capitalized(name.replaceAll("_", " "));
-}
-
-/** The label of a setting that is spelt "budget" or "problem.budget". */
-export function settingLabel(path) {
-  return /^backend(\.name)?$/.test(path) ? "Backend" : optionLabel(path.split(".").at(-1));
-}
-
-export function providerOf(backendName) {
-  return backendName.split(":")[0];
-}
 
 export function jobTitle(job) {
   return job.name?.trim() || `Job ${job.id.slice(0, 8)}`;
@@ -66,25 +45,59 @@ export function subjectPath(job) {
 }
 
 export function valueName(job) {
-  return isProgram(job) ? "value" : "cut";
+  return isProgram(job) || job.spec.problem.move_cost ? "value" : "cut";
+}
+
+export function stageValueName(job) {
+  return hasCircuit(job) ? `Circuit's ${valueName(job)}` : capitalized(valueName(job));
 }
 
 export function sizeText(job) {
   return isProgram(job)
-    ? `${count(job.variables, "variable")}, ${count(job.constraints, "row")}`
+    ? `${count(job.variables, "variable")}, ${count(job.constraints, "constraint")}`
     : `${count(job.nodes, "node")}, ${count(job.edges, "edge")}`;
 }
 
 /** What a cut must keep to. */
 export function demandText({ budget, parts }) {
+  if (Array.isArray(parts)) return `parts of ${sharesText(parts)}`;
   if (parts) return `${parts} parts`;
   return budget === null ? "no budget" : `budget ${budgetText(budget)}`;
 }
 
+export function sharesText(shares) {
+  return shares.join(":");
+}
+
+export function partCount({ parts }) {
+  return parts?.length ?? parts ?? null;
+}
+
 export function aimText(job) {
   const { problem } = job.spec;
-  if (isProgram(job)) return "Binary program";
+  if (isProgram(job)) return "Program";
   return `${OBJECTIVES[problem.objective]}, ${demandText(problem)}`;
+}
+
+export function hasCircuit(job) {
+  return job.spec.solver.training !== "no-circuit";
+}
+
+/** Whose signs a job's answer starts from. A classical training's are never called a circuit's. */
+export function signer(job) {
+  return hasCircuit(job)
+    ? { name: "Circuit", the: "the circuit" }
+    : { name: "No circuit", the: "the classical training" };
+}
+
+/** What a job or a study waits for, and since when. */
+export function waitingText({ waiting_reason: reason, waiting_since: time }) {
+  return reason && sentence(reason) + (time ? ` Waiting ${since(time)}.` : "");
+}
+
+/** Who sent a job or a study, and for what. */
+export function ownerText({ owner, project }) {
+  return [owner && `by ${owner}`, project && `for ${project}`].filter(Boolean).join(" ");
 }
 
 export function qubitsText({ qubits, registers }) {
@@ -92,7 +105,7 @@ export function qubitsText({ qubits, registers }) {
   return number(qubits) + (registers > 1 ? split : "");
 }
 
-/** What a row's sum may be. */
+/** What a constraint's sum may be. */
 export function boundsText({ min, max }) {
   if (min === null) return max === null ? "anything" : `at most ${number(max)}`;
   if (max === null) return `at least ${number(min)}`;
@@ -108,8 +121,17 @@ export function missText({ sum, min, max }) {
 export function settingText(value) {
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (value === null) return "auto";
-  if (typeof value !== "object") return `${value}`;
+  if (typeof value !== "object")
+    return /OPENQASM[^]*;/.test(value) ? circuitName(value) : `${value}`;
+  if (Array.isArray(value) && value.every(Number.isFinite)) return `[${value.join(", ")}]`;
   return "min" in value || "max" in value ? budgetText(value) : stringify(value);
+}
+
+/** A circuit goes by its opening comment, or else by a checksum that tells it from others. */
+function circuitName(qasm) {
+  const comment = qasm.match(/^\s*\/\/ *(.{1,40})/)?.[1];
+  const checksum = [...qasm].reduce((sum, each) => (31 * sum + each.codePointAt(0)) % 999_983, 0);
+  return comment ?? `circuit ${checksum}`;
 }
 
 /** A budget as `parseBudget` reads it. */

@@ -51,8 +51,9 @@ export function shadeModel(stages, first, colours) {
 }
 
 /** Draw a line through points, in the context's present colour and width. */
-export function stroke(context, points, { isDashed } = {}) {
-  context.setLineDash(isDashed ? [4 * uPlot.pxRatio, 4 * uPlot.pxRatio] : []);
+export function stroke(context, points, { isDashed, isDotted } = {}) {
+  const dashes = isDashed ? [4, 4] : isDotted ? [1.5, 2.5] : [];
+  context.setLineDash(dashes.map((length) => length * uPlot.pxRatio));
   context.beginPath();
   for (const [x, y] of points) context.lineTo(x, y);
   context.stroke();

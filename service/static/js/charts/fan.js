@@ -1,10 +1,10 @@
-/** Every variable's tanh(α⟨Π⟩) through one start, as in the paper's appendix. */
+/** Every variable's tanh(α⟨Π⟩) through one restart, as in the paper's appendix. */
 
 import { h } from "../dom.js";
 import { brief } from "../format.js";
 import { captioned, chart, shadeModel, stageScale, valueAxis, wholeAxis } from "./chart.js";
 
-/** Shows the stages of one start. */
+/** Shows the stages of one restart. */
 export function fanChart(signal) {
   const plot = chart("Each variable's tanh(α⟨Π⟩) as α grows", build, signal);
   return captioned("fan", "tanh(α⟨Π⟩) of every variable", h("span.hint", "−1 selects"), plot);

@@ -81,17 +81,20 @@ function drawSeries(plot, series, isJoined, colours) {
   context.beginPath();
   context.rect(bbox.left, bbox.top, bbox.width, bbox.height);
   context.clip();
-  series.forEach(({ colour, isDashed, means }, place) => {
+  series.forEach(({ colour, isDashed, isDotted, means }, place) => {
     const aside = step * (place - (series.length - 1) / 2);
     const at = (x, y) => [plot.valToPos(x, "x", true) + aside, plot.valToPos(y, "y", true)];
     const tone = resolved(colour);
-    Object.assign(context, { strokeStyle: tone, fillStyle: isDashed ? colours.surface : tone });
+    Object.assign(context, {
+      strokeStyle: tone,
+      fillStyle: isDashed || isDotted ? colours.surface : tone,
+    });
     context.lineWidth = 1.5 * unit;
     if (isJoined)
       stroke(
         context,
         means.map(({ x, mean }) => at(x, mean)),
-        { isDashed },
+        { isDashed, isDotted },
       );
     for (const { x, mean, low, high } of means) {
       context.globalAlpha = 0.55;

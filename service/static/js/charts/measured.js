@@ -9,9 +9,9 @@ export function measuredChart({ values, standard_errors: errors, ideal_values: i
   const points = values.map((y, index) => ({ x: ideals?.[index], y, error: errors[index] }));
   if (!ideals) points.sort((a, b) => a.y - b.y).forEach((point, rank) => (point.x = rank + 1));
   for (const point of points) {
-    point.isDoubtful = ideals ? point.x < 0 !== point.y < 0 : Math.abs(point.y) < 2 * point.error;
+    point.isFlagged = ideals ? point.x < 0 !== point.y < 0 : Math.abs(point.y) < 2 * point.error;
   }
-  const doubtful = points.filter(({ isDoubtful }) => isDoubtful).length;
+  const flagged = points.filter(({ isFlagged }) => isFlagged).length;
   const title = ideals ? "Measured against ideal ⟨Π⟩" : "Measured ⟨Π⟩";
   const note = ideals ? `slope ${brief(slope(points))}` : "with no ideal values beside it";
   const plot = chart(title, (_, colours) => build(points, Boolean(ideals), colours), signal);
@@ -21,7 +21,7 @@ export function measuredChart({ values, standard_errors: errors, ideal_values: i
     legend([
       ["dot", "var(--accent)", "A variable, ± its standard error"],
       ideals && ["dashed", "var(--muted)", "No noise"],
-      ["dot", "var(--bad)", `${remark}: ${number(doubtful)}`],
+      ["dot", "var(--bad)", `${remark}: ${number(flagged)}`],
     ]),
   );
   show(points);
@@ -62,11 +62,9 @@ function drawPoints(plot, points, diagonal, colours) {
   if (diagonal)
     stroke(context, [at(-diagonal, -diagonal), at(diagonal, diagonal)], { isDashed: true });
   const opacity = Math.max(0.1, Math.min(0.85, 7 / Math.sqrt(points.length)));
-  for (const { x, y, error, isDoubtful } of points.toSorted(
-    (a, b) => a.isDoubtful - b.isDoubtful,
-  )) {
-    context.strokeStyle = context.fillStyle = isDoubtful ? colours.bad : colours.accent;
-    context.globalAlpha = isDoubtful ? 0.85 : opacity;
+  for (const { x, y, error, isFlagged } of points.toSorted((a, b) => a.isFlagged - b.isFlagged)) {
+    context.strokeStyle = context.fillStyle = isFlagged ? colours.bad : colours.accent;
+    context.globalAlpha = isFlagged ? 0.85 : opacity;
     stroke(context, [at(x, y - error), at(x, y + error)]);
     context.beginPath();
     context.arc(...at(x, y), 2.2 * uPlot.pxRatio, 0, 2 * Math.PI);

@@ -1,8 +1,8 @@
-/** One measure by stage, with a line for each start and the start in focus on top. */
+/** One measure by stage, with a line for each restart and the one in focus on top. */
 
 import { h } from "../dom.js";
 import { brief, number, percent } from "../format.js";
-import { valueName } from "../terms.js";
+import { stageValueName } from "../terms.js";
 import { captioned, chart, shadeModel, stageScale, valueAxis, wholeAxis } from "./chart.js";
 
 const MOST_POINTS = 40;
@@ -14,11 +14,11 @@ export function measuresOf(job) {
     { key: "alpha", title: "α", format: brief, mayBeLogarithmic: true },
     { key: "binarization", title: "Binarization", format: percent, isShare: true },
     { key: "loss", title: "Loss", format: brief, followsModel: true },
-    { key: "value", title: `Circuit's ${valueName(job)}`, format: number, marksInfeasible: true },
+    { key: "value", title: stageValueName(job), format: number, marksInfeasible: true },
   ];
 }
 
-/** Shows `{ starts, focus }`: every start's stages, and those of the one in focus. */
+/** Shows `{ restarts, focus }`: every restart's stages, and those of the one in focus. */
 export function trendChart(measure, signal) {
   const readout = h("span.readout");
   const plot = chart(
@@ -29,11 +29,11 @@ export function trendChart(measure, signal) {
   return captioned("trend", measure.title, readout, plot);
 }
 
-function build(measure, { starts, focus }, colours, readout) {
-  const longest = Math.max(...starts.map((stages) => stages.length));
+function build(measure, { restarts, focus }, colours, readout) {
+  const longest = Math.max(...restarts.map((stages) => stages.length));
   const numbers = Array.from({ length: longest }, (_, place) => place + 1);
   const column = (stages) => numbers.map((_, place) => stages[place]?.[measure.key] ?? null);
-  const others = starts.filter((stages) => stages !== focus);
+  const others = restarts.filter((stages) => stages !== focus);
   const solid = focus.map((stage) => (stage.feasible || !measure.marksInfeasible ? stage : null));
   const dots = (fill) => ({ show: focus.length <= MOST_POINTS, size: 6, width: 1.5, fill });
 
@@ -55,7 +55,7 @@ function build(measure, { starts, focus }, colours, readout) {
       { stroke: colours.accent, width: 2, points: dots(colours.surface) },
       { stroke: colours.accent, paths: () => null, points: dots(colours.accent) },
     ],
-    scales: { x: stageScale(1, longest), y: valueScale(measure, starts.flat()) },
+    scales: { x: stageScale(1, longest), y: valueScale(measure, restarts.flat()) },
     axes: [
       wholeAxis(colours, { label: "stage" }),
       valueAxis(colours, measure.isShare ? { format: percent, splits: [0, 0.5, 1] } : {}),

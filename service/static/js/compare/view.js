@@ -63,14 +63,20 @@ function side(name, query, onChange, signal) {
   const place = () => h("div.side", { "data-side": SIDES[name] });
   const head = h("div.stack", field(SIDES[name], picker, link).element);
   const parts = { head, answer: place(), solution: place(), stages: place() };
-  let [state, panels] = [null, null];
+  let [state, panels, subject] = [null, null, null];
 
   function follow(next) {
     if (!panels) {
       panels = jobPanels(next.job, signal);
       for (const part of ["answer", "solution", "stages"]) fill(parts[part], panels[part]);
+      poll(() => loadSubject(next.job), { signal, onRefusal });
     }
     panels.update((state = next));
+    onChange();
+  }
+
+  async function loadSubject(job) {
+    subject = await get(subjectPath(job), { signal });
     onChange();
   }
 
@@ -78,7 +84,7 @@ function side(name, query, onChange, signal) {
   if (id) followJob(encodeURIComponent(id), { onChange: follow, onRefusal, signal });
   return {
     parts,
-    state: () => state,
+    state: () => state && { ...state, subject },
     /** Jobs on the same graph or program as one that is shown come first. */
     offer(shown, recent) {
       const isAlike = (job) => shown.some((other) => subjectPath(other) === subjectPath(job));

@@ -1,15 +1,25 @@
-/** The circuit's value, the refined one, annealing and chance, as dots on one scale. */
+/** The circuit's value, the refined one and the classical references, as dots on one scale. */
 
 import { h, styled } from "../dom.js";
-import { brief, number, percent } from "../format.js";
+import { brief, capitalized, number, percent } from "../format.js";
+import { hasCircuit, signer, valueName } from "../terms.js";
 
 /** Chance is left off the scale where it would stretch the others' span this many times. */
 const FAR = 4;
 
-export function comparison(result, noun) {
+export function comparison(job, result) {
   const { circuit, reference } = result;
+  // Only results that predate the control have no provenance.
+  const hasControl = hasCircuit(job) && (result.provenance || reference.no_circuit_value);
+  const control = {
+    name: "No circuit",
+    about: "the same training, classical",
+    value: reference.no_circuit_value,
+    absent: "none",
+  };
   const found = [
-    { name: "Circuit", about: "its signs, with no repair", ...circuit },
+    { name: signer(job).name, about: "its signs, with no repair", ...circuit },
+    hasControl && control,
     result.refined && { name: "Refined", about: "then classical local search", ...result },
     { name: "Annealing", about: "classical reference", value: reference.annealing_value },
   ].filter(Boolean);
@@ -33,7 +43,8 @@ export function comparison(result, noun) {
       rows.map((each) => row(each, scale)),
     ),
     ends && h("p.hint.scale", { "aria-hidden": "true" }, ends),
-    h("p.hint", `${sign > 0 ? "Lower" : "Higher"} is better. ${verdict(result, sign, noun)}`),
+    h("p.hint", `${sign > 0 ? "Lower" : "Higher"} is better. ${verdict(job, result, sign)}`),
+    hasControl && h("p.hint", controlVerdict(result, sign)),
   );
 }
 
@@ -43,10 +54,10 @@ function span(rows) {
   return { low, high, width: isSame(low, high) ? 0 : high - low };
 }
 
-function row({ name, about, value, feasible }, { low, width }) {
+function row({ name, about, value, feasible, absent = "none feasible" }, { low, width }) {
   const place = width ? (value - low) / width : 0.5;
   const shape = place < 0 ? "below" : place > 1 ? "above" : feasible === false ? "hollow" : "solid";
-  const mark = h(`span.mark.${name.toLowerCase()}.${shape}`);
+  const mark = h(`span.mark.${name.toLowerCase().replace(" ", "-")}.${shape}`);
   const left = `${100 * Math.max(0, Math.min(place, 1))}%`;
   const remark = value !== null && (place < 0 || place > 1) ? "off the scale" : about;
   return h(
@@ -55,29 +66,39 @@ function row({ name, about, value, feasible }, { low, width }) {
     feasible === false
       ? h("span.hint.warning-text", "misses the constraints")
       : h("span.hint", remark),
-    h("strong.value", value === null ? "none feasible" : number(value)),
+    h("strong.value", value === null ? absent : number(value)),
     h("span.track", value !== null && styled(mark, { left })),
   );
 }
 
 /** The circuit is held against the best classical answer, which refinement may have found. */
-function verdict({ circuit, reference, refined, feasible, value }, sign, noun) {
-  if (!circuit.feasible) return `The circuit's ${noun} is infeasible, so it cannot be compared.`;
+function verdict(job, { circuit, reference, refined, feasible, value }, sign) {
+  const who = capitalized(signer(job).the);
+  const its = `${who}'s ${valueName(job)}`;
+  if (!circuit.feasible) return `${its} is infeasible, so it cannot be compared.`;
   const beats = (one, other) => other === null || (sign * (other - one) > 0 && !isSame(one, other));
   const { annealing_value: annealed, random_value: chance } = reference;
   const isRefinedBest =
     refined && feasible && beats(value, circuit.value) && beats(value, annealed);
   const [rival, best] = isRefinedBest ? ["the refined answer", value] : ["annealing", annealed];
   if (best === null) return "";
-  if (isSame(circuit.value, best)) return "The circuit alone matches annealing.";
-  const gap = `The circuit's ${noun} is ${distance(circuit.value, best)}`;
+  if (isSame(circuit.value, best)) return `${who} alone matches annealing.`;
+  const gap = `${its} is ${distance(circuit.value, best)}`;
   if (beats(circuit.value, best))
     return `${gap} that of one short run of annealing, which is a yardstick and no optimum.`;
   if (chance === null || !beats(best, chance)) return `${gap} that of ${rival}.`;
-  if (!beats(circuit.value, chance)) return "The circuit alone does no better than chance.";
+  if (!beats(circuit.value, chance)) return `${who} alone does no better than chance.`;
   // On a dense graph even chance is near the best cut, so the way between them says more.
   const gain = percent((chance - circuit.value) / (chance - best));
   return `${gap} the best here: it gets ${gain} of the way from chance to ${rival}.`;
+}
+
+function controlVerdict({ circuit, reference: { no_circuit_value: control } }, sign) {
+  const without = "With no circuit, the same training";
+  if (control === null) return `${without} gave no feasible signs, or was skipped.`;
+  if (!circuit.feasible) return `${without} gave feasible signs.`;
+  if (isSame(control, circuit.value)) return `${without} does just as well.`;
+  return `${without} does ${sign * (control - circuit.value) < 0 ? "better" : "worse"} in this run.`;
 }
 
 function distance(value, from) {

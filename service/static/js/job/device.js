@@ -3,7 +3,8 @@
 import { measuredChart } from "../charts/measured.js";
 import { fill, h } from "../dom.js";
 import { count } from "../format.js";
-import { providerOf } from "../terms.js";
+import { providerOf } from "../session.js";
+import { hasCircuit } from "../terms.js";
 import { card } from "../widgets/card.js";
 import { chipFigure } from "./chip.js";
 
@@ -13,8 +14,9 @@ export function deviceCard(signal) {
   let [chip, measured] = [null, null];
   element.hidden = true;
 
-  function update({ spec, transpiled }, result) {
-    if (!transpiled || providerOf(spec.backend.name) === "aer") return;
+  function update(job, result) {
+    const { spec, transpiled } = job;
+    if (!transpiled || !hasCircuit(job) || !providerOf(spec.backend.name).has_devices) return;
     if (!chip) {
       chip = chipFigure(transpiled, signal);
       subtitle.textContent = describe(spec.backend.name, transpiled);
@@ -31,6 +33,6 @@ export function deviceCard(signal) {
 
 function describe(asked, { backend, chains }) {
   const laid = `${count(chains.length, "chain")} of ${count(chains[0].length, "qubit")}`;
-  const simulated = providerOf(asked) === "fake" ? ", simulated with the device's errors" : "";
+  const simulated = providerOf(asked).simulated ? ", simulated with the device's errors" : "";
   return `${laid}${chains.length > 1 ? " side by side" : ""} on ${backend}${simulated}`;
 }

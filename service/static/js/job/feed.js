@@ -11,7 +11,7 @@ const VALUES_IN_A_REPLY = 100_000;
 
 /**
  * `onChange` gets `{ job, stages, events, result }`. `stages` is a new array only when it has grown.
- * It has the model's stages too, and each has its `number` among those of its start.
+ * It has the model's stages too, and each has its `number` among those of its restart.
  * Returns a function that asks again at once.
  */
 export function followJob(id, { onChange, onRefusal, signal }) {

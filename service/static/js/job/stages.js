@@ -1,8 +1,9 @@
-/** The card with the charts: how one start binarized, against the others. */
+/** The card with the charts: how one restart binarized, against the others. */
 
 import { fanChart } from "../charts/fan.js";
 import { measuresOf, trendChart } from "../charts/trend.js";
 import { fill, h } from "../dom.js";
+import { signer } from "../terms.js";
 import { card } from "../widgets/card.js";
 import { legend } from "../widgets/legend.js";
 import { segmented } from "../widgets/segmented.js";
@@ -10,7 +11,8 @@ import { table } from "../widgets/table.js";
 
 const USUAL = "Each stage raises α and trains again, until every variable is near ±1";
 const UNTRAINED = "The earlier job's circuit is measured as it is";
-const SCREENED = "To save shots, the starts train on a model, and only the best one is measured";
+const SCREENED = "To save shots, the restarts train on a model, and only the best one is measured";
+const SOURCES = { estimator: "the Estimator", model: "the model", "no-circuit": "free numbers" };
 const RISING_LOSS =
   "The loss may rise, since each stage minimizes a loss of its own. Early ones let the variables " +
   "rest between −1 and 1, which costs less than any real answer; later ones take that away.";
@@ -18,7 +20,7 @@ const HELD_LOSS = " A measured stage's loss only holds the model's signs, on a s
 
 export function stagesCard(job, onPick, signal) {
   const usual = job.spec.solver.training === "none" ? UNTRAINED : USUAL;
-  const picker = segmented("Start", (start) => onPick(Number(start)));
+  const picker = segmented("Restart", (start) => onPick(Number(start)));
   const halvings = segmented("Halving", (start) => onPick(Number(start)));
   const measures = measuresOf(job);
   const fan = fanChart(signal);
@@ -35,24 +37,24 @@ export function stagesCard(job, onPick, signal) {
     rising,
     h("details.fold", h("summary", "As a table"), numbers),
   );
-  const waiting = h("p.muted", "No stage has landed yet.");
+  const waiting = h("p.muted", "No stage has ended yet.");
   let shown = [];
 
-  /** `picked` is the start in focus, and `winner` the one that gave the circuit's answer. */
+  /** `picked` is the restart in focus, and `winner` the one that gave the circuit's answer. */
   function update(stages, picked, winner) {
     if ([stages, picked, winner].every((value, index) => value === shown[index])) return;
     shown = [stages, picked, winner];
     const level = stages.find(({ start }) => start === picked)?.level;
     const levels = Map.groupBy(stages, (stage) => stage.level);
-    const starts = Map.groupBy(levels.get(level) ?? [], ({ start }) => start);
-    const focus = starts.get(picked);
-    const name = (start) => `Start ${start + 1}${start === winner ? " ★" : ""}`;
+    const restarts = Map.groupBy(levels.get(level) ?? [], ({ start }) => start);
+    const focus = restarts.get(picked);
+    const name = (start) => `Restart ${start + 1}${start === winner ? " ★" : ""}`;
     halvings.update(
       [...levels].map(([each, [{ start }]]) => [start, `Halving ${each + 1}`]),
       levels.get(level)?.[0].start,
     );
     picker.update(
-      [...starts.keys()].map((start) => [start, name(start)]),
+      [...restarts.keys()].map((start) => [start, name(start)]),
       picked,
     );
     content.hidden = !focus;
@@ -65,7 +67,7 @@ export function stagesCard(job, onPick, signal) {
     fan.show(focus);
     for (const trend of trends) {
       trend.element.hidden = stages.every(({ number }) => number === 1); // One dot is no trend.
-      trend.show({ starts: [...starts.values()], focus });
+      trend.show({ restarts: [...restarts.values()], focus });
     }
     fill(numbers, stageTable(measures, focus));
     fill(
@@ -74,9 +76,9 @@ export function stagesCard(job, onPick, signal) {
         [
           "line",
           "var(--accent)",
-          picked === winner ? `${name(picked)} gave the circuit's answer` : name(picked),
+          picked === winner ? `${name(picked)} gave ${signer(job).the}'s answer` : name(picked),
         ],
-        starts.size > 1 && ["line", "var(--faint)", "Other starts"],
+        restarts.size > 1 && ["line", "var(--faint)", "Other restarts"],
         focus.some(({ feasible }) => !feasible) && [
           "hollow",
           "var(--accent)",
@@ -106,7 +108,7 @@ function stageTable(measures, stages) {
     `${stage.number}`,
     ...measures.map(({ key, format }) => format(stage[key])),
     stage.feasible ? "yes" : "no",
-    isModelled(stage) ? "the model" : "the Estimator",
+    SOURCES[stage.source],
   ];
   const headings = ["Stage", ...measures.map(({ title }) => title), "Feasible", "Values from"];
   return table("Stages", headings, stages.map(cells));

@@ -22,16 +22,15 @@ export function jobView({ id, signal }) {
     ),
   );
   const showEvents = renderer(events, eventsCard);
-  let panels = null;
+  let [panels, latest] = [null, null];
 
   function onChange(state) {
     if (!panels) {
-      panels = jobPanels(state.job, signal);
+      panels = jobPanels(state.job, signal, (shown) => header.update(latest, shown));
       const outcome = h("div.outcome", panels.solution, panels.answer);
       fill(element, header.element, outcome, device.element, panels.stages, details, events);
     }
-    header.update(state.job, state.result);
-    panels.update(state);
+    panels.update((latest = state));
     device.update(state.job, state.result);
     showDetails(detailsOf(state));
     showEvents(state.events);

@@ -1,72 +1,65 @@
-/** The live list of jobs. Only one page is ever loaded, however many jobs there are. */
+/** The live list of jobs, under the service's figures. */
 
-import { get, withQuery } from "../api.js";
-import { fill, h, icon, renderer, setTitle } from "../dom.js";
-import { poll } from "../poll.js";
+import { get } from "../api.js";
+import { h, icon, renderer, setTitle } from "../dom.js";
+import { capitalized } from "../format.js";
+import { session } from "../session.js";
 import { ACTIVE } from "../terms.js";
-import { emptyState } from "../widgets/card.js";
-import { notice } from "../widgets/notice.js";
-import { pager } from "../widgets/pager.js";
-import { filterBar } from "./filters.js";
-import { overviewTiles } from "./overview.js";
-import { jobTable } from "./table.js";
+import { select } from "../widgets/field.js";
+import { liveList, ownerFilters, textFilter } from "../widgets/live-list.js";
+import { JOB_COLUMNS } from "./columns.js";
+import { overviewNotices, overviewTiles } from "./overview.js";
 import { welcome } from "./welcome.js";
 
 const BUSY_MS = 700;
 const IDLE_MS = 2_000;
+const STATUSES = ["active", "queued", "running", "succeeded", "failed", "cancelled"];
+/** The choices of status that are no status of the API's. */
+const SPECIAL = { active: { status: ACTIVE }, pending: { status: "queued", approval: "pending" } };
 
-export function jobsView({ query, signal }) {
+export function jobsView(context) {
   setTitle("Jobs");
-  const overview = h("div.overview");
-  const showOverview = renderer(overview, overviewTiles);
-  const pages = pager(() => refresh());
-  const filters = filterBar(query, () => {
-    history.replaceState(null, "", withQuery("#/", filters.values()));
-    pages.toFirst();
-  });
-  const table = jobTable();
-  const noMatch = emptyState("info", "No job matches", "Try other words, or fewer filters.");
-  const list = h(
-    "section.card.list",
-    { hidden: true },
-    filters.element,
-    table.element,
-    noMatch,
-    pages.element,
-  );
+  const [said, overview] = [h("div.notices"), h("div.overview")];
+  const [showNotices, showTiles] = [
+    renderer(said, overviewNotices),
+    renderer(overview, overviewTiles),
+  ];
   const firstSteps = h("div", { hidden: true }, welcome());
 
-  function pageAddress() {
-    const { status, ...rest } = filters.values();
-    const statuses = status === "active" ? ACTIVE : status;
-    return withQuery("v1/jobs", { ...rest, status: statuses, ...pages.query() });
-  }
-
-  function show(page, totals) {
+  async function onPage(_, isFiltered) {
+    const totals = await get("v1/overview", { signal: context.signal });
     const total = Object.values(totals.jobs).reduce((sum, jobs) => sum + jobs, 0);
-    const isFiltered = Object.values(filters.values()).some(Boolean);
-    if (!pages.update(page, !isFiltered && total)) return;
-    showOverview(totals);
-    table.update(page.items);
-    list.hidden = total === 0;
-    firstSteps.hidden = total > 0;
-    noMatch.hidden = page.items.length > 0;
+    showNotices(totals);
+    showTiles(totals);
+    firstSteps.hidden = total > 0 || isFiltered;
+    return { total, rest: ACTIVE.some((status) => totals.jobs[status]) ? BUSY_MS : IDLE_MS };
   }
 
-  async function step() {
-    const address = pageAddress();
-    const [page, totals] = await Promise.all([
-      get(address, { signal }),
-      get("v1/overview", { signal }),
-    ]);
-    if (address !== pageAddress()) return 0;
-    show(page, totals);
-    return ACTIVE.some((status) => totals.jobs[status]) ? BUSY_MS : IDLE_MS;
-  }
-
-  const onRefusal = (error) => fill(overview, notice("error", error.message));
-  const refresh = poll(step, { signal, onRefusal });
-
+  const address = (values) => ["v1/jobs", { ...values, ...SPECIAL[values.status] }];
+  const list = liveList(
+    { noun: "job", columns: JOB_COLUMNS, filters: filters(), address, onPage },
+    context,
+  );
   const newJob = h("a.button.primary", { href: "#/new" }, icon("plus"), "New job");
-  return h("div.stack", h("header.page-head", h("h1", "Jobs"), newJob), overview, list, firstSteps);
+  return h(
+    "div.stack",
+    h("header.page-head", h("h1", "Jobs"), newJob),
+    said,
+    overview,
+    list,
+    firstSteps,
+  );
+}
+
+function filters() {
+  const statuses = STATUSES.map((status) => [status, capitalized(status)]);
+  const providers = session.providers.map(({ name, title }) => [name, title]);
+  return {
+    name: textFilter("Name", "Search by name or id"),
+    status: select([["", "Any status"], ...statuses, ["pending", "Needs approval"]], {
+      "aria-label": "Status",
+    }),
+    backend: select([["", "Any backend"], ...providers], { "aria-label": "Backend" }),
+    ...ownerFilters(),
+  };
 }

@@ -11,8 +11,8 @@ export function welcome() {
     h("h2", "No jobs yet"),
     h(
       "p.muted",
-      "Give pbpce a graph to cut, or a binary program to solve. It does so with a circuit of far " +
-        "fewer qubits than variables, on a simulator or on IBM hardware.",
+      "Give pbpce a graph to cut, or a program to solve. It does so with a circuit of far " +
+        "fewer qubits than variables, on a simulator or on quantum hardware.",
     ),
     filePicker(startWith),
     exampleButtons(startWith),

@@ -1,71 +1,56 @@
-/** The choice of a backend: first its kind, then the device. */
+/** The choice of a backend: first its provider, then the device. */
 
-import { fill, h, renderer } from "../dom.js";
-import { sentence } from "../format.js";
-import { PROVIDERS, providerOf } from "../terms.js";
-import { choice, field, options } from "../widgets/field.js";
+import { h, renderer } from "../dom.js";
+import { providerOf, session } from "../session.js";
+import { choiceCards, errorLine, field, options } from "../widgets/field.js";
 import { notice } from "../widgets/notice.js";
 
-const ABOUT = {
-  aer: "Qiskit Aer, with no noise. Free.",
-  fake: "Imitates a device. Free.",
-  ibm: "A real QPU. Billed by the second.",
-};
-const USUAL_DEVICES = { fake: "fez", ibm: "least-busy" };
-
 /** A setting for "backend.name". `offer` takes what live workers serve. */
-export function backendSetting() {
-  const kinds = h(
-    "div.choices",
-    { role: "radiogroup", "aria-label": "Backend" },
-    Object.entries(PROVIDERS).map(([value, title]) =>
-      choice({ name: "provider", value }, title, ABOUT[value]),
-    ),
+export function backendSetting(usual) {
+  const { providers } = session;
+  const kinds = choiceCards(
+    "Backend",
+    providers.map(({ name, title, description }) => [name, title, description]),
   );
-  const devices = {
-    fake: field("Device to imitate", h("select"), "Nothing is sent to IBM."),
-    ibm: field("Device", h("input", { autocomplete: "off" }), "A name such as fez, or least-busy."),
-  };
-  const error = h("p.field-error", { role: "alert" });
+  const devices = new Map(
+    providers.filter((each) => each.has_devices).map((each) => [each.name, deviceField(each)]),
+  );
+  const { element: error, setError } = errorLine();
   const warning = h("div.notices");
   const showWarning = renderer(warning, (text) => text && notice("warning", text));
-  const showFakes = renderer(devices.fake.control, options);
-  const provider = () => kinds.querySelector(":checked").value;
+  const chosen = () => kinds.checked().value;
   let served = [];
 
-  function refresh(fake = devices.fake.control.value) {
-    for (const [kind, { element }] of Object.entries(devices)) element.hidden = kind !== provider();
-    showFakes(fakeChoices(served, fake));
-    devices.fake.control.value = fake;
-    showWarning(whyItWouldWait(served, provider()));
+  function refresh() {
+    for (const [name, { element }] of devices) element.hidden = name !== chosen();
+    showWarning(whyItWouldWait(served, providerOf(chosen())));
   }
 
   return {
     element: h(
       "div.backend",
-      { oninput: () => refresh() },
-      kinds,
-      devices.fake.element,
-      devices.ibm.element,
+      { oninput: refresh },
+      kinds.element,
+      [...devices.values()].map(({ element }) => element),
       error,
       warning,
     ),
     path: "backend.name",
+    label: "Backend",
     get control() {
-      return devices[provider()]?.control ?? kinds.querySelector(":checked");
+      return devices.get(chosen())?.control ?? kinds.checked();
     },
     read() {
-      const device = devices[provider()]?.control.value.trim().toLowerCase();
-      return device === undefined ? provider() : `${provider()}:${device}`;
+      const device = devices.get(chosen())?.control.value.trim();
+      return device === undefined ? chosen() : `${chosen()}:${device}`;
     },
-    write(name = "aer") {
-      const [kind, device] = name.split(":");
-      const chosen = { ...USUAL_DEVICES, [kind]: device };
-      kinds.querySelector(`[value=${kind}]`).checked = true;
-      devices.ibm.control.value = chosen.ibm;
-      refresh(chosen.fake);
+    write(name = usual) {
+      const [provider, device] = name.split(":");
+      (kinds.radios.get(provider) ?? kinds.radios.get(usual)).checked = true;
+      if (device) devices.get(provider)?.write(device);
+      refresh();
     },
-    setError: (message) => fill(error, message && sentence(message)),
+    setError,
     offer(backends) {
       served = backends;
       refresh();
@@ -73,18 +58,25 @@ export function backendSetting() {
   };
 }
 
-/** The widest devices first. The chosen one is there even while no worker serves it. */
-function fakeChoices(served, chosen) {
-  const choices = served
-    .filter(({ name }) => providerOf(name) === "fake")
-    .sort((a, b) => b.qubits - a.qubits)
-    .map(({ name, qubits }) => [name.split(":")[1], `${name} (${qubits} qubits)`]);
-  const isListed = choices.some(([device]) => device === chosen);
-  return isListed ? choices : [[chosen, `fake:${chosen}`], ...choices];
+/** A simulator knows all its devices. A vendor may have others by now, so a name can be typed. */
+function deviceField({ simulated, devices, default_device: usual }) {
+  const choices = devices
+    .toSorted((a, b) => b.qubits - a.qubits)
+    .map(({ name, qubits }) => [name, qubits ? `${name} (${qubits} qubits)` : name]);
+  if (simulated && choices.length) {
+    const control = h("select", options(choices));
+    control.value = usual ?? choices[0][0];
+    const write = (name) => (control.value = name);
+    return { ...field("Device to imitate", control, "Nothing is sent to the device."), write };
+  }
+  const control = h("input", { autocomplete: "off", autocapitalize: "off", value: usual });
+  const examples = [...new Set([choices[0]?.[0], usual])].filter(Boolean).join(" or ");
+  const hint = examples ? `A name such as ${examples}.` : "Its name at the provider.";
+  return { ...field("Device", control, hint), write: (name) => (control.value = name) };
 }
 
 function whyItWouldWait(served, provider) {
   if (served.some(({ name }) => providerOf(name) === provider)) return null;
-  const lack = served.length ? "No worker has IBM credentials" : "No worker is ready";
+  const lack = served.length ? `No worker can reach ${provider.title}` : "No worker is ready";
   return `${lack}, so the job would wait in the queue for one.`;
 }

@@ -1,86 +1,83 @@
 /** Every setting of a job, in the cards where it stands, and when it applies. */
 
 import { h } from "../dom.js";
-import { providerOf } from "../terms.js";
+import { providerOf, session } from "../session.js";
 import { card } from "../widgets/card.js";
 import { backendSetting } from "./backend.js";
 import { initialSetting } from "./initial.js";
 import { problemSettings } from "./problem.js";
-import { fields, readAll, schemaSetting, setting } from "./settings.js";
-import { trainingSetting } from "./training.js";
+import { fields, readAll, schemaSetting, setting, textInput } from "./settings.js";
+import { trainingSettings } from "./training.js";
 
-const TWO_SIDED = /^problem\.(budget|costs|pinned)/;
-const ABOUT_PRICES = {
-  aer: "On the simulator, either way is free. Choose a device to see their prices.",
-  fake: "This run is free. The prices are those of the real device.",
-  ibm: "A session also pays for the time between Estimator jobs; a batch pays only for the QPU.",
-};
-const DEVICES_ONLY = ["backend.mode", "backend.chains"];
+const IMITATED = "This run is free. The prices and queues are those of the real device.";
+const FREE = "Here every way is free. Choose a device to see their prices.";
 
-/** `onChange` is for the changes that raise no input event. */
-export function jobSettings(openapi, onChange) {
+export function jobSettings(openapi) {
   const { SolverSpec, BackendSpec, JobRequest } = openapi.components.schemas;
-  const [problem, backend, training] = [problemSettings(), backendSetting(), trainingSetting()];
-  const initial = initialSetting(onChange);
-  const name = setting("name", "Name", { parse: String });
-  const mode = schemaSetting("backend.mode", BackendSpec.properties.mode);
-  const open = [name, initial, backend, training, mode, ...problem.basic];
+  const [problem, ways, initial] = [problemSettings(), trainingSettings(), initialSetting()];
+  const backend = backendSetting(BackendSpec.properties.name.default);
+  const name = setting("name", { parse: String });
+  const project = setting("project", { control: textInput("none"), parse: String });
+  const open = [name, project, initial, backend, ways.training, ways.mode, ...problem.basic];
   const rest = (section, { properties }) =>
     Object.entries(properties)
       .map(([option, schema]) => schemaSetting(`${section}.${option}`, schema))
       .filter(({ path }) => open.every((each) => each.path !== path));
   const folded = {
-    Constraints: problem.folded,
+    Constraints: problem.constraints,
+    "Moves from today's layout": problem.layout,
     Solver: rest("solver", SolverSpec),
     Execution: [
       ...rest("backend", BackendSpec),
       schemaSetting("priority", JobRequest.properties.priority),
+      ...(session.hasWebhooks ? [schemaSetting("webhook", JobRequest.properties.webhook)] : []),
     ],
   };
   const all = [...open, ...Object.values(folded).flat()];
+  const aboutProblem = new Set([...problem.basic, ...problem.constraints, ...problem.layout]);
+  const aboutPrices = h("p.hint");
+  const cards = [
+    card({ title: "Problem" }, fields(problem.basic)),
+    card({ title: "Backend" }, backend.element),
+    card({ title: "Training" }, ways.training.element, aboutPrices),
+    card({ title: "Mode" }, ways.mode.element),
+  ];
   const sets = Object.entries(folded).map(([title, settings]) =>
     h("fieldset", h("legend", title), fields(settings)),
   );
-  const problemCard = card({ title: "Problem" }, fields(problem.basic));
-  const aboutPrices = h("p.hint");
 
-  function applies({ path }, isProgram) {
-    const provider = providerOf(backend.read());
-    if (path.startsWith("problem.") && isProgram) return false;
-    if (TWO_SIDED.test(path)) return !problem.hasParts();
-    if (DEVICES_ONLY.includes(path)) return provider !== "aer";
-    if (path === "backend.coherent_error") return provider === "fake";
-    return path !== initial.path || Boolean(initial.read());
+  function applies(each, subject) {
+    if (aboutProblem.has(each)) return problem.applies(each, subject);
+    const [section, option] = each.path.split(".");
+    if (section === "backend" && each !== backend) {
+      return providerOf(backend.read()).options.includes(option);
+    }
+    return each !== initial || Boolean(initial.read());
   }
 
   return {
     all,
-    name,
-    cards: [
-      initial.element,
-      problemCard,
-      card({ title: "Backend" }, backend.element),
-      card({ title: "Training" }, training.element, aboutPrices, h("div.backend", mode.element)),
-    ],
+    naming: [name, project],
+    cards: [initial.element, ...cards],
     more: h("details.card.fold", h("summary", "More settings"), sets),
-    offerCosts: problem.offerCosts,
+    suit: problem.suit,
+    offerJobs: problem.offerJobs,
     offerBackends: backend.offer,
-    showPrices(estimate) {
-      const asked = {
-        training: training.read(),
-        mode: mode.read() ?? BackendSpec.properties.mode.default,
-      };
-      training.showPrices(estimate, asked);
-      aboutPrices.textContent = estimate?.backend ? ABOUT_PRICES[providerOf(estimate.backend)] : "";
+    showPrices(estimate, remark) {
+      ways.showPrices(estimate);
+      const ifFree =
+        estimate && providerOf(estimate.backend).simulated && (estimate.cost ? IMITATED : FREE);
+      aboutPrices.textContent = [ifFree, estimate?.cost && remark].filter(Boolean).join(" ");
     },
     /** Hide the settings that do not apply, and read the others. */
-    read(isProgram) {
-      training.offerMeasuring(Boolean(initial.read()));
-      for (const each of all) each.element.hidden = !applies(each, isProgram);
-      problemCard.hidden = isProgram;
-      mode.element.parentElement.hidden = mode.element.hidden;
-      for (const set of sets) set.hidden = !set.querySelector(".field:not([hidden])");
-      return readAll(all.filter(({ element }) => !element.hidden));
+    read(subject) {
+      ways.offerMeasuring(Boolean(initial.read()));
+      for (const each of all) each.element.hidden = !applies(each, subject);
+      const shown = all.filter(({ element }) => !element.hidden);
+      for (const group of [...cards, ...sets]) {
+        group.hidden = !shown.some(({ element }) => group.contains(element));
+      }
+      return readAll(shown);
     },
   };
 }

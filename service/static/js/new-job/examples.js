@@ -17,13 +17,13 @@ const EXAMPLES = [
     name: "300 nodes on 9 qubits",
     about: "A complete weighted graph of the paper's largest size.",
     write: csv(complete),
-    solver: { qubits: 9 },
+    settings: { "solver.qubits": 9 },
   },
   {
     name: "Frustrated lattice",
     about: "The maximum cut of a triangular lattice, with no budget.",
     write: csv(lattice),
-    problem: { objective: "maxcut", budget: null },
+    settings: { "problem.objective": "maxcut", "problem.budget": null },
   },
   {
     name: "Portfolio",
@@ -34,10 +34,9 @@ const EXAMPLES = [
 
 /** `onSource` gets the example's file, and the settings that go with it. */
 export function exampleButtons(onSource) {
-  const buttons = EXAMPLES.map(({ about, write, ...settings }) => {
-    const stem = settings.name.toLowerCase().replaceAll(" ", "-");
-    const onclick = () => onSource({ file: write(stem, generator()), settings });
-    return h("button.example", { type: "button", onclick }, h("strong", settings.name), about);
+  const buttons = EXAMPLES.map(({ name, about, write, settings = {} }) => {
+    const onclick = () => onSource({ file: write(name, generator()), settings });
+    return h("button.example", { type: "button", onclick }, h("strong", name), about);
   });
   return h("div", h("h3", "Or try an example"), h("div.examples", buttons));
 }

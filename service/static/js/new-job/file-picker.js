@@ -14,6 +14,6 @@ export function filePicker(onSource) {
     h("span.emblem", icon("upload")),
     h("strong", "Drop a graph file or a program here, or ", h("span.link", "choose one")),
     h("span.hint", "Graphs: CSV, Excel, edge list, GraphML, GML, METIS, JSON and more"),
-    h("span.hint", "Binary programs: LP, MPS, .qubo and dimod's JSON"),
+    h("span.hint", "Programs: LP, MPS, OPB, CNF, WCNF, QUBO and dimod's JSON"),
   );
 }

@@ -1,32 +1,48 @@
 /** The form's first step: a file or an example is uploaded, and what was read is shown. */
 
-import { upload } from "../api.js";
-import { fill, h } from "../dom.js";
-import { number } from "../format.js";
-import { partitionPicture } from "../partition/picture.js";
+import { get, upload } from "../api.js";
+import { fill, h, reveal } from "../dom.js";
+import { listed } from "../format.js";
+import { onReconnect } from "../poll.js";
 import { button } from "../widgets/button.js";
-import { card, facts } from "../widgets/card.js";
-import { notice, notices, working } from "../widgets/notice.js";
-import { table } from "../widgets/table.js";
+import { card } from "../widgets/card.js";
+import { failureNotice, notice, notices, working } from "../widgets/notice.js";
 import { exampleButtons } from "./examples.js";
 import { filePicker } from "./file-picker.js";
 import { readingOptions } from "./reading.js";
+import { subjectSummary } from "./subject-summary.js";
 
-const SENSES = { min: "Minimize", max: "Maximize" };
+const LABELS_TIMEOUT_MS = 180_000;
 
-/** `onSubject` gets each stored graph or program with its source; or null, while there is none. */
+/** The file that was read last, and how. A form that comes back to it can read it differently. */
+let latest = {};
+
+/** A stored graph or program, with its `labels`. */
+export async function withLabels(subject, signal) {
+  const query = subject.kind === "program" ? { max_terms: 0 } : { max_edges: 0 };
+  const path = `v1/${subject.kind}s/${subject.id}/drawing`;
+  const { labels } = await get(path, { query, signal, timeout: LABELS_TIMEOUT_MS });
+  return { ...subject, labels };
+}
+
+/**
+ * `onSubject` gets each stored graph or program with its source, and returns in words what it had
+ * to drop for it. It gets null while there is none.
+ */
 export function fileStep(openapi, { onSubject, signal }) {
-  const reading = readingOptions(openapi.paths["/v1/uploads"].post.parameters, read);
+  const reading = readingOptions(openapi.paths["/v1/uploads"].post.parameters, () => read([]));
   const outcome = h("div.stack", { "aria-live": "polite" });
   const chooser = h("div.stack", filePicker(choose), exampleButtons(choose));
   const change = button("Change file", null, () => {
     clear();
-    reading.reset();
+    reading.hide();
     chooser.querySelector("input").focus();
   });
   const element = card({ title: "Graph", tools: change }, outcome, reading.elements, chooser);
   const heading = element.querySelector("h2");
-  let source = null;
+  heading.tabIndex = -1;
+  /** The `file`, and an example's `settings`. Of an earlier job's subject, only `stored` is here. */
+  let source = {};
   let current = new AbortController();
 
   /** Drop the subject and any upload in flight. Returns the signal for whatever comes next. */
@@ -43,79 +59,85 @@ export function fileStep(openapi, { onSubject, signal }) {
   }
 
   function choose(chosen) {
+    const { file, stored, query } = source;
+    const hasSameName = chosen.file.name === (file?.name ?? stored?.filename);
+    if (hasSameName && !file && !query) reading.restore(columnsTaken(stored));
     source = chosen;
-    reading.reset();
-    read();
+    read(reading.carryOver({ hasSameName }));
   }
 
-  async function read() {
+  /** `dropped` lists the reading options that did not fit. */
+  async function read(dropped) {
     const { file } = source;
     const signal = clear(working(`Reading ${file.name}…`));
     try {
       const query = { filename: file.name, ...reading.query() };
-      const subject = await upload("v1/uploads", file, { query, signal });
-      reading.show(subject);
-      show(subject, source, signal);
+      const stored = await upload("v1/uploads", file, { query, signal });
+      if (!reading.settle(stored)) return read(dropped);
+      latest = { id: stored.id, file, query: reading.query() };
+      show(await withLabels(stored, signal), dropped, signal);
     } catch (error) {
       if (signal.aborted) return;
-      const message = reading.showError(error) ? "see the option below" : error.message;
-      fill(outcome, notice("error", message, `${file.name} was not read.`));
+      const more = reading.giveWay(error);
+      if (more.length) return read([...dropped, ...more]);
+      refuse(error, dropped, signal);
     }
   }
 
-  function show(subject, from, signal) {
-    const isProgram = subject.kind === "program";
+  function refuse(error, dropped, signal) {
+    const atFault = reading.showError(error);
+    const message = atFault
+      ? `see “${atFault.element.firstChild.textContent}” below`
+      : error.message;
+    const retry = () => read(dropped);
+    fill(
+      outcome,
+      failureNotice({ status: error.status, message }, `${source.file.name} was not read.`),
+      droppedNotice(dropped),
+      error.isPassing && h("div", button("Try again", "again", retry)),
+    );
+    if (error.isPassing) onReconnect(retry, signal);
+    reveal(outcome);
+    if (atFault) reveal(atFault.element);
+  }
+
+  function show(subject, dropped, signal) {
+    // The focus would be lost with the chooser. On a button, the next key could press that.
+    if (chooser.contains(document.activeElement)) heading.focus({ preventScroll: true });
     chooser.hidden = true;
     change.hidden = false;
-    heading.textContent = element.ariaLabel = isProgram ? "Program" : "Graph";
-    const summary = isProgram ? programSummary(subject) : graphSummary(subject, signal);
-    fill(outcome, summary, h("div.notices", notices(subject.notices)));
-    onSubject(subject, from);
+    heading.textContent = element.ariaLabel = subject.kind === "program" ? "Program" : "Graph";
+    if (source.file) reading.show(subject);
+    const lost = droppedNotice([...dropped, ...onSubject(subject, source)]);
+    fill(
+      outcome,
+      subjectSummary(subject, signal),
+      h("div.notices", lost, notices(subject.notices)),
+    );
+    if (lost) reveal(lost);
   }
 
   return {
     element,
     choose,
-    clear,
-    /** Show an earlier job's subject. Its file is not here, so it cannot be read differently. */
-    reuse: (subject, settings) => show(subject, { settings }, clear()),
+    query: reading.query,
+    /** Show a subject that was stored before, perhaps with the `query` that it was read by. */
+    restore(stored, query) {
+      const signal = clear();
+      const file = stored && latest.id === stored.id ? latest.file : undefined;
+      source = { file, stored, query };
+      reading.restore((file ? latest.query : query) ?? {});
+      if (stored) show(stored, [], signal);
+    },
   };
 }
 
-function graphSummary(graph, signal) {
-  const picture = partitionPicture(signal);
-  picture.load(graph.id);
-  const rows = facts([
-    ["File", graph.filename],
-    ["Format", graph.format],
-    ["Nodes", number(graph.nodes)],
-    ["Edges", number(graph.edges)],
-    ["Total weight", number(graph.total_weight)],
-    ["Node attributes", graph.attributes.join(", ") || null],
-  ]);
-  const edges = graph.first_edges.map(([a, b, weight]) => [`${a}`, `${b}`, number(weight)]);
-  const title = "The first edges, as read";
-  const first = h(
-    "div.first-edges",
-    h("h3", title),
-    table(title, ["Source", "Target", "Weight"], edges),
-  );
-  return [h("div.graph-summary", picture.element, rows), edges.length > 0 && first];
+function columnsTaken({ columns }) {
+  return columns ? { ...columns, weight: columns.weight ?? "none" } : {};
 }
 
-function programSummary(program) {
-  return facts([
-    ["File", program.filename],
-    ["Format", program.format],
-    ["Objective", SENSES[program.sense]],
-    ["Variables", sample(program.variables, program.first_variables)],
-    ["Fixed by their bounds", program.fixed > 0 && number(program.fixed)],
-    ["Products in the objective", number(program.products)],
-    ["Rows", sample(program.constraints, program.first_rows)],
-  ]);
-}
-
-function sample(total, names) {
-  const first = [...names, ...(total > names.length ? ["…"] : [])].join(", ");
-  return [first && h("span.muted", `${first} · `), number(total)];
+function droppedNotice(dropped) {
+  const rest = "Everything else is as you set it";
+  const title = `These choices do not fit this file, and were dropped: ${listed(dropped)}.`;
+  return dropped.length > 0 && notice("warning", rest, title);
 }

@@ -1,25 +1,33 @@
 /**
  * Fields that each stand for one value of a request, such as "solver.seed".
- * A setting is a field with a `path`, `read()` and `write(value)`.
+ * A setting is a field with a `path`, a `label`, `read()` and `write(value)`.
  */
 
-import { h } from "../dom.js";
+import { h, uniqueId } from "../dom.js";
 import { numberOrText } from "../json.js";
-import { settingLabel } from "../terms.js";
-import { field, select } from "../widgets/field.js";
+import { field, options, select } from "../widgets/field.js";
+import { settingLabel } from "../wording.js";
+
+/** An option that may be longer than this is a document, and gets a box of several lines. */
+const LONGEST_LINE = 4_096;
+const YES_OR_NO = [
+  [true, "yes"],
+  [false, "no"],
+];
 
 /** `parse` turns the control's text into a value, and `spell` turns a value into text. */
-export function setting(path, label, { control, hint, parse = numberOrText, spell = String }) {
-  control ??= h("input", { autocomplete: "off" });
+export function setting(path, { label, control, hint, parse = numberOrText, spell = String }) {
+  label ??= settingLabel(path);
+  control ??= textInput();
   let written = {};
   return {
     ...field(label, control, hint),
     path,
+    label,
     read() {
       // Text cannot hold every value of an earlier job, so one that is left alone is kept.
       if (control.value === written.text) return written.value;
-      const text = control.value.trim();
-      return text ? parse(text) : undefined;
+      return control.value.trim() ? parse(trimmed(control)) : undefined;
     },
     write(value) {
       control.value = (value ?? null) === null ? "" : spell(value);
@@ -28,34 +36,72 @@ export function setting(path, label, { control, hint, parse = numberOrText, spel
   };
 }
 
-/** A setting for an option of the API's own schema, so that no option is declared twice. */
-export function schemaSetting(path, schema) {
-  const label = settingLabel(path);
-  const members = schema.anyOf?.filter((member) => member.type !== "null") ?? [schema];
-  const hint = schema.description;
-  const choices = choicesOf(members);
-  if (!choices) {
-    const control = h("input", { autocomplete: "off", placeholder: schema.default ?? "auto" });
-    const isText = members.every((member) => member.type === "string");
-    return setting(path, label, { control, hint, parse: isText ? String : numberOrText });
-  }
-  // The default is the empty choice, which leaves the option out of the request.
-  const usual = choices.find(([value]) => value === schema.default)?.[1] ?? "auto";
-  const others = choices.filter(([value]) => value !== schema.default);
-  const control = select([["", usual], ...others.map(([value, text]) => [`${value}`, text])]);
-  const parse = (text) => others.find(([value]) => `${value}` === text)[0];
-  const spell = (value) => (value === schema.default ? "" : `${value}`);
-  return setting(path, label, { control, hint, parse, spell });
+/** In a box of several lines, an empty first line may count. */
+function trimmed({ value, type }) {
+  return type === "textarea" ? value.trimEnd() : value.trim();
 }
 
-function choicesOf([first, ...rest]) {
-  if (rest.length) return null;
-  if (first.type === "boolean")
-    return [
-      [true, "yes"],
-      [false, "no"],
-    ];
-  return first.enum?.map((value) => [value, value]);
+export function textInput(placeholder) {
+  return h("input", { autocomplete: "off", placeholder });
+}
+
+export function textBox(placeholder) {
+  return h("textarea", { rows: 3, spellcheck: "false", placeholder });
+}
+
+/** A setting for an option of the API's own schema, so that no option is declared twice. */
+export function schemaSetting(path, schema) {
+  const members = schema.anyOf?.filter((member) => member.type !== "null") ?? [schema];
+  const choices = members.map(({ type, enum: names }) =>
+    type === "boolean" ? YES_OR_NO : names?.map((name) => [name, name]),
+  );
+  return choices.every(Boolean)
+    ? choiceSetting(path, schema, [...new Map(choices.flat())])
+    : typedSetting(path, schema, members);
+}
+
+/** The default is the empty choice, which leaves the option out of the request. */
+function choiceSetting(path, schema, choices) {
+  const usual = choices.find(([value]) => value === schema.default)?.[1] ?? "auto";
+  const others = choices.filter(([value]) => value !== schema.default);
+  return setting(path, {
+    control: select([["", usual], ...others.map(([value, text]) => [`${value}`, text])]),
+    hint: schema.description,
+    parse: (text) => others.find(([value]) => `${value}` === text)[0],
+    spell: (value) => (value === schema.default ? "" : `${value}`),
+  });
+}
+
+/** Any words that the option takes are suggested, and a list has commas between its items. */
+function typedSetting(path, schema, members) {
+  const isText = members.every(({ type }) => type === "string");
+  const takesList = members.some(({ type }) => type === "array");
+  const isLong = members.some(({ maxLength }) => maxLength > LONGEST_LINE);
+  const control = (isLong ? textBox : textInput)(schema.default ?? "auto");
+  const parseList = (text) =>
+    /^[\d.]/.test(text)
+      ? text
+          .split(/[\s,]+/)
+          .filter(Boolean)
+          .map(numberOrText)
+      : text;
+  const made = setting(path, {
+    control,
+    hint: schema.description,
+    parse: isText ? String : takesList ? parseList : numberOrText,
+    spell: (value) => [value].flat().join(", "),
+  });
+  suggest(
+    made,
+    members.flatMap((member) => member.enum ?? member.const ?? []),
+  );
+  return made;
+}
+
+function suggest({ element, control }, words) {
+  if (!words.length) return;
+  const list = h("datalist", { id: uniqueId() }, options(words.map((word) => [word, word])));
+  control.setAttribute("list", element.appendChild(list).id);
 }
 
 export function fields(settings) {
@@ -63,6 +109,11 @@ export function fields(settings) {
     "div.fields",
     settings.map(({ element }) => element),
   );
+}
+
+/** Tell the form of a change that raises no event of its own. */
+export function announceInput(element) {
+  element.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
 /** The nested object that the settings' paths describe. */
@@ -77,9 +128,11 @@ export function readAll(settings) {
 }
 
 export function writeAll(settings, request) {
-  for (const { path, write } of settings) {
-    write(path.split(".").reduce((parent, key) => parent?.[key], request));
-  }
+  for (const { path, write } of settings) write(valueAt(request, path));
+}
+
+export function valueAt(request, path) {
+  return path.split(".").reduce((parent, key) => parent?.[key], request);
 }
 
 /** Clear all errors, and show this one beside its field. Returns that setting, if it is shown. */

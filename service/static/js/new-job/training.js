@@ -1,70 +1,84 @@
-/** Where the circuit is trained, with the price of each way. */
+/** Where the circuit is trained and in which mode it is sent, with the price of each way. */
 
 import { fill, h } from "../dom.js";
-import { dollars, sentence } from "../format.js";
+import { capitalized, dollars } from "../format.js";
 import { TRAININGS } from "../terms.js";
-import { mostCost } from "../widgets/estimate.js";
-import { choice } from "../widgets/field.js";
+import { mostCost, timesText } from "../widgets/estimate.js";
+import { choiceCards, errorLine } from "../widgets/field.js";
 
-const ABOUT = {
+const ABOUT_TRAININGS = {
   assisted: "A classical model finds the answer, and the device measures its circuit.",
   estimator: "Every α-stage runs on the device, and no model is built.",
-  none: "Measures the earlier job's circuit as it is.",
+  "no-circuit": "The same schedule on free numbers, all classical. No backend is used.",
+  none: "Measures the earlier job's circuit once, as it is.",
+};
+const AUTOMATIC = "";
+const ABOUT_MODES = {
+  [AUTOMATIC]: "The usual mode for the chosen training.",
+  batch: "Pays only for the QPU. Each measurement may queue again.",
+  session: "Keeps the device, and also pays for the time between measurements.",
+  job: "Sends each measurement on its own.",
 };
 
-/** A setting for "solver.training". `showPrices` takes the job's estimate, or null. */
-export function trainingSetting() {
-  const prices = Object.fromEntries(Object.keys(TRAININGS).map((name) => [name, h("span.price")]));
-  const cards = Object.entries(TRAININGS).map(([name, title]) =>
-    choice({ name: "training", value: name }, title, ABOUT[name], prices[name]),
-  );
-  const group = h("div.choices", { role: "radiogroup", "aria-label": "Training" }, cards);
-  const error = h("p.field-error", { role: "alert" });
-  const radio = (name) => group.querySelector(`[value=${name}]`);
-  const checked = () => group.querySelector(":checked");
-
+/** The settings "solver.training" and "backend.mode". */
+export function trainingSettings() {
+  const training = pricedSetting("solver.training", "Training", ABOUT_TRAININGS, TRAININGS);
+  const mode = pricedSetting("backend.mode", "Mode", ABOUT_MODES, { [AUTOMATIC]: "Automatic" });
   return {
-    element: h("div.backend", group, error),
-    path: "solver.training",
-    get control() {
-      return checked();
-    },
-    read: () => checked().value,
-    write: (name = "assisted") => (radio(name).checked = true),
-    setError: (message) => fill(error, message && sentence(message)),
+    training,
+    mode,
     /** Only a job that goes on from another has anything to measure without training. */
     offerMeasuring(isOffered) {
-      radio("none").parentElement.hidden = !isOffered;
-      if (!isOffered && radio("none").checked) radio("assisted").checked = true;
+      training.radios.get("none").parentElement.hidden = !isOffered;
+      if (!isOffered && training.read() === "none") training.write();
     },
-    showPrices(estimate, { training, mode } = {}) {
-      const ways = estimate?.alternatives?.length
-        ? [{ ...estimate, training, mode }, ...estimate.alternatives]
-        : [];
-      for (const [name, place] of Object.entries(prices)) {
-        const byMode = Map.groupBy(
-          ways.filter((way) => way.training === name),
-          (way) => way.mode,
-        );
-        const own = byMode.get(mode)?.[0];
-        byMode.delete(mode);
-        fill(
-          place,
-          own && price(own, estimate),
-          [...byMode.values()].map(([way]) => inMode(way)),
-        );
-      }
+    /** Each card gets the price that the job would have if that card were chosen. */
+    showPrices(estimate) {
+      const ways = waysOf(estimate, training.read());
+      const priced = (name, asked) => {
+        const taken = asked || estimate?.default_modes?.[name];
+        const way = ways.find((each) => each.training === name && each.mode === taken);
+        return way && price(way, estimate, !asked);
+      };
+      training.showPrices((name) => priced(name, mode.read()));
+      mode.showPrices((name) => priced(training.read(), name));
     },
   };
 }
 
-function price({ likely_cost: likely, cost }, estimate) {
+/** The first of the choices is the default. */
+function pricedSetting(path, label, abouts, titles) {
+  const names = Object.keys(abouts);
+  const prices = new Map(names.map((name) => [name, h("span.price")]));
+  const { element, radios, checked } = choiceCards(
+    label,
+    names.map((name) => [name, titles[name] ?? capitalized(name), abouts[name], prices.get(name)]),
+  );
+  const { element: error, setError } = errorLine();
+  return {
+    element: h("div.backend", element, error),
+    path,
+    label,
+    radios,
+    get control() {
+      return checked();
+    },
+    read: () => checked().value || undefined,
+    write: (name) => (radios.get(name ?? names[0]).checked = true),
+    setError,
+    showPrices: (priceOf) => prices.forEach((place, name) => fill(place, priceOf(name))),
+  };
+}
+
+function waysOf(estimate, training) {
+  if (!estimate?.alternatives.length) return [];
+  return [{ ...estimate, training, waits: estimate.likely.waits }, ...estimate.alternatives];
+}
+
+function price({ likely_cost: likely, cost, mode, waits }, estimate, namesMode) {
   const most = mostCost(estimate, cost);
   const limit =
     likely > most ? `; the cap stops it at ${dollars(most)}` : `, at most ${dollars(most)}`;
-  return h("span", h("strong", `Likely ${dollars(likely)}`), limit);
-}
-
-function inMode({ mode, likely_cost: likely }) {
-  return h("span", `In ${mode} mode, likely ${dollars(likely)}`);
+  const queueing = `Queues ${timesText(waits)}${namesMode && mode ? `, in ${mode} mode` : ""}`;
+  return [h("span", h("strong", `Likely ${dollars(likely)}`), limit), h("span", queueing)];
 }

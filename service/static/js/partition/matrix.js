@@ -1,5 +1,7 @@
 /** The adjacency matrix, sorted by side or part: the cut is the blocks off the diagonal. */
 
+import { drawRings } from "./network.js";
+
 /** Up to this many nodes get a cell each. More share half as many cells, so that each one shows. */
 const MOST_CELLS = 400;
 const BAND = 16;
@@ -25,6 +27,10 @@ export function drawMatrix(context, { width, height, colours }, { graph, split, 
     markGroup(context, colours, name.toLowerCase(), tones[group], from, length);
     from += length;
   });
+  const moved = new Set(split?.moved);
+  const onDiagonal = (node, place) => (moved.has(node) ? [(side * (place + 0.5)) / size] : []);
+  const rings = order.flatMap(onDiagonal).map((offset) => [offset, offset]);
+  drawRings(context, rings, 4, colours.ink);
 
   return (x, y) => {
     const ends = [y - top, x - left].map((offset) => order[Math.floor((size * offset) / side)]);

@@ -2,6 +2,7 @@
 
 const MOST_LABELS = 60;
 const LABEL_LENGTH = 18;
+const RING = 3;
 /** How far the layout may be stretched, one way more than the other, to fill the picture. */
 const MOST_STRETCH = 1.5;
 
@@ -30,7 +31,10 @@ export function drawNetwork(
   for (const [colour, nodes] of Map.groupBy(points.keys(), colourOf)) {
     drawNodes(pen, nodes, colour, radius);
   }
-  if (isLabelled) drawLabels(context, graph.labels, points, radius, colours);
+  const moved = split?.moved.map((node) => points[node]) ?? [];
+  drawRings(context, moved, radius + RING, colours.ink);
+  const reach = moved.length ? radius + RING : radius;
+  if (isLabelled) drawLabels(context, graph.labels, points, reach, colours);
 
   return (x, y) => {
     const distance = (node) => Math.hypot(points[node][0] - x, points[node][1] - y);
@@ -86,6 +90,16 @@ function drawNodes({ context, points }, nodes, colour, radius) {
     context.beginPath();
     context.arc(x, y, radius, 0, 2 * Math.PI);
     context.fill();
+    context.stroke();
+  }
+}
+
+/** The mark of a node that has moved. */
+export function drawRings(context, points, radius, colour) {
+  Object.assign(context, { strokeStyle: colour, lineWidth: 1.5 });
+  for (const [x, y] of points) {
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
     context.stroke();
   }
 }

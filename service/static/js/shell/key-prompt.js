@@ -1,54 +1,46 @@
-/** Asks for the API key in place of the view, which goes on where it was once there is one. */
+/** Asks for the API key, and keeps it only once the service has accepted it. */
 
-import { apiKey, service } from "../api.js";
-import { h, icon } from "../dom.js";
+import { tryKey } from "../api.js";
+import { h, icon, setTitle } from "../dom.js";
+import { apiKey, signIn } from "../key.js";
+import { whileBusy } from "../widgets/button.js";
 import { field } from "../widgets/field.js";
 
-export function watchKey(main, forgetButton) {
-  forgetButton.hidden = !apiKey.get();
-  forgetButton.addEventListener("click", () => {
-    apiKey.forget();
-    location.reload();
-  });
-  service.addEventListener("unauthorized", () => {
-    if (main.hidden) return;
-    main.querySelector("dialog")?.close(); // Hidden but open, it would make the prompt inert.
-    const prompt = keyPrompt(() => {
-      prompt.remove();
-      main.hidden = forgetButton.hidden = false;
-    });
-    main.hidden = forgetButton.hidden = true;
-    main.after(prompt);
-    prompt.querySelector("input").focus();
-  });
-}
+const UNKNOWN = "that key is unknown or revoked";
 
-function keyPrompt(onDone) {
+export function keyPrompt() {
+  setTitle("Key needed");
   const input = h("input", { type: "password", autocomplete: "off", required: true });
   const key = field("API key", input);
   const remember = h("input", { type: "checkbox" });
-  if (apiKey.get()) key.setError("that key is unknown or revoked");
+  const button = h("button.button.primary", "Continue");
+  if (apiKey) key.setError(UNKNOWN);
 
-  function onsubmit(event) {
-    event.preventDefault();
+  async function check() {
     const secret = input.value.trim();
     // Anything else could not be sent in a header.
     if (!/^[!-~]+$/.test(secret)) return key.setError("a key has no spaces or special letters");
-    onDone();
-    apiKey.set(secret, { remember: remember.checked });
+    try {
+      await tryKey(secret);
+      signIn(secret, { remember: remember.checked });
+    } catch (error) {
+      key.setError(error.status === 401 ? UNKNOWN : error.message);
+    }
+  }
+
+  function onsubmit(event) {
+    event.preventDefault();
+    whileBusy(button, check);
   }
 
   return h(
-    "main.key-prompt",
-    h(
-      "form.card",
-      { onsubmit },
-      h("span.emblem", icon("key")),
-      h("h1", "This service needs a key"),
-      h("p.muted", "Its operator makes one with ", h("code", "pbpce keys create NAME"), "."),
-      key.element,
-      h("label.check", remember, "Remember it on this device"),
-      h("button.button.primary", "Continue"),
-    ),
+    "form.card.key-prompt",
+    { onsubmit },
+    h("span.emblem", icon("key")),
+    h("h1", "This service needs a key"),
+    h("p.muted", "Its operator makes one with ", h("code", "pbpce keys create NAME"), "."),
+    key.element,
+    h("label.check", remember, "Remember it on this device"),
+    button,
   );
 }

@@ -1,15 +1,14 @@
 /** The New study view: the form for a job, and what to vary in it. */
 
 import { post } from "../api.js";
-import { h } from "../dom.js";
-import { brief, dollars, number } from "../format.js";
+import { number } from "../format.js";
 import { fields, readAll, setting } from "../new-job/settings.js";
 import { formView } from "../new-job/view.js";
-import { agreesToSpend, create } from "../submit.js";
+import { providerOf } from "../session.js";
+import { admitted, agreesToSpend, create } from "../submit.js";
 import { card, facts } from "../widgets/card.js";
-import { likelyCost, upTo } from "../widgets/estimate.js";
+import { estimateNotices, spendingRows, timesText } from "../widgets/estimate.js";
 import { select } from "../widgets/field.js";
-import { notices } from "../widgets/notice.js";
 import { varySetting } from "./vary.js";
 
 const ESTIMATES = "v1/studies/estimate";
@@ -18,59 +17,76 @@ export function newStudyView(context) {
   return formView("New study", studyPurpose, context);
 }
 
+/** The caps on all of a study's paid jobs together. */
+export function capSettings(hint) {
+  return [
+    setting("max_cost", { label: "Dollars for all jobs", hint }),
+    setting("max_qpu_seconds", { label: "QPU seconds for all jobs", hint }),
+  ];
+}
+
 function studyPurpose(openapi) {
   const vary = varySetting(openapi.components.schemas);
-  const control = setting("control", "Control", {
+  const control = setting("control", {
     control: select([
       ["", "None"],
       ["yes", "Plain PCE beside each run"],
     ]),
     hint: "As in the paper: one stage from a cold start, at the run's final α.",
     parse: Boolean,
+    spell: (value) => (value ? "yes" : ""),
   });
-  const cap = setting("max_qpu_seconds", "QPU seconds for all jobs", {
-    hint: "On hardware. Left out, the whole study gets the cap of one job.",
-  });
-  const settings = [vary, control, cap];
+  const caps = capSettings("Left out, the whole study gets the cap of one job.");
+  const settings = [vary, control, ...caps];
   const subtitle = "These values take the place of the job's own, below";
   return {
     action: "Run study",
-    card: card({ title: "What to vary", subtitle }, vary.element, fields([control, cap])),
+    aboutPrices: "Each price is that of one of the study's jobs.",
+    card: card({ title: "What to vary", subtitle }, vary.element, fields([control, ...caps])),
     settings,
-    estimates: ESTIMATES,
     facts: studyFacts,
-    request(job) {
-      vary.suit(job);
-      return { job, ...readAll(settings) };
+    request(job, subject) {
+      vary.suit(job, subject);
+      const mayBePaid = providerOf(job.backend.name).paid || "backend.name" in vary.read();
+      for (const { element } of caps) element.hidden = !mayBePaid;
+      return { job, ...readAll(settings.filter(({ element }) => !element.hidden)) };
+    },
+    async estimate(request, signal) {
+      const estimate = await post(ESTIMATES, request, { signal });
+      vary.showReading(estimate.vary);
+      return {
+        estimate,
+        single: await post("v1/estimates", firstJob(request.job, estimate.vary), { signal }),
+      };
     },
     submit,
   };
 }
 
-async function submit(request) {
-  const estimate = await post(ESTIMATES, request);
-  const details = [studyFacts(estimate), notices(estimate.notices)];
-  if (estimate.max_cost === null || (await agreesToSpend(mostCost(estimate), details))) {
-    await create("studies", request);
+function firstJob(job, vary) {
+  const first = structuredClone(job);
+  for (const [path, [value]] of Object.entries(vary)) {
+    const [section, option] = path.split(".");
+    first[section] = { ...first[section], [option]: value ?? undefined };
   }
+  return first;
+}
+
+async function submit(request, signal) {
+  const estimate = await admitted(ESTIMATES, request, signal);
+  const details = [studyFacts(estimate), estimateNotices(estimate)];
+  if (isPaid(estimate) && !(await agreesToSpend(estimate, details))) return;
+  await create("studies", request, signal);
+}
+
+function isPaid(estimate) {
+  return estimate.max_cost !== null;
 }
 
 function studyFacts(estimate) {
-  const likely = dollars(estimate.likely_cost);
-  const hardware = [
-    ["QPU cap", estimate.max_qpu_seconds && `${brief(estimate.max_qpu_seconds)} s`],
-    ["Likely cost", likelyCost(estimate.likely_cost, mostCost(estimate))],
-    ["Estimated cost", h("strong", `up to ${dollars(mostCost(estimate))}`)],
-  ];
-  const simulated = [["Cost", "Free"], estimate.cost > 0 && ["Likely on real devices", likely]];
   return facts([
     ["Jobs", number(estimate.jobs)],
-    ["Estimator jobs", upTo(estimate.estimator_jobs)],
-    ["Shots", upTo(estimate.shots)],
-    ...(estimate.max_cost === null ? simulated : hardware),
+    estimate.waits > 0 && ["Each joins the device's queue", timesText(estimate.waits)],
+    ...spendingRows(estimate, isPaid(estimate)),
   ]);
-}
-
-function mostCost({ cost, max_cost: cap }) {
-  return Math.min(cost, cap);
 }

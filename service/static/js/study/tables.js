@@ -1,18 +1,21 @@
 /** A study's tables: the means over seeds, and every job. */
 
-import { h } from "../dom.js";
+import { fill, h } from "../dom.js";
 import { brief, capitalized, number, percent, thousandths } from "../format.js";
-import { settingLabel, settingText } from "../terms.js";
+import { STOP_REASONS, settingText } from "../terms.js";
 import { card } from "../widgets/card.js";
 import { liveTable, table } from "../widgets/table.js";
+import { settingLabel } from "../wording.js";
 import { MEASURES, methodName, tells } from "./terms.js";
 
-const WITH_INTERVAL = ["success", "gain"];
+const WITH_INTERVAL = ["success", "gain", "no_circuit_gain"];
 /** These mean little when they are pooled over budgets. */
-const VALUES = ["circuit_value", "value", "annealing_value"];
+const VALUES = ["circuit_value", "no_circuit_value", "value", "cut", "annealing_value"];
+const LIMITS = ["qpu_cap", "max_seconds"];
 const LEGEND =
   "Success is the share of runs whose circuit's own signs are feasible. Gain puts chance at 0 and " +
-  "annealing at 1; it and the circuit's value count feasible circuits only. Answer includes any refinement.";
+  "annealing at 1; it and the circuit's value count feasible circuits only. Answer includes any " +
+  "refinement. No circuit is the same training on free numbers.";
 
 export function meansCard({ settings, points, overall, pairs }) {
   const shown = settings.length ? [...points, ...overall] : overall;
@@ -63,12 +66,15 @@ function pairsText({ both, only_run: run, only_control: control, neither }) {
 
 export function runsCard() {
   const place = h("div.scroller", { tabindex: 0 });
-  let runs = null;
+  let [runs, width] = [null, 0];
   return {
     element: card({ title: "Jobs" }, place),
     update(rows) {
-      runs ??= liveTable(runColumns(rows), "numbers");
-      if (!place.firstChild) place.append(runs.element);
+      const columns = runColumns(rows);
+      if (columns.length !== width) {
+        [runs, width] = [liveTable(columns, "numbers"), columns.length];
+        fill(place, runs.element);
+      }
       runs.update(
         rows.map((row, index) => ({
           ...row,
@@ -90,6 +96,7 @@ function runColumns(rows) {
     );
   const judged = (title, key, feasible) =>
     column(title, (row) => [row[key], row[feasible]], judgedCell);
+  const has = (key) => rows.some((row) => row[key] !== null);
   const link = (href, text) => h("a", { href }, text);
   return [
     column("Job", ({ id }) => [`#/jobs/${id}`, id.slice(0, 8)], link),
@@ -103,20 +110,23 @@ function runColumns(rows) {
         (run, id) =>
           run ? link(`#/compare?a=${run}&b=${id}`, "Control, beside its run") : methodName(false),
       ),
-    column(
-      "Status",
-      (row) => [row.status, row.error],
-      (status, error) =>
-        h(error ? "span.warning-text" : "span", { title: error }, capitalized(status)),
-    ),
+    column("Status", (row) => [row.status, row.error, row.stop_reason], statusCell),
     judged("Circuit", "circuit_value", "circuit_feasible"),
+    has("no_circuit_value") && figure("No circuit", "no_circuit_value", number),
     judged("Answer", "value", "feasible"),
+    has("moved") && figure("Moves", "moved", number),
     figure("Annealing", "annealing_value", number),
     figure("Gain", "gain", thousandths),
     figure("Binarization", "binarization", percent),
     figure("Final α", "alpha", brief),
     figure("Stages", "stages", number),
   ].filter(Boolean);
+}
+
+function statusCell(status, error, stop) {
+  if (LIMITS.includes(stop))
+    return h("span.warning-text", `Cut short: ${STOP_REASONS[stop].toLowerCase()}`);
+  return h(error ? "span.warning-text" : "span", { title: error }, capitalized(status));
 }
 
 function judgedCell(value, isFeasible) {

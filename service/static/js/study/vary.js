@@ -1,29 +1,28 @@
-/** The settings that a study varies, each with the values to try. */
+/** The settings that a study varies. The service reads their values, just as the CLI does. */
 
-import { fill, h, icon } from "../dom.js";
-import { sentence } from "../format.js";
-import { numberOrText } from "../json.js";
-import { parseBudget, settingLabel } from "../terms.js";
+import { fill, h, icon, uniqueId } from "../dom.js";
+import { count, firstFew } from "../format.js";
+import { announceInput, textBox, textInput } from "../new-job/settings.js";
+import { settingText } from "../terms.js";
 import { button } from "../widgets/button.js";
-import { options } from "../widgets/field.js";
+import { errorLine, select } from "../widgets/field.js";
+import { settingLabel } from "../wording.js";
 
 const SECTIONS = { problem: "ProblemSpec", solver: "SolverSpec", backend: "BackendSpec" };
-const NOT_IN_A_LINE = ["problem.costs", "problem.pinned"];
+const NOT_IN_A_LINE = ["problem.pinned", "problem.current"];
+const ANSATZ = "solver.ansatz";
 const USUAL = {
   "problem.budget": "20%, 30%, 40%, half",
   "solver.seed": "1..5",
+  "solver.training": "assisted, no-circuit",
   "solver.preset": "tuned, paper",
-  "solver.training": "assisted, estimator",
   "backend.name": "aer, fake:fez",
+  "problem.max_moves": "0..10..2",
 };
-const WORDS = new Map([
-  ["yes", true],
-  ["true", true],
-  ["no", false],
-  ["false", false],
-]);
-/** Far more than any study may have. A longer run is left as text, for the service to refuse. */
-const LONGEST_RUN = 100_000;
+const MOST_SHOWN = 12;
+const ABOUT =
+  "Values have commas between them. 1..5 is each of those numbers, and 2..10..2 every second one. " +
+  "10:20 is one budget that is a range. Every combination is run.";
 
 /** A setting for "vary". */
 export function varySetting(schemas) {
@@ -32,85 +31,133 @@ export function varySetting(schemas) {
       Object.keys(schemas[schema].properties).map((name) => `${section}.${name}`),
     )
     .filter((path) => !NOT_IN_A_LINE.includes(path));
-  const [list, error] = [h("div.vary"), h("p.field-error", { role: "alert" })];
+  const list = h("div.vary");
+  const { element: error, setError } = errorLine();
   const more = button("Vary another setting", "plus", () => {
-    const taken = lines().map(({ path }) => path);
-    addLine(
-      [...Object.keys(USUAL), ...offered()].find(
-        (path) => offered().includes(path) && !taken.includes(path),
-      ),
-    ).focus();
-    changed();
+    const isFree = (path) => isOffered(path) && !(path in read());
+    add([...Object.keys(USUAL), ...paths].find(isFree)).picker.focus();
+    announceInput(element);
   });
-  const hint = h(
-    "p.hint",
-    "Values have commas between them, and 1..5 is each of those numbers. Every combination is run.",
-  );
-  const element = h("div.backend", list, error, hint, h("div", more));
-  const changed = () => element.dispatchEvent(new Event("input", { bubbles: true }));
-  const offered = () => paths.filter((path) => hasProblem || !path.startsWith("problem."));
-  const lines = () =>
-    [...list.children].map(({ children: [picker, input] }) => ({ path: picker.value, input }));
-  let hasProblem = null;
+  const oninput = () => showReading({});
+  const element = h("div.backend", { oninput }, list, error, h("p.hint", ABOUT), h("div", more));
+  const isOffered = (path) => paths.includes(path) && !(isProgram && path.startsWith("problem."));
+  /** `automatic` is a line that the form chose, and may choose anew until the user touches it. */
+  let [lines, automatic, isProgram] = [[], null, false];
 
-  function addLine(path) {
-    const input = h("input", { "aria-label": "Values", autocomplete: "off", value: USUAL[path] });
-    const oninput = () => (input.value = USUAL[picker.value] ?? "");
-    const choices = options(offered().map((each) => [each, settingLabel(each)]));
-    const picker = h("select", { "aria-label": "Varied setting", oninput }, choices);
-    const drop = h(
-      "button.button.quiet",
-      { type: "button", title: "Do not vary it", onclick },
-      icon("cross"),
-    );
-    const line = list.appendChild(h("div", picker, input, drop));
-    picker.value = path;
-
-    function onclick() {
-      line.remove();
+  function add(path, text) {
+    const line = varyLine(paths, () => {
+      lines = lines.filter((each) => each !== line);
+      line.element.remove();
       more.focus();
-      changed();
-    }
+      announceInput(element);
+    });
+    line.write(path, text);
+    line.element.addEventListener("input", () => line === automatic && (automatic = null));
+    list.append(line.element);
+    lines.push(line);
+    return line;
+  }
 
-    return picker;
+  /** A setting that stands on several lines takes the values of all. */
+  function read() {
+    const grouped = [...Map.groupBy(lines, ({ picker }) => picker.value)];
+    const joined = (path, texts) =>
+      path === ANSATZ ? texts.map((text) => text || null) : texts.join(", ");
+    return Object.fromEntries(
+      grouped.map(([path, alike]) => [
+        path,
+        joined(
+          path,
+          alike.map((line) => line.text()),
+        ),
+      ]),
+    );
+  }
+
+  function showReading(vary) {
+    for (const line of lines) line.showReading(vary[line.picker.value]);
   }
 
   return {
     element,
     path: "vary",
+    label: "What to vary",
     get control() {
-      return lines()[0]?.input ?? more;
+      return lines[0]?.control() ?? more;
     },
-    /** A setting that stands on two lines takes the values of both. */
-    read() {
-      const vary = {};
-      for (const { path, input } of lines())
-        vary[path] = [...(vary[path] ?? []), ...valuesIn(input.value, path)];
-      return vary;
-    },
-    setError: (message) => fill(error, message && sentence(message)),
-    /** Start anew when a graph gives way to a program, which has no problem's settings, or back. */
-    suit({ problem }) {
-      if (hasProblem === Boolean(problem)) return;
-      hasProblem = Boolean(problem);
+    read,
+    write(vary) {
+      [lines, automatic] = [[], null];
       fill(list);
-      addLine(problem && "budget" in problem ? "problem.budget" : "solver.preset");
-      addLine("solver.seed");
+      if (!vary) [automatic] = [add("problem.budget"), add("solver.seed")];
+      for (const [path, texts] of Object.entries(vary ?? {})) {
+        for (const text of [texts].flat()) add(path, text ?? "");
+      }
+    },
+    setError,
+    showReading,
+    suit({ problem }, subject) {
+      isProgram = subject?.kind === "program";
+      for (const line of lines) line.offer(isOffered);
+      const likeliest = likeliestToVary(problem, isProgram);
+      if (automatic && automatic.picker.value !== likeliest) automatic.write(likeliest);
     },
   };
 }
 
-function valuesIn(text, path) {
-  const parse =
-    path === "problem.budget" ? parseBudget : (word) => WORDS.get(word) ?? numberOrText(word);
-  const words = text.split(",").map((word) => word.trim());
-  return words.filter(Boolean).flatMap((word) => {
-    const [first, last] =
-      word
-        .match(/^(\d{1,15})\s*\.\.\s*(\d{1,15})$/)
-        ?.slice(1)
-        .map(Number) ?? [];
-    if (!(last >= first && last - first < LONGEST_RUN)) return [parse(word)];
-    return Array.from({ length: last - first + 1 }, (_, step) => first + step);
+function likeliestToVary(problem, isProgram) {
+  if (isProgram) return "solver.training";
+  if ("max_moves" in problem) return "problem.max_moves";
+  return "budget" in problem ? "problem.budget" : "solver.training";
+}
+
+/** A circuit is a document, so each gets a line of its own, with a box for its text. */
+function varyLine(paths, onRemove) {
+  const reading = h("p.hint", { id: uniqueId() });
+  const [input, box] = [
+    textInput(),
+    textBox("One circuit as OpenQASM 3. Empty is the built-in one."),
+  ];
+  const choices = paths.map((path) => [path, settingLabel(path)]);
+  const picker = select(choices, {
+    "aria-label": "Varied setting",
+    oninput: () => write(picker.value),
   });
+  const remove = h(
+    "button.button.quiet",
+    { type: "button", title: "Do not vary it", onclick: onRemove },
+    icon("cross"),
+  );
+  const control = () => (picker.value === ANSATZ ? box : input);
+  const place = h("div");
+  for (const each of [input, box]) {
+    each.ariaLabel = "Values";
+    each.setAttribute("aria-describedby", reading.id);
+  }
+
+  function write(path, text = USUAL[path] ?? "") {
+    picker.value = path;
+    control().value = text;
+    fill(place, control(), reading);
+  }
+
+  return {
+    element: h("div", picker, place, remove),
+    picker,
+    control,
+    write,
+    text: () => control().value.trim(),
+    offer(isOffered) {
+      for (const option of picker.options) option.hidden = !isOffered(option.value);
+    },
+    showReading(values) {
+      const spelt = values?.map((value) =>
+        settingText(value).replace(/^(.*)\.\.(.*)$/, "$1 to $2"),
+      );
+      fill(
+        reading,
+        values && `Read as ${count(values.length, "value")}: ${firstFew(spelt, MOST_SHOWN)}.`,
+      );
+    },
+  };
 }

@@ -2,15 +2,26 @@
 
 import { get } from "../api.js";
 import { fill, h, renderer, setTitle } from "../dom.js";
-import { brief } from "../format.js";
+import { brief, count, dollars } from "../format.js";
 import { poll } from "../poll.js";
-import { ACTIVE, settingLabel, sizeText } from "../terms.js";
+import {
+  ACTIVE,
+  OBJECTIVES,
+  SENSES,
+  demandText,
+  hasCircuit,
+  isProgram,
+  ownerText,
+  sizeText,
+  subjectPath,
+  waitingText,
+} from "../terms.js";
 import { refusedPage, runHeader } from "../widgets/run-header.js";
 import { progressBar } from "../widgets/status.js";
 import { STUDY_ACTIONS } from "./actions.js";
 import { plotsCard } from "./plots.js";
 import { meansCard, runsCard } from "./tables.js";
-import { designText, jobsText, studyTitle } from "./terms.js";
+import { designText, jobsText, studyTitle, withSavings } from "./terms.js";
 
 const ACTIVE_MS = 1_000;
 const FINISHED_MS = 5_000;
@@ -23,24 +34,26 @@ export function studyView({ id, signal }) {
   const showMeans = renderer(means, meansCard);
   const [plots, runs] = [plotsCard(signal), runsCard()];
   const onRefusal = (error) => fill(element, refusedPage(error, "study", "#/studies"));
-  let [isActive, first] = [true, null];
+  let [isActive, first, subject] = [true, null, null];
   const refresh = poll(step, { signal, onRefusal, isAwaited: () => isActive });
   const header = runHeader(STUDY_ACTIONS, refresh);
 
   async function step() {
     const study = await get(`v1/studies/${id}`, { signal });
     first ??= await get(`v1/jobs/${study.rows[0].job_id}`, { signal });
+    subject ??= await get(subjectPath(first), { signal });
     if (!element.firstChild)
       fill(element, header.element, progress, plots.element, means, runs.element);
     isActive = ACTIVE.includes(study.status);
     header.update(study, {
       title: studyTitle(study),
-      about: about(study, first),
-      messages: failures(study),
+      about: about(study, first, subject),
+      messages: messages(study),
     });
     showProgress({ status: study.status, progress: study.progress });
-    plots.update(study.summary);
-    showMeans(study.summary);
+    const summary = withSavings(study.summary, first.spec.problem.objective);
+    plots.update(summary);
+    showMeans(summary);
     runs.update(study.rows);
     return isActive ? ACTIVE_MS : FINISHED_MS;
   }
@@ -49,20 +62,51 @@ export function studyView({ id, signal }) {
 }
 
 /** The first job stands for all, in what is not varied. */
-function about(study, job) {
-  const { qpu_seconds: spent, max_qpu_seconds: cap } = study;
-  const varied = Object.keys(study.vary).map(settingLabel);
+function about(study, job, subject) {
+  const varied = Object.keys(study.vary).map((path) => path.split(".").at(-1));
+  const isFixed = (...options) => !options.some((option) => varied.includes(option));
+  const { problem, solver, backend } = job.spec;
+  const aim = [
+    isFixed("objective") && OBJECTIVES[problem.objective],
+    isFixed("budget", "parts") && demandText(problem),
+  ];
   return [
-    sizeText(job),
-    !varied.includes("Preset") && `${job.spec.solver.preset} preset`,
-    !varied.includes("Backend") && job.spec.backend.name,
+    [subject.filename, sizeText(job)].filter(Boolean).join(": "),
+    isProgram(job) ? `${SENSES[subject.sense]} its objective` : aim.filter(Boolean).join(", "),
+    isFixed("preset") && `${solver.preset} preset`,
+    isFixed("training") && !hasCircuit(job)
+      ? "Classical, with no circuit"
+      : isFixed("name", "backend") && backend.name,
     designText(study),
     jobsText(study),
-    cap && `${brief(spent)} of ${brief(cap)} QPU seconds`,
+    ...spending(study),
+    ownerText(study),
   ];
 }
 
-function failures({ rows }) {
-  const failed = rows.find(({ error }) => error);
-  return failed ? [["error", failed.error, "A job has no result."]] : [];
+function spending({
+  cost,
+  max_cost: mostCost,
+  qpu_seconds: seconds,
+  max_qpu_seconds: mostSeconds,
+}) {
+  return [
+    mostCost ? `${dollars(cost)} of ${dollars(mostCost)}` : cost > 0 && dollars(cost),
+    mostSeconds && `${brief(seconds)} of ${brief(mostSeconds)} QPU seconds`,
+  ];
+}
+
+function messages(study) {
+  const failed = study.rows.find(({ error }) => error);
+  const { cut_short: cutShort } = study.summary;
+  const waiting = study.approval !== "pending" && waitingText(study);
+  return [
+    failed && ["error", failed.error, "A job has no result."],
+    cutShort > 0 && [
+      "warning",
+      "The means and the plots include them, and may understate the method",
+      `A spending cap or a time limit cut ${count(cutShort, "job")} short.`,
+    ],
+    waiting && ["info", waiting, "Its jobs are waiting."],
+  ];
 }

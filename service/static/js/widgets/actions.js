@@ -10,24 +10,31 @@ export function hasStatus(...statuses) {
   return ({ status }) => statuses.includes(status);
 }
 
+/** The service says which actions the present state allows. */
+export function allows(action) {
+  return ({ actions }) => actions.includes(action);
+}
+
 /** An action that opens the view at `address(thing)`. */
 export function goTo(address) {
   return async (thing) => (location.hash = address(thing));
 }
 
 /**
- * An action has a `label`, an `icon`, and `when` and `act`, which take the thing. A menu has
- * `items` in place of those two. `onDone` is called after each action, with its error if any.
+ * An action has a `label`, an `icon`, and `when`, `act` and perhaps `remark`, which take the thing.
+ * A menu has `items` in their place. `onDone` is called after each action, with its error if any.
  */
 export function actionBar(actions, onDone) {
   let thing = null;
 
-  function control({ label, icon: iconName, when, act, items, isPrimary }) {
+  function control({ label, icon: iconName, when, act, remark, items, isPrimary }) {
     const inner = items?.map(control) ?? [];
     const run = () => whileBusy(own, () => act(thing).then(() => onDone(), onDone));
     const own = items ? menu(label, iconName, inner) : button(label, iconName, run);
+    const aside = remark && own.appendChild(h("span.muted"));
 
     function update() {
+      if (aside) aside.textContent = ` ${remark(thing)}`;
       inner.forEach((item) => item.update());
       const applies = items ? inner.some(({ element }) => !element.hidden) : when(thing);
       if (own === document.activeElement && !applies) element.focus();

@@ -18,6 +18,10 @@ export function facts(rows) {
   );
 }
 
+export function headline(figure, meaning) {
+  return h("p.headline", h("span.figure", figure), " ", h("span.muted", meaning));
+}
+
 export function emptyState(iconName, title, text, ...actions) {
   return h("div.empty", h("span.emblem", icon(iconName)), h("h2", title), h("p", text), actions);
 }

@@ -1,21 +1,27 @@
 /** A form control with its label, its hint, and a place beside it for its error. */
 
 import { fill, h, uniqueId } from "../dom.js";
-import { sentence } from "../format.js";
+import { worded } from "../wording.js";
 
 export function field(label, control, hint) {
   const id = (control.id = uniqueId());
-  const error = h("p.field-error", { id: `${id}-error`, role: "alert" });
+  const { element: error, setError } = errorLine();
+  error.id = `${id}-error`;
   const help = hint && h("p.hint", { id: `${id}-hint` }, hint);
   control.setAttribute("aria-describedby", help ? `${error.id} ${help.id}` : error.id);
   return {
     element: h("div.field", h("label", { for: id }, label), control, error, help),
     control,
     setError(message) {
-      fill(error, message && sentence(message));
+      setError(message);
       control.ariaInvalid = message ? "true" : null;
     },
   };
+}
+
+export function errorLine() {
+  const element = h("p.field-error", { role: "alert" });
+  return { element, setError: (message) => fill(element, message && worded(message)) };
 }
 
 /** `choices` are `[value, label]` pairs. */
@@ -27,8 +33,15 @@ export function options(choices) {
   return choices.map(([value, label]) => h("option", { value }, label));
 }
 
-/** A radio button as a card, with a title and a line about it. */
-export function choice(attributes, title, about, ...rest) {
-  const radio = h("input", { type: "radio", ...attributes });
-  return h("label.choice", radio, h("strong", title), h("span.hint", about), rest);
+/** Radio buttons as cards. Each of the `choices` has a value, a title, a line about it, and more. */
+export function choiceCards(label, choices) {
+  const name = uniqueId();
+  const radios = new Map(
+    choices.map(([value]) => [value, h("input", { type: "radio", name, value })]),
+  );
+  const cards = choices.map(([value, title, about, ...rest]) =>
+    h("label.choice", radios.get(value), h("strong", title), h("span.hint", about), rest),
+  );
+  const element = h("div.choices", { role: "radiogroup", "aria-label": label }, cards);
+  return { element, radios, checked: () => element.querySelector(":checked") };
 }

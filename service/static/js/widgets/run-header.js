@@ -1,11 +1,13 @@
 /** The head of a job's or a study's page: its title, status and actions, and what to know first. */
 
-import { h, renderer, setTitle } from "../dom.js";
+import { fill, h, renderer, reveal, setTitle } from "../dom.js";
 import { capitalized, percent, sentence } from "../format.js";
 import { actionBar } from "./actions.js";
 import { emptyState } from "./card.js";
-import { notice } from "./notice.js";
+import { failureNotice, notice } from "./notice.js";
 import { statusBadge } from "./status.js";
+
+const PENDING = ["warning", "Nothing is spent until then", "This waits for an admin's approval."];
 
 /** `refresh` is called after each action. */
 export function runHeader(actions, refresh) {
@@ -17,9 +19,9 @@ export function runHeader(actions, refresh) {
   const showMessages = renderer(said, (messages) =>
     messages.filter(Boolean).map((each) => notice(...each)),
   );
-  const showRefusal = renderer(refusal, (message) => message && notice("error", message));
   const bar = actionBar(actions, (error) => {
-    showRefusal(error?.message);
+    fill(refusal, error && failureNotice(error));
+    if (error) reveal(refusal);
     refresh();
   });
   const head = h(
@@ -37,7 +39,7 @@ export function runHeader(actions, refresh) {
       showTitle(title);
       showStatus(run.status);
       showAbout(about);
-      showMessages(messages);
+      showMessages([run.approval === "pending" && run.status === "queued" && PENDING, ...messages]);
       bar.update(run);
     },
   };

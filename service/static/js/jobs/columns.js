@@ -1,20 +1,33 @@
-/** One page of jobs. */
+/** The columns of the list of jobs. */
 
 import { h } from "../dom.js";
-import { count, number, percent } from "../format.js";
-import { ACTIVE, demandText, isProgram, jobTitle, sizeText } from "../terms.js";
+import { count, dollars, number, percent } from "../format.js";
+import {
+  ACTIVE,
+  demandText,
+  hasCircuit,
+  isProgram,
+  jobTitle,
+  ownerText,
+  sizeText,
+  waitingText,
+} from "../terms.js";
 import { CREATED_COLUMN, STATUS_COLUMN, linkColumn } from "../widgets/columns.js";
 import { progressBar } from "../widgets/status.js";
-import { liveTable } from "../widgets/table.js";
 
-const COLUMNS = [
+export const JOB_COLUMNS = [
   linkColumn("Job", (job) => [`#/jobs/${job.id}`, jobTitle(job), about(job)]),
   STATUS_COLUMN,
-  { kind: "progress", title: "Progress", facts: (job) => [job], render: progress },
+  {
+    kind: "progress",
+    title: "Progress",
+    facts: (job) => [job, waitingText(job)],
+    render: progress,
+  },
   {
     kind: "settings",
     title: "Run",
-    facts: ({ transpiled, spec }) => [transpiled?.backend ?? spec.backend.name, spec.solver],
+    facts: (job) => [backendText(job), job.spec.solver],
     render: (backend, { preset, seed }) => [backend, h("small", `${preset}, seed ${seed}`)],
   },
   { kind: "circuit", title: "Circuit", facts: circuitAnswer, render: answer },
@@ -22,29 +35,35 @@ const COLUMNS = [
   CREATED_COLUMN,
 ];
 
-export function jobTable() {
-  return liveTable(COLUMNS);
-}
-
 function about(job) {
-  return isProgram(job) ? sizeText(job) : `${sizeText(job)}, ${demandText(job.spec.problem)}`;
+  const problem = isProgram(job)
+    ? sizeText(job)
+    : `${sizeText(job)}, ${demandText(job.spec.problem)}`;
+  return [ownerText(job), problem].filter(Boolean).join(" · ");
 }
 
-function progress(job) {
+function backendText(job) {
+  const backend = hasCircuit(job)
+    ? (job.transpiled?.backend ?? job.spec.backend.name)
+    : "No circuit";
+  return job.cost > 0 ? `${backend}, ${dollars(job.cost)}` : backend;
+}
+
+function progress(job, waiting) {
+  const remark = (text) => text && h("small", { title: text }, text);
   if (job.status === "queued") {
     const place = job.queue_position ? `#${number(job.queue_position)} in the queue` : "Waiting";
-    return [place, h("small", job.waiting_reason)];
+    return [job.approval === "pending" ? "Needs approval" : place, remark(waiting)];
   }
   const stages = count(job.stages, "stage");
-  if (ACTIVE.includes(job.status)) {
-    return [progressBar(job), h("small", `${percent(job.progress)}, ${stages}`)];
-  }
-  return [stages, job.error && h("small", job.error)];
+  if (!ACTIVE.includes(job.status)) return [stages, remark(job.error)];
+  return [progressBar(job), remark(waiting ?? `${percent(job.progress)}, ${stages}`)];
 }
 
 function circuitAnswer(job) {
-  if (job.status !== "succeeded") return [job.value, true, "latest stage"];
+  if (job.status !== "succeeded") return [hasCircuit(job) ? job.value : null, true, "latest stage"];
   const feasible = job.circuit_feasible;
+  if (!hasCircuit(job)) return [null];
   return [job.circuit_value, feasible, feasible ? "signs feasible" : "signs infeasible"];
 }
 
