@@ -16,7 +16,7 @@ from scipy.sparse import csr_array
 from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.problems.constraints import Budget, Constraints
 from pbpce.problems.form import Form
-from pbpce.problems.packing import fewest_to_reach
+from pbpce.problems.packing import fewest_to_reach, least_moves
 from pbpce.problems.pins import NOWHERE
 from pbpce.problems.problem import FREE, SELECTED, UNSELECTED, Problem
 
@@ -120,10 +120,23 @@ class Halving:
         if current.max_moves >= np.count_nonzero(current.parts != NOWHERE):
             return
         counted = np.ones(len(current.parts))
-        yield self._move_limit(counted, current.max_moves, "moves")
         owed, relief = self._owed()
+        most = current.max_moves - self._saved_for_later(owed)
+        yield self._move_limit(counted, most, "moves")
         if owed:
-            yield self._move_limit(counted - relief, current.max_moves - owed, "moves kept back")
+            yield self._move_limit(counted - relief, most - owed, "moves kept back")
+
+    def _saved_for_later(self, owed: int) -> int:
+        """Later levels get a share of the spare moves, by their share of today's cut."""
+        partition, homes = self.partition, self.partition.current.parts
+        one, other = partition.graph.edges.T
+        firsts, ways = self.groups.firsts, self._homeward[one] * self._homeward[other]
+        is_open = (firsts[one] == firsts[other]) & (homes[one] != homes[other]) & (ways != 0)
+        weights = np.abs(partition.graph.weights) * is_open
+        gone = np.count_nonzero((homes != NOWHERE) & ~self.groups.contain(homes))
+        needed = max(least_moves(partition.loads, partition.pins, homes), gone + owed)
+        spare = max(partition.current.max_moves - needed, 0)
+        return round(float(spare * weights[ways > 0].sum() / (weights.sum() or 1)))
 
     def _move_limit(self, weights: Floats, most: float, name: str) -> _Limit:
         """A limit that an earlier level has passed already allows no further move."""

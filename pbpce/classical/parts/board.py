@@ -100,7 +100,8 @@ def move(land: Landscape, rules: Rules, board: Board, node: int, target: int) ->
 def overshoot(rules: Rules, part: int, load: float) -> float:
     """How far that load is over (positive) or under (negative) the part's bounds."""
     within = load if load > rules.low[part] else rules.low[part]
-    return load - (within if within < rules.high[part] else rules.high[part])  # type: ignore[no-any-return]
+    excess: float = load - (within if within < rules.high[part] else rules.high[part])
+    return excess
 
 
 @inner

@@ -123,6 +123,8 @@ def _from_result(result: Result, problem: Problem) -> Initial:
             f"{problem.size:,}"
         )
     # As JSON, since the result may have come over REST.
+    ours: Any
+    theirs: Any
     ours, theirs = problem.labels_of(values < 0), result.circuit.selected
     if isinstance(problem, IntegerProblem):  # Other bounds would give its bits other weights.
         ours, theirs = problem.assignment(values < 0), result.circuit.assignment
@@ -149,17 +151,12 @@ def _selection(given: Any, problem: Problem) -> Bools:
         lower, upper = np.minimum(subject.lower, lower), np.maximum(subject.upper, upper)
     values = np.zeros(count, np.int64)
     for place, value in _values(given, problem, int(lower.min()), int(upper.max())):
-        if not (
-            isinstance(value, Real | np.bool_)
-            and value == np.clip(value // 1, lower[place], upper[place])
-        ):
-            allowed = (
-                "0 or 1"
-                if (lower[place], upper[place]) == (0, 1)
-                else "a whole number within its bounds"
-            )
+        least, most = int(lower[place]), int(upper[place])
+        is_number = isinstance(value, Real | np.bool_)
+        if not (is_number and least <= value <= most and value == int(value)):
+            allowed = "0 or 1" if (least, most) == (0, 1) else "a whole number within its bounds"
             raise _refusal(f"initial must give {problem.labels[place]!r} {allowed}, not {value!r}")
-        values[place] = value
+        values[place] = int(value)
     return problem.selection_of(values)
 
 
