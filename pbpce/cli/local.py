@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,7 +12,7 @@ from pbpce.cli import report
 from pbpce.cli.flags import AsJson, DryRun, InputFile, with_flags
 from pbpce.cli.initial import InitialFile, read_initial
 from pbpce.cli.output import say
-from pbpce.cli.progress import describe_stage, progress_bar
+from pbpce.cli.progress import describe_stage, describe_waits, progress_bar
 from pbpce.cli.saving import (
     ArchiveFile,
     OutputFile,
@@ -29,6 +30,7 @@ from pbpce.spec import Spec
 
 if TYPE_CHECKING:
     from pbpce.programs.subjects import Subject
+    from pbpce.providers.interface import Wait
     from pbpce.runs.task import Task
 
 
@@ -51,7 +53,7 @@ def solve(
     dry_run: DryRun = False,
     yes: Yes = False,
 ) -> None:
-    """Cut a graph or solve a binary program, here and now, with no service."""
+    """Cut a graph or solve a program, here and now, with no service."""
     _collect_seldom()
     from pbpce.limits import Limits
     from pbpce.programs.export import check_format
@@ -117,7 +119,13 @@ def _solve_with_progress(task: "Task", checkpoint: Path | None) -> Result:
         stages.append(stage)
         show(plan.progress(stages), describe_stage(len(stages), stage))
 
+    def on_wait(waits: Sequence["Wait"]) -> None:
+        if waits:
+            show(plan.progress(stages), describe_waits(waits))
+
     with unwinding_on_sigterm(), progress_bar() as show:
         from pbpce.library.solving import carry_out  # The slowest import, so the bar comes first.
+        from pbpce.library.watching import WatchedCheckpoint
 
-        return carry_out(task, on_stage=on_stage, checkpoint=checkpoint)
+        journal = WatchedCheckpoint(on_wait=on_wait)
+        return carry_out(task, on_stage=on_stage, checkpoint=checkpoint, journal=journal)

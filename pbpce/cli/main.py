@@ -44,7 +44,7 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Cut graphs under a budget, and solve binary programs, on quantum circuits."""
+    """Cut graphs under a budget, and solve programs, on quantum circuits."""
 
 
 def _commands(wanted: str) -> Any:

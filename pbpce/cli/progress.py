@@ -1,7 +1,7 @@
 """A progress bar on standard error."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
 from typing import TYPE_CHECKING
@@ -10,6 +10,7 @@ from pbpce.cli.output import say
 
 if TYPE_CHECKING:
     from pbpce.jobs import Job
+    from pbpce.providers.interface import Wait
     from pbpce.result import Stage
 
 Show = Callable[[float, str], None]
@@ -43,14 +44,24 @@ def describe_stage(count: int, now: "Stage | Job") -> str:
     return f"stage {count}, α {now.alpha:.3g}, {now.binarization:.0%} binary, {value}"
 
 
+def describe_waits(waits: Sequence["Wait"]) -> str:
+    """Which queue they are in and since when, with the provider's own estimate if it has one."""
+    first = min(waits, key=lambda wait: wait.since)
+    expected = min((wait.expected for wait in waits if wait.expected), default=None)
+    words = f"waiting for {first.backend} since {first.since.astimezone():%H:%M}"
+    words = f"{len(waits)} {words}" if len(waits) > 1 else words
+    return words + (f", expected at {expected.astimezone():%H:%M}" if expected else "")
+
+
 def _occasional_lines() -> Show:
-    """For a log, where nothing can be redrawn."""
-    due = 0.0
+    """For a log, where nothing can be redrawn. The start of a wait is always told."""
+    due, last = 0.0, ""
 
     def show(share: float, words: str) -> None:
-        nonlocal due
-        if monotonic() >= due:
-            due = monotonic() + _SECONDS_BETWEEN_LINES
+        nonlocal due, last
+        begins_waiting = "waiting" in words and "waiting" not in last
+        if words != last and (begins_waiting or monotonic() >= due):
+            due, last = monotonic() + _SECONDS_BETWEEN_LINES, words
             say(f"{share:4.0%} {words}")
 
     return show

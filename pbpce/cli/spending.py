@@ -1,4 +1,4 @@
-"""What a command does before and while it spends QPU time from this machine."""
+"""What a command does before and while it spends money from this machine."""
 
 import signal
 import sys
@@ -10,19 +10,19 @@ import typer
 
 from pbpce.errors import JobCancelledError
 
-Yes = Annotated[bool, typer.Option("--yes", help="Spend QPU time without asking.")]
+Yes = Annotated[bool, typer.Option("--yes", help="Spend money without asking.")]
 
 
 def ask_to_spend(yes: bool) -> None:
     """Stop unless the user agrees. A script, which cannot be asked, goes on."""
     at_a_terminal = sys.stdin.isatty() and sys.stderr.isatty()
-    if not yes and at_a_terminal and not typer.confirm("Spend this QPU time?", err=True):
+    if not yes and at_a_terminal and not typer.confirm("Run it at this price?", err=True):
         raise JobCancelledError("nothing was run")
 
 
 @contextmanager
 def unwinding_on_sigterm() -> Iterator[None]:
-    """Unwinding as on Ctrl-C closes an IBM session, which would otherwise go on charging."""
+    """Unwinding as on Ctrl-C closes a provider's session, which would otherwise go on charging."""
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield

@@ -1,8 +1,8 @@
 """``pbpce sweep``: a study, run here or sent to the service."""
 
-from itertools import count
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,7 +10,7 @@ from pbpce.cli.flags import AsJson, DryRun, InputFile, with_flags
 from pbpce.cli.initial import InitialFile, read_initial
 from pbpce.cli.local import read_subject
 from pbpce.cli.output import emit, say
-from pbpce.cli.progress import progress_bar
+from pbpce.cli.progress import describe_waits, progress_bar
 from pbpce.cli.remote import PROJECT, WEBHOOK, connect, given
 from pbpce.cli.report import print_json, say_notices
 from pbpce.cli.saving import ArchiveFile, check_apart
@@ -22,6 +22,9 @@ from pbpce.errors import InvalidInputError
 from pbpce.programs.options import FileOptions
 from pbpce.spec import Spec
 from pbpce.wire.validation import flat_options
+
+if TYPE_CHECKING:
+    from pbpce.providers.interface import Wait
 
 
 def _here(help: str, **more: Any) -> Any:
@@ -109,7 +112,7 @@ def _run(
     from pbpce.library.sweeping import Sweep  # It loads Qiskit, which --help should not.
 
     planned = Sweep.of(read_subject(file, reading), **options)
-    estimate, ended = planned.estimate, count(1)
+    estimate, ended = planned.estimate, []
     say_notices(notice for notice in planned.subject.notices if notice not in estimate.notices)
     if dry_run:
         return print_estimate(estimate, as_json=report.as_json)
@@ -119,12 +122,16 @@ def _run(
             say(f"{heading}: {value}")
         ask_to_spend(yes)
 
-    def on_row(_: object) -> None:
-        done = next(ended)
-        show(done / estimate.jobs, f"{done} of {estimate.jobs} jobs")
+    def on_wait(waits: Sequence["Wait"]) -> None:
+        words = [f"{len(ended)} of {estimate.jobs} jobs", *[describe_waits(waits)] * bool(waits)]
+        show(len(ended) / estimate.jobs, ", ".join(words))
+
+    def on_row(row: object) -> None:
+        ended.append(row)
+        on_wait([])
 
     with unwinding_on_sigterm(), progress_bar() as show:
-        study = planned.run(processes, on_row)
+        study = planned.run(processes, on_row, on_wait)
     return report.give(study)
 
 

@@ -32,7 +32,6 @@ def read_vary(flags: Iterable[str]) -> dict[str, list[Any]]:
 
 def _named_ansatz(path: object) -> str | None:
     """The file's circuit under a comment, by which tables name it. Null is pbpce's own."""
-    if path is None:
-        return None
-    name = " ".join(str(path).split())
-    return f"// {name}\n{read_ansatz(str(path))}"
+    from pbpce.studies.design import named
+
+    return None if path is None else named(read_ansatz(str(path)), str(path))

@@ -1,82 +1,99 @@
-"""Runs a local study's jobs: a run, and then its control."""
+"""Runs one job of a local study, and makes a row of whatever comes of it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
-from pbpce.errors import BackendError, PbpceError
-from pbpce.library.solving import solve
+from pbpce.errors import PbpceError
+from pbpce.library.arguments import read_task
+from pbpce.library.checkpoints import Checkpoint
+from pbpce.library.solving import OnStage, carry_out
 from pbpce.library.study_ledger import Ledger
 from pbpce.limits import Limits
 from pbpce.programs.subjects import Subject
-from pbpce.result import Result, Stage
+from pbpce.result import Course, Result
+from pbpce.runs.task import Task
 from pbpce.spec import Spec
-from pbpce.studies.design import (
-    Combination,
-    cap_spent,
-    capped,
-    control_of,
-    on_hardware,
-    share_of_cap,
-)
-from pbpce.studies.rows import NO_RUN, Row, spending
+from pbpce.studies.design import control_of
+from pbpce.studies.rows import NO_RUN, Row
 from pbpce.wire.validation import flat_options
+
+
+class Job(NamedTuple):
+    """A run, or its control."""
+
+    position: int
+    """That of its row in the study's table."""
+    settings: dict[str, Any]
+    spec: Spec
+    control: bool = False
 
 
 class Outcome(NamedTuple):
     """The result comes without its graph, which would be copied with every one from a helper."""
 
+    position: int
     row: Row
     result: Result | None = None
-    stages: tuple[Stage, ...] = ()
+    course: Mapping[str, Any] = {}
+
+    def whole_result(self, subject: Subject) -> Result | None:
+        return self.result and self.result.with_course(Course(subject, **self.course))
 
 
 @dataclass(frozen=True)
 class Runner:
-    """``options`` are those of ``solve`` that are in no spec. Hardware jobs must come in turn."""
+    """``given`` holds the arguments of ``solve`` that are in no spec, such as ``initial``."""
 
     subject: Subject
-    options: Mapping[str, Any]
+    given: Mapping[str, Any]
     control: bool
-    cap: float | None
     ledger: Ledger
     limits: Limits
+    on_stage: OnStage | None = None
+    threads: int | None = None
 
-    def __call__(self, run: Combination) -> list[Outcome]:
-        first = self._attempt(run.spec, run.settings, control=False)
-        if not self.control:
-            return [first]
-        if first.result is None:
-            return [first, Outcome(Row(**_failure(NO_RUN), settings=run.settings, control=True))]
-        control = control_of(run.spec, first.result.alpha)
-        return [first, self._attempt(control, run.settings, control=True)]
+    def __call__(self, job: Job) -> list[Outcome]:
+        """A run and then its control, on a backend that is free."""
+        outcomes = [self.attempt(job)]
+        if control := self.control_after(job, outcomes[0]):
+            outcomes.append(self.attempt(control) if isinstance(control, Job) else control)
+        return outcomes
 
-    def _attempt(self, job: Spec, settings: dict[str, Any], *, control: bool) -> Outcome:
+    def control_after(self, job: Job, outcome: Outcome) -> Job | Outcome | None:
+        """The control that is now due. If its run has failed, so has the control."""
+        if job.control or not self.control:
+            return None
+        spec = control_of(job.spec, outcome.row.alpha)
+        control = Job(job.position + 1, job.settings, spec, control=True)
+        return control if outcome.result else self.failure(control, NO_RUN)
+
+    def task(self, spec: Spec) -> Task:
+        return read_task(self.subject, limits=self.limits, **flat_options(spec) | dict(self.given))
+
+    def attempt(
+        self, job: Job, capped: Spec | None = None, journal: Checkpoint | None = None
+    ) -> Outcome:
         """A failure is a row like any other, so that it costs the study nothing else."""
-        place: dict[str, Any] = {"settings": settings, "control": control}
-        price = self.limits.price_per_minute
         try:
-            result = self._solve(job)
-        except Exception as error:
-            why = str(error) if isinstance(error, PbpceError) else repr(error)
-            spent = spending(self.ledger.spent(job), price) if self.ledger.spent(job) else {}
-            return Outcome(Row(**_failure(why), **place, **spent))
-        row = Row.of(result, price, status="succeeded", **place)
-        return Outcome(row, result.with_course(None), tuple(result.course().stages))
-
-    def _solve(self, job: Spec) -> Result:
-        spec, more = job, {"checkpoint": self.ledger.checkpoint(job), **self.options}
-        if self.cap and on_hardware(job):
-            wanted, left = (
-                job.backend.max_qpu_seconds or self.cap,
-                self.cap - self.ledger.qpu_seconds,
+            result = carry_out(
+                self.task(capped or job.spec),
+                on_stage=self.on_stage,
+                threads=self.threads,
+                checkpoint=self.ledger.checkpoint(job.spec),
+                journal=journal,
             )
-            if not (share := share_of_cap(wanted, self.ledger.spent(job), left)):
-                raise BackendError(cap_spent(self.cap))
-            spec, more["on_spent"] = capped(job, share), partial(self.ledger.note, job)
-        return solve(self.subject, limits=self.limits, **flat_options(spec) | more)
+        except Exception as error:
+            return self.failure(job, str(error) if isinstance(error, PbpceError) else repr(error))
+        place: dict[str, Any] = {"settings": job.settings, "control": job.control}
+        row = Row.of(result, self.limits.price_per_minute, status="succeeded", **place)
+        course = {name: part for name, part in result.course()._asdict().items() if name != "graph"}
+        return Outcome(job.position, row, result.with_course(None), course)
 
-
-def _failure(why: str) -> dict[str, Any]:
-    return {"status": "failed", "error": why}
+    def failure(self, job: Job, why: str) -> Outcome:
+        spent = self.ledger.spent(job.spec)
+        spending: dict[str, Any] = spent._asdict() if any(spent) else {}
+        row = Row(
+            status="failed", error=why, settings=job.settings, control=job.control, **spending
+        )
+        return Outcome(job.position, row)

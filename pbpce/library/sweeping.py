@@ -1,8 +1,9 @@
 """Studies in this process and its helpers, with no server."""
 
 import os
+import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,14 +12,16 @@ from loky import cpu_count
 from pbpce.errors import InvalidInputError
 from pbpce.library.arguments import READING_OPTIONS, estimate
 from pbpce.library.spreading import spread
-from pbpce.library.study_jobs import Outcome, Runner
+from pbpce.library.study_jobs import Job, Outcome, Runner
 from pbpce.library.study_ledger import Ledger
+from pbpce.library.study_paid import PaidJobs
+from pbpce.library.watching import OnWait
 from pbpce.limits import Limits
 from pbpce.programs.subjects import Subject, as_subject
-from pbpce.result import Course
+from pbpce.result import Estimate
 from pbpce.studies.checks import seeded_runs
-from pbpce.studies.design import Combination, Design, Vary, on_hardware
-from pbpce.studies.estimate import StudyEstimate, estimate_study
+from pbpce.studies.design import Combination, Design, Vary, named, on_hardware
+from pbpce.studies.estimate import StudyEstimate, estimate_jobs, total
 from pbpce.studies.rows import Row
 from pbpce.studies.study import Study, StudyHead, status_of
 from pbpce.wire.validation import build_spec, flat_options, validated
@@ -46,8 +49,8 @@ def sweep(
         processes: How many jobs run at once; by default, one a core. It changes no result.
         on_row: Called with each finished job's row, by one thread at a time.
         **options: Those of ``solve``, for every job. ``control=True`` pairs each run with plain
-            PCE at its final α. ``max_qpu_seconds`` caps all jobs together. ``checkpoint`` is a
-            folder, from which the same call goes on after an interruption.
+            PCE at its final α. ``max_qpu_seconds`` and ``max_cost`` cap all jobs together.
+            ``checkpoint`` is a folder, from which the same call goes on after an interruption.
 
     Raises:
         InvalidInputError: The graph, or an option of any job, cannot be used.
@@ -67,7 +70,8 @@ class Sweep:
     subject: Subject
     design: Design
     runs: list[Combination]
-    estimate: StudyEstimate
+    estimates: list[Estimate]
+    """One for each row."""
     parts: dict[str, Any]
     ledger: Ledger
     limits: Limits
@@ -80,70 +84,118 @@ class Sweep:
         *,
         control: bool = False,
         max_qpu_seconds: float | None = None,
+        max_cost: float | None = None,
         checkpoint: str | os.PathLike[str] | None = None,
         limits: Limits | None = None,
         **options: Any,
     ) -> Self:
-        limits, ledger = limits or Limits(), Ledger.open(checkpoint)
-        asked = {"vary": vary or {}, "control": control, "max_qpu_seconds": max_qpu_seconds}
-        design = validated(Design, asked)
+        limits = limits or Limits()
+        ledger = Ledger.open(checkpoint, limits)
+        caps = {"max_qpu_seconds": max_qpu_seconds, "max_cost": max_cost}
+        design = validated(
+            Design, {"vary": _with_text(vary or {}, limits), "control": control} | caps
+        )
         reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
         parts = _take_parts(options)
         if options.get("seed") is None:
             options["seed"] = ledger.entries.seed
         runs = seeded_runs(design, build_spec(**options), limits)
         subject = as_subject(graph, limits=limits, **reading)
-        price = estimate_study(
+        estimates = estimate_jobs(
             design,
             runs,
             limits,
             lambda spec: estimate(subject, limits=limits, **flat_options(spec) | parts),
         )
-        return cls(subject, design, runs, price, parts, ledger, limits)
+        return cls(subject, design, runs, estimates, parts, ledger, limits)
 
-    def run(self, processes: int | None, on_row: Callable[[Row], object] | None) -> Study:
+    @property
+    def estimate(self) -> StudyEstimate:
+        return total(self.design, self.runs, self.limits, self.estimates)
+
+    def run(
+        self,
+        processes: int | None,
+        on_row: Callable[[Row], object] | None,
+        on_wait: OnWait | None = None,
+    ) -> Study:
+        """The free jobs go first, over all cores, and then the paid ones."""
         if processes is not None and processes < 1:
             raise InvalidInputError(f"processes cannot be {processes}; use 1 or more")
-        cores, cap = processes or cpu_count(), self.estimate.max_qpu_seconds
-        processes = 1 if self.parts.keys() & _OBJECTS else min(cores, len(self.runs))
-        options = {"threads": cores // processes} | self.parts
-        runner = Runner(self.subject, options, self.design.control, cap, self.ledger, self.limits)
-        done: dict[int, list[Outcome]] = {}
+        cores = processes or cpu_count()
+        processes = 1 if self._has_objects() else min(cores, len(self.runs))
+        given = dict(self.parts)
+        following = given.pop("on_stage", None), given.pop("threads", cores // processes)
+        control = self.design.control
+        runner = Runner(self.subject, given, control, self.ledger, self.limits, *following)
+        done: list[Outcome] = []
 
-        def note(run: Combination, outcomes: list[Outcome]) -> None:
-            done[id(run)] = outcomes
-            if on_row:
-                for outcome in outcomes:
+        def note(*outcomes: Outcome) -> None:
+            for outcome in outcomes:
+                done.append(outcome)
+                if on_row:
                     on_row(outcome.row)
 
         self.ledger.save()
-        free = [run for run in self.runs if not on_hardware(run.spec)]
-        spread(runner, free, note, processes=processes)
-        spread(runner, [run for run in self.runs if on_hardware(run.spec)], note, processes=1)
-        return self._study([outcome for run in self.runs for outcome in done[id(run)]])
+        jobs = [Job(place * (1 + control), *run) for place, run in enumerate(self.runs)]
+        free = [job for job in jobs if not on_hardware(job.spec)]
+        spread(runner, free, lambda _, outcomes: note(*outcomes), processes=processes)
+        if cap := self.design.caps(self.runs, self.limits):
+            paid = PaidJobs(runner, cap, self.estimates, note, on_wait)
+            paid.run(job for job in jobs if on_hardware(job.spec))
+        return self._study(sorted(done, key=lambda outcome: outcome.position))
+
+    def _has_objects(self) -> bool:
+        functions = (value for run in self.runs for _, value in run.spec.solver if callable(value))
+        return bool(self.parts.keys() & _OBJECTS) or any(functions)
 
     def _study(self, outcomes: list[Outcome]) -> Study:
         rows = [outcome.row for outcome in outcomes]
-        jobs = Counter(row.status for row in rows)
+        jobs, cap = Counter(row.status for row in rows), self.design.caps(self.runs, self.limits)
+        results = [outcome.whole_result(self.subject) for outcome in outcomes]
+        objectives = {result.objective for result in results if result}
         head = StudyHead(
             status=status_of(jobs),
             vary=self.design.listed(self.limits),
             control=self.design.control,
-            max_qpu_seconds=self.estimate.max_qpu_seconds,
-            qpu_seconds=self.ledger.qpu_seconds,
+            max_qpu_seconds=cap.qpu_seconds if cap else None,
+            max_cost=cap.cost if cap else None,
             jobs=jobs,
+            objective=objectives.pop() if len(objectives) == 1 else None,
+            **self.ledger.total._asdict(),
         )
-        ansatz = self.parts.get("ansatz")
-        results = [
-            result and result.with_course(Course(self.subject, stages, ansatz))
-            for _, result, stages in outcomes
-        ]
         return Study.of(head, rows, results)
 
 
 def _take_parts(options: dict[str, Any]) -> dict[str, Any]:
-    """Remove and return the options of ``solve`` that no spec holds. A backend's name is in one."""
+    """Remove and return the options of ``solve`` that no spec holds, as they are no text."""
     names = [name for name in (*_DATA, *_OBJECTS) if name in options]
-    if isinstance(options.get("backend"), str):
-        names.remove("backend")
-    return {name: part for name in names if (part := options.pop(name)) is not None}
+    names = [n for n in names if n not in ("backend", "ansatz") or not isinstance(options[n], str)]
+    parts = {name: part for name in names if (part := options.pop(name)) is not None}
+    if "ansatz" in parts:  # as in solve
+        options["training"] = options.get("training") or "estimator"
+    return parts
+
+
+def _with_text(vary: Vary, limits: Limits) -> Vary:
+    """Circuits that are varied become OpenQASM, under a comment by which tables name them."""
+
+    def text(circuit: Any) -> Any:
+        if isinstance(circuit, str | None):
+            return circuit
+        from pbpce.circuits import own
+
+        if (qasm := own.to_text(own.checked(circuit), limits.max_ansatz_bytes)) is None:
+            message = f"the ansatz {circuit.name!r} cannot be varied, as OpenQASM cannot hold it"
+            raise InvalidInputError(message, field="vary.ansatz")
+        # Qiskit numbers the circuits that have no name, and differently in each process.
+        return qasm if re.fullmatch(r"circuit-[0-9-]+", circuit.name) else named(qasm, circuit.name)
+
+    if not isinstance(vary, Mapping):
+        return vary
+    return {
+        name: list(map(text, values))
+        if name in ("ansatz", "solver.ansatz") and isinstance(values, list | tuple)
+        else values
+        for name, values in vary.items()
+    }

@@ -12,9 +12,10 @@ from pydantic_core import to_jsonable_python
 
 from pbpce.errors import InvalidInputError, LimitExceededError
 from pbpce.limits import Limits
-from pbpce.providers.provider import Cap
+from pbpce.providers.interface import Cap
 from pbpce.providers.registry import is_paid, provider_of
 from pbpce.spec import Options, Spec
+from pbpce.spec.solver import OWN, name_of
 from pbpce.studies.values import read_values
 from pbpce.wire.validation import SPEC_OPTIONS, build_spec, validated
 
@@ -86,6 +87,8 @@ class Design(Options):
         listed = {name: [_as_json(each) for each in values] for name, values in self.vary.items()}
         for name, values in listed.items():
             if len({json.dumps(value, sort_keys=True) for value in values}) < len(values):
+                if any(map(callable, self.vary[name])):
+                    raise _fault(name, "has two functions with one name; give each its own")
                 raise _fault(name, "repeats a value, which would only repeat a run; list it once")
         return listed
 
@@ -130,7 +133,7 @@ def place_of(name: str) -> tuple[str, str]:
 
 def on_hardware(spec: Spec) -> bool:
     """Whether the job is paid for, and so falls under the study's cap."""
-    return is_paid(spec.backend.name)
+    return is_paid(spec.backend.name) and spec.solver.training != "no-circuit"
 
 
 def control_of(spec: Spec, alpha: float | None) -> Spec:
@@ -175,10 +178,15 @@ def spell(value: Any) -> str:
     if not isinstance(value, str):
         return json.dumps(value, ensure_ascii=False)
     if "OPENQASM" not in value or ";" not in value:
-        return value
+        return value.removeprefix(OWN)
     opening = value.lstrip().partition("\n")[0]
     comment = opening.removeprefix("//").strip()[:40] if opening.startswith("//") else ""
     return comment or f"circuit {hashlib.sha256(value.encode(errors='replace')).hexdigest()[:6]}"
+
+
+def named(ansatz: str, name: str) -> str:
+    """OpenQASM that ``spell`` calls by that name."""
+    return f"// {' '.join(name.split())}\n{ansatz}"
 
 
 def blame(error: InvalidInputError, settings: Mapping[str, Any]) -> InvalidInputError:
@@ -213,6 +221,8 @@ def _read(name: str, values: Any) -> Any:
 
 
 def _as_json(value: Any) -> Any:
+    if callable(value):
+        return OWN + name_of(value)
     return to_jsonable_python(
         value, fallback=lambda other: other.tolist() if hasattr(other, "tolist") else str(other)
     )

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from pbpce.limits import Limits
-from pbpce.providers.provider import Cap
+from pbpce.providers.interface import Cap
 from pbpce.result import Estimate, Record
 from pbpce.spec import Spec
 from pbpce.studies.checks import for_each_job

@@ -81,10 +81,6 @@ NO_RUN = "its run has no result, and so no final α"
 """Why a control was not run."""
 
 
-def spending(qpu_seconds: float, price_per_minute: float) -> dict[str, Any]:
-    return {"qpu_seconds": qpu_seconds, "cost": qpu_seconds * price_per_minute / 60}
-
-
 def _gain(value: float | None, reference: Reference) -> float | None:
     """Where ``value`` lies, with chance at 0 and annealing at 1."""
     chance, annealed = reference.random_value, reference.annealing_value

@@ -1,12 +1,18 @@
+import shutil
+
 import networkx as nx
 import numpy as np
 import pytest
+from qiskit.circuit.library import real_amplitudes
 from qiskit.primitives import StatevectorEstimator
+from scipy.optimize import minimize
 
 import pbpce
 from pbpce import estimate_sweep, sweep
 from pbpce.errors import BackendError, InvalidInputError
 from pbpce.library import study_jobs
+from tests.fixtures.write_study import HERE as FIXTURES
+from tests.fixtures.write_study import STUDY as STUDY_02
 
 GRAPH = nx.cycle_graph(6)
 QUICK = {"restarts": 1, "processes": 1}
@@ -19,17 +25,19 @@ def result():
 
 @pytest.fixture
 def device(monkeypatch, result):
-    """Stands in for ``solve`` on hardware. A job needs 40 seconds, and seed 2 fails after 30."""
+    """Stands in for a solve on hardware. A job needs 40 seconds, and seed 2 fails after 30."""
     calls = []
 
-    def solve(subject, *, seed, max_qpu_seconds, on_spent, **_):
-        calls.append((seed, max_qpu_seconds))
-        on_spent(min(max_qpu_seconds, 30 if seed == 2 else 40))
+    def carry_out(task, *, journal, **_):
+        seed, cap = task.spec.solver.seed, task.spec.backend.max_qpu_seconds
+        calls.append((seed, pytest.approx(cap)))
+        seconds = min(cap, 30 if seed == 2 else 40)
+        journal.spent(seconds, seconds * 96 / 60)
         if seed == 2:
             raise BackendError("the device went away")
         return result
 
-    monkeypatch.setattr(study_jobs, "solve", solve)
+    monkeypatch.setattr(study_jobs, "carry_out", carry_out)
     return calls
 
 
@@ -82,7 +90,7 @@ def test_a_bad_job_stops_the_study_before_any_runs(device):
 
 
 def test_one_cap_holds_for_all_jobs_and_counts_what_a_failed_one_spent(device):
-    options = {"budget": 3, "backend": "ibm:ibm_fez", "max_qpu_seconds": 100}
+    options = {"budget": 3, "backend": "ibm:ibm_fez", "mode": "session", "max_qpu_seconds": 100}
     study = sweep(GRAPH, {"seed": [1, 2, 3, 4]}, **options)
 
     assert device == [(1, 100), (2, 60), (3, 30)]
@@ -93,7 +101,7 @@ def test_one_cap_holds_for_all_jobs_and_counts_what_a_failed_one_spent(device):
 
 
 def test_the_cap_holds_across_a_checkpoint(device, tmp_path):
-    options = {"budget": 3, "backend": "ibm:ibm_fez", "checkpoint": tmp_path / "study"}
+    options = {"budget": 3, "backend": "ibm:ibm_fez", "mode": "session", "checkpoint": tmp_path}
     sweep(GRAPH, {"seed": [2, 3]}, max_qpu_seconds=100, **options)
     sweep(GRAPH, {"seed": [1, 2, 3]}, max_qpu_seconds=100, **options)
     assert device[2:] == [(1, 30), (2, 30), (3, 40)]
@@ -113,3 +121,60 @@ def test_an_interrupted_study_goes_on_from_its_folder_with_its_drawn_seed(tmp_pa
 
     assert study.rows[:1] == first
     assert len(stages) == study.rows[1].stages
+
+
+def test_a_cap_in_dollars_holds_for_all_jobs(device):
+    options = {"budget": 3, "backend": "ibm:ibm_fez", "mode": "session", "max_cost": 96}
+    study = sweep(GRAPH, {"seed": [1, 3, 4]}, **options)
+    assert (study.cost, study.max_cost) == (pytest.approx(96), 96)
+    assert [row.status for row in study.rows] == ["succeeded", "succeeded", "failed"]
+
+
+def test_a_folder_of_release_02_goes_on_where_it_stopped(tmp_path):
+    folder, stages = shutil.copytree(FIXTURES / "study-0.2", tmp_path / "study"), []
+
+    study = sweep(GRAPH, checkpoint=folder, on_stage=stages.append, **STUDY_02)
+
+    assert (study.status, study.rows[0].seed) == ("succeeded", 892779552)
+    assert [stage.stage for stage in stages] == list(range(2, study.rows[1].stages))
+    assert len(list(folder.iterdir())) == 3
+
+
+def test_the_users_functions_are_varied_by_name_and_resume(tmp_path):
+    def double(alpha, t):
+        return 2 * alpha
+
+    def triple(alpha, t):
+        return 3 * alpha
+
+    def descend(fun, x0, jac=None, bounds=None):
+        calls.append(x0)
+        return minimize(fun, x0, jac=jac, options={"maxiter": 5})
+
+    calls, vary = [], {"alpha_rule": [double, triple]}
+    options = {"budget": 3, "optimizer": descend, "restarts": 1, "checkpoint": tmp_path}
+    study = sweep(GRAPH, vary, **options)
+
+    assert [line.split()[0] for line in str(study).splitlines()[1:3]] == ["double", "triple"]
+    alphas = [result.stages_frame()["alpha"] for result in study.results]
+    assert [each[1] / each[0] for each in alphas] == pytest.approx([2, 3])
+    assert sweep(GRAPH, vary, **options).rows == study.rows
+    assert len(calls) == sum(row.stages for row in study.rows)
+    study.save(tmp_path / "study.zip")
+    assert pbpce.replay(tmp_path / "study.zip", optimizer=descend, **vary).same
+
+
+def test_an_ansatz_is_varied_beside_pbpces_own():
+    circuit = real_amplitudes(3, reps=2, name="real")
+    study = sweep(GRAPH, {"ansatz": [circuit, None]}, budget=3, seed=1, **QUICK)
+
+    assert [line.split()[0] for line in str(study).splitlines()[1:3]] == ["real", "null"]
+    assert len(study.results[0].theta) == circuit.num_parameters != len(study.results[1].theta)
+
+
+def test_a_study_of_moves_plots_what_each_buys():
+    study = sweep(GRAPH, {"max_moves": "0..2..2"}, budget=3, current=[0, 2, 4], seed=1, **QUICK)
+
+    panel = study.plot().axes[0]
+    assert (panel.get_label(), list(panel.lines[0].get_ydata())) == ("Cut", [6, 2])
+    assert [(row.moved, row.current_value) for row in study.rows] == [(0, 6), (2, 6)]
