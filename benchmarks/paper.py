@@ -1,150 +1,88 @@
-"""The experiments of Padín-Martínez et al., rerun with the paper preset and no refinement."""
+"""The experiments of Padín-Martínez et al., rerun with the paper's preset and no refinement."""
 
-from statistics import median
+from collections.abc import Sequence
+from statistics import fmean
 
-import numpy as np
-
-from benchmarks import paper_plots
-from benchmarks.paper_runs import PUBLISHED, pooled, scaled_rows, study
+from benchmarks import paper_openqarp, paper_settings
+from benchmarks.paper_rows import Record, finish, measured, save
 from benchmarks.report import DOCS, Options, table
-from benchmarks.trials import mean
-from pbpce import Study
-from pbpce.studies.summary import Mean
+from pbpce.reproduction import tables
+from pbpce.reproduction.experiment import SCALES, Reproduction
+from pbpce.reproduction.published import PUBLISHED
+from pbpce.reproduction.trials import Trial, run_pair, trials
+from pbpce.studies.rows import Row
+from pbpce.studies.tables import records
 
-Paired = dict[tuple[int, str], Study]
-
-RULES = ("algorithm-1", "large-scale")
-SWEPT = (14, 18, 25)
-"""The sizes on which settings are varied."""
-ALPHAS = (4, 10, 30, 100, 1000)
-BETAS = (100, 1000, 10_000, "beta_c")
-ETAS = (0, 100, 1000, 10_000, 100_000)
-OPTIMIZERS = {
-    "SLSQP": {"optimizer": "slsqp"},
-    # The preset's default is sized for paid evaluations.
-    "Nelder-Mead": {"optimizer": "nelder-mead", "max_iterations": 1000},
-}
+RUNS = dict.fromkeys(PUBLISHED, 24) | {50: 48, 150: 36}
+"""For each form of the loss."""
+_KEPT = (
+    *Trial._fields,
+    *("control", "circuit_feasible", "circuit_value", "no_circuit_value", "annealing_value"),
+    *("random_value", "binarization", "alpha", "stages", "stop_reason"),
+)
 
 
 def run(options: Options) -> dict[str, str]:
-    runs = 2 if options.quick else 48
-    cases = [*PUBLISHED, (14, "large-scale"), (18, "large-scale")]
-    paired = {(n, rule): study(n, runs, alpha_rule=rule, control=True) for n, rule in cases}
-    alphas = {
-        f"{n} nodes, {name}": study(
-            n, runs // 2, {"alpha0": ALPHAS}, alpha_rule="fixed", beta=1000, **more
-        )
-        for name, more in OPTIMIZERS.items()
-        for n in SWEPT
-    }
-    betas = study(18, runs, {"alpha0": (4, 8, 16), "beta": BETAS}, alpha_rule="fixed")
-    etas = {
-        f"{n} nodes": study(n, runs // 2, {"eta": ETAS}, alpha_rule="fixed", alpha0=16)
-        for n in SWEPT
+    runs = {6: 2, 14: 2} if options.quick else RUNS
+    planned = [
+        t for nodes in runs for scale in SCALES for t in trials(nodes, runs[nodes], 0, scale)
+    ]
+    rows = map(Row.model_validate, measured("paper-runs", _pair, planned, options))
+    found = Reproduction.of(rows)
+    save("paper-runs", [{key: row[key] for key in _KEPT} for row in records(found.rows)], options)
+    if not options.quick:
+        found.plot().savefig(DOCS / "images" / "paper-summary.png", dpi=100)
+    headings, *lines = tables.summary(found.lines)
+    made = {
+        "paper-summary": table(headings, lines),
+        "paper-budgets": _by_budget(found),
+        "paper-cuts": _cuts(found),
+        "paper-openqarp": paper_openqarp.comparison(options),
+        **paper_settings.run(options),
     }
     if not options.quick:
-        images, measures = DOCS / "images", ("success", "binarization", "gain")
-        paper_plots.success(paired, images / "paper-success.png")
-        paper_plots.against("alpha0", alphas, measures, images / "paper-alpha.png")
-        paper_plots.against("eta", etas, measures[:2], images / "paper-eta.png")
-    return {
-        "paper-success": _success_table(paired),
-        "paper-budgets": _budget_table(paired),
-        "paper-scaled": _scaled_table(paired, max(runs // 3, 1)),
-        "paper-cuts": _cut_table(paired),
-        "paper-rules": _rule_table(paired),
-        "paper-beta": _beta_table(betas),
-    }
+        finish()
+    return made
 
 
-def _cell(ours: Mean | None, form: str, published: float | None = None) -> str:
-    shown = format(ours.mean, form) if ours else "–"
-    return shown if published is None else f"{shown} ({published:{form}})"
+def _pair(trial: Trial) -> list[Record]:
+    return [row.model_dump(mode="json") for row in run_pair(trial)]
 
 
-def _success_table(paired: Paired) -> str:
-    rows = []
-    for case, published in PUBLISHED.items():
-        summary = paired[case].summary
-        sides, binarization = summary.overall, published.binarization or (None, None)
-        rows.append(
-            [
-                *case,
-                sides[0].runs,
-                *(_cell(sides[side].success, ".0%", published.success[side]) for side in (0, 1)),
-                f"{summary.pairs.only_control / sides[0].runs:.0%}",
-                *(_cell(sides[side].binarization, ".2f", binarization[side]) for side in (0, 1)),
-                _cell(sides[0].stages, ".0f", published.stages),
-            ]
-        )
-    headers = ["Nodes", "Rule", "Runs", "Success: PB-PCE", "Success: control", "Only the control"]
-    return table([*headers, "Binarization: PB-PCE", "Binarization: control", "Stages"], rows)
+def _rows_of(found: Reproduction, nodes: int, scale: str | None) -> list[Row]:
+    wanted = {"nodes": nodes, "loss_scale": scale}.items()
+    return [row for row in found.rows if wanted <= row.settings.items()]
 
 
-def _budget_table(paired: Paired) -> str:
-    def success(nodes: int, rule: str, eighths: int) -> str:
-        rows = paired[nodes, rule].rows
-        within = [row for row in rows if 0 <= eighths - 8 * row.settings["budget"] / nodes < 1]
-        return _cell(pooled(within).success, ".0%")
-
-    rows = [[*case, *(success(*case, eighths) for eighths in (1, 2, 3, 4))] for case in PUBLISHED]
-    return table(["Nodes", "Rule", "c ≤ n/8", "to n/4", "to 3n/8", "to n/2"], rows)
-
-
-def _scaled_table(paired: Paired, runs: int) -> str:
-    rows = []
-    for case in ((25, "algorithm-1"), (50, "large-scale"), (150, "large-scale")):
-        both = pooled(paired[case].rows), pooled(scaled_rows(case[0], runs))
-        success = (_cell(side.success, ".0%") for side in both)
-        gains = (_cell(side.gain, ".2f") for side in both)
-        rows.append([case[0], *success, f"{PUBLISHED[case].success[0]:.0%}", *gains])
-    headers = ["Nodes", "Success: as written", "Success: scaled", "Success: the paper"]
-    return table([*headers, "Gain: as written", "Gain: scaled"], rows)
-
-
-def _cut_table(paired: Paired) -> str:
-    rows = []
-    for case, published in PUBLISHED.items():
-        pairs = zip(paired[case].rows[::2], paired[case].rows[1::2], strict=True)
-        matched = [
-            row for pair in pairs if all(row.circuit_feasible for row in pair) for row in pair
+def _by_budget(found: Reproduction) -> str:
+    def met(nodes: int, scale: str | None, eighths: int) -> str:
+        within = [
+            row.circuit_feasible
+            for row in _rows_of(found, nodes, scale)[::2]
+            if 0 <= eighths - 8 * row.settings["budget"] / nodes < 1
         ]
-        ratios = [pooled(matched, control=control).ratio for control in (False, True)]
-        rows.append(
-            [
-                *case,
-                len(matched) // 2,
-                *(_cell(ratios[side], ".3f", published.cut[side]) for side in (0, 1)),
-                mean((row.random_value / row.annealing_value for row in matched), ".3f"),
-                *(_cell(side.gain, ".2f") for side in paired[case].summary.overall),
-            ]
-        )
-    headers = ["Nodes", "Rule", "Pairs", "Cut/SA: PB-PCE", "Cut/SA: control", "Cut/SA: chance"]
-    return table([*headers, "Gain: PB-PCE", "Gain: control"], rows)
+        return f"{sum(within)} of {len(within)}" if within else "–"
 
-
-def _rule_table(paired: Paired) -> str:
-    def line(nodes: int, rule: str) -> list[object]:
-        runs = paired[nodes, rule].rows[::2]
-        alphas = np.quantile([row.alpha for row in runs], [0, 0.5, 1])
-        return [
-            nodes,
-            rule,
-            _cell(pooled(runs).success, ".0%"),
-            _cell(pooled(runs).gain, ".2f"),
-            f"{median(row.stages for row in runs):g}",
-            mean((row.stop_reason != "binarized" for row in runs), ".0%"),
-            " / ".join(f"{float(f'{alpha:.2g}'):,g}" for alpha in alphas),
-        ]
-
-    headers = ["Nodes", "Rule", "Success", "Gain", "Median stages", "Ended by a cap"]
-    rows = [line(nodes, rule) for nodes in SWEPT for rule in RULES]
-    return table([*headers, "Final α: least / median / most"], rows)
-
-
-def _beta_table(betas: Study) -> str:
     rows = [
-        [alpha, *(_cell(pooled(betas.rows, alpha0=alpha, beta=b).success, ".0%") for b in BETAS)]
-        for alpha in betas.vary["alpha0"]
+        [line.nodes, tables.SOURCES[line.loss_scale]]
+        + [met(line.nodes, line.loss_scale, eighths) for eighths in (1, 2, 3, 4)]
+        for line in found.lines
+        if line.nodes >= 25
     ]
-    return table(["α", *(f"β = {beta:,}" for beta in BETAS[:-1]), "β_c"], rows)
+    return table(["Nodes", "Source", "c ≤ n/8", "to n/4", "to 3n/8", "to n/2"], rows)
+
+
+def _cuts(found: Reproduction) -> str:
+    def ratio(rows: Sequence[Row]) -> str:
+        feasible = [row.ratio for row in rows[::2] if row.ratio]
+        return f"{fmean(feasible):.3f}" if feasible else "–"
+
+    def line(nodes: int) -> list[object]:
+        ours = [_rows_of(found, nodes, scale) for scale in SCALES]
+        chance = fmean(row.random_value / row.annealing_value for row in ours[0])
+        return [nodes, f"{PUBLISHED[nodes].ratio[0]:.3f}", *map(ratio, ours), f"{chance:.3f}"]
+
+    sizes = sorted({line.nodes for line in found.lines})
+    return table(
+        ["Nodes", "The paper", "Ours", "Ours, scaled", "A random choice"], map(line, sizes)
+    )

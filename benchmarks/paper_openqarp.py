@@ -4,12 +4,14 @@ from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
+from qiskit.quantum_info import Pauli
+from scipy.sparse import vstack
 from scipy.stats import binomtest, ttest_rel
 
 import pbpce
 from benchmarks import peers
 from benchmarks.paper_rows import Record, measured, save
-from benchmarks.report import Options, table
+from benchmarks.report import Options, peer, table
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.numerics.arrays import Floats
@@ -49,7 +51,7 @@ def first_angles(trial: Trial) -> Floats:
 
 
 def _ours(trial: Trial) -> list[Record]:
-    result = pbpce.solve(complete_graph(trial.nodes), **trial.options)
+    result = pbpce.solve(complete_graph(trial.nodes), no_circuit_restarts=0, **trial.options)
     reference = {"annealing": result.reference.annealing_cut, "chance": result.reference.random_cut}
     ours = _outcome("pbpce", result.feasible, result.value, result.stages)
     return [trial._asdict() | reference | ours]
@@ -62,8 +64,35 @@ def _theirs(trial: Trial) -> list[Record]:
     alone = [len(gate.qubits) == 1 for gate in Ansatz(qubits, 1, "paper").gates]
     theta = first_angles(trial)[np.argsort(alone, kind="stable")]
     encoding = Encoding(trial.nodes, qubits, ORDERS[trial.nodes])
-    side, stages = peers.iterative_pce(problem, encoding, theta, analytic=False, scaled=False)
+    side, stages = peers.iterative_pce(
+        problem, encoding, theta, analytic=False, scaled=False, engine=_engine(encoding)
+    )
     return [_outcome("openqarp", bool(side.sum() == trial.budget), float(graph.cut(side)), stages)]
+
+
+def _engine(encoding: Encoding) -> object:
+    """OpenQARP's simulator, run once for all strings. Its own engine runs it once for each."""
+    peer("qarp")
+    from qarp.engines import QarpEngine
+
+    native = peer("qarpx")
+    simulator = native.QarpSimulator()
+    strings = vstack([Pauli(label).to_matrix(sparse=True) for label in encoding.labels]).tocsr()
+
+    class OnceForAll(QarpEngine):
+        names: list[str] | None = None
+
+        def run(self, params: dict[object, float]) -> Floats:
+            first, self.names = not self.names, self.names or list(map(str, params))
+            angles = dict(zip(self.names, map(float, params.values()), strict=True))
+            circuit = native.substitute_all(self._primitives[0].compiled_circuits[0], angles)
+            state = np.asarray(simulator.statevector(circuit, encoding.qubits))
+            values = ((strings @ state).reshape(encoding.size, -1) @ state.conj()).real
+            if first:
+                np.testing.assert_allclose(values, np.real(super().run(params)), atol=1e-12)
+            return values
+
+    return OnceForAll()
 
 
 def _outcome(tool: str, feasible: bool, cut: float, stages: int) -> Record:

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -73,7 +74,13 @@ def openqarp(problem: Problem, encoding: Encoding, seed: int, *, analytic: bool)
 
 
 def iterative_pce(
-    problem: Problem, encoding: Encoding, theta: Floats, *, analytic: bool, scaled: bool
+    problem: Problem,
+    encoding: Encoding,
+    theta: Floats,
+    *,
+    analytic: bool,
+    scaled: bool,
+    engine: Any = None,
 ) -> tuple[Bools, int]:
     """The signs and the stages of the paper's authors' ``iterativePCE``, with an exact readout.
 
@@ -106,7 +113,8 @@ def iterative_pce(
         verbose=False,
         quantum_function=loss,
         classical_function=lambda *_: 0,  # It is only logged, at every evaluation.
-        primitive=StateVector() if analytic else Sampler(n_shots=qarp.EXACT),
+        engine=engine,
+        primitive=StateVector() if analytic or engine else Sampler(n_shots=qarp.EXACT),
         gradient=analytic,
         optimizer=ScipyOptimizer("SLSQP"),
         initial_parameters=theta,

@@ -17,6 +17,7 @@ from pbpce.reproduction.trials import Trial, run_pair, trials
 from pbpce.result import Record
 from pbpce.result.provenance import Software, installed
 from pbpce.spec.options import Count, Options
+from pbpce.spec.solver import LossScale
 from pbpce.studies.rows import Row
 from pbpce.studies.summary import Mean, Point, mean
 from pbpce.studies.tables import as_text, to_csv
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 RUNS = 12
-SCALES = (None, "beta_c")
+SCALES: tuple[LossScale | None, ...] = (None, "beta_c")
 """The loss as the paper writes it, and divided by β_c."""
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from pbpce.errors import PbpceError
-from pbpce.library.sweeping import sweep
+from pbpce.library.solving import solve
 from pbpce.reproduction.published import PUBLISHED, complete_graph
+from pbpce.spec.solver import LossScale
 from pbpce.studies.rows import Row
 
 
@@ -12,7 +12,7 @@ class Trial(NamedTuple):
     nodes: int
     budget: int
     seed: int
-    loss_scale: str | None = None
+    loss_scale: LossScale | None = None
 
     @property
     def options(self) -> dict[str, Any]:
@@ -27,7 +27,7 @@ class Trial(NamedTuple):
         }
 
 
-def trials(nodes: int, runs: int, seed: int = 0, scale: str | None = None) -> list[Trial]:
+def trials(nodes: int, runs: int, seed: int = 0, scale: LossScale | None = None) -> list[Trial]:
     """Each has a seed of its own. The budgets are spread evenly over the paper's, 2 to n/2."""
     budgets = nodes // 2 - 1
     return [
@@ -38,7 +38,11 @@ def trials(nodes: int, runs: int, seed: int = 0, scale: str | None = None) -> li
 
 def run_pair(trial: Trial) -> list[Row]:
     """The run's row, and its control's."""
-    rows = sweep(complete_graph(trial.nodes), control=True, processes=1, **trial.options).rows
-    if error := rows[0].error or rows[1].error:
-        raise PbpceError(f"the run with {trial.nodes} nodes and seed {trial.seed} failed: {error}")
-    return [row.model_copy(update={"settings": trial._asdict()}) for row in rows]
+    graph, settings = complete_graph(trial.nodes), trial._asdict()
+    run = solve(graph, **trial.options)
+    fixed = {"alpha_rule": "fixed", "alpha0": run.alpha, "no_circuit_restarts": 0}
+    plain = solve(graph, **trial.options | fixed)
+    return [
+        Row.of(result, 0, status="succeeded", settings=settings, control=result is plain)
+        for result in (run, plain)
+    ]
