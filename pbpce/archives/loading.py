@@ -13,7 +13,7 @@ from pbpce.limits import Limits
 from pbpce.method.plan import Initial
 from pbpce.programs.reading import read_program
 from pbpce.programs.subjects import Subject
-from pbpce.result import Course, Result
+from pbpce.result import Course, Result, Stage
 from pbpce.spec import Spec
 from pbpce.studies.study import Study
 from pbpce.wire.bounds import parse_body
@@ -92,9 +92,11 @@ class _Reader:
         result = restored(_member(container, f"{folder}result.json", Result))
         self._check_labels(result, f"{folder}result.json")
         initial = f"{folder}initial.json"
+        stages = _member(container, f"{folder}stages.json", Stages).root
+        _check_stages(stages, result, folder)
         course = Course(
             self.subject,
-            _member(container, f"{folder}stages.json", Stages).root,
+            stages,
             options=restored(_member(container, f"{folder}options.json", Spec)),
             initial=_member(container, initial, Initial) if initial in container else None,
         )
@@ -106,6 +108,15 @@ class _Reader:
             for label in (label for part in answer.parts or [answer.selected] for label in part):
                 if repr(label) not in known:
                     raise InvalidInputError(f"{name} names {show(label)}, which input.json lacks")
+
+
+def _check_stages(stages: list[Stage], result: Result, folder: str) -> None:
+    """The stages of one level all have one circuit, and that of the last level is the result's."""
+    shapes = {stage.level: (len(stage.values), len(stage.theta)) for stage in stages}
+    values, angles = shapes[max(shapes)] if shapes else (0, 0)
+    alike = all(len(stage.values) == shapes[stage.level][0] for stage in stages)
+    if not alike or values != len(result.circuit.values) or len(result.theta) not in (0, angles):
+        raise InvalidInputError(f"{folder}stages.json does not fit {folder}result.json")
 
 
 def _member(

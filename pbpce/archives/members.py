@@ -71,8 +71,13 @@ class ArchivedRun:
         if result.provenance:
             yield f"{folder}provenance.json", _json(result.provenance, indent=2)
         yield f"{folder}stages.json", _json(Stages.model_construct(list(self.stages)))
-        if result.theta and result.qubits and result.settings["pattern"] != "own":
-            qasm = Layout.of(result.settings, result.theta, None).to_qasm()
+        settings = result.settings
+        if (
+            result.theta
+            and result.qubits
+            and (settings["pattern"] != "own" or settings.get("ansatz"))
+        ):
+            qasm = Layout.of(settings, result.theta, None).to_qasm()
             yield f"{folder}circuit.qasm", qasm.encode()
         yield f"{folder}result.json", _json(result)
 

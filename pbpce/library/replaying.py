@@ -9,13 +9,16 @@ from pydantic import Field
 from pbpce.archives.container import FilePath
 from pbpce.archives.loading import load
 from pbpce.errors import InvalidInputError
+from pbpce.graphs.messages import show
 from pbpce.library.solving import solve
 from pbpce.limits import Limits
 from pbpce.providers.registry import describe, is_paid, provider_of
 from pbpce.result import Record, Result
 from pbpce.spec import BackendSpec, Spec
+from pbpce.spec.solver import OWN, is_own, name_of
 from pbpce.wire.validation import flat_options
 
+_FUNCTIONS = ("optimizer", "alpha_rule", "loss")
 _ANSWER = ("value", "feasible", "selected", "parts", "assignment")
 
 
@@ -59,11 +62,16 @@ def replay(
         limits: By default, those of the ``PBPCE_*`` variables.
         on_run: Called before each run, with how many are done and how many there are.
         **own: The ``optimizer``, ``alpha_rule`` or ``loss`` function of your own that the run
-            used. An archive holds no code.
+            used, or a list of those that a study varied. An archive holds no code.
 
     Raises:
         InvalidInputError: The archive cannot be loaded, or its run is over the limits.
     """
+    if unknown := own.keys() - set(_FUNCTIONS):
+        raise InvalidInputError(
+            f"a replay takes {', '.join(_FUNCTIONS)}, and not {min(unknown)}; "
+            "to change a setting, use pbpce.solve"
+        )
     loaded = load(path, limits=limits)
     if isinstance(loaded, Result):
         archived = {"": loaded}
@@ -100,8 +108,27 @@ _OTHER_PROCESSOR = (
 def _run_again(archived: Result, limits: Limits | None, own: Mapping[str, Any]) -> Result:
     course = archived.course()
     assert course.options, "an archive always holds its options"
-    options = flat_options(_simulated(course.options)) | dict(own)
+    options = flat_options(_simulated(course.options))
+    for name, value in options.items():
+        if name in _FUNCTIONS and is_own(value) and name not in own:
+            raise InvalidInputError(
+                f"the run used your own {name}, {show(value.removeprefix(OWN))}, and an archive "
+                f"holds no code; replay it in Python, with pbpce.replay(path, {name}=function)"
+            )
+    for name, given in own.items():
+        if is_own(options.get(name)):  # of a study's runs, only some may have used it
+            options[name] = _function(given, options[name].removeprefix(OWN))
     return solve(course.graph, limits=limits, initial=course.initial, **options)
+
+
+def _function(given: Any, name: str) -> Any:
+    """The function itself, or the one with that name in a list."""
+    if callable(given):
+        return given
+    for function in given if isinstance(given, list | tuple) else ():
+        if name_of(function) == name:
+            return function
+    raise InvalidInputError(f"the replay needs the function {show(name)}, which was not given")
 
 
 def _simulated(spec: Spec) -> Spec:

@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pydantic import BaseModel
-
 from pbpce.notebook import extras, html
 from pbpce.plot.words import chosen, contenders, headline, is_cut, literal, number, origin
-from pbpce.result import Answer, Result
+from pbpce.result import Answer, Result, Stage
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -47,17 +45,15 @@ def to_html(result: Result) -> str:
     return html.view(headline(result), headings, lines, [*remarks, *result.notices])
 
 
-def stages_frame(stages: Iterable[BaseModel]) -> DataFrame:
+def stages_frame(stages: Iterable[Stage]) -> DataFrame:
     """A row for each stage, with what it used in columns of their own."""
-    records = (stage.model_dump() for stage in stages)
-    return extras.frame(
-        [
-            {name: record[name] for name in _FIGURES}
-            | record["usage"]
-            | {name: record[name] for name in ("theta", "values")}
-            for record in records
-        ]
-    )
+    rows = [
+        {name: getattr(stage, name) for name in _FIGURES}
+        | dict(stage.usage)
+        | {"theta": stage.theta, "values": stage.values}
+        for stage in stages
+    ]
+    return extras.frame(rows).astype(dict.fromkeys(("seconds", "qpu_seconds", "cost"), float))
 
 
 def partition_frame(result: Result, labels: Sequence[Hashable]) -> DataFrame:

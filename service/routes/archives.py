@@ -1,12 +1,14 @@
 """A job or a whole study as one zip file."""
 
+import json
+
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
 from pbpce.archives.container import Member, pack
 from pbpce.archives.members import ArchivedRun, job_members, stored_input, study_members
 from pbpce.jobs import Job
-from pbpce.method.plan import Plan
+from pbpce.method.plan import Initial
 from pbpce.store.jobs import queries
 from pbpce.store.people.keys import Caller
 from pbpce.store.sql.database import Database
@@ -52,6 +54,6 @@ async def _input(db: Database, caller: Caller, job_id: str) -> Member:
 def _run(db: Database, caller: Caller, job_id: str) -> ArchivedRun:
     result, job = queries.result(db, caller, job_id), queries.job(db, caller, job_id)
     # The plan holds what was taken from the initial job, which may have been deleted since.
-    initial = Plan.from_json(queries.plan(db, caller, job_id)).initial
+    initial = json.loads(queries.plan(db, caller, job_id)).get("initial")
     stages = queries.stages(db, caller, job_id, model=True).items
-    return ArchivedRun(job.spec, initial, stages, result)
+    return ArchivedRun(job.spec, initial and Initial(**initial), stages, result)
