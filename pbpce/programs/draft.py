@@ -5,6 +5,7 @@ import sys
 from array import array
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -17,6 +18,8 @@ from pbpce.programs.options import Sense
 from pbpce.programs.terms import OBJECTIVE, SPIN, Terms
 
 _MOST_NOTICES = 20
+_OVERHEAD = 10_000
+"""Room for headings and the like, so that a low limit refuses no program that is within it."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +111,7 @@ class Listing:
     """Collects a draft term by term. With ``limits``, it stops a source that is far too large.
 
     The exact limits apply to the finished program. Here there is room for what will be merged or
-    taken out: a term listed in both orders, and the slack variable of a range.
+    taken out: a term listed in both orders, the slack variable of a range, and declarations.
     """
 
     def __init__(self, limits: Limits | None = None) -> None:
@@ -119,8 +122,9 @@ class Listing:
         self.low, self.high = array("d"), array("d")
         self.names: list[str | None] = []
         self.conditions: dict[int, Condition] = {}
-        self._most_constraints = edges
-        self._room = self._most_terms = 2 * (edges + nodes)
+        self._max_edges = edges
+        self._room = 2 * edges + 10 * nodes + _OVERHEAD
+        self._linear_room = edges + nodes + _OVERHEAD
         self._degrees, self._variables, self._owners = array("i"), array("i"), array("i")
         self._weights = array("d")
         self._formed, self._forms = array("i"), array("b")  # the factors that are not plain
@@ -132,7 +136,7 @@ class Listing:
         degree = len(variables)
         self._room -= degree - 1 if degree > 2 else 1
         if self._room < 0:
-            raise too_many("terms", self._most_terms, "max_edges")
+            raise too_many("terms", self._max_edges, "max_edges")
         if forms:
             self._formed.extend(range(len(self._variables), len(self._variables) + degree))
             self._forms.extend(forms)
@@ -141,16 +145,27 @@ class Listing:
         self._weights.append(weight)
         self._owners.append(owner)
 
+    def add_linear(self, owner: int, weight: float, variable: int) -> None:
+        """As ``add``, but faster. Such terms seldom repeat, so they get less room."""
+        self._room -= 1
+        self._linear_room -= 1
+        if self._room < 0 or self._linear_room + len(self.positions) < 0:
+            raise too_many("terms", self._max_edges, "max_edges")
+        self._degrees.append(1)
+        self._variables.append(variable)
+        self._weights.append(weight)
+        self._owners.append(owner)
+
     def spend(self, entries: int = 1) -> None:
         """Count entries that are not kept as terms, but take as long to read."""
         self._room -= entries
         if self._room < 0:
-            raise too_many("terms", self._most_terms, "max_edges")
+            raise too_many("terms", self._max_edges, "max_edges")
 
     def check_room(self, entries: int) -> None:
         """Refuse a term that is too long before it is complete."""
         if entries > self._room:
-            raise too_many("terms", self._most_terms, "max_edges")
+            raise too_many("terms", self._max_edges, "max_edges")
 
     def refuse_once(self, what: str, line: int) -> None:
         """Name this kind of thing in the refusal, with the line of the first."""
@@ -179,9 +194,14 @@ class Listing:
         for *labels, weight in terms:
             self.add(owner, weight, self.declare(labels))
 
+    def expect_constraints(self, ends: Iterable[object]) -> None:
+        """Refuse too many at once, given something that is quick to find for each of them."""
+        if next(islice(ends, self._max_edges, None), None):
+            raise too_many("constraints", self._max_edges, "max_edges")
+
     def add_constraint(self, name: str | None, low: float | None, high: float | None) -> int:
         """The number that owns its terms. A bound that is None leaves that side open."""
-        if (number := len(self.names)) >= self._most_constraints:
+        if (number := len(self.names)) >= self._max_edges:
             raise too_many("constraints", number, "max_edges")
         self.names.append(name)
         self.low.append(-math.inf if low is None else low)

@@ -237,8 +237,10 @@ class InlineProgram(_Closed):
         def terms(values: Any, *variables: Any) -> list[Any]:
             return list(zip(*(labels[each] for each in variables), values.tolist(), strict=True))
 
-        rows = [
-            row for row in program.rows(list(labels)) if (row["min"], row["max"]) != (None, None)
+        constraints = [
+            each
+            for each in program.rows(list(labels))
+            if (each["min"], each["max"]) != (None, None)
         ]
         weighted, fixed = np.flatnonzero(program.linear), np.flatnonzero(program.pins)
         return cls(
@@ -249,7 +251,7 @@ class InlineProgram(_Closed):
             linear=terms(program.linear[weighted], weighted),
             quadratic=terms(program.products, *program.pairs.T),
             products=program.written_products(list(labels)).get(OBJECTIVE, []),
-            constraints=[InlineRow(**row) for row in rows],
+            constraints=[InlineRow(**each) for each in constraints],
             fixed=terms((1 - program.pins[fixed]) // 2, fixed),
         )
 
@@ -260,10 +262,10 @@ class InlineProgram(_Closed):
         declared = len(listing.positions)
         listing.add_terms([(self.constant,), *self.linear, *self.quadratic])
         add_products(listing, self.products)
-        for row in self.constraints:
-            owner = listing.add_constraint(row.name, row.min, row.max)
-            listing.add_terms(row.terms, owner)
-            add_products(listing, row.products, owner)
+        for each in self.constraints:
+            owner = listing.add_constraint(each.name, each.min, each.max)
+            listing.add_terms(each.terms, owner)
+            add_products(listing, each.products, owner)
         fixed = listing.declare(label for label, _ in self.fixed)
         draft = listing.draft(self.sense)
         lower, upper = draft.domains.lower, draft.domains.upper

@@ -173,16 +173,16 @@ class Program:
     def rows(self, names: Sequence[Any]) -> Iterator[dict[str, Any]]:
         """Each constraint as JSON has it, with its variables called by ``names``."""
         matrix, products = self.matrix, self.written_products(names)
-        for row, name in enumerate(self.row_names):
-            span = slice(*matrix.indptr[row : row + 2])
+        for number, name in enumerate(self.row_names):
+            span = slice(*matrix.indptr[number : number + 2])
             entries = zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True)
             low, high = (
                 float(bound) if np.isfinite(bound) else None
-                for bound in (self.low[row], self.high[row])
+                for bound in (self.low[number], self.high[number])
             )
             terms = [(names[variable], factor) for variable, factor in entries]
             written = {"name": name, "terms": terms, "min": low, "max": high}
-            yield written | {"products": products[row]} if row in products else written
+            yield written | {"products": products[number]} if number in products else written
 
     def check_size(self, limits: Limits) -> None:
         """Variables are held to the limit on nodes; terms and constraints to that on edges."""

@@ -18,6 +18,8 @@ from pbpce.programs.terms import OBJECTIVE
 
 _KEYS = {*InlineProgram.model_fields}
 _TERM_LISTS = ("linear", "quadratic", "terms", "fixed", "integers", "quadratic_biases")
+_SPARE = 1000
+"""Room for the options of a whole job."""
 _GRAPH_KEY = re.compile(rb'"(?:nodes|edges|links|graph|elements)"\s*+:\s*+[\[{]')
 _FIRST_KEY = re.compile(rb'[^"]*+"(\w++)"')
 _TERMS = re.compile(
@@ -37,15 +39,15 @@ class _Bqm(BaseModel):
 
 def load(text: str, limits: Limits) -> Any:
     """The document, unless it is far over the limits. Those are checked exactly later."""
-    most = 2 * (limits.max_edges + limits.max_nodes)
+    most = limits.max_edges + limits.max_nodes
     # A term is one or two lists, and a constraint or a negated factor is an object.
-    if text.count("[") + text.count("{") > 2 * most or text.count("{") > most:
+    if text.count("[") + text.count("{") > 4 * most:
         raise LimitExceededError(
-            f"the file has over {most:,} lists and objects, more than a program within the limits; "
-            "use a smaller one, or raise PBPCE_MAX_EDGES"
+            f"the file has over {4 * most:,} lists and objects, more than a program within the "
+            "limits; use a smaller one, or raise PBPCE_MAX_EDGES"
         )
-    if text.count(",") > 3 * most:
-        raise too_many("terms", most, "max_edges")
+    if text.count("{") > 2 * most + _SPARE or text.count(",") > 6 * most + _SPARE:
+        raise too_many("terms", limits.max_edges, "max_edges")
     document = json_text.load(text)
     if isinstance(document, dict) and isinstance(
         program := document.get("program", document), dict

@@ -2,11 +2,12 @@
 
 import math
 import re
+from itertools import chain
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show
 from pbpce.limits import Limits
-from pbpce.programs.draft import Condition, Draft, Listing, too_many
+from pbpce.programs.draft import Condition, Draft, Listing
 from pbpce.programs.formats.declarations import Declarations
 from pbpce.programs.formats.lp_sections import (
     LISTS,
@@ -21,6 +22,7 @@ from pbpce.programs.terms import OBJECTIVE
 
 _COMMENT = re.compile(r"\\.*+")
 _GLPK_CONSTANT = re.compile(rf"\\\* constant term = (-?{NUMBER}) \*\\")
+_CONSTRAINTS = ("constraints", "more")
 _UNSUPPORTED = {
     "objectives": "several objectives",
     "functions": "general constraints",
@@ -36,9 +38,9 @@ _LABEL = r"[^\s:]++(?::[^\s:]++)++(?=:\s)|[^\s:]*+(?: ++[^\s:<>=+-]++){0,12}+"
 """A name before a colon. It may have colons or spaces of its own."""
 _OBJECTIVE_LABEL = re.compile(rf"\s*+(?:{_LABEL}) *+:|")
 _RIGHT_SIDE = re.compile(rf"\s*+({_RELATION})\s*+({_BOUND})(?= *+(?:\n|\Z)| ++[^\s:]++ *+:)")
+_CONSTRAINT_END = re.compile(r"[<>=] *+[-+.0-9eE]++ *+\n")
 _ANY_RELATION = re.compile(rf"\s*+(?:{_RELATION})(\s*+{_BOUND})?")
-_CLOSING = re.compile(rf"\s*+\](?:\s*+/\s*+({NUMBER}))?")
-_SIGN = re.compile(r"\s*+([+-])")
+_CLOSING = re.compile(rf"\s*+\](?:\s*+/\s*+({NUMBER}))?+(?=\s*+([-+]?))")
 _WORD = re.compile(r"\S++")
 _MOST_EXAMINED = 100
 _SPACES = "a name cannot have spaces, and terms are joined by + or -"
@@ -52,10 +54,6 @@ def read(text: str, limits: Limits) -> Draft:
             f"added the constant {float(constant[1]):.15g}, which GLPK writes in a comment"
         )
     text = _COMMENT.sub("", text).replace("\t", " ")
-    # No constraint has more than four of these signs, so counting them refuses the worst at once.
-    relations = max(text.count("<") + text.count(">"), text.count("="))
-    if min(relations // 4, text.count("\n")) > limits.max_edges + limits.max_nodes:
-        raise too_many("constraints", limits.max_edges, "max_edges")
     return _Reader(text, listing).read()
 
 
@@ -71,11 +69,11 @@ class _Reader:
         name, numbered = name_pattern(text, self.sections)
         number = rf"{NUMBER}(?![^\s*\[\]<>=])" if numbered else NUMBER
         self.factor = re.compile(
-            rf"\s*+(?:\*\s*+({name})|\^\s*+([1-9][0-9]?+)(?![0-9.]))(?=\s*+([*^]?))"
+            rf"\s*+(?:\*\s*+({name})|\^\s*+([1-9][0-9]?+)(?![0-9.]))(?=\s*+([-+]?))"
         )
         self.term = re.compile(
             rf"\s*+([+-](?:\s*+[+-])*+)?+\s*+(?:({number})(?:\s*+\*(?=\s*+[^-+<>=]))?+)?+"
-            rf"(?:\s*+(?:({name})|(\[)))?+(?=\s*+([-+*^]?))"
+            rf"(?:\s*+(?:({name})(?:\s*+\*\s*+({name}))?+|(\[)))?+(?=\s*+([-+*^]?))"
         )
         self.opening = re.compile(
             rf"\s*+(?=\S)(?:({_LABEL}) *+:)?+(?:\s*+({name}) *+= *+([01]) *+(<->|->|<-))?+"
@@ -87,6 +85,9 @@ class _Reader:
         )
 
     def read(self) -> Draft:
+        spans = [(start, end) for kind, start, end in self.sections if kind in _CONSTRAINTS]
+        ends = (_CONSTRAINT_END.finditer(self.text, *span) for span in spans)
+        self.listing.expect_constraints(chain.from_iterable(ends))
         sense: Sense | None = None
         for kind, start, end in self.sections:
             self.at, self.end = start, end
@@ -95,7 +96,7 @@ class _Reader:
                     self._refuse("objectives")
                 sense = "max" if kind == "max" else "min"
                 self._objective()
-            elif kind in ("constraints", "more"):
+            elif kind in _CONSTRAINTS:
                 self._constraints()
             elif kind == "bounds":
                 self._bounds()
@@ -169,52 +170,45 @@ class _Reader:
 
     def _expression(self, owner: int, bracketed: bool = False) -> None:
         """Terms, up to the first thing that no sign joins to them."""
-        text, end, add, positions = self.text, self.end, self.listing.add, self.listing.positions
-        at, match = self.at, self.term.match
-        while term := match(text, at, end):
-            signs, number, name, bracket, following = term.groups()
+        listing, positions, match = self.listing, self.listing.positions, self.term.match
+        following = "+"
+        while following in ("+", "-") and (term := match(self.text, self.at, self.end)):
+            signs, number, name, second, bracket, following = term.groups()
             weight = float(number) if number else 1.0
             if signs and signs != "+" and signs.count("-") % 2:
                 weight = -weight
-            at = term.end()
-            if name and following in "+-":
-                add(owner, weight, (positions[name],))
-            elif number and not (name or bracket):
-                add(owner, weight, ())
-            elif signs or name or bracket:
-                self.at = at
-                following = self._compound(term, owner, weight, bracketed)
-                at = self.at
-            if following not in ("+", "-"):
-                break
-        self.at = at
+            self.at = term.end()
+            if name and not second and following not in ("*", "^"):
+                listing.add_linear(owner, weight, positions[name])
+            elif name and bracketed:
+                variables = [positions[name], positions[second]] if second else [positions[name]]
+                following = self._factors(variables) if following in ("*", "^") else following
+                listing.add(owner, weight, variables)
+            elif name:
+                advice = "write products as in [ 2 x * y + z ^ 2 ]"
+                raise unexpected(self.text, term.start(3), "[ before a product", advice)
+            elif bracket and not bracketed:
+                following = self._bracket(owner, weight)
+            elif number and not bracket:
+                listing.add(owner, weight, ())
+            elif signs or bracket:
+                raise unexpected(self.text, self.at - bool(bracket), "a number or a variable")
 
-    def _compound(self, term: re.Match[str], owner: int, weight: float, bracketed: bool) -> str:
-        """Read the rest of a product or of a bracket, and give the sign that follows it."""
-        if term[3] and bracketed:
-            self._product(owner, weight, term[3])
-        elif term[3]:
-            advice = "write products as in [ 2 x * y + z ^ 2 ]"
-            raise unexpected(self.text, term.start(3), "[ before a product", advice)
-        elif term[4] and not bracketed:
-            self._bracket(owner, weight)
-        else:
-            raise unexpected(self.text, self.at - bool(term[4]), "a number or a variable")
-        return sign[1] if (sign := _SIGN.match(self.text, self.at, self.end)) else ""
-
-    def _product(self, owner: int, weight: float, first: str) -> None:
-        positions = self.listing.positions
-        variables = [positions[first]]
+    def _factors(self, variables: list[int]) -> str:
+        """Read a product's further factors, and give the sign that follows them."""
+        following = ""
         while factor := self.factor.match(self.text, self.at, self.end):
-            name, power, more = factor.groups()
-            variables += [positions[name]] if name else variables[-1:] * (int(power) - 1)
-            self.at = factor.end()
-            if not more:
-                break
+            name, power, following = factor.groups()
+            variables += (
+                [self.listing.positions[name]] if name else variables[-1:] * (int(power) - 1)
+            )
+            self.listing.spend()
             self.listing.check_room(len(variables))
-        self.listing.add(owner, weight, variables)
+            self.at = factor.end()
+        return following
 
-    def _bracket(self, owner: int, weight: float) -> None:
+    def _bracket(self, owner: int, weight: float) -> str:
+        """Read on to the closing bracket, and give the sign that follows it."""
         start = self.listing.num_terms
         self.listing.spend(4)
         self._expression(owner, bracketed=True)
@@ -226,6 +220,7 @@ class _Reader:
             self.listing.note("took [ ] with no / 2 after it at face value; CPLEX would halve it")
         self.listing.scale_since(start, weight / divisor)
         self.at = closing.end()
+        return closing[2]
 
     def _bounds(self) -> None:
         lower, upper = self.declarations.lower, self.declarations.upper

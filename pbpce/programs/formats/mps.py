@@ -5,15 +5,17 @@ import re
 from collections.abc import Iterator
 
 from pbpce.errors import InvalidInputError
-from pbpce.graphs.messages import count, show, show_some
+from pbpce.graphs.messages import show, show_some
 from pbpce.graphs.tables.table import Row
 from pbpce.limits import Limits
 from pbpce.programs.draft import Condition, Draft, Listing
 from pbpce.programs.formats.declarations import Declarations
+from pbpce.programs.formats.mps_bounds import add_bounds, add_default_bounds
 from pbpce.programs.formats.mps_sections import (
     UNSUPPORTED,
     Section,
     Splitter,
+    malformed,
     may_have_spaced_names,
     sections,
     spaced_fields,
@@ -30,8 +32,6 @@ _BY_PULP = re.compile(r"^\*[ \t]*+SENSE:[ \t]*+Max", re.IGNORECASE | re.MULTILIN
 _BY_GLPK = re.compile(r"^\* Problem:.*+\n\* Class: ", re.MULTILINE)
 _ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS")
 _ONCE = ("RHS", "RANGES", "QUADOBJ", "QMATRIX")
-_VALUED_BOUNDS = {"UP", "LO", "FX", "LI", "UI", "SC", "SI"}
-_BARE_BOUNDS = {"BV", "FR", "MI", "PL"}
 
 
 def read(text: str, limits: Limits) -> Draft:
@@ -77,7 +77,7 @@ class _Reader:
             kept, dropped = show(self.objective), show_some(self.dropped)
             self.listing.note(f"took the N row {kept} as the objective, and dropped {dropped}")
         self._apply_ranges()
-        self._apply_default_bounds()
+        add_default_bounds(self.listing, self.declarations)
         return self.declarations.draft(self.listing, self.sense or self._unstated_sense())
 
     def _section(self, section: Section, rows: Iterator[Row]) -> None:
@@ -98,7 +98,7 @@ class _Reader:
             case "RHS" | "RANGES":
                 self._sides(section.name, rows)
             case "BOUNDS":
-                self._bounds(rows)
+                add_bounds(self.listing, self.declarations, rows)
             case "INDICATORS":
                 self._indicators(rows)
             case "ENDATA":
@@ -119,7 +119,7 @@ class _Reader:
             if len(fields) == 1 and (sense := _SENSE.fullmatch(fields[0])):
                 self.sense = "max" if sense[1].lower() == "max" else "min"
             elif fields[0].upper() != "NAME":
-                raise _malformed("NAME, MIN, MAX or ROWS, as an MPS file has", fields, line)
+                raise malformed("NAME, MIN, MAX or ROWS, as an MPS file has", fields, line)
 
     def _objective_name(self, section: Section) -> None:
         rows = section.rows(str.split)
@@ -132,7 +132,7 @@ class _Reader:
             kind = fields[0].upper()
             weighted = kind == "N" and len(fields) == 6  # Gurobi's priority, weight and tolerances
             if kind not in ("N", "L", "G", "E") or not (len(fields) == 2 or weighted):
-                raise _malformed("N, L, G or E and a row's name", fields, line)
+                raise malformed("N, L, G or E and a row's name", fields, line)
             if (name := fields[1]) in owners:
                 raise InvalidInputError(f"two rows are named {show(name)}; rename one", line=line)
             if kind != "N":
@@ -153,28 +153,37 @@ class _Reader:
         return owner
 
     def _columns(self, rows: Iterator[Row]) -> None:
-        listing, integer, marked = self.listing, self.declarations.integer, False
+        positions, add, owners = self.listing.positions, self.listing.add_linear, self.owners
+        column, variable, marked = "", 0, False
         for line, fields in rows:
-            if len(fields) not in (3, 5) or fields[1] not in self.owners:
-                listing.spend()
-                match [field.strip("'\"").upper() for field in fields[-2:]]:
-                    case ["MARKER", "INTORG" | "INTEND" as marker]:
-                        marked = marker == "INTORG"
-                        continue
-                    case ["MARKER", "SOSORG" | "SOSEND"]:
-                        self.listing.refuse_once("SOS constraints", line)
-                        continue
-                if len(fields) not in (3, 5):
-                    raise _malformed("a column, and one or two rows with values", fields, line)
-            variable = listing.positions[fields[0]]
-            if marked:
-                integer.add(variable)
-            for place in range(1, len(fields), 2):
-                owner, value = self._owner(fields[place], line), fields[place + 1]
+            if len(fields) not in (3, 5) or fields[1] not in owners:
+                marked = self._marker(fields, line, marked)
+                continue
+            if fields[0] != column:
+                column, variable = fields[0], positions[fields[0]]
+                if marked:
+                    self.declarations.integer.add(variable)
+            entries = [(owners[fields[1]], fields[2])]
+            if len(fields) == 5:
+                entries.append((self._owner(fields[3], line), fields[4]))
+            for owner, value in entries:
                 if owner == _DROPPED:
-                    listing.spend()
+                    self.listing.spend()
                 else:
-                    listing.add(owner, parse_number(value, line), (variable,))
+                    add(owner, parse_number(value, line), variable)
+
+    def _marker(self, fields: list[str], line: int, marked: bool) -> bool:
+        """For a line of COLUMNS that is no entry: whether integers follow it."""
+        self.listing.spend(2)
+        match [field.strip("'\"").upper() for field in fields[-2:]]:
+            case ["MARKER", "INTORG" | "INTEND" as marker]:
+                return marker == "INTORG"
+            case ["MARKER", "SOSORG" | "SOSEND"]:
+                self.listing.refuse_once("SOS constraints", line)
+                return marked
+        if len(fields) in (3, 5):
+            self._owner(fields[1], line)
+        raise malformed("a column, and one or two rows with values", fields, line)
 
     def _sides(self, section: str, rows: Iterator[Row]) -> None:
         low, high, given = self.listing.low, self.listing.high, set[int]()
@@ -195,10 +204,11 @@ class _Reader:
     def _side_entries(self, rows: Iterator[Row]) -> Iterator[Entry[int]]:
         for line, fields in rows:
             if not 2 <= len(fields) <= 5:
-                raise _malformed("a set's name, and one or two rows with values", fields, line)
+                raise malformed("a set's name, and one or two rows with values", fields, line)
             name = fields.pop(0) if len(fields) % 2 else ""
-            for row, value in zip(fields[::2], fields[1::2], strict=True):
-                yield name, self._owner(row, line), parse_number(value, line), line
+            yield name, self._owner(fields[0], line), parse_number(fields[1], line), line
+            if len(fields) == 4:
+                yield name, self._owner(fields[2], line), parse_number(fields[3], line), line
 
     def _constant(self, value: float) -> None:
         if not value:
@@ -218,51 +228,6 @@ class _Reader:
             else:
                 high[owner] = low[owner] + abs(width)
 
-    def _bounds(self, rows: Iterator[Row]) -> None:
-        declared = self.declarations
-        entries = first_set(self.listing, "BOUNDS", self._bound_entries(rows), lambda key: key[0])
-        for _, (variable, kind), value, _ in entries:
-            if kind in ("LO", "LI", "FX", "FR", "MI"):
-                declared.lower[variable] = -math.inf if kind in _BARE_BOUNDS else value
-            if kind in ("UP", "UI", "FX", "FR", "PL", "SC", "SI"):
-                declared.upper[variable] = math.inf if kind in _BARE_BOUNDS else value
-            if kind in ("LI", "UI", "SI"):
-                declared.integer.add(variable)
-            if kind in ("SC", "SI"):
-                declared.semi_continuous.add(variable)
-            if kind == "BV":
-                declared.binary.add(variable)
-
-    def _bound_entries(self, rows: Iterator[Row]) -> Iterator[Entry[tuple[int, str]]]:
-        positions = self.listing.positions
-        for line, fields in rows:
-            kind, *rest = fields[0].upper(), *fields[1:]
-            # A bound that needs no value may have one all the same. The set's name is optional.
-            valued = kind in _VALUED_BOUNDS or len(rest) == 3
-            valued |= len(rest) == 2 and rest[0] in positions and rest[1] not in positions
-            if not (kind in _VALUED_BOUNDS or kind in _BARE_BOUNDS) or len(rest) - valued not in (
-                1,
-                2,
-            ):
-                raise _malformed("a bound such as 'UP BND x 5' or 'BV BND x'", fields, line)
-            value = parse_number(rest.pop(), line) if valued else 0
-            if (column := rest.pop()) not in positions:
-                self.listing.note(f"line {line}: added {show(column)}, which COLUMNS lacks")
-            yield "".join(rest), (positions[column], kind), value, line
-
-    def _apply_default_bounds(self) -> None:
-        declared, labels = self.declarations, list(self.listing.positions)
-        if bare := declared.integer.difference(declared.lower, declared.upper, declared.binary):
-            declared.binary |= bare
-            columns, example = count(len(bare), "integer column"), show(labels[min(bare)])
-            self.listing.note(f"took {columns} without bounds as binary, such as {example}")
-        if negative := [
-            v for v, end in declared.upper.items() if end < 0 and v not in declared.lower
-        ]:
-            declared.lower |= dict.fromkeys(negative, -math.inf)
-            names = show_some(labels[variable] for variable in negative)
-            self.listing.note(f"left {names} with no lower bound, as the upper one is negative")
-
     def _indicators(self, rows: Iterator[Row]) -> None:
         for line, fields in rows:
             self.listing.spend()
@@ -271,7 +236,7 @@ class _Reader:
                     condition = Condition(self.listing.positions[column], value == "1")
                     self.listing.conditions[self.owners[row]] = condition
                 case _:
-                    raise _malformed("IF, a constraint, a column, and 0 or 1", fields, line)
+                    raise malformed("IF, a constraint, a column, and 0 or 1", fields, line)
 
     def _unstated_sense(self) -> Sense:
         if _BY_PULP.search(self.header):
@@ -280,10 +245,3 @@ class _Reader:
         if _BY_GLPK.search(self.header):  # It writes a maximum just as it writes a minimum.
             self.listing.note(NO_SENSE)
         return "min"
-
-
-def _malformed(expected: str, fields: list[str], line: int) -> InvalidInputError:
-    found = show(" ".join(fields))
-    if len(fields) == 1 and fields[0].isupper():
-        return InvalidInputError(f"{found} is not a section that MPS has", line=line)
-    return InvalidInputError(f"expected {expected}, but found {found}", line=line)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.formats.lines import lines_of
+from pbpce.graphs.messages import show
 from pbpce.graphs.tables.table import Row
 from pbpce.programs.draft import Listing
 
@@ -86,3 +87,10 @@ def may_have_spaced_names(text: str, error: InvalidInputError) -> bool:
         return False
     line = next((each for number, each in enumerate(lines_of(text), 1) if number == error.line), "")
     return spaced_fields(line) != line.split()
+
+
+def malformed(expected: str, fields: list[str], line: int) -> InvalidInputError:
+    found = show(" ".join(fields))
+    if len(fields) == 1 and fields[0].isupper():
+        return InvalidInputError(f"{found} is not a section that MPS has", line=line)
+    return InvalidInputError(f"expected {expected}, but found {found}", line=line)

@@ -13,7 +13,7 @@ _COMMENT = re.compile(r"\n[ \t]*+\*.*+")
 _SIZES = re.compile(r"#variable= *+([0-9]{1,18})(?: ++#constraint= *+([0-9]{1,18}))?")
 _OTHER_NAME = re.compile(r"(?<![^\s~*])(?!x[1-9][0-9]*+[\s;<>=*]|m(?:in|ax) *+:)[^\W\d]")
 _OPENING = re.compile(r"\s*+(?=\S)(?:(?i:(min|max))\w*+ *+:|@(\S++))?")
-_TERM = re.compile(rf"\s*+([+-]?+)\s*+({NUMBER})?+(?:[\s*]*+({_NAME}))?+(?=[\s*]*+([\w~]?))")
+_TERM = re.compile(rf"\s*+([+-]?+)\s*+({NUMBER})?+(?:[\s*]*+({_NAME}))?+(?=[\s*]*+([^\W\d]|~|))")
 _LITERAL = re.compile(rf"[\s*]*+(~?+)({_NAME})")
 _ENDING = re.compile(rf"\s*+(?:([<>]=|==?)\s*+([+-]?{NUMBER})\s*+)?;")
 _CONSTRAINT = "a constraint is written as in '+2 x1 -1 ~x2 >= 1 ;'"
@@ -26,6 +26,7 @@ def read(text: str, limits: Limits) -> Draft:
     if sizes and not _OTHER_NAME.search(text[: text.rfind(";", 0, 2**20) + 1 or None]):
         limits.check("max_nodes", int(sizes[1]), field="program", unit="variables")
         listing.declare(f"x{number}" for number in range(1, int(sizes[1]) + 1))
+    listing.expect_constraints(re.finditer("=[^;=]*+;", text))
     sense: Sense | None = None
     at = 0
     while opening := _OPENING.match(text, at):
@@ -59,15 +60,22 @@ def _add_terms(text: str, at: int, listing: Listing, owner: int) -> int:
     """Gives the position after the last term."""
     positions = listing.positions
     while term := _TERM.match(text, at):
-        sign, number, name, following = term.groups()
-        variables, forms, end = [positions[name]] if name else [], [PLAIN] * bool(name), term.end()
-        while following and (literal := _LITERAL.match(text, end)):
-            listing.check_room(len(variables) - 1)
-            variables.append(positions[literal[2]])
-            forms.append(NEGATED if literal[1] else PLAIN)
-            end = literal.end()
-        if not (number or variables):
+        sign, number, name, more = term.groups()
+        weight, end = float(sign + (number or "1")), term.end()
+        if name and not more:
+            listing.add_linear(owner, weight, positions[name])
+        elif number or more:
+            variables, forms = ([positions[name]], [PLAIN]) if name else ([], [])
+            while literal := _LITERAL.match(text, end):
+                listing.check_room(2 * len(variables))
+                variables.append(positions[literal[2]])
+                forms.append(NEGATED if literal[1] else PLAIN)
+                end = literal.end()
+            if end == at:
+                break
+            listing.add(owner, weight, variables, forms)
+            listing.spend(max(len(variables) - 1, 1))  # OPB lists no product in two orders.
+        else:
             break
-        listing.add(owner, float(sign + (number or "1")), variables, forms if following else ())
         at = end
     return at

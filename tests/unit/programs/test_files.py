@@ -102,14 +102,14 @@ def test_a_refusal_names_its_cause(text, words):
         (json.dumps(INLINE), {"max_nodes": 3}, "4 variables"),
         (json.dumps(INLINE), {"max_edges": 9}, "10 terms"),
         ("p qubo 0 999999999999 0 0", {}, "999,999,999,999 variables"),
-        ('{"linear": [' + "[]," * 99, {"max_nodes": 5, "max_edges": 5}, "over 20 lists"),
+        ('{"linear": [' + "[]," * 99, {"max_nodes": 5, "max_edges": 5}, "over 40 lists"),
         (PLAIN_LP, {"max_body_bytes": 50}, "PBPCE_MAX_BODY_BYTES"),
         (lp(rows="x <= 1\n" * 99), {"max_nodes": 5, "max_edges": 5}, "5 constraints"),
-        (lp("[ x" + " * x" * 99), {"max_nodes": 5, "max_edges": 5}, "20 terms"),
+        (lp("[ x" + " * x" * 9999), {"max_nodes": 5, "max_edges": 5}, "5 terms"),
         (GENERAL_MPS, {"max_edges": 2}, "2 constraints"),
         ("p cnf 2 99\n" + "1 2 0\n" * 99, {"max_nodes": 5, "max_edges": 5}, "5 terms"),
         ("h 1 -999999 0\n", {}, "999,999 variables"),
-        ("* #variable= 1\nmin: 1" + " x1" * 99, {"max_nodes": 5, "max_edges": 5}, "20 terms"),
+        ("* #variable= 1\nmin: 1" + " x1" * 9999, {"max_nodes": 5, "max_edges": 5}, "5 terms"),
         (json.dumps({"constraints": [{}] * 6}), {"max_edges": 5}, "6 constraints"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
@@ -117,6 +117,11 @@ def test_a_refusal_names_its_cause(text, words):
 def test_the_limits_on_size_apply(text, limit, words):
     with pytest.raises(LimitExceededError, match=words):
         parse_program(gzip.compress(text.encode()), limits=Limits(**limit))
+
+
+@pytest.mark.parametrize("text", [INDEXED_LP, GENERAL_MPS, json.dumps(INLINE)], ids=len)
+def test_a_program_right_at_the_limits_is_read(text):
+    assert optimum(read(text, limits=Limits(max_nodes=4, max_edges=10))) == OPTIMUM
 
 
 @pytest.mark.parametrize(
