@@ -99,8 +99,10 @@ def _qubo_hint(draft: Draft, format: str | None, loops: Bools) -> str:
     many = 4 * len(np.unique(draft.pairs[loops, 0])) >= len(draft.labels)
     if (draft.weights == 1).all():
         return ""
-    if draft.mirrored is not None:
-        way = "give the format qubo-matrix" if format else "use pbpce.Program.from_qubo"
+    if format is None and (many or draft.mirrored is not None):
+        way = "use pbpce.Program.from_qubo, or for a matrix the format qubo-matrix"
+    elif draft.mirrored is not None:
+        way = "give the format qubo-matrix"
     elif many and format == "rudy":
         way = "give the format qs, or dimod-coo if entries off the diagonal count once"
     elif many and format in ("edge-list", "edge-csv"):

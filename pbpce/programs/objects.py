@@ -115,7 +115,7 @@ def _has_terms(source: Any) -> bool:
 
 def _is_polynomial(source: Mapping[Any, Any]) -> bool:
     """A graph's edges are keyed by pairs, and a multigraph's by two nodes and a key."""
-    return _has_terms(source) and not {len(key) for key in source} <= {2, 3}
+    return _has_terms(source) and {len(key) for key in source} not in (set(), {2}, {3})
 
 
 def _is_ising(fields: Any, couplings: Any, offset: list[Any]) -> bool:

@@ -31,7 +31,8 @@ _TAKEN_AS_QUBO = (
 def as_subject(source: Any, /, *, limits: Limits | None = None, **reading: Any) -> Subject:
     """Whatever ``solve`` takes. ``reading`` has options of ``read_graph`` or ``read_program``."""
     limits = limits or Limits()
-    if isinstance(source, Program) or is_program_object(source):
+    told = known_format(reading.get("format") or "") == "qubo-matrix"
+    if told or isinstance(source, Program) or is_program_object(source):
         return read_program(source, limits=limits, **_for_program(reading))
     if looks_like_qubo(source):
         program = read_program(source, limits=limits, **_for_program(reading))

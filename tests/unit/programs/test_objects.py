@@ -64,6 +64,9 @@ def test_a_labelled_qubo_is_matched_by_label():
 
 def test_a_bare_matrix_stays_a_graph_and_a_dict_with_a_diagonal_is_a_qubo():
     assert isinstance(as_subject(Q + Q.T), Graph)
+    assert "from_qubo" in as_subject(Q + Q.T).notices[0]
+    assert values(as_subject(Q, format="qubo-matrix")) == values(Program.from_qubo(Q))
+    assert values(as_subject({(0, 1): 2, (0, 1, 2): -3}))[-1] == -1
     assert "as a QUBO" in as_subject(dict(np.ndenumerate(Q))).notices[0]
     assert isinstance(as_subject({"a": ["linear"], "b": ["a"], "linear": ["b"]}), Graph)
     assert not looks_like_qubo({("a", "a"): 1, ("a", "b"): 2, ("b", "c"): 3})
