@@ -96,7 +96,7 @@ def build(draft: Draft, format: str | None, context: Context) -> Graph:
 
 def _qubo_hint(draft: Draft, format: str | None, loops: Bools) -> str:
     """A QUBO can look just like a graph. Its linear terms then show as self-loops."""
-    many = 4 * len(np.unique(draft.pairs[loops, 0])) >= len(draft.labels)
+    many = len(np.unique(draft.pairs[loops, 0])) >= max(len(draft.labels) / 4, 2)
     if (draft.weights == 1).all():
         return ""
     if format is None and (many or draft.mirrored is not None):
