@@ -68,6 +68,12 @@ class BitCode:
         """Each variable's first bit, and then the number of bits."""
         return np.searchsorted(self.owners, np.arange(len(self.offsets) + 1))
 
+    @cached_property
+    def summands(self) -> Floats:
+        """How many terms each variable is a sum of: its bits, and any offset beside them."""
+        shifted = (self.offsets != 0) & (self.weights[self.starts[:-1]] != 0)
+        return np.asarray(np.diff(self.starts) + shifted, np.float64)
+
     def decode(self, bits: Bools) -> Ints:
         return np.asarray(self.offsets + np.add.reduceat(self.weights * bits, self.starts[:-1]))
 
@@ -105,18 +111,14 @@ def ample_code(program: Program, lower: Ints, upper: Ints) -> BitCode:
     fewest = np.maximum(np.ceil(np.log2(spans + 1.0)), 1)
     for bits in range(MOST_BITS_EACH, 0, -1):
         counts = np.maximum(np.minimum(spans, bits), fewest)
-        if counts.sum() <= AMPLE_BITS and _count(terms, counts) <= AMPLE_TERMS:
+        if counts.sum() <= AMPLE_BITS and _counts(terms, counts).sum() <= AMPLE_TERMS:
             return BitCode.within(lower, upper, bits)
     return BitCode.within(lower, upper)
 
 
 def terms_on_bits(program: Program, code: BitCode) -> float:
     """About how many terms ``on_bits`` would make."""
-    return _count(all_terms(program), np.diff(code.starts).astype(np.float64))
-
-
-def _count(terms: Terms, bits: Floats) -> float:
-    return float(_counts(terms, bits).sum())
+    return float(_counts(all_terms(program), code.summands).sum())
 
 
 def _counts(terms: Terms, bits: Floats) -> Floats:
@@ -209,12 +211,10 @@ def _factors_at(terms: Terms, values: Ints) -> Floats:
 
 
 def _check_size(program: Program, terms: Terms, code: BitCode) -> None:
-    counts = _counts(
-        terms, np.diff(code.starts) + 1.0 * (code.offsets * code.weights[code.starts[:-1]] != 0)
-    )
+    counts = _counts(terms, code.summands)
     if counts.sum() > len(terms) + MOST_TERMS:
         variables = terms.take(counts.argmax(keepdims=True)).variables
-        widest = variables[np.diff(code.starts)[variables].argmax()]
+        widest = variables[code.summands[variables].argmax()]
         raise InvalidInputError(
             f"writing the integers as bits would add more than {MOST_TERMS:,} terms, the most in "
             f"one with {program.labels[widest]!r}; narrow the bounds, or lower the degree",

@@ -214,6 +214,8 @@ class Presolve:
 
     @cached_property
     def _mean_weight(self) -> float:
+        if self.problem.steps.max() > 1:  # The heavy bits' curvature would swamp the light ones'.
+            return 0.0
         probes, images = self._probed
         return float(-(probes * images).sum() / max((probes**2).sum(), 1))
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbpce.graphs.graph import Graph
-from pbpce.numerics.arrays import Bools, Ints
+from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.problems.constraints import Budget, Constraints
 from pbpce.problems.form import Form
 from pbpce.result import Answer, Violation
@@ -73,10 +73,10 @@ class Problem:
         """Whether the objective is at most quadratic, and the constraints are linear."""
         return not (len(self.form.products) or len(self.constraints.products))
 
-    @property
-    def coarseness(self) -> float:
-        """The root mean square of how far a flip moves one of the user's variables."""
-        return 1.0
+    @cached_property
+    def steps(self) -> Floats:
+        """How far each flip moves one of the user's variables."""
+        return np.ones(self.size)
 
     @cached_property
     def is_cut(self) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbpce.errors import InvalidInputError
-from pbpce.numerics.arrays import Bools, Ints
+from pbpce.numerics.arrays import Bools, Floats, Ints
 from pbpce.problems.constraints import Constraints
 from pbpce.problems.form import polynomial
 from pbpce.problems.integers import BitCode, ample_code, on_bits
@@ -43,9 +43,9 @@ class IntegerProblem(Problem):
     def with_code(self, code: BitCode) -> Self:
         return self.of(self.program, self.lower, self.upper, code)
 
-    @property
-    def coarseness(self) -> float:
-        return max(float(np.sqrt(np.mean(self.code.weights**2.0))), 1)
+    @cached_property
+    def steps(self) -> Floats:
+        return np.maximum(np.abs(self.code.weights), 1.0)
 
     def values_of(self, selected: Bools) -> Ints:
         return self.code.decode(selected)

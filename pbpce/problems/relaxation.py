@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import log
+from math import log, sqrt
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -18,8 +18,8 @@ from pbpce.programs.terms import OBJECTIVE, Terms
 FIRST_BETA = 0.15
 CURVED_STIFFENING = 5
 """Under constraints with products, the first multipliers are rough, so β must do more."""
-MOST_SOFTENING = 30
-"""With integers, β starts at the scale of a step of 1, which is less than that of a flip."""
+LONGEST_STEP = 30
+"""The most that the scale is lowered for integers. Any more, and β would begin too soft."""
 NARROWING, MOST_NARROWING = 0.3, 1.5
 """How much deeper a constraint aims each time that its β has grown e-fold, and at the most."""
 WALL = 2.5
@@ -102,7 +102,11 @@ class Relaxation:
 
     @cached_property
     def scale(self) -> float:
-        return self._presolve.flip_size if self.normalized else self.divisor
+        """What a typical flip changes or, with integers, about what a step of 1 does."""
+        if not self.normalized:
+            return self.divisor
+        step = sqrt((self.problem.steps**2).mean())
+        return self._presolve.flip_size / min(step, LONGEST_STEP)
 
     @cached_property
     def least_betas(self) -> Floats:
@@ -115,7 +119,6 @@ class Relaxation:
         linear = self._presolve.tangent
         terms = linear.total(linear.sharing[linear.matrix.indices].astype(np.float64))
         first = FIRST_BETA * (CURVED_STIFFENING if self._constraints.products else 1)
-        first /= min(self.problem.coarseness, MOST_SOFTENING)
         betas = first / np.sqrt(np.maximum(terms, 1)) + self.least_betas
         betas[linear.clauses] = self._presolve.clause_prices / self.scale / 4
         return betas
@@ -148,7 +151,9 @@ class Relaxation:
     def _critical_diagonal(self, exponent: float) -> Floats:
         if exponent not in self._critical:
             relative = self._degrees / (self._degrees.mean() or 1)
-            shares = np.maximum(relative**exponent, LEAST_SHARE)
+            # A bit's degree grows with its step, and the curvature that it needs with the square.
+            steps = self.problem.steps
+            shares = np.maximum(relative**exponent, LEAST_SHARE) * (steps / steps.mean())
             size = self._presolve.critical_convexity(shares) / self.scale
             # One dense cluster can set that size, and leave the rest of the graph frozen at zero.
             size = min(size, self._degrees.sum() / shares.sum())

@@ -1,1 +1,1 @@
-"""Searches under any number of rows."""
+"""Searches under any number of constraints."""

@@ -5,7 +5,7 @@ exactly. Each search carries on from its own best, and the one that leads is giv
 A program so small that trying every choice takes no longer is solved that way.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import ceil
 from weakref import WeakKeyDictionary
@@ -13,14 +13,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from pbpce.classical.cuts.landscape import spins_of
-from pbpce.classical.found import Found
+from pbpce.classical.found import Found, best_distinct
 from pbpce.classical.programs.chains import cool
 from pbpce.classical.programs.duals import dual_costs_for
 from pbpce.classical.programs.enumeration import best_of_all, is_small
 from pbpce.classical.programs.tabu import tabu_search
 from pbpce.classical.programs.terrain import allowance, portions, selection, terrain_of
 from pbpce.numerics.arrays import Bools, Floats, Ints
-from pbpce.problems.integers import AMPLE_TERMS, BitCode, terms_on_bits
+from pbpce.problems.integers import AMPLE_TERMS, MOST_TERMS, BitCode, terms_on_bits
 from pbpce.problems.problem import FREE, Problem
 from pbpce.problems.programs import IntegerProblem
 
@@ -28,7 +28,8 @@ _ROUNDS = 16
 _UNDERDOG = 0.15
 """The share of later rounds that go to the search that trails."""
 _MOST_LISTED_BITS = 22
-_MOST_STEPS = 6
+_STEPS, _SPARE_STEPS = 6, 100
+"""The steps each way in a centred code: for each integer, or shared among a few wide ones."""
 _NEIGHBOURHOODS = 4, 24
 """How many are searched around an answer with integers: at least, and while each improves it."""
 
@@ -55,12 +56,6 @@ def search_program(
     return Found(search(problem, selected, rng, bell, keep))
 
 
-def refine_program(
-    problem: Problem, selected: Bools, rng: np.random.Generator, bell: Bools
-) -> Bools:
-    return search_program(problem, selected, rng, bell).answers[0]
-
-
 def every_choice(problem: Problem, bell: Bools, keep: int = 1) -> Found | None:
     """The ``keep`` best answers of all, or None if there are too many choices to try."""
     listed = _listed.setdefault(problem, {})
@@ -82,7 +77,9 @@ def _enumerate(problem: Problem, bell: Bools, keep: int) -> Found | None:
     if not is_small(terrain := terrain_of(listed, bell)):
         return None
     best = [selection(listed, spins) for spins in best_of_all(terrain, _wanted(problem, keep))]
-    answers = _best([problem.selection_of(listed.values_of(each)) for each in best], problem, keep)
+    answers = best_distinct(
+        problem, (problem.selection_of(listed.values_of(each)) for each in best), keep
+    )
     # On bits, the tolerance is that of the largest terms, so an answer can pass there alone.
     if not problem.feasible(answers[0]) and not listed.constraints.missed(best[0]).size:
         return None
@@ -104,7 +101,7 @@ def search_integers(
         nearby = problem.with_code(_code_around(problem, values, reach))
         found = _search_bits(nearby, nearby.selection_of(values), rng, bell, keep, 1 / least)
         recoded = [problem.selection_of(nearby.values_of(each)) for each in found]
-        answers = _best([*recoded, *answers], problem, keep)
+        answers = best_distinct(problem, [*recoded, *answers], keep)
         improved = problem.rank(answers[0]) < best
         if bell[0] or (number + 1 >= least and not improved):
             break
@@ -114,14 +111,19 @@ def search_integers(
 
 
 def _code_around(problem: IntegerProblem, values: Ints, reach: int) -> BitCode:
-    """Steps from 1 up to about half of ``reach``: as many as keep the terms few enough."""
-    for count in range(_MOST_STEPS, 1, -1):
+    """Steps from 1 up to about half of ``reach``: as many as keep the terms few enough.
+
+    Products of a high degree may allow no such code, and then the problem's own is searched.
+    """
+    most = min(max(AMPLE_TERMS, 4 * terms_on_bits(problem.program, problem.code)), MOST_TERMS)
+    wanted = max(_STEPS, min(reach.bit_length(), _SPARE_STEPS // len(values)))
+    for count in range(wanted, 1, -1):
         growth = max((reach / 2) ** (1 / (count - 1)), 1.5)
         steps = (growth ** np.arange(count)).astype(np.int64)
         code = BitCode.around(values, problem.lower, problem.upper, steps)
-        if terms_on_bits(problem.program, code) <= AMPLE_TERMS:
-            break
-    return code
+        if terms_on_bits(problem.program, code) <= (AMPLE_TERMS if count > 2 else most):
+            return code
+    return problem.code
 
 
 def _search_bits(
@@ -159,17 +161,9 @@ def _search_bits(
         if bell[0] and (number > 0 or not infeasible):  # Both may try a repair.
             break
     found = [line.spins for line in lines] + others
-    return _best((selection(problem, spins) for spins in found), problem, keep)
+    return best_distinct(problem, (selection(problem, spins) for spins in found), keep)
 
 
 def _wanted(problem: Problem, keep: int) -> int:
     """The searches count an answer and its mirror image as two."""
     return 2 * keep if keep > 1 and problem.form.is_even else keep
-
-
-def _best(answers: Iterable[Bools], problem: Problem, keep: int) -> list[Bools]:
-    distinct: dict[bytes, Bools] = {}
-    for answer in answers:
-        distinct.setdefault(problem.identity(answer), answer)
-    first, *others = sorted(distinct.values(), key=problem.rank)[:keep]
-    return [first, *filter(problem.feasible, others)]

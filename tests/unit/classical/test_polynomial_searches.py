@@ -54,6 +54,14 @@ def test_a_planted_formula_is_satisfied(search):
     assert problem.value(search(problem, rng)) == 0
 
 
+def test_a_product_too_long_for_a_centred_code_is_searched_on_its_own_bits():
+    integers = [[each, 0, 2] for each in range(12)]
+    problem = posed_program({"integers": integers, "products": [[[*range(12)], -1]]})
+    ones = problem.selection_of(np.ones(12, int))
+    [best] = refinement.search_integers(problem, ones, default_rng(0), SILENT)
+    assert problem.value(best) == -(2**12)
+
+
 def test_wide_integers_are_searched_to_the_last_unit(search):
     targets = [123_456, -7, 999_999, 40_000]
     squares = [[[each, each], 1] for each in range(4)]
