@@ -13,16 +13,13 @@ from pydantic import RootModel
 from pbpce.compatibility.services import upload_route
 from pbpce.errors import InvalidInputError, JobCancelledError, PbpceError
 from pbpce.jobs import (
-    MAX_DRAWN_EDGES,
     Approval,
-    Drawing,
     Event,
     EventPage,
     Job,
     JobPage,
     JobStage,
     Overview,
-    ProgramDrawing,
     StagePage,
     Status,
     Stored,
@@ -32,16 +29,16 @@ from pbpce.jobs import (
 from pbpce.money import Grouping, Interval, Pause, UsagePage
 from pbpce.programs.export import AnswerFormat
 from pbpce.programs.options import FileOptions
-from pbpce.programs.subjects import Subject
 from pbpce.result import Course, Estimate, Result
 from pbpce.result.result import WhichAnswer
 from pbpce.studies.remote import Studies
+from pbpce.wire.arguments import job_id_of, job_request
 from pbpce.wire.budgets import Budgets
 from pbpce.wire.calls import JSON, WaitTimeoutError, call, changes, given, only_once, pages
-from pbpce.wire.subjects import drawn_graph, drawn_program, written_out
-from pbpce.wire.submission import JobChanges, JobRequest
+from pbpce.wire.subjects import fetch_drawn
+from pbpce.wire.submission import JobChanges
 from pbpce.wire.transport import ServiceError, Transport
-from pbpce.wire.validation import Model, build_spec, validated
+from pbpce.wire.validation import Model, validated
 
 __all__ = ["Client", "JobFailedError", "ServiceError", "WaitTimeoutError"]
 
@@ -72,7 +69,7 @@ class Client:
         api_key = (api_key or os.environ.get("PBPCE_API_KEY", "")).strip()
         self._transport = Transport(url, api_key, timeout=timeout, retries=retries)
         self._reopen = partial(Client, url, api_key, timeout=timeout, retries=retries)
-        self.studies = Studies(self._transport, self._job_request)
+        self.studies = Studies(self._transport, partial(job_request, self.upload))
         self.budgets = Budgets(self._transport)
 
     def __enter__(self) -> Self:
@@ -158,7 +155,7 @@ class Client:
 
     def watch(self, job: Job | str, *, timeout: float | None = None) -> Iterator[Job]:
         """The job now, and after each change until it has finished."""
-        return changes(lambda: self.job(job), f"job {_id(job)}", timeout)
+        return changes(lambda: self.job(job), f"job {job_id_of(job)}", timeout)
 
     def follow(self, job: Job | str, *, timeout: float | None = None) -> Iterator[JobStage]:
         """Each stage, from the first, as it lands. It ends with the job, however that ends."""
@@ -272,41 +269,13 @@ class Client:
     def _course(self, job: Job | str) -> Course:
         """What ``Result.plot`` needs. By the time it is called, this client may be closed."""
         with self._reopen() as client:
-            return Course(client._drawn(client.job(job)), client.stages(job, model=True))
-
-    def _drawn(self, job: Job) -> Subject:
-        """As much of the job's graph or program as its pictures show."""
-        if job.program_id:
-            path, most = f"/v1/programs/{job.program_id}/drawing", {"max_terms": MAX_DRAWN_EDGES}
-            return drawn_program(self._call(ProgramDrawing, "GET", path, params=most))
-        path, most = f"/v1/graphs/{job.graph_id}/drawing", {"max_edges": MAX_DRAWN_EDGES}
-        return drawn_graph(self._call(Drawing, "GET", path, params=most))
+            subject = fetch_drawn(client._transport, client.job(job))
+            return Course(subject, client.stages(job, model=True))
 
     def _job_body(self, subject: Any, options: dict[str, Any], **more: Any) -> str:
         # Defaults are left to the service, which may be of another release.
-        return self._job_request(subject, options, **more).model_dump_json(exclude_defaults=True)
-
-    def _job_request(self, subject: Any, options: dict[str, Any], **more: Any) -> JobRequest:
-        reading = {key: options.pop(key) for key in FileOptions.model_fields if key in options}
-        if (initial := options.pop("initial", options.pop("initial_job", None))) is not None:
-            if not isinstance(initial, Job | str):
-                raise InvalidInputError(
-                    "the service starts from a job of its own; give that job, or its id",
-                    field="initial_job",
-                )
-            more["initial_job"] = _id(initial)
-        if isinstance(options.get("current"), Job):
-            options["current_job"] = options.pop("current")
-        if (current := options.pop("current_job", None)) is not None:
-            more["current_job"] = _id(current)
-        spec = build_spec(**options)  # First, so that a slip costs no upload.
-        if isinstance(subject, str | os.PathLike):
-            subject = self.upload(subject, **reading)
-        if isinstance(subject, Stored):
-            more[f"{subject.kind}_id"] = subject.id
-        else:
-            more |= written_out(subject, reading)
-        return validated(JobRequest, dict(spec) | more)
+        request = job_request(self.upload, subject, options, **more)
+        return request.model_dump_json(exclude_defaults=True)
 
     def _download(self, path: str, **params: Any) -> bytes:
         return self._transport.send("GET", path, params=given(params)).content
@@ -315,12 +284,5 @@ class Client:
         return call(self._transport, model, method, path, **content)
 
 
-def _id(job: Job | str) -> str:
-    job_id = job if isinstance(job, str) else job.id
-    if not (job_id.isascii() and job_id.isalnum()):
-        raise InvalidInputError(f"{job_id!r} is not a job's id; `pbpce jobs` lists them")
-    return job_id
-
-
 def _path(job: Job | str, rest: str = "") -> str:
-    return f"/v1/jobs/{_id(job)}{rest}"
+    return f"/v1/jobs/{job_id_of(job)}{rest}"

@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from pbpce.errors import InvalidInputError
+from pbpce.errors import BackendError, InvalidInputError, PbpceError
 from pbpce.graphs.summary import Columns
 from pbpce.store import errors
 from pbpce.wire.validation import explain
@@ -29,7 +29,7 @@ _MEANINGS = {
     415: "The body is a form.",
     422: "A value cannot be used; `field` or `line` says which.",
     429: "The key is over a cap; `Retry-After` says how long to wait.",
-    503: "The database is out of reach, or takes no writes.",
+    503: "The database is out of reach or takes no writes, or a provider's plug-in has failed.",
 }
 
 
@@ -67,18 +67,7 @@ def refusals(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 def answer_errors(app: FastAPI) -> None:
     """Have ``app`` answer every exception with problem details."""
-    foreseen = (
-        HTTPException,
-        RequestValidationError,
-        ClientDisconnect,
-        InvalidInputError,
-        errors.ForbiddenError,
-        errors.NotFoundError,
-        errors.ConflictError,
-        errors.ThrottledError,
-        errors.UnavailableError,
-        errors.SchemaError,
-    )
+    foreseen = (HTTPException, RequestValidationError, ClientDisconnect, PbpceError)
     # Starlette raises again after the handler of Exception, so that the server logs the traceback.
     for kind in (*foreseen, Exception):
         app.add_exception_handler(kind, _handle)
@@ -103,16 +92,16 @@ def problem_for(error: Exception) -> Response:
             return problem(403, str(error))
         case errors.NotFoundError():
             return problem(404, str(error))
-        case errors.ConflictError():
-            return problem(409, str(error))
         case errors.ThrottledError():
             return problem(429, str(error), headers={"Retry-After": str(error.retry_after)})
-        case errors.SchemaError():
+        case errors.SchemaError() | BackendError():
             return problem(503, str(error))
         case errors.UnavailableError():
             logger.warning("%s", error)  # It names the database's host, so it stays in the log.
             detail = "the database is unavailable; try again shortly"
             return problem(503, detail, headers={"Retry-After": "1"})
+        case PbpceError():  # a conflict, or asking a result for what it does not have
+            return problem(409, str(error))
     return problem(500, "the service failed to answer; its log has the cause")
 
 

@@ -9,11 +9,13 @@ import numpy as np
 
 from pbpce.graphs.graph import Graph
 from pbpce.graphs.inline import InlineGraph
-from pbpce.jobs import Drawing, ProgramDrawing
+from pbpce.jobs import MAX_DRAWN_EDGES, Drawing, Job, ProgramDrawing
 from pbpce.limits import Limits
 from pbpce.programs.inline import InlineProgram
 from pbpce.programs.program import Program
-from pbpce.programs.subjects import as_subject
+from pbpce.programs.subjects import Subject, as_subject
+from pbpce.wire.calls import call
+from pbpce.wire.transport import Transport
 
 logger = logging.getLogger("pbpce.client")
 
@@ -30,12 +32,21 @@ def written_out(source: Any, reading: dict[str, Any]) -> dict[str, InlineGraph |
     return {"graph": InlineGraph.from_graph(subject)}
 
 
-def drawn_graph(drawing: Drawing) -> Graph:
+def fetch_drawn(transport: Transport, job: Job) -> Subject:
+    """As much of the job's graph or program as its pictures show."""
+    if job.program_id:
+        path, most = f"/v1/programs/{job.program_id}/drawing", {"max_terms": MAX_DRAWN_EDGES}
+        return _drawn_program(call(transport, ProgramDrawing, "GET", path, params=most))
+    path, most = f"/v1/graphs/{job.graph_id}/drawing", {"max_edges": MAX_DRAWN_EDGES}
+    return _drawn_graph(call(transport, Drawing, "GET", path, params=most))
+
+
+def _drawn_graph(drawing: Drawing) -> Graph:
     edges = np.array(drawing.edges)
     return Graph(tuple(drawing.labels), edges[:, :2].astype(np.int64), edges[:, 2])
 
 
-def drawn_program(drawing: ProgramDrawing) -> Program:
+def _drawn_program(drawing: ProgramDrawing) -> Program:
     """The variables and constraints, with no objective."""
     by_position = InlineProgram.model_validate(
         {

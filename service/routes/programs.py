@@ -69,7 +69,7 @@ async def get_program_drawing(
     caller: Who,
     max_terms: Annotated[int, Query(ge=0, le=MAX_DRAWN_EDGES)] = 50_000,
 ) -> Response:
-    """Every label, and the rows, or the first of them."""
+    """Every label, and the constraints, or the first of them."""
     program = await load_graph(db, caller, program_id, "program")
     drawing = await on_graph(graph_work.draw_program, program, max_terms)
     return Response(drawing, media_type="application/json")

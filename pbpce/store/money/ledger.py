@@ -87,7 +87,7 @@ def usage(
     with db.read() as connection:
         rows = connection.execute(query).mappings().all()
     named = ({name.removeprefix("by_"): value for name, value in row.items()} for row in rows)
-    return UsagePage(items=[UsageItem(**item) for item in named])
+    return UsagePage(items=[UsageItem(**item | _rounded(item)) for item in named])
 
 
 def dollars_spent(connection: sa.Connection, caller: Caller) -> float:
@@ -110,6 +110,11 @@ def _warn_if_nearly_spent(
     left = max(dollars - spent, 0)
     body = f"${spent:,.2f} of ${dollars:,.2f} are spent, so ${left:,.2f} remain{until}."
     notices.tell(db, connection, keys.audience(connection, account.terms.owners), subject, body)
+
+
+def _rounded(item: dict[str, Any]) -> dict[str, float]:
+    """Without the noise of floating-point sums, which a spreadsheet would show."""
+    return {name: round(item[name], 9) for name in ("qpu_seconds", "cost")}
 
 
 def _backend(job: sa.RowMapping) -> str:

@@ -68,7 +68,7 @@ def test_a_job_with_no_cap_holds_the_worst_case_of_its_estimate(lab):
 
     assert (job.owner, job.project, job.approval) == ("ada", "grid", None)
     assert job.held == job.estimate.cost == pytest.approx(estimate.cost)
-    assert job.spec.backend.mode == (estimate.mode or "session")
+    assert job.spec.backend.mode == estimate.mode == "batch"
     assert lab.root.budgets.get("lab").left == pytest.approx(500 - estimate.cost)
 
 
@@ -105,6 +105,8 @@ def test_a_study_is_judged_as_a_whole_and_has_an_owner_and_a_project(lab):
     assert (study["owner"], study["approval"], study["held"]) == ("root", "pending", 120)
     assert [each.id for each in lab.root.studies.list(project="grid")] == [study["id"]]
     assert list(lab.root.studies.list(owner="ada")) == []
+    assert lab.root.approve(study["rows"][0]["job_id"]).queue_position == 1
+    assert lab.root.studies.get(study["id"]).approval == "pending"
     assert lab.root.studies.approve(study["id"]).approval == "approved"
     assert {job.approval for job in lab.root.jobs(project="grid", owner="root")} == {"approved"}
 

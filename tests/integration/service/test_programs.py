@@ -143,3 +143,11 @@ def test_a_jobs_spec_has_newer_options_only_where_they_are_set(service):
     specs = [service.http.get(f"/v1/jobs/{job_id}").json()["spec"] for job_id in (plain, parted)]
     assert not re.search("parts|registers|chains|coherent_error", json.dumps(specs[0]))
     assert specs[1]["problem"]["parts"] == 2
+
+
+def test_a_result_with_no_circuit_says_so_when_its_circuit_is_asked_for(service):
+    control = pbpce.solve(INLINE, seed=1, restarts=1, training="no-circuit")
+    job_id = service.finished(control, **JOB)
+
+    for part in ("circuit?bound=true", "observables"):
+        assert "no circuit" in refusal(service.http.get(f"/v1/jobs/{job_id}/{part}"), 409)["detail"]
