@@ -10,6 +10,7 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from pbpce.circuits.qasm import with_sortable_inputs
+from pbpce.compatibility.spending import priced_result
 from pbpce.errors import InvalidInputError
 from pbpce.jobs import (
     ACTIVE,
@@ -132,20 +133,19 @@ def events(db: Database, caller: Caller, job_id: str, *, after: int = 0) -> Even
 
 
 def result(db: Database, caller: Caller, job_id: str) -> Result:
-    return Result.model_validate_json(
-        _output(db, caller, job_id, tables.results.c.result, "result")
-    )
+    row, stored = _output(db, caller, job_id, tables.results.c.result, "result")
+    return priced_result(Result.model_validate_json(stored), row)
 
 
 def circuit(db: Database, caller: Caller, job_id: str, format: Literal["qasm", "qpy"]) -> bytes:
     """The transpiled circuit, as OpenQASM 3 in UTF-8 or as QPY."""
-    stored: str | bytes = _output(db, caller, job_id, tables.circuits.c[format], "circuit")
+    stored: str | bytes = _output(db, caller, job_id, tables.circuits.c[format], "circuit")[1]
     return with_sortable_inputs(stored).encode() if isinstance(stored, str) else stored
 
 
 def plan(db: Database, caller: Caller, job_id: str) -> str:
     """The plan that the job was prepared with, as JSON."""
-    stored: str = _output(db, caller, job_id, tables.circuits.c.plan, "plan")
+    stored: str = _output(db, caller, job_id, tables.circuits.c.plan, "plan")[1]
     return stored
 
 
@@ -213,14 +213,17 @@ def _record(
     return Job.model_validate(dict(row.items()) | derived)
 
 
-def _output(db: Database, caller: Caller, job_id: str, column: sa.Column[Any], what: str) -> Any:
+def _output(
+    db: Database, caller: Caller, job_id: str, column: sa.Column[Any], what: str
+) -> tuple[sa.RowMapping, Any]:
+    """The job's row, and what it has stored in that column of another table."""
     with db.read() as connection:
         row = find(connection, caller, job_id)
         stored = connection.scalar(sa.select(column).where(column.table.c.job_id == job_id))
     if stored is None:
         cause = f" ({row['error']})" if row["error"] else ""
         raise ConflictError(f"job {job_id} has no {what}: its status is {row['status']}{cause}")
-    return stored
+    return row, stored
 
 
 def _parse_cursor(cursor: str) -> int:

@@ -119,7 +119,9 @@ def test_a_released_lab_gains_owners_and_a_ledger_and_its_jobs_finish(lab, tmp_p
 
     assert {(job.status, job.error) for job in jobs().values()} == {("succeeded", None)}
     for name, job in old.items():
-        assert queries.result(lab, ANYONE, job.id).feasible
+        result = queries.result(lab, ANYONE, job.id)
+        assert result.feasible
+        assert result.usage.cost == pytest.approx(1.6 * result.usage.qpu_seconds)
         assert queries.stages(lab, ANYONE, job.id).items[: job.stages] == stages[name]
     assert spent() == {"ada": pytest.approx(1.6 * (ada.qpu_seconds + ibm.cloud.bill))}
 
