@@ -94,36 +94,45 @@ def lab(database_url):
         yield db
 
 
-def test_a_released_lab_gains_owners_and_a_ledger_and_its_jobs_finish(lab, tmp_path):
-    def jobs():
-        return {job.name: job for job in queries.page(lab, ANYONE).items}
+def by_name(db):
+    return {job.name: job for job in queries.page(db, ANYONE).items}
 
-    def spent():
-        return {item.owner: item.cost for item in ledger.usage(lab, ANYONE, ["owner"]).items}
 
-    old, (root, ada, bob, eve) = jobs(), keys.every(lab)
-    stages = {name: queries.stages(lab, ANYONE, job.id).items for name, job in old.items()}
+def spent(db):
+    return {item.owner: item.cost for item in ledger.usage(db, ANYONE, ["owner"]).items}
+
+
+def test_a_released_lab_gains_owners_and_a_ledger(lab):
+    old, (root, ada, bob, eve) = by_name(lab), keys.every(lab)
+
     owners = [old[name].owner for name in ("before any key", "Größe", "finished and paid")]
     assert owners == [None, "bob", "ada"]
     assert {study.owner for study in study_queries.page(lab, ANYONE).items} == {"ada", "bob"}
     assert [key.qpu_allowance for key in (root, ada, bob, eve)] == [100, 900, 0, 0]
     assert ada.qpu_seconds > old["finished and paid"].qpu_seconds  # by a job that was deleted
-    assert spent() == {"ada": pytest.approx(1.6 * ada.qpu_seconds)}
+    assert spent(lab) == {"ada": pytest.approx(1.6 * ada.qpu_seconds)}
     assert budgets.put(lab, ANYONE, "lab", BudgetTerms(dollars=500)).held == pytest.approx(3 * 96)
     assert len(queries.page(lab, ANYONE, name="GRÖSSE").items) == 1
 
-    commands.resume(lab, ANYONE, old["cancelled"].id)
-    with StandIn() as ibm, Deployment(lab.settings.database_url, tmp_path, probes=False) as service:
-        service.workers(**ibm.environment)
-        wait_for(lambda: all(job.finished for job in jobs().values()), "every job", pause=0.5)
 
-    assert {(job.status, job.error) for job in jobs().values()} == {("succeeded", None)}
+# tests/acceptance/test_upgrade.py finishes those of the SQLite file.
+@pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)
+def test_a_released_labs_jobs_finish_on_postgresql(lab, tmp_path):
+    old, before = by_name(lab), spent(lab)["ada"]
+    stages = {name: queries.stages(lab, ANYONE, job.id).items for name, job in old.items()}
+
+    commands.resume(lab, ANYONE, old["cancelled"].id)
+    with StandIn() as ibm, Deployment(lab.settings.database_url, tmp_path) as service:
+        service.workers(**ibm.environment)
+        wait_for(lambda: all(job.finished for job in by_name(lab).values()), "every job", pause=0.5)
+
+    assert {(job.status, job.error) for job in by_name(lab).values()} == {("succeeded", None)}
     for name, job in old.items():
         result = queries.result(lab, ANYONE, job.id)
         assert result.feasible
         assert result.usage.cost == pytest.approx(1.6 * result.usage.qpu_seconds)
         assert queries.stages(lab, ANYONE, job.id).items[: job.stages] == stages[name]
-    assert spent() == {"ada": pytest.approx(1.6 * (ada.qpu_seconds + ibm.cloud.bill))}
+    assert spent(lab) == {"ada": pytest.approx(before + 1.6 * ibm.cloud.bill)}
 
 
 def test_released_jobs_gain_their_values(database_url):

@@ -5,11 +5,10 @@ from functools import partial
 
 import pytest
 
+from pbpce import Price, QiskitProvider
 from pbpce.limits import Limits
 from pbpce.money import BudgetTerms, Quote, Spend
 from pbpce.providers import registry
-from pbpce.providers.provider import Price
-from pbpce.providers.qiskit_provider import QiskitProvider
 from pbpce.store import tables
 from pbpce.store.errors import ConflictError, ForbiddenError, NotFoundError, PausedError
 from pbpce.store.jobs import amendments, commands, deletion
