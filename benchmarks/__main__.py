@@ -14,7 +14,7 @@ NAMES = (
     *("quality", "bisection", "maxcut", "constraints", "speed", "scale"),
     *("estimator", "registers", "hardware", "ibm_client", "reading", "service", "chaos", "paper"),
     *("programs", "knapsacks", "parts", "moves", "bounds"),
-    *("waiting", "paid_chaos"),
+    *("waiting", "paid_chaos", "drift"),
 )
 
 
