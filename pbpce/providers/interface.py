@@ -27,6 +27,7 @@ Template: TypeAlias = "Ansatz | QuantumCircuit"
 """pbpce's ansatz, or a user's own."""
 Chains = Sequence[Sequence[int]]
 """The physical qubits of each chain, in order."""
+_DATED = "%H:%M %Z on %Y-%m-%d"
 ROUNDING = 1e-9
 """By how many seconds or dollars a sum may pass a cap, as an error of floating point."""
 
@@ -112,7 +113,8 @@ class Wait(Record):
         if not self.jobs:
             return f"A measurement waits until the rate limit of {self.backend} lets it be sent."
         jobs = f" (job {self.jobs[0]})" if len(self.jobs) == 1 else ""
-        start = f" It is expected to start at {self.expected:%H:%M %Z}." if self.expected else ""
+        form = "%H:%M %Z" if self.expected and self.expected.date() == self.since.date() else _DATED
+        start = f" It is expected to start at {self.expected:{form}}." if self.expected else ""
         return f"A measurement is in the queue of {self.backend}{jobs}.{start}"
 
 
@@ -227,7 +229,7 @@ class MemoryJournal:
 
     def waiting(self, wait: Wait | None) -> None:
         if wait:
-            logger.info("waiting: %s", wait.reason)
+            logger.warning("waiting since %s: %s", f"{wait.since.astimezone():%H:%M}", wait.reason)
 
     def log(self, kind: str, message: str) -> None:
         self.events.append((kind, message))

@@ -51,7 +51,7 @@ class Workload(NamedTuple):
         return self.sets * self.bases
 
 
-class Device(Record):
+class DeviceInfo(Record):
     name: str = Field(description="The part of a backend's name after the colon.")
     qubits: int | None = None
     retired: bool = Field(False, description="Whether its vendor has taken it out of service.")
@@ -67,7 +67,7 @@ class ProviderInfo(Record):
     simulated: bool = Field(description="Whether it is known to be a simulator.")
     exact: bool = Field(description="Whether it gives exact values unless shots are asked for.")
     has_devices: bool = Field(description="Whether it has devices, with chains of qubits.")
-    devices: list[Device] = Field([], description="Those that are known without asking the vendor.")
+    devices: list[DeviceInfo] = Field([], description="Those known without asking the vendor.")
     default_device: str | None = None
     options: list[str] = Field([], description="The options of `backend` that have an effect here.")
 
@@ -115,7 +115,7 @@ class Provider(ABC):
             exact=self.exact,
             has_devices=self.has_devices,
             devices=[
-                Device(name=name, qubits=self.qubits(name), retired=name in self.retired)
+                DeviceInfo(name=name, qubits=self.qubits(name), retired=name in self.retired)
                 for name in self.devices()
             ],
             default_device=self.default_device,

@@ -26,7 +26,7 @@ class Entry(BaseModel):
         return {entry.name: entry for entry in entries}
 
     def write_to(self, journal: Journal) -> None:
-        journal.remember(f"{self.kind}/{self.name}", self.model_dump(mode="json"))
+        journal.remember(f"{self.kind}/{self.name}", self.model_dump(mode="json", by_alias=True))
 
 
 def digest(request: Request) -> str:

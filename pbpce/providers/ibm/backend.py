@@ -18,7 +18,7 @@ from pbpce.providers.devices.transpilation import transpile_for_device
 from pbpce.providers.ibm.connection import Connection
 from pbpce.providers.ibm.jobs import Jobs
 from pbpce.providers.ibm.ledger import Ledger, Submission
-from pbpce.providers.ibm.program import Circuit, Program
+from pbpce.providers.ibm.pieces import Circuit, Piece
 from pbpce.providers.ibm.sessions import Sessions
 from pbpce.providers.ibm.settings import IbmSettings
 from pbpce.providers.ibm.spending import Spending
@@ -71,12 +71,12 @@ class IbmBackend:
         with self._one_at_a_time:
             self._jobs.waiter.reset()
             try:
-                programs = self._programs(transpiled, encoding, request)
-                done = [self._jobs.run(p, programs[i + 1 :]) for i, p in enumerate(programs)]
+                pieces = self._pieces(transpiled, encoding, request)
+                done = [self._jobs.run(p, pieces[i + 1 :]) for i, p in enumerate(pieces)]
             except JobCancelledError:
                 self._jobs.withdraw()
                 raise
-            return self._measurement(programs, done)
+            return self._measurement(pieces, done)
 
     def close(self) -> Usage:
         """A job that IBM has already taken is left to finish, for a successor to collect."""
@@ -94,9 +94,7 @@ class IbmBackend:
         self._jobs.withdraw()
         self.close()
 
-    def _programs(
-        self, transpiled: Transpiled, encoding: Encoding, request: Request
-    ) -> list[Program]:
+    def _pieces(self, transpiled: Transpiled, encoding: Encoding, request: Request) -> list[Piece]:
         """The request, in pieces that IBM accepts."""
         circuit = self._circuit(transpiled, encoding)
         bases, angles, shots = circuit.bases, transpiled.size.parameters, request.shots
@@ -110,26 +108,26 @@ class IbmBackend:
         pinned = self._ledger.pin(name, pack(request.thetas), step)
         thetas, step = unpack(pinned.data), min(step, pinned.most_sets)
         return [
-            Program(f"{name}-{first // step}", circuit, thetas[first : first + step], shots)
+            Piece(f"{name}-{first // step}", circuit, thetas[first : first + step], shots)
             for first in range(0, len(thetas), step)
         ]
 
-    def _measurement(self, programs: list[Program], done: list[Submission]) -> Measurement:
+    def _measurement(self, pieces: list[Piece], done: list[Submission]) -> Measurement:
         ledger, readings = self._ledger, [self._ledger.readings[entry.name] for entry in done]
         values, errors = np.concatenate([unpack(each.data) for each in readings], axis=1)
-        usage = ledger.usage(ledger.charge(programs[0].name)) + Usage(
-            estimator_jobs=len(programs),
-            circuits=sum(program.circuits for program in programs),
-            shots=sum(executions(self._spec, each.circuits, each.shots) for each in programs),
+        usage = ledger.usage(ledger.charge(pieces[0].name)) + Usage(
+            estimator_jobs=len(pieces),
+            circuits=sum(piece.circuits for piece in pieces),
+            shots=sum(executions(self._spec, each.circuits, each.shots) for each in pieces),
         )
         bad = frozenset(chain for each in readings for chain in each.bad_chains)
         return Measurement(
-            np.concatenate([program.thetas for program in programs]),
+            np.concatenate([piece.thetas for piece in pieces]),
             values,
             errors,
             usage,
             provider_jobs=tuple(entry.id for entry in done if entry.id),
             provider_sessions=tuple(dict.fromkeys(each.session for each in done if each.session)),
             waited=self._jobs.waiter.seconds,
-            bad_chains=bad if len(bad) < programs[0].circuit.chains else frozenset(),
+            bad_chains=bad if len(bad) < pieces[0].circuit.chains else frozenset(),
         )

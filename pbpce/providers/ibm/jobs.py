@@ -1,4 +1,4 @@
-"""Running a program at IBM exactly once, within the cap, whatever goes wrong."""
+"""Running a piece at IBM exactly once, within the cap, whatever goes wrong."""
 
 import time
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from pbpce.numerics.arrays import Floats
 from pbpce.providers.devices.health import readings_with
 from pbpce.providers.ibm.connection import Connection
 from pbpce.providers.ibm.ledger import Ledger, Readings, Submission
-from pbpce.providers.ibm.program import Parcel, Program
+from pbpce.providers.ibm.pieces import Parcel, Piece
 from pbpce.providers.ibm.readings import read
 from pbpce.providers.ibm.remote import JobState, RemoteJobs
 from pbpce.providers.ibm.sessions import Sessions
@@ -22,7 +22,7 @@ from pbpce.providers.records import pack
 from pbpce.providers.waiting import Waiter, moment
 
 _ATTEMPTS = 4
-"""How often a program is submitted if IBM's own faults, or the end of a session, fail it."""
+"""How often a piece is submitted if IBM's own faults, or the end of a session, fail it."""
 _LONGEST_JOB_SECONDS = 3 * 3600
 _LATE_LISTING_SECONDS = 300
 """How long a run stays awake to cancel the duplicate that a lost request may yet turn into."""
@@ -45,16 +45,16 @@ class Jobs:
         self._label = f"pbpce-{journal.job_id}"[:60]
         self.waiter = Waiter(journal)
 
-    def run(self, program: Program, later: Sequence[Program]) -> Submission:
-        """Return once the ledger has the program's readings.
+    def run(self, piece: Piece, later: Sequence[Piece]) -> Submission:
+        """Return once the ledger has the piece's readings.
 
-        They are of no use without those of the ``later`` programs, so it starts only if the cap
+        They are of no use without those of the ``later`` pieces, so it starts only if the cap
         leaves room for all.
         """
-        while (entry := self._attempt(program)).outcome == "open":
-            if not (state := self._carry_out(entry, program, later)).is_("completed"):
+        while (entry := self._attempt(piece)).outcome == "open":
+            if not (state := self._carry_out(entry, piece, later)).is_("completed"):
                 self._judge_failure(entry, state)
-                retry = self._attempt(program)
+                retry = self._attempt(piece)
                 retry.retries = entry.retries + 1
                 self._ledger.save(retry)
         return entry
@@ -75,13 +75,13 @@ class Jobs:
     def _backend(self) -> str:
         return f"ibm:{self._ledger.choice.device}"
 
-    def _attempt(self, program: Program) -> Submission:
-        """The program's first attempt that has not failed, which may be a new one."""
-        tags = (f"{self._label}-{program.name}-{number}" for number in count())
+    def _attempt(self, piece: Piece) -> Submission:
+        """The piece's first attempt that has not failed, which may be a new one."""
+        tags = (f"{self._label}-{piece.name}-{number}" for number in count())
         entries = (self._ledger.submissions.setdefault(tag, Submission(name=tag)) for tag in tags)
         return next(entry for entry in entries if entry.outcome != "failed")
 
-    def _carry_out(self, entry: Submission, program: Program, later: Sequence[Program]) -> JobState:
+    def _carry_out(self, entry: Submission, piece: Piece, later: Sequence[Piece]) -> JobState:
         since = moment(time.time())
 
         def throttled() -> None:
@@ -90,12 +90,12 @@ class Jobs:
         with self.waiter:
             job = self._connection.patiently(
                 "submit the job",
-                lambda: self._find(entry) or self._send(entry, program, later),
+                lambda: self._find(entry) or self._send(entry, piece, later),
                 throttled,
             )
             state = self._wait(entry, job)
         if state.is_("completed") and entry.id:
-            self._collect(entry, read(self._remote.results(entry.id)), program)
+            self._collect(entry, read(self._remote.results(entry.id)), piece)
         self._sessions.refresh()
         if state.code == RAN_TOO_LONG:
             entry.estimate = entry.max_seconds
@@ -105,11 +105,11 @@ class Jobs:
         self._ledger.report()
         return state
 
-    def _collect(self, entry: Submission, readings: Floats, program: Program) -> None:
+    def _collect(self, entry: Submission, readings: Floats, piece: Piece) -> None:
         """A chain may also have gone bad while the job was queued."""
-        chains, bad = program.circuit.chains, set(entry.idle_chains)
+        chains, bad = piece.circuit.chains, set(entry.idle_chains)
         with suppress(BackendError):  # what was paid for is kept, with or without a calibration
-            if chains > 1 and len(all_bad := bad | program.circuit.bad_chains()) < chains:
+            if chains > 1 and len(all_bad := bad | piece.circuit.bad_chains()) < chains:
                 bad = all_bad
         data = pack(readings_with(readings, chains, entry.idle_chains))
         record = Readings(name=entry.name, data=data, bad_chains=sorted(bad))
@@ -121,13 +121,13 @@ class Jobs:
         if entry.id or not entry.sends:
             return entry.id
         settings = self._connection.settings
-        deadline = time.monotonic() + (settings.settle_seconds if entry.in_doubt else 0)
+        deadline = time.monotonic() + (settings.settle_seconds if entry.unanswered else 0)
         while not self._reconcile(entry) and time.monotonic() < deadline:
             self._connection.pause(settings.poll_seconds)
         if entry.id:
             self._journal.log("provider_job", f"Found IBM's job {entry.id} by its tag.")
-        entry.lost_sends += entry.in_doubt and not entry.id
-        entry.in_doubt = False
+        entry.lost_sends += entry.unanswered and not entry.id
+        entry.unanswered = False
         return entry.id
 
     def _reconcile(self, entry: Submission) -> str | None:
@@ -144,25 +144,25 @@ class Jobs:
             self._ledger.save(entry)
         return entry.id
 
-    def _send(self, entry: Submission, program: Program, later: Sequence[Program]) -> str:
+    def _send(self, entry: Submission, piece: Piece, later: Sequence[Piece]) -> str:
         self._connection.pause()
         self.withdraw(sparing=entry)
-        device, parcel = self._connection.device(), Parcel.of(program)
+        device, parcel = self._connection.device(), Parcel.of(piece)
         self._spending.afford(entry, parcel, later)
         self._connection.check_quota()
         session = self._sessions.current(device, entry.max_seconds)
         entry.session = session.session_id if session else None
         entry.mode = self._ledger.choice.mode
-        entry.estimate = program.seconds(entry.mode)
+        entry.estimate = piece.seconds(entry.mode)
         entry.idle_chains, entry.sent_at = sorted(parcel.idle_chains), time.time()
         entry.sends += 1
-        entry.in_doubt = True
+        entry.unanswered = True
         self._ledger.save(entry)
         limit = min(entry.max_seconds, _LONGEST_JOB_SECONDS)
         try:
             entry.id = parcel.submit(session or device, [self._label, entry.name], limit)
         except ServiceError as fault:
-            entry.in_doubt = fault.maybe_stored
+            entry.unanswered = fault.maybe_stored
             self._ledger.save(entry)
             if fault.code == SESSION_CLOSED:
                 self._sessions.mark_ended(entry.session)
@@ -218,7 +218,7 @@ class Jobs:
         return state
 
     def _judge_failure(self, entry: Submission, state: JobState) -> None:
-        """Return only if the program should be submitted again without asking anybody."""
+        """Return only if the piece should be submitted again without asking anybody."""
         attempts = entry.retries + 1
         if state.code == RAN_TOO_LONG:
             raise CapReachedError(

@@ -8,6 +8,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Literal
 
+from pydantic import Field
+
 from pbpce.limits import Limits
 from pbpce.providers.ibm.usage import total
 from pbpce.providers.interface import Journal
@@ -48,11 +50,11 @@ class SessionEntry(Entry):
 
 
 class Submission(Entry):
-    """One attempt to have a program run. Its name is the job's unique tag at IBM."""
+    """One attempt to have a piece run. Its name is the job's unique tag at IBM."""
 
     kind = "ibm/job"
     sends: int = 0
-    in_doubt: bool = False
+    unanswered: bool = Field(False, alias="in_doubt")
     """Whether IBM may have a job that it has not told of."""
     lost_sends: int = 0
     """How many got no answer and left no job that could be found. One may yet turn up."""

@@ -9,14 +9,14 @@ from math import ceil, inf
 from pbpce.errors import BackendError, CapReachedError
 from pbpce.providers.ibm.connection import Connection
 from pbpce.providers.ibm.ledger import Ledger, Submission
-from pbpce.providers.ibm.program import Parcel, Program
+from pbpce.providers.ibm.pieces import Parcel, Piece
 from pbpce.providers.ibm.remote import RemoteJobs
 from pbpce.providers.ibm.sessions import Sessions
 from pbpce.providers.ibm.usage import Reported, total
 from pbpce.providers.interface import ROUNDING, Journal
 
 _NEAR_THE_CAP = 0.5
-"""A program that needs this share of what is left gets a dry run, as IBM might stop it midway."""
+"""A piece that needs this share of what is left gets a dry run, as IBM might stop it midway."""
 
 
 class Spending:
@@ -33,21 +33,21 @@ class Spending:
         self._ledger, self._journal = ledger, journal
         self._remote = RemoteJobs(connection, lambda: connection.service)
 
-    def afford(self, entry: Submission, parcel: Parcel, later: Sequence[Program]) -> None:
-        """Give the entry its estimate and time limit, if the ``later`` programs fit the cap too."""
-        ledger, program = self._ledger, parcel.program
+    def afford(self, entry: Submission, parcel: Parcel, later: Sequence[Piece]) -> None:
+        """Give the entry its estimate and time limit, if the ``later`` pieces fit the cap too."""
+        ledger, piece = self._ledger, parcel.piece
         self._sessions.refresh()
         self.settle()
         ledger.report()
         spent, mode, overrun = ledger.seconds, ledger.choice.mode, self._overrun()
-        entry.estimate = program.seconds(mode)
+        entry.estimate = piece.seconds(mode)
         first = not any(each.sends for each in ledger.submissions.values())
         close = mode != "session" and entry.estimate > _NEAR_THE_CAP * (self.cap - spent)
         if entry.dry_run is None and (first or close):
             entry.dry_run = self._dry_run(parcel)
         needed = entry.estimate + overrun
         if entry.dry_run:  # IBM's own figure, which leaves out only a session's waits
-            needed = entry.dry_run + entry.estimate - program.seconds("job")
+            needed = entry.dry_run + entry.estimate - piece.seconds("job")
         needed += sum(each.seconds(mode) + overrun for each in later)
         rate = ledger.dollars_a_second
         cap = self.cap

@@ -101,7 +101,7 @@ def test_a_released_job_with_a_pub_for_each_basis_is_read_as_the_client_reads_it
         assert values[:, basis::3] == pytest.approx(pub.data.evs.T, abs=0.1 if level else 1e-12)
 
 
-def test_noise_is_extrapolated_by_an_exponential_unless_the_values_are_in_doubt():
+def test_noise_is_extrapolated_by_an_exponential_unless_the_values_are_near_zero():
     factors = np.array([1.0, 3, 5])
     values = np.stack([-0.8 * 0.7**factors, 0.03 - 0.01 * factors], axis=1)
 

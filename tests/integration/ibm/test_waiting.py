@@ -8,7 +8,7 @@ import pytest
 
 from pbpce.errors import BackendError, CapReachedError
 from pbpce.providers.devices.storage import from_qpy, to_qpy
-from pbpce.providers.ibm import program
+from pbpce.providers.ibm import pieces
 from pbpce.providers.interface import Cap, Suspended
 from pbpce.providers.registry import provider_of
 from tests.standin.devices import heron
@@ -226,7 +226,7 @@ def test_decoupling_stays_on_the_chains_and_mitigation_counts_every_shot(ibm, ne
 def test_a_circuit_is_prepared_once_for_all_jobs_and_wakes(ibm, new_job, monkeypatch):
     first, second = new_job(mode="job"), new_job(mode="job")
     first.measure()
-    monkeypatch.setattr(program, "Prepared", None)
+    monkeypatch.setattr(pieces, "Prepared", None)
     second.transpiled = from_qpy(to_qpy(first.transpiled), first.transpiled.size)
 
     assert second.is_right(second.measure())

@@ -10,6 +10,7 @@ from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 from pbpce.circuits.ansatz import Ansatz
 from pbpce.circuits.encoding import Encoding
 from pbpce.providers.devices.chains import Load, good_chains
+from pbpce.providers.devices.transpilation import transpile_for_device
 from pbpce.providers.interface import MemoryJournal, Request
 from pbpce.providers.simulation import noise
 from tests.unit.providers.backends import on_best_chains, opened
@@ -141,3 +142,15 @@ def test_an_own_ansatz_that_needs_swaps_runs_on_each_chain_with_its_own_angles(d
     ideal = [state.expectation_value(Pauli(each)) for state in states for each in encoding.labels]
     assert np.corrcoef(values[0], np.real(ideal))[0, 1] > 0.98
     assert list(map(set, transpiled.size.chains)) == list(map(set, chains))
+
+
+def test_an_own_ansatz_that_an_earlier_release_routed_across_the_device_still_runs():
+    ansatz, encoding = efficient_su2(3, reps=1, entanglement="full"), Encoding(3, 3, 2)
+    stored = transpile_for_device(ansatz, FakeManilaV2().target, (), "fake:manila")
+    state = Statevector(ansatz.assign_parameters(angles(ansatz)[0]))
+
+    measured = opened("fake:manila").measure(stored, encoding, Request("", angles(ansatz), 2000, 0))
+
+    ideal = [state.expectation_value(Pauli(label)).real for label in encoding.labels]
+    assert measured.values[0] == pytest.approx(ideal, abs=0.2)
+    assert measured.usage.cost == 0 < measured.usage.device_cost

@@ -57,8 +57,8 @@ class Circuit:
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
-    """Every string on every chain, at each of some parameter sets."""
+class Piece:
+    """As much of a measurement as one of IBM's jobs takes: all strings, at some parameter sets."""
 
     name: str
     """The same for the same work, in any process."""
@@ -79,20 +79,20 @@ class Program:
 
 @dataclass(frozen=True, eq=False)
 class Parcel:
-    """A program that is ready to be sent, without the chains that have gone bad by now."""
+    """A piece that is ready to be sent, without the chains that have gone bad by now."""
 
-    program: Program
+    piece: Piece
     prepared: Prepared
     idle_chains: frozenset[int]
 
     @classmethod
-    def of(cls, program: Program) -> "Parcel":
-        return cls(program, *program.circuit.prepared())
+    def of(cls, piece: Piece) -> "Parcel":
+        return cls(piece, *piece.circuit.prepared())
 
     def submit(
         self, where: Session | IBMBackend, tags: list[str], max_seconds: int | None = None
     ) -> str:
         """Send it once, and return IBM's id for it."""
-        program = self.program
-        thetas = angles_without(program.thetas, program.circuit.chains, self.idle_chains)
-        return self.prepared.submit(thetas, program.shots, where, tags, max_seconds)
+        piece = self.piece
+        thetas = angles_without(piece.thetas, piece.circuit.chains, self.idle_chains)
+        return self.prepared.submit(thetas, piece.shots, where, tags, max_seconds)
