@@ -176,5 +176,7 @@ class Schedule(ABC):
         size = PERTURBATIONS[restart % len(PERTURBATIONS)] * left
         if size <= 0:
             return terms
+        if not self.relaxation.problem.is_quadratic:
+            size /= 4  # Products flatten the loss near t = 0, so less has the same effect.
         rng = self.plan.random(Place.ANGLES, restart, stage)
         return terms._replace(linear=terms.linear + rng.normal(0, size, len(terms.linear)))

@@ -39,6 +39,8 @@ class Proposal(Record):
     """The θ that linearized training has stepped to, which its next stage measures."""
 
     proposal: list[float]
+    target: list[float] = Field(default_factory=list)
+    """The feasible signs that the step aims at, once it has any."""
 
 
 Memory = Correction | Proposal | None

@@ -120,6 +120,8 @@ class Tuned(Paper):
         if not cut and size <= 150:
             # With no constraints to hold it, a restart is shorter, and more up to chance.
             restarts = 8 if len(problem.constraints) else 16
+        elif not problem.is_quadratic and size <= 300:
+            restarts = 8
         elif registers > 1 and problem.is_mesh:
             # An iteration carries a side about one edge further, and registers make it cheap.
             iterations = max(min(12 * problem.form.depth, MESH_WORK // size), 60)

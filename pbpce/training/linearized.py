@@ -1,13 +1,15 @@
 """Training on the Estimator in one job a stage. The circuit is never modelled.
 
 A job measures the correlators at θ, and at every angle moved both ways. That gives the stage its
-values, and a tangent on which the true loss is minimized for free. The next job measures the θ
+values, and an expansion on which the true loss is minimized for free. The next job measures the θ
 that this leads to.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import ceil, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,18 +24,30 @@ from pbpce.numerics.arrays import Floats
 from pbpce.spec import SolverSpec
 from pbpce.training.interface import ROOM_TO_STEP, Job, OnEstimator, step_of
 from pbpce.training.optimizers import trust_region_step
-from pbpce.training.probes import Tangent, shifted, shifted_bytes
+from pbpce.training.probes import Expansion, shifted, shifted_bytes
 
 LATE_STAGES = (2, 13)
 """Stages after the convex ones: the usual number, and the most."""
-FIRST_RADIUS, RADIUS, LATE_RADIUS = 1.1, 0.9, 0.4
+FIRST_RADIUS, RADIUS, LATE_RADIUS = 1.2, 1.1, 0.5
 """How far a register's angles may move: out of their random start, then on, and to settle."""
+SUBSTEPS = 3
+"""How many steps of the schedule one job's expansion serves, while γ is falling."""
 LATE_ROUNDS = 3
-"""How often a late stage may tighten the constraints on one tangent."""
+"""How often a late stage may tighten the constraints on one expansion."""
 GRADIENT_SHOTS = 16
 """For each shifted circuit, times √strings, over the signal squared."""
-REACHED = 0.2
+HELD = 0.6
+"""The share of the widest margin that signs are pushed to. More would favour the strong ones."""
+REACHED = 0.16
 """The share of the widest margin that the weakest signs reach."""
+
+
+class _Move(NamedTuple):
+    steps: Floats
+    """A row for each register."""
+    controls: Controls
+    """Those that its forecast leads to."""
+    target: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
@@ -46,7 +60,7 @@ class Linearized(OnEstimator):
         """
         shape, usual = preset.shape, preset.continuation
         pace = usual.convex_stages / 10
-        convex = round(pace * min(max(2 * shape.qubits + 1, 7), 12))
+        convex = round(pace * min(max(2 * shape.qubits - 2, 4), 10))
         continuation = replace(
             usual,
             convex_stages=convex,
@@ -65,7 +79,7 @@ class Linearized(OnEstimator):
     def with_shots(cls, plan: Plan) -> Plan:
         strings, signal = plan.shape.encoding.size, plan.sampling.signal
         margin = signal * widest_margin(strings)
-        plan = plan.with_continuation(alpha0=1.1 * plan.continuation.alpha0 / signal)
+        plan = plan.with_continuation(alpha0=1.4 * plan.continuation.alpha0 / signal)
         return plan.with_sampling(
             shots=max(ceil(GRADIENT_SHOTS * sqrt(strings) / signal**2), FEWEST_SHOTS),
             centre_shots=ceil(shots_to_clear(plan.shape.nodes, REACHED * margin)),
@@ -83,44 +97,61 @@ class Linearized(OnEstimator):
 
     def train(self, loss: StageLoss, checkpoint: State) -> Step:
         plan, stage, memory = self.plan, checkpoint.stage + 1, checkpoint.memory
-        theta = np.array(memory.proposal if isinstance(memory, Proposal) else checkpoint.theta)
+        aim = memory if isinstance(memory, Proposal) else Proposal(proposal=checkpoint.theta)
+        theta = np.array(aim.proposal)
         try:
             repeats = _job(plan, stage).repeats
             measured = self.estimator.measure(shifted(theta, plan.shape), repeats=repeats)
-            tangent = Tangent.of(measured.values, plan.shape)
-            steps, following = self._advance(tangent, loss, checkpoint.controls, stage)
+            expansion = Expansion.of(measured.values, plan.shape)
+            late = stage + 1 >= plan.continuation.convex_stages
+            move = (self._settle if late else self._advance)(expansion, checkpoint.controls, stage)
         except OutOfTimeError:
             measured = self.estimator.latest or self.estimator.measure(theta[None])
             return replace(step_of(measured), stop="max_seconds")
-        proposal = Proposal(proposal=(measured.thetas[0] + steps.ravel()).tolist())
-        return replace(step_of(measured), following=following, memory=proposal)
+        proposal = (measured.thetas[0] + move.steps.ravel()).tolist()
+        memory = Proposal(proposal=proposal, target=list(move.target))
+        step = replace(step_of(measured), following=move.controls, memory=memory)
+        # Signs that were aimed at before they were measured owe nothing to that measurement's luck.
+        foreseen = np.array_equal(np.sign(step.values), aim.target)
+        return replace(step, noise_factor=1) if foreseen else step
 
-    def _advance(
-        self, tangent: Tangent, loss: StageLoss, controls: Controls, stage: int
-    ) -> tuple[Floats, Controls]:
-        """Each register's step, and the controls that the tangent's forecast leads to."""
-        if stage + 1 >= self.plan.continuation.convex_stages:
-            return self._settle(tangent, controls, stage)
-        steps = self._step(tangent, loss, FIRST_RADIUS if stage < 2 else RADIUS)
-        return steps, self.schedule.following(controls, loss, stage, tangent.after(steps))
+    def _advance(self, expansion: Expansion, controls: Controls, stage: int) -> _Move:
+        """Go through several stages of a finer schedule, with forecasts for measurements."""
+        settings = self.plan.continuation
+        # Any other rule for α is the user's, whose steps each get a measurement.
+        count = SUBSTEPS if settings.alpha_rule == "geometric" else 1
+        finer = self.plan.with_continuation(
+            convex_stages=count * (settings.convex_stages - 1) + 1,
+            held_stages=count * settings.held_stages,
+            alpha_growth=settings.alpha_growth ** (1 / count),
+        )
+        schedule, steps = replace(self.schedule, plan=finer), None
+        for substep in range(count * stage, count * (stage + 1)):
+            loss = schedule.loss(controls, substep)
+            steps = self._step(expansion, loss, FIRST_RADIUS if stage < 2 else RADIUS, steps)
+            controls = schedule.following(controls, loss, substep, expansion.after(steps))
+        assert steps is not None
+        return _Move(steps, controls)
 
-    def _settle(self, tangent: Tangent, controls: Controls, stage: int) -> tuple[Floats, Controls]:
-        """A step to signs that the tangent says are feasible, and that stand clear of the noise."""
+    def _settle(self, expansion: Expansion, controls: Controls, stage: int) -> _Move:
+        """A step to signs that are forecast to be feasible, and to stand clear of the noise."""
         schedule, kept = self.schedule, controls.model_dump(include={"alpha", "convexity"})
         for _ in range(LATE_ROUNDS):
             controls = controls.model_copy(update=kept)
             loss = schedule.loss(controls, stage)
-            steps = self._step(tangent, loss, LATE_RADIUS)
-            forecast = tangent.after(steps)
+            steps = self._step(expansion, loss, LATE_RADIUS)
+            forecast = expansion.after(steps)
             controls = schedule.following(controls, loss, stage, forecast)
             if schedule.relaxation.problem.feasible(forecast < 0):
                 sides = np.where(forecast < 0, -1.0, 1.0)
-                held = schedule.holding(loss, sides, self.plan.sampling.signal)
-                return self._step(tangent, held, LATE_RADIUS), controls
-        return steps, controls
+                held = schedule.holding(loss, sides, HELD * self.plan.sampling.signal)
+                return _Move(self._step(expansion, held, LATE_RADIUS), controls, sides.tolist())
+        return _Move(steps, controls)
 
-    def _step(self, tangent: Tangent, loss: StageLoss, radius: float) -> Floats:
-        return trust_region_step(tangent, self.clock.timed(loss), radius)
+    def _step(
+        self, expansion: Expansion, loss: StageLoss, radius: float, earlier: Floats | None = None
+    ) -> Floats:
+        return trust_region_step(expansion, self.clock.timed(loss), radius, earlier)
 
 
 def _job(plan: Plan, stage: int) -> Job:

@@ -14,7 +14,7 @@ from pbpce.errors import OutOfTimeError, PbpceError
 from pbpce.method import own
 from pbpce.method.plan import Optimization, Shape
 from pbpce.numerics.arrays import Floats
-from pbpce.training.probes import Objective, Probe, Tangent, shifted, shifted_bytes
+from pbpce.training.probes import Expansion, Objective, Probe, shifted, shifted_bytes
 
 SPSA_DIRECTIONS = 4
 """Random directions in each batch."""
@@ -24,7 +24,7 @@ LINE_SEARCH = 21
 """The most that any of SciPy's methods asks for in an iteration, left to itself."""
 RADIUS = 0.45
 """The length of step over which the correlators stay nearly linear in θ."""
-TANGENT_ITERATIONS = 60
+EXPANSION_ITERATIONS = 60
 
 
 @dataclass(frozen=True)
@@ -166,8 +166,8 @@ class TrustRegion(Optimizer):
     def minimize(self, probe: Probe, loss: Objective, theta: Floats, rng: Generator) -> Floats:
         with suppress(OutOfTimeError):
             for _ in range(self.settings.max_iterations):
-                tangent = Tangent.of(probe.values(shifted(theta, probe.shape)), probe.shape)
-                theta = theta + trust_region_step(tangent, loss, RADIUS).ravel()
+                expansion = Expansion.of(probe.values(shifted(theta, probe.shape)), probe.shape)
+                theta = theta + trust_region_step(expansion, loss, RADIUS).ravel()
         return theta
 
     def batches(self, parameters: int) -> Counter[int]:
@@ -177,12 +177,15 @@ class TrustRegion(Optimizer):
         return shifted_bytes(shape)
 
 
-def trust_region_step(tangent: Tangent, loss: Objective, radius: float) -> Floats:
-    """Minimize the true loss on the tangent, moving each register by less than ``radius``.
+def trust_region_step(
+    expansion: Expansion, loss: Objective, radius: float, earlier: Floats | None = None
+) -> Floats:
+    """Minimize the true loss on the expansion, moving each register by less than ``radius``.
 
-    One Jacobian, which is what costs shots, then serves a whole minimization.
+    One batch of shifts, which is what costs shots, then serves a whole minimization. That begins
+    near the ``earlier`` steps, if there are any.
     """
-    shape = tangent.jacobians.shape[:2]
+    shape = expansion.jacobians.shape[:2]
 
     def within(free: Floats) -> tuple[Floats, Floats]:
         """Map all of space smoothly onto a ball for each register."""
@@ -192,11 +195,16 @@ def trust_region_step(tangent: Tangent, loss: Objective, radius: float) -> Float
 
     def objective(free: Floats) -> tuple[float, Floats]:
         steps, stretch = within(free)
-        value, by_value = loss(tangent.after(steps))
-        gradient = tangent.pull_back(by_value)
+        value, by_value = loss(expansion.after(steps))
+        gradient = expansion.gradient(by_value, steps)
         outward = (steps * gradient).sum(axis=1, keepdims=True) / radius**2
         return value, ((gradient - steps * outward) / stretch).ravel()
 
-    start, options = np.zeros(shape).ravel(), {"maxiter": TANGENT_ITERATIONS}
-    best = scipy.optimize.minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
+    # The map is flat at the ball's surface, so the search begins a little inside it.
+    steps = np.zeros(shape) if earlier is None else 0.95 * earlier
+    free = steps / np.sqrt(1 - (steps**2).sum(axis=1, keepdims=True) / radius**2)
+    options = {"maxiter": EXPANSION_ITERATIONS}
+    best = scipy.optimize.minimize(
+        objective, free.ravel(), jac=True, method="L-BFGS-B", options=options
+    )
     return within(best.x)[0]

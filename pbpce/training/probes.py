@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from math import inf, sin
+from math import cos, inf, sin
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -68,31 +68,43 @@ def shifted_bytes(shape: Shape) -> int:
     return 32 * (2 * shape.angles + 1) * (shape.num_parameters + 2 * shape.nodes)
 
 
-class Tangent(NamedTuple):
-    """The correlators near one θ, to first order. Each depends on its own register alone."""
+class Expansion(NamedTuple):
+    """The correlators near one θ. Each depends on its own register alone.
+
+    Along any one angle a correlator is a sinusoid, which the centre and the two shifts fix. What
+    two angles do together is not measured, so the expansion holds only for short steps.
+    """
 
     registers: Registers
     values: Floats
     jacobians: Floats
     """∂⟨Π⟩/∂θ, by register, angle and string."""
+    curvatures: Floats
+    """∂²⟨Π⟩/∂θ², in the same order."""
 
     @classmethod
-    def of(cls, values: Floats, shape: Shape) -> "Tangent":
+    def of(cls, values: Floats, shape: Shape) -> "Expansion":
         """By the parameter-shift rule, from the ``values`` at ``shifted`` angles.
 
         The rule holds for the correlators and not for the loss, which takes the chain rule.
         """
         registers, (ahead, behind) = shape.sharing, np.split(values[1:], 2)
-        jacobians = registers.to_grid((ahead - behind) / (2 * sin(shape.shift))).swapaxes(0, 1)
-        return cls(registers, values[0], np.ascontiguousarray(jacobians))
+        first = (ahead - behind) / (2 * sin(shape.shift))
+        second = (ahead + behind - 2 * values[0]) / (2 - 2 * cos(shape.shift))
+        grids = (registers.to_grid(each).swapaxes(0, 1) for each in (first, second))
+        return cls(registers, values[0], *map(np.ascontiguousarray, grids))
 
     def after(self, steps: Floats) -> Floats:
         """The values after each register's row of ``steps``."""
-        return self.values + self.registers.to_variables(np.vecmat(steps, self.jacobians))
+        changes = np.vecmat(np.sin(steps), self.jacobians)
+        changes += np.vecmat(1 - np.cos(steps), self.curvatures)
+        return self.values + self.registers.to_variables(changes)
 
-    def pull_back(self, weights: Floats) -> Floats:
-        """The gradient of Σ weights·⟨Π⟩, with a row for each register."""
-        return np.asarray(np.matvec(self.jacobians, self.registers.to_grid(weights)))
+    def gradient(self, weights: Floats, steps: Floats | float = 0) -> Floats:
+        """The gradient of Σ weights·⟨Π⟩ after ``steps``, with a row for each register."""
+        grid = self.registers.to_grid(weights)
+        first, second = np.matvec(self.jacobians, grid), np.matvec(self.curvatures, grid)
+        return np.asarray(first * np.cos(steps) + second * np.sin(steps))
 
 
 @dataclass
@@ -150,7 +162,8 @@ class EstimatorProbe:
         job = Assignment(len(thetas), registers.count, sampling.chains, repeats, self.bad_chains)
         angles, tasks = thetas.reshape(len(thetas) * registers.count, -1).copy(), job.tasks
         chip = self._run(angles[tasks].reshape(len(tasks), -1), shots, deadline)
-        self.bad_chains |= chip.bad_chains
+        bad = self.bad_chains | chip.bad_chains  # One measurement never condemns every chain.
+        self.bad_chains = bad if len(bad) < sampling.chains else chip.bad_chains
         if job.lost_to(self.bad_chains):
             return self.measure(thetas, shots, repeats)
 
@@ -171,8 +184,8 @@ class EstimatorProbe:
         return self.measure(thetas).values
 
     def gradient(self, theta: Floats, weights: Floats) -> Floats:
-        tangent = Tangent.of(self.values(shifted(theta, self.shape)), self.shape)
-        return tangent.pull_back(weights).ravel()
+        expansion = Expansion.of(self.values(shifted(theta, self.shape)), self.shape)
+        return expansion.gradient(weights).ravel()
 
     def _run(self, rows: Floats, shots: int | None, deadline: float) -> Measurement:
         place = (*self.bill.place, self.bill.requests)

@@ -119,7 +119,9 @@ def test_unclear_signs_get_more_shots():
 @pytest.mark.parametrize("registers", [1, 2])
 def test_training_on_the_estimator_takes_one_job_a_stage_and_no_model(registers, monkeypatch):
     monkeypatch.delattr("pbpce.training.model.Model")
-    history, result = finish(run_on(Device(), training="estimator", shots=256, registers=registers))
+    history, result = finish(
+        run_on(Device(), training="estimator", shots=1024, registers=registers)
+    )
     assert (result.circuit.cut, result.circuit.feasible) == (3, True)
     assert {state.usage.estimator_jobs for state in history} == {1}
     assert result.circuit.ideal_values is None

@@ -3,7 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pbpce.circuits.model import Model
+from pbpce.training.probes import Expansion, shifted
 from pbpce.training.spreading import Assignment, homes, rows_needed, spread
+from tests.unit.runs.plans import plan_for
 
 
 @given(st.integers(1, 21), st.integers(1, 12), st.integers(1, 12), st.integers(1, 5))
@@ -40,3 +43,16 @@ def test_idle_chains_count_for_nothing(sets, registers, idle):
 def test_a_register_whose_only_chain_goes_bad_must_be_measured_again():
     job = Assignment(sets=1, registers=3, chains=4, repeats=1)
     assert [job.lost_to(frozenset([chain])) for chain in range(4)] == [False, True, True, False]
+
+
+def test_the_expansion_is_exact_along_each_angle_and_has_the_right_gradient():
+    shape, rng = plan_for(14, registers=2).shape, np.random.default_rng(0)
+    model = Model(shape.ansatz, shape.encoding, float, shape.sharing)
+    theta, weights = rng.uniform(0, 6, shape.num_parameters), rng.normal(size=14)
+    expansion = Expansion.of(np.array([model.values(row) for row in shifted(theta, shape)]), shape)
+    steps = np.zeros((2, shape.angles))
+    steps[0, 3], steps[1, 5] = 2.0, -1.3
+    values, gradient = model.gradient(theta + steps.ravel(), weights)
+    moved = steps != 0
+    assert expansion.after(steps) == pytest.approx(values)
+    assert expansion.gradient(weights, steps)[moved] == pytest.approx(gradient[moved.ravel()])
