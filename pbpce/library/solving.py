@@ -15,7 +15,7 @@ from pbpce.numerics.blas import one_blas_thread
 from pbpce.programs.subjects import Subject
 from pbpce.providers.interface import Backend, Suspended
 from pbpce.result import Course, Result, Stage
-from pbpce.runs.answer import Mapper
+from pbpce.runs.control import Mapper
 from pbpce.runs.run import Run, prepare
 from pbpce.runs.task import Task, with_solver
 from pbpce.spec import Spec

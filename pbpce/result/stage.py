@@ -38,5 +38,7 @@ class Stage(Valued):
     stop_reason: StopReason | None = Field(None, description="Set on a restart's last stage.")
     seconds: float = 0
     usage: Usage = Usage()
-    provider_jobs: list[str] = Field([], description="The provider's job ids.")
-    provider_sessions: list[str] = Field([], description="The provider's session ids.")
+    provider_jobs: list[str] = Field(default_factory=list, description="The provider's job ids.")
+    provider_sessions: list[str] = Field(
+        default_factory=list, description="The provider's session ids."
+    )

@@ -1,7 +1,7 @@
 """The result: the circuit's signs, what refinement makes of them, and the references."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
@@ -22,14 +22,11 @@ from pbpce.problems.goals import Choice, Goal
 from pbpce.problems.parts import Partition
 from pbpce.result import CircuitAnswer, CircuitSize, Reference, Result, StopReason, Usage
 from pbpce.result.provenance import Provenance
-from pbpce.runs.control import Control
+from pbpce.runs.control import Control, Mapper
 from pbpce.runs.planning.bounds import notices_of
 from pbpce.runs.settings import settings_of
 from pbpce.runs.task import Task
 from pbpce.training.probes import Clock
-
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
-"""``map``, or a thread pool's."""
 
 GRACE_SECONDS = 1.5
 """What the classical searches get when the stages have used up the time limit."""
@@ -60,7 +57,6 @@ class Outcome(NamedTuple):
 class _Searched(NamedTuple):
     annealed: Choice
     refined: list[Choice]
-    control: Control
     hurried: bool
     """Whether the time limit cut annealing or refinement short."""
 
@@ -69,7 +65,7 @@ def assemble(
     task: Task,
     plan: Plan,
     outcome: Outcome,
-    run_control: Callable[[Clock], Control],
+    control: Control,
     mapper: Mapper,
     seconds: float,
 ) -> Result:
@@ -79,7 +75,8 @@ def assemble(
         state.start: goal.choice_of([*outcome.earlier, state.selected])
         for state in outcome.candidates
     }
-    searched = _search(task, plan, choices, run_control, mapper, seconds)
+    clock = Clock(time.monotonic() + seconds)
+    searched = _search(task, plan, choices, mapper, seconds)
     own, *rest = choices.values()
     if not plan.refine:  # The answer is then the one that was read out, whatever the others gave.
         rest = [choice for choice in rest if goal.rank(choice) >= goal.rank(own)]
@@ -87,9 +84,9 @@ def assemble(
     answer, *others = map(goal.decode, kept)
     value = answer.value if answer.feasible else None
     proof = prove(goal, value, refined=plan.refine, hurried=searched.hurried)
+    without_circuit = control.run(clock, proof.bound, mapper)
 
-    notices = [*goal.subject.notices, *notices_of(plan, task)]
-    notices += [searched.control.notice] if searched.control.notice else []
+    notices = [*goal.subject.notices, *notices_of(plan, task), *without_circuit.notices]
     notices += _notices(plan, outcome, feasible=answer.feasible, hurried=searched.hurried)
     values = np.array(best.values)
     device = outcome.transpiled.backend if task.provider.has_devices else None
@@ -106,7 +103,7 @@ def assemble(
             ideal_values=best.memory.ideal if isinstance(best.memory, Correction) else None,
             **dict(goal.decode(own)),
         ),
-        reference=_reference(goal, searched, proof),
+        reference=_reference(goal, searched, proof, without_circuit.value),
         gap=proof.gap,
         solutions=[answer, *others] if answer.feasible else [],
         registers=plan.shape.circuits,
@@ -130,7 +127,6 @@ def _search(
     task: Task,
     plan: Plan,
     choices: dict[int, Choice],
-    run_control: Callable[[Clock], Control],
     mapper: Mapper,
     seconds: float,
 ) -> _Searched:
@@ -141,22 +137,25 @@ def _search(
         deadline = now + share * max(seconds, GRACE_SECONDS)
         return search(goal, *arguments, deadline=deadline), time.monotonic() > deadline
 
-    most = MOST_REFINED_CUTS if isinstance(goal.subject, Graph) and not solver.restarts else None
+    most = (
+        MOST_REFINED_CUTS
+        if isinstance(goal.subject, Graph) and goal.problem_after().is_mesh
+        else None
+    )
     refine = partial(refine_several, keep=solver.solutions)
     searches = [partial(within, REFERENCE_SHARE, anneal, plan.random(Place.ANNEALING))]
     for restart, choice in list(choices.items())[:most] if plan.refine else ():
         searches.append(partial(within, 1, refine, choice, plan.random(Place.REFINING, restart)))
-    jobs = [*searches, lambda: (run_control(Clock(now + seconds)), False)]
-    (annealed, *refined, control), late = zip(*mapper(lambda job: job(), jobs), strict=True)
+    (annealed, *refined), late = zip(*mapper(lambda search: search(), searches), strict=True)
     if plan.refine and plan.initial and plan.initial.sides:
         # Refinement has no reason to end below the partition that the job was given.
         refined.append(
             [goal.choice_of(list(np.reshape(plan.initial.sides, (plan.levels, -1)) < 0))]
         )
-    return _Searched(annealed, list(chain(*refined)), control, any(late))
+    return _Searched(annealed, list(chain(*refined)), any(late))
 
 
-def _reference(goal: Goal, searched: _Searched, proof: Proof) -> Reference:
+def _reference(goal: Goal, searched: _Searched, proof: Proof, control: float | None) -> Reference:
     annealed = goal.value(searched.annealed) if goal.feasible(searched.annealed) else None
     if isinstance(goal, Partition):
         chance, today = goal.random_value(), goal.current_value()
@@ -168,7 +167,7 @@ def _reference(goal: Goal, searched: _Searched, proof: Proof) -> Reference:
         random_value=chance,
         annealing_cut=annealed if is_cut else None,
         random_cut=chance if is_cut else None,
-        no_circuit_value=searched.control.value,
+        no_circuit_value=control,
         current_value=today,
         bound=proof.bound,
         bound_method=proof.method,

@@ -4,7 +4,6 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
-from functools import partial
 
 from qiskit import QuantumCircuit
 
@@ -17,8 +16,8 @@ from pbpce.method.state import State
 from pbpce.numerics.blas import one_blas_thread
 from pbpce.providers.interface import Backend, Transpiled
 from pbpce.result import CircuitSize, Result
-from pbpce.runs.answer import Mapper, Outcome, assemble
-from pbpce.runs.control import run_control
+from pbpce.runs.answer import Outcome, assemble
+from pbpce.runs.control import Control, Mapper
 from pbpce.runs.history import EARLY_STOPS, History, Level, Schedules
 from pbpce.runs.methods import TRAININGS
 from pbpce.runs.planning.economy import chains_on
@@ -109,7 +108,7 @@ class Run:
                 stop = "qpu_cap"
         usage = sum((state.usage for state in states), readout.bill.usage) + self.backend.close()
         outcome = Outcome(earlier, [best, *others], len(states), stop, usage, self.transpiled.size)
-        control = partial(run_control, self.task, self.plan, self._schedules)
+        control = Control(self.task, self.plan, self._schedules)
         return assemble(self.task, self.plan, outcome, control, mapper, history.seconds_left)
 
     @one_blas_thread()

@@ -10,6 +10,7 @@ from pbpce.errors import InvalidInputError
 from pbpce.limits import Limits
 from pbpce.method.plan import Initial
 from pbpce.problems.goals import Goal, pose_goal
+from pbpce.problems.programs import IntegerProblem
 from pbpce.programs.subjects import Subject
 from pbpce.providers.provider import Provider, Workload
 from pbpce.providers.registry import provider_of
@@ -48,6 +49,8 @@ class Task:
         backend = provider.resolved(spec.backend, on_estimator=spec.solver.training == "estimator")
         spec = spec.model_copy(update={"backend": backend})
         goal = pose_goal(subject, spec.problem)
+        if isinstance(goal, IntegerProblem):
+            limits.check("max_nodes", goal.size, field="program", unit="bits for the integers")
         start = None if initial is None else initial_from(initial, goal)
         task = cls(goal, spec, limits, provider, start, circuit)
         return task.without_circuit() if spec.solver.training == "no-circuit" else task

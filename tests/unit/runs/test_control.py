@@ -1,5 +1,6 @@
 """The no-circuit control, alone and beside a circuit."""
 
+import numpy as np
 import pytest
 
 import pbpce
@@ -62,3 +63,10 @@ def test_a_circuit_can_start_from_the_controls_signs():
     control = pbpce.solve(GRID, 12, seed=0, training="no-circuit")
     result = pbpce.solve(GRID, 12, seed=0, initial=control)
     assert result.circuit.selected == control.circuit.selected
+
+
+def test_a_large_job_gives_the_control_fewer_restarts_and_says_so():
+    weights = np.triu(np.random.default_rng(0).integers(1, 9, (150, 150)), 1)
+    quick = {"registers": "auto", "refine": False, "max_iterations": 5}
+    result = pbpce.solve(weights + weights.T, 75, seed=0, **quick)
+    assert "control had 1 of the circuit's 4 restarts" in " ".join(result.notices)
