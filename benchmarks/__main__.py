@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.report import Options, SkippedError, duration, machine_table, publish
 
 NAMES = (
-    *("quality", "bisection", "maxcut", "constraints", "speed", "scale"),
+    *("quality", "bisection", "maxcut", "constraints", "no_circuit", "speed", "scale"),
     *("estimator", "registers", "hardware", "ibm_client", "reading", "service", "chaos", "paper"),
     *("programs", "knapsacks", "parts", "moves", "bounds"),
     *("waiting", "paid_chaos", "drift"),

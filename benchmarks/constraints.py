@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.instances import FAMILIES
 from benchmarks.report import Options, table
-from benchmarks.trials import mean, run_trial, tally
+from benchmarks.trials import CIRCUIT, NO_CIRCUIT, REFINED, mean, run_trial, tally
 
 NODES = 100
 
@@ -54,6 +54,7 @@ def run(options: Options) -> dict[str, str]:
         "Circuit feasible",
         "Answer feasible",
         "Circuit's gain",
+        "No-circuit gain",
         "Refined gain",
     ]
     return {"constraints": table(headers, rows)}
@@ -65,10 +66,9 @@ def _summary(constraint: Constraint, seeds: range) -> list[str]:
         for family in FAMILIES.values()
         for seed in seeds
     ]
-    scored = [(trial, trial.result, trial.best_known()) for trial in trials]
+    gains = [trial.gains() for trial in trials]
     return [
         tally(trial.result.circuit.feasible for trial in trials),
         tally(trial.result.feasible for trial in trials),
-        mean((t.gain(r.circuit.cut, best) * r.circuit.feasible for t, r, best in scored), ".3f"),
-        mean((t.gain(r.cut, best) * r.feasible for t, r, best in scored), ".3f"),
+        *(mean((each[name] for each in gains), ".3f") for name in (CIRCUIT, NO_CIRCUIT, REFINED)),
     ]

@@ -1,73 +1,63 @@
 """pbpce and classical solvers side by side on the graphs of a public collection."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
 from benchmarks.controls import refine_random
 from benchmarks.instances import PublicGraph
-from benchmarks.trials import Trial, run_trial, timed
+from benchmarks.report import Options
+from benchmarks.sheets import Line, measured
+from benchmarks.trials import ANNEALING, CIRCUIT, NO_CIRCUIT, REFINED, run_trial, timed, warm_up
 from pbpce.classical.annealing import anneal
 from pbpce.numerics.arrays import Bools
 from pbpce.problems.problem import Problem
 from pbpce.spec import Objective
 
-CIRCUIT, REFINED = "Circuit", "Refined"
-FROM_RANDOM, ANNEALING = "Refined from random", "Annealing"
+FROM_RANDOM = "Refined from random"
+SOLVERS = (CIRCUIT, NO_CIRCUIT, REFINED, FROM_RANDOM, ANNEALING)
 
 Rival = Callable[[Problem, int], Bools]
 
 
-@dataclass(frozen=True)
-class Contest:
-    """The mean over seeds of each solver's cut and processor time on one graph."""
-
-    graph: PublicGraph
-    trials: list[Trial]
-    cuts: dict[str, float]
-    seconds: dict[str, float]
-
-    @property
-    def heading(self) -> list[str]:
-        graph = self.graph
-        return [graph.path.name, f"{graph.nodes:,}", f"{graph.reference_cut:,g}"]
-
-    def ratio(self, solver: str) -> float:
-        return self.cuts[solver] / self.graph.reference_cut
-
-    def gain(self, solver: str) -> float:
-        return self.trials[0].gain(self.cuts[solver], self.graph.reference_cut)
-
-    def cell(self, solver: str, text: str) -> str:
-        """``text``, marked if it is the circuit's and counts signs that missed the budget."""
-        missed = not all(trial.result.circuit.feasible for trial in self.trials)
-        return f"{text} (infeasible)" if solver == CIRCUIT and missed else text
+def hold(
+    name: str,
+    entries: Sequence[PublicGraph],
+    objective: Objective,
+    peers: Mapping[str, Rival],
+    options: Options,
+) -> list[Line]:
+    """A line for each graph, with each solver's mean cut and processor time over the seeds."""
+    by_name = {entry.path.name: entry for entry in entries}
+    warm_up()
+    _contest(entries[0], objective, peers)  # The peers load their libraries.
+    cases = [{"graph": graph} for graph in by_name]
+    return measured(name, cases, lambda graph: _contest(by_name[graph], objective, peers), options)
 
 
-def hold(entry: PublicGraph, objective: Objective, peers: Mapping[str, Rival]) -> Contest:
-    graph, seeds = entry.read(), range(3 if entry.nodes < 2000 else 1)
+def _contest(entry: PublicGraph, objective: Objective, peers: Mapping[str, Rival]) -> Line:
+    graph, seeds = entry.read(), range(3 if entry.nodes < 800 else 1)
     trials = [run_trial(graph, entry.budget, objective=objective, seed=seed) for seed in seeds]
-    problem, starts = trials[0].problem, len(trials[0].last_stages)
-    cuts = {
-        CIRCUIT: [trial.result.circuit.cut for trial in trials],
-        REFINED: [trial.result.cut for trial in trials],
-    }
+    problem, result = trials[0].problem, trials[0].result
+    cuts = {name: [trial.cuts[name] for trial in trials] for name in (CIRCUIT, NO_CIRCUIT, REFINED)}
     seconds = {"pbpce": [trial.seconds for trial in trials]}
-    rivals = {FROM_RANDOM: partial(refine_random, starts=starts), ANNEALING: _anneal, **peers}
-    for name, rival in rivals.items():
+    from_random = partial(refine_random, starts=len(trials[0].last_stages))
+    for name, rival in {FROM_RANDOM: from_random, ANNEALING: _anneal, **peers}.items():
         outcomes = [timed(partial(rival, problem, seed)) for seed in seeds]
-        if not all(problem.feasible(selected) for selected, _ in outcomes):
-            raise RuntimeError(f"{name} missed the budget on {entry.path.name}")
-        cuts[name] = [graph.cut(selected) for selected, _ in outcomes]
+        cuts[name] = [graph.cut(side) if problem.feasible(side) else None for side, _ in outcomes]
         seconds[name] = [spent for _, spent in outcomes]
-    return Contest(entry, trials, _means(cuts), _means(seconds))
+    if missed := [name for name, each in cuts.items() if None in each]:
+        raise RuntimeError(f"{missed[0]} missed the budget on {entry.path.name}")
+    return {
+        "nodes": entry.nodes,
+        "qubits": result.qubits,
+        "reference": entry.reference_cut,
+        "chance": round(result.reference.random_cut, 2),
+        **{name: round(float(np.mean(each)), 2) for name, each in cuts.items()},
+        **{f"seconds: {name}": round(float(np.mean(each)), 4) for name, each in seconds.items()},
+    }
 
 
 def _anneal(problem: Problem, seed: int) -> Bools:
     return anneal(problem, np.random.default_rng(seed))
-
-
-def _means(samples: dict[str, list[float]]) -> dict[str, float]:
-    return {name: float(np.mean(values)) for name, values in samples.items()}

@@ -1,24 +1,19 @@
 """Public MaxCut graphs, as a share of the best known cut."""
 
-from benchmarks.contest import hold
+from benchmarks.contest import SOLVERS, hold
 from benchmarks.instances import public_graphs
-from benchmarks.report import Options, duration, table
-from benchmarks.trials import warm_up
+from benchmarks.report import Options, table
+from benchmarks.trials import mean
+
+BANDS = {"Up to 100": range(101), "Over 100": range(101, 10_001)}
 
 
 def run(options: Options) -> dict[str, str]:
     entries = [e for e in public_graphs(options, "maxcut") if e.nodes <= 100 or not options.quick]
-    warm_up()
-    contests = [hold(entry, "maxcut", peers={}) for entry in entries]
+    lines = hold("maxcut", entries, "maxcut", {}, options)
     rows = [
-        [
-            *contest.heading,
-            contest.trials[0].result.qubits,
-            *(contest.cell(solver, f"{contest.ratio(solver):.4f}") for solver in contest.cuts),
-            *map(duration, contest.seconds.values()),
-        ]
-        for contest in contests
+        [band, len(own), *(mean((n[s] / n["reference"] for n in own), ".4f") for s in SOLVERS)]
+        for band, sizes in BANDS.items()
+        if (own := [line for line in lines if line["nodes"] in sizes])
     ]
-    times = [f"Time: {solver}" for solver in contests[0].seconds]
-    headers = ["Graph", "Nodes", "Best known", "Qubits", *contests[0].cuts, *times]
-    return {"maxcut": table(headers, rows)}
+    return {"maxcut": table(["Nodes", "Graphs", *SOLVERS], rows)}

@@ -1,10 +1,11 @@
-"""The circuit's own answer with tuned defaults: feasibility, gain and stages."""
+"""The circuit's own answer with tuned defaults, beside the no-circuit control."""
 
 from statistics import median
 
 from benchmarks.instances import FAMILIES
 from benchmarks.report import Options, table
-from benchmarks.trials import Trial, mean, run_trial, tally
+from benchmarks.sheets import Line, measured
+from benchmarks.trials import CIRCUIT, NO_CIRCUIT, REFINED, mean, run_trial, tally
 
 SIZES = (6, 14, 25, 50, 150, 300, 1000)
 SHARES = (0.1, 0.2, 0.3, 0.4, 0.5)
@@ -13,44 +14,45 @@ COMPARED = range(25, 301)
 
 
 def run(options: Options) -> dict[str, str]:
-    groups = {
-        (family, nodes): _trials(family, nodes, options)
+    sizes = SIZES[:4] if options.quick else SIZES
+    cases = [
+        {"family": family, "nodes": nodes, "budget": max(round(share * nodes), 1), "seed": seed}
+        for nodes in sizes
         for family in FAMILIES
-        for nodes in (SIZES[:4] if options.quick else SIZES)
-    }
-    rows = [
-        [family, f"{nodes:,}", scored[0][0].result.qubits, *_summary(scored)]
-        for (family, nodes), scored in groups.items()
+        for seed, share in enumerate(SHARES[::2] if options.quick or nodes > 300 else SHARES * 2)
     ]
-    compared = [pair for (_, nodes), pairs in groups.items() if nodes in COMPARED for pair in pairs]
-    everything = [pair for pairs in groups.values() for pair in pairs]
-    rows.append(["**all**", "25 to 300", "", *_summary(compared)])
-    rows.append(["**all**", "all", "", *_summary(everything)])
-    headers = ["Graphs", "Nodes", "Qubits", "Feasible starts", "Feasible jobs"]
-    headers += ["Circuit's gain", "Its lowest", "Refined gain", "Median stages"]
+    lines = measured("quality", cases, _job, options)
+    rows = [
+        [f"{nodes:,}", own[0]["qubits"], *_summary(own)]
+        for nodes in sizes
+        for own in [[line for line in lines if line["nodes"] == nodes]]
+    ]
+    rows.append(["**25 to 300**", "", *_summary([n for n in lines if n["nodes"] in COMPARED])])
+    headers = ["Nodes", "Qubits", "Feasible restarts", "Feasible jobs", "Circuit's gain"]
+    headers += ["Its lowest", "No-circuit gain", "Refined gain", "Median stages"]
     return {"quality": table(headers, rows)}
 
 
-def _trials(family: str, nodes: int, options: Options) -> list[tuple[Trial, float]]:
-    """Jobs across the budgets, each on a graph and a seed of its own, with the best cut known."""
-    shares = SHARES[::2] if options.quick or nodes > 300 else SHARES * 2
-    trials = [
-        run_trial(FAMILIES[family](nodes, seed), max(round(share * nodes), 1), seed=seed)
-        for seed, share in enumerate(shares)
-    ]
-    return [(trial, trial.best_known()) for trial in trials]
+def _job(family: str, nodes: int, budget: int, seed: int) -> Line:
+    trial = run_trial(FAMILIES[family](nodes, seed), budget, seed=seed, no_circuit_restarts=4)
+    return trial.gains() | {
+        "qubits": trial.result.qubits,
+        "feasible": trial.result.circuit.feasible,
+        "restarts": len(trial.last_stages),
+        "feasible restarts": sum(stage.feasible for stage in trial.last_stages),
+        "stages": median(stage.stage + 1 for stage in trial.last_stages),
+    }
 
 
-def _summary(scored: list[tuple[Trial, float]]) -> list[object]:
-    starts = [stage for trial, _ in scored for stage in trial.last_stages]
-    # Where every partition cuts the same, there is nothing to gain.
-    gainful = [(t, best) for t, best in scored if t.result.reference.random_cut - best > 1e-9]
-    own = [t.gain(t.result.circuit.cut, best) * t.result.circuit.feasible for t, best in gainful]
+def _summary(lines: list[Line]) -> list[object]:
+    def column(name: str) -> list[float]:
+        return [line[name] for line in lines]
+
     return [
-        tally(stage.feasible for stage in starts),
-        tally(trial.result.circuit.feasible for trial, _ in scored),
-        mean(own, ".3f"),
-        f"{min(own):.3f}",
-        mean((trial.gain(trial.result.cut, best) for trial, best in gainful), ".3f"),
-        f"{median(stage.stage + 1 for stage in starts):g}",
+        f"{sum(column('feasible restarts'))} of {sum(column('restarts'))}",
+        tally(column("feasible")),
+        mean(column(CIRCUIT), ".3f"),
+        f"{min(column(CIRCUIT)):.3f}",
+        *(mean(column(solver), ".3f") for solver in (NO_CIRCUIT, REFINED)),
+        f"{median(column('stages')):g}",
     ]

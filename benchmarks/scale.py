@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.instances import public_graphs, random_graph
+from benchmarks.instances import random_graph
 from benchmarks.report import Options, duration, table
-from benchmarks.trials import warm_up
+from benchmarks.trials import cut_cell, warm_up
 
 HEAVY = ("qiskit", "numba")
 
@@ -37,12 +37,11 @@ def run(options: Options) -> dict[str, str]:
     with TemporaryDirectory() as folder:
         sizes = (100,) if options.quick else (100, 1000, 10_000)
         graphs = [_write_random_graph(nodes, Path(folder)) for nodes in sizes]
-        if options.graphs and not options.quick:
-            graphs.append(public_graphs(options, "mincut")[-1].path)
-        headers = ["Graph", "Qubits", "Stages", "Time", "Peak memory", "Circuit's cut"]
-        headers += ["Circuit feasible", "Refined cut", "Annealing"]
+        several = [[]] * 2 + [["--registers", "auto"]]
+        headers = ["Graph", "Qubits", "Time", "Peak memory"]
+        headers += ["Circuit", "No circuit", "Refined", "Annealing"]
         return {
-            "scale": table(headers, map(_solve_row, graphs)),
+            "scale": table(headers, map(_solve_row, graphs, several)),
             "start-up": table(
                 ["Command", "Time", "Loads", "Functions compiled"],
                 _start_up_rows(graphs[0], Path(folder) / "cache"),
@@ -57,19 +56,17 @@ def _write_random_graph(nodes: int, folder: Path) -> Path:
     return path
 
 
-def _solve_row(path: Path) -> list[object]:
-    process = _pbpce(*_solving(path))
+def _solve_row(path: Path, flags: list[str]) -> list[object]:
+    process = _pbpce(*_solving(path), *flags)
     result = json.loads(process.output)
+    circuit, reference = result["circuit"], result["reference"]
     return [
-        path.stem,
+        path.stem + (", on registers" if flags else ""),
         result["qubits"],
-        result["stages"],
         duration(process.seconds),
         f"{process.peak_bytes / 1e6:.0f} MB",
-        f"{result['circuit']['cut']:,g}",
-        "yes" if result["circuit"]["feasible"] else "no",
-        f"{result['cut']:,g}",
-        f"{result['reference']['annealing_cut']:,g}",
+        cut_cell(circuit["cut"] if circuit["feasible"] else None),
+        *map(cut_cell, (reference["no_circuit_value"], result["cut"], reference["annealing_cut"])),
     ]
 
 

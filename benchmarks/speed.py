@@ -1,6 +1,7 @@
 """Speed as ratios in one run: against OpenQARP and Qulacs, across two cores, and at start-up."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -14,9 +15,9 @@ import numpy as np
 
 import pbpce
 from benchmarks import peers
-from benchmarks.instances import complete_graph, random_graph
+from benchmarks.instances import FAMILIES, complete_graph, random_graph
 from benchmarks.report import Options, duration, table
-from benchmarks.trials import mean, median_times, run_trial, tally, timed, warm_up
+from benchmarks.trials import NO_CIRCUIT, mean, median_times, run_trial, tally, timed, warm_up
 from pbpce.circuits.model import Model
 from pbpce.graphs.graph import Graph
 from pbpce.library.arguments import read_task
@@ -36,9 +37,13 @@ def run(options: Options) -> dict[str, str]:
         "speed-openqarp": table(
             [
                 *("Nodes", "pbpce", "OpenQARP", "Times faster", "pbpce circuit's gain"),
-                *("pbpce refined gain", "OpenQARP's gain", "OpenQARP feasible"),
+                *("No-circuit gain", "pbpce refined gain", "OpenQARP's gain", "OpenQARP feasible"),
             ],
             [_against_openqarp(n, 1 if quick else 3) for n in ((18,) if quick else (18, 25, 50))],
+        ),
+        "speed-control": table(
+            ["Graph", "Nodes", "Without the control", "With it", "Added", "Its restarts"],
+            [_control_share(family, n) for family in FAMILIES for n in (18, 50, 300)[: 3 - quick]],
         ),
         "speed-model": table(
             [
@@ -100,6 +105,7 @@ def _against_openqarp(nodes: int, seeds: int) -> list[object]:
             ours += [solve(seed=seed) for _ in range(5)]
             runs.append(timed(partial(rival, seed, analytic=analytic)))
 
+    controls = [solve(seed=seed, no_circuit_restarts=1).cuts[NO_CIRCUIT] for seed in range(seeds)]
     theirs = min(ways.values(), key=lambda runs: median(spent for _, spent in runs))
     our_time, their_time = median(t.seconds for t in ours), median(spent for _, spent in theirs)
     return [
@@ -108,10 +114,20 @@ def _against_openqarp(nodes: int, seeds: int) -> list[object]:
         duration(their_time),
         f"{their_time / our_time:.0f}",
         mean((gain(t.result.circuit.cut) * t.result.circuit.feasible for t in ours), ".3f"),
+        mean(map(gain, controls), ".3f"),
         mean((gain(trial.result.cut) for trial in ours), ".3f"),
         mean((gain(graph.cut(side)) for side, _ in theirs if problem.feasible(side)), ".3f"),
         tally(problem.feasible(side) for side, _ in theirs),
     ]
+
+
+def _control_share(family: str, nodes: int) -> list[object]:
+    solve = partial(pbpce.solve, FAMILIES[family](nodes), nodes // 3, seed=0, threads=1)
+    ways = [partial(solve, no_circuit_restarts=0), solve]
+    without, beside = median_times(ways, batches=3 if nodes > 100 else 9)
+    fewer = re.search(r"control had (\d+)", " ".join(solve().notices))
+    added = f"{beside / without - 1:.0%}"
+    return [family, nodes, duration(without), duration(beside), added, fewer[1] if fewer else "all"]
 
 
 def _against_qulacs(nodes: int) -> list[object]:

@@ -19,6 +19,7 @@ from pbpce.wire.validation import build_spec
 
 Value = TypeVar("Value")
 
+CIRCUIT, NO_CIRCUIT, REFINED, ANNEALING = "Circuit", "No circuit", "Refined", "Annealing"
 LONG_ANNEALING = 10
 """How many times longer the yardstick anneals than a job's own reference does."""
 
@@ -28,23 +29,38 @@ class Trial:
     problem: Problem
     result: Result
     last_stages: list[Stage]
-    """Each start's last stage."""
+    """Each restart's last stage."""
     seconds: float
     """Processor time, over all threads."""
 
-    def gain(self, cut: float, reference: float) -> float:
-        """0 for the cut of a random partition, and 1 for ``reference``."""
+    @property
+    def cuts(self) -> dict[str, float | None]:
+        """What each solver in the job found, or None where that is infeasible."""
+        result, circuit = self.result, self.result.circuit
+        return {
+            CIRCUIT: circuit.cut if circuit.feasible else None,
+            NO_CIRCUIT: result.reference.no_circuit_value,
+            REFINED: result.cut if result.feasible else None,
+            ANNEALING: result.reference.annealing_cut,
+        }
+
+    def gain(self, cut: float | None, reference: float) -> float:
+        """0 for the cut of a random partition or an infeasible one, and 1 for ``reference``."""
         chance = self.result.reference.random_cut
-        return (chance - cut) / (chance - reference)
+        if cut is None:
+            return 0
+        return (chance - cut) / (chance - reference) if abs(chance - reference) > 1e-9 else 1
+
+    def gains(self) -> dict[str, float]:
+        """Those of ``cuts``, against the best cut known."""
+        best = self.best_known()
+        return {solver: round(self.gain(cut, best), 5) for solver, cut in self.cuts.items()}
 
     def best_known(self) -> float:
-        """The best cut among the job's answer, its reference, and a longer annealing run."""
+        """The best cut among the job's own, and that of a longer annealing run."""
         annealed = anneal(self.problem, np.random.default_rng(0), effort=LONG_ANNEALING)
-        cuts = [
-            self.problem.value(annealed) if self.problem.feasible(annealed) else None,
-            self.result.cut if self.result.feasible else None,
-            self.result.reference.annealing_cut,
-        ]
+        cuts = [*self.cuts.values()]
+        cuts += [self.problem.value(annealed)] if self.problem.feasible(annealed) else []
         return self.problem.sense * min(self.problem.sense * c for c in cuts if c is not None)
 
 
@@ -80,6 +96,10 @@ def mean(values: Iterable[float], form: str) -> str:
     """The mean in that format, or a dash if there are no values."""
     listed = list(values)
     return format(np.mean(listed), form) if listed else "–"
+
+
+def cut_cell(cut: float | None) -> str:
+    return "infeasible" if cut is None else f"{round(cut, 1):,g}"
 
 
 def tally(outcomes: Iterable[bool]) -> str:
