@@ -49,7 +49,7 @@ RESULT = Result(
     seed=7,
     usage=Usage(estimator_jobs=4, circuits=12),
     transpiled=SIZE,
-    theta=[0.1, 0.2],
+    theta=[0.1] * 12,
     settings={"nodes": 4, "registers": 1, "qubits": 3, "order": 2, "layers": 1}
     | {"encoding": "three-basis", "pattern": "canonical"},
 )
