@@ -28,6 +28,8 @@ _LATE_LISTING_SECONDS = 300
 """How long a run stays awake to cancel the duplicate that a lost request may yet turn into."""
 _ESTIMATE_SECONDS = 60
 """How often a process that waits asks IBM when its job should start."""
+_PACE_IN_SESSION = 0.4
+"""A session bills the time between two looks. By default this gives the client's own 0.1 s."""
 
 
 class Jobs:
@@ -192,7 +194,9 @@ class Jobs:
                     f"IBM's job {job} was still {state.status.lower()} after {now - since:.0f} "
                     "seconds, and was cancelled. The job can be resumed"
                 )
+            pace = _PACE_IN_SESSION if in_session else 1
             if queued and not self._sessions.holds_device(entry.session):
+                pace = min(8, max(1, ceil((now - since) / 10)))  # a long queue needs fewer looks
                 if now - asked_at > _ESTIMATE_SECONDS:
                     expected, asked_at = self._remote.expected_start(job), now
                 wait = Wait(
@@ -208,9 +212,7 @@ class Jobs:
                 self.waiter.queued(wait, may_sleep=not watchful)
             else:
                 self.waiter.running()
-            # A long queue needs fewer looks.
-            slower = min(8, max(1, ceil((now - since) / 10))) if queued else 1
-            self._connection.pause(settings.poll_seconds * slower)
+            self._connection.pause(settings.poll_seconds * pace)
             if entry.lost_sends:
                 job = self._reconcile(entry) or job
         if state.is_("completed"):
