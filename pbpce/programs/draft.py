@@ -191,8 +191,13 @@ class Listing:
 
     def add_terms(self, terms: Iterable[Sequence[Any]], owner: int = OBJECTIVE) -> None:
         """Each is its variables' labels, and then its coefficient."""
-        for *labels, weight in terms:
-            self.add(owner, weight, self.declare(labels))
+        terms, positions = list(terms), self.positions
+        degrees = [len(term) - 1 for term in terms]
+        self.spend(len(terms))
+        self._degrees.fromlist(degrees)
+        self._variables.fromlist([positions[label] for term in terms for label in term[:-1]])
+        self._weights.fromlist([term[-1] for term in terms])
+        self._owners.fromlist([owner] * len(terms))
 
     def expect_constraints(self, ends: Iterable[object]) -> None:
         """Refuse too many at once, given something that is quick to find for each of them."""

@@ -42,8 +42,8 @@ def dict_draft(mapping: Mapping[Any, Any], context: Context) -> Draft:
     if _are_columns(mapping, columns, context):
         return columns_draft(list(mapping), columns, context)
     # Any JSON has lists under names. They are neighbours only if some name is among them.
-    doubtful = "nodes" in mapping or context.label is json_label
-    if doubtful and context.format != "adjacency-list" and not _keys_recur(mapping):
+    ambiguous = "nodes" in mapping or context.label is json_label
+    if ambiguous and context.format != "adjacency-list" and not _keys_recur(mapping):
         raise _no_graph()
     return neighbours_draft(mapping, context)
 

@@ -102,17 +102,17 @@ def _decimal_mark(
     cells: Sequence[str], lines: Sequence[int], delimiter: str | None
 ) -> tuple[str, list[str]]:
     """The decimal mark, as the first number that can be read in only one way shows it."""
-    doubtful = None
+    ambiguous = None
     for index, cell in enumerate(cells):
         if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber):
             marks = [mark for mark, pattern in _CONVENTIONS.items() if pattern.fullmatch(cell)]
             if len(marks) == 1:
                 return marks[0], []
-            if marks and doubtful is None:
-                doubtful = index
-    if doubtful is None:
+            if marks and ambiguous is None:
+                ambiguous = index
+    if ambiguous is None:
         return ".", []
-    cell = cells[doubtful]
+    cell = cells[ambiguous]
     mark = "," if "," in cell else "."
     # Semicolons go with decimal commas. Points there are decimals only if no number lacks one.
     if delimiter == ";" and (mark == "," or not any(map(str.isdecimal, cells))):
@@ -123,7 +123,7 @@ def _decimal_mark(
     raise InvalidInputError(
         f"the weight {show(cell)} may have a decimal mark or a thousands separator; "
         f"write it as {whole}{rest} or as {whole}{mark}{rest}0",
-        line=lines[doubtful],
+        line=lines[ambiguous],
     )
 
 

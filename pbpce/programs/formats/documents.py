@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
 from pbpce.errors import InvalidInputError, LimitExceededError
@@ -17,7 +18,6 @@ from pbpce.programs.inline import InlineProgram, InlineRow, is_label
 from pbpce.programs.terms import OBJECTIVE
 
 _KEYS = {*InlineProgram.model_fields}
-_TERM_LISTS = ("linear", "quadratic", "terms", "fixed", "integers", "quadratic_biases")
 _SPARE = 1000
 """Room for the options of a whole job."""
 _GRAPH_KEY = re.compile(rb'"(?:nodes|edges|links|graph|elements)"\s*+:\s*+[\[{]')
@@ -38,26 +38,30 @@ class _Bqm(BaseModel):
 
 
 def load(text: str, limits: Limits) -> Any:
-    """The document, unless it is far over the limits. Those are checked exactly later."""
+    """The document, unless it is far over the limits. Those are checked exactly later.
+
+    Parsed JSON takes ten times the memory of its text, and validating it twice that again.
+    """
     most = limits.max_edges + limits.max_nodes
-    # A term is one or two lists, and a constraint or a negated factor is an object.
-    if text.count("[") + text.count("{") > 4 * most:
+    lists, objects = text.count("["), text.count("{")
+    if lists + objects > 4 * most:
         raise LimitExceededError(
             f"the file has over {4 * most:,} lists and objects, more than a program within the "
             "limits; use a smaller one, or raise PBPCE_MAX_EDGES"
         )
-    if text.count("{") > 2 * most + _SPARE or text.count(",") > 6 * most + _SPARE:
+    # A product takes two lists, and so does a pair that is listed in both orders.
+    room = 2 * (most + limits.max_nodes) + _SPARE
+    if objects > room or lists - 2 * objects > room or text.count(",") > 3 * room:
         raise too_many("terms", limits.max_edges, "max_edges")
     document = json_text.load(text)
-    if isinstance(document, dict) and isinstance(
-        program := document.get("program", document), dict
-    ):
-        constraints = _list(program, "constraints")
-        limits.check("max_edges", len(constraints), field="program", unit="constraints")
-        limits.check(
-            "max_nodes", len(_list(program, "variables")), field="program", unit="variables"
-        )
-        Listing(limits).check_room(sum(map(_size, [program, *constraints])))
+    program = document.get("program", document) if isinstance(document, dict) else None
+    constraints, pairs = _list(program, "constraints"), _list(program, "quadratic")
+    limits.check("max_edges", len(constraints), field="program", unit="constraints")
+    limits.check("max_nodes", len(_list(program, "variables")), field="program", unit="variables")
+    terms = sum(map(_size, [program, *constraints]))
+    terms += _distinct(pairs) if terms + len(pairs) > most else len(pairs)
+    if terms > most + limits.max_nodes + _SPARE:
+        raise too_many("terms", limits.max_edges, "max_edges")
     return document
 
 
@@ -67,10 +71,19 @@ def _list(part: Any, key: str) -> list[Any]:
 
 
 def _size(part: Any) -> int:
-    """The terms of an objective or a constraint that is not yet validated."""
-    products = [each[0] for each in _list(part, "products") if type(each) is list and each]
+    """The terms of an objective or a constraint that is not yet validated, but for its pairs."""
+    products = (each[0] for each in _list(part, "products") if type(each) is list and each)
     factors = sum(max(len(each) - 1, 1) for each in products if type(each) is list)
-    return factors + sum(len(_list(part, key)) for key in _TERM_LISTS)
+    return factors + len(_list(part, "terms")) + len(_list(part, "quadratic_biases"))
+
+
+def _distinct(pairs: list[Any]) -> int:
+    """How many different pairs have a coefficient, in whichever order they are listed."""
+    try:
+        keys = (hash(frozenset((one, other))) for one, other, weight in pairs if weight)
+        return int(np.count_nonzero(np.diff(np.sort(np.fromiter(keys, np.int64)))))
+    except (TypeError, ValueError):  # Validation will name the term at fault.
+        return 0
 
 
 def holds_program(document: Any) -> bool:

@@ -24,6 +24,7 @@ from tests.unit.programs.samples import (
 
 MISREAD = Path(os.environ.get("PBPCE_TEST_MISREAD", "../shared/misread"))
 EXPORTS = Path(os.environ.get("PBPCE_TEST_PROGRAM_FORMATS", "../shared/program-formats"))
+PAIRS = [[i, j, 1] for i in range(80) for j in range(i)]
 
 
 def lp(objective="x + y", rows="c: x + y <= 1", rest="Binaries\n x y\nEnd"):
@@ -110,6 +111,11 @@ def test_a_refusal_names_its_cause(text, words):
         ("p cnf 2 99\n" + "1 2 0\n" * 99, {"max_nodes": 5, "max_edges": 5}, "5 terms"),
         ("h 1 -999999 0\n", {}, "999,999 variables"),
         ("* #variable= 1\nmin: 1" + " x1" * 9999, {"max_nodes": 5, "max_edges": 5}, "5 terms"),
+        (
+            json.dumps({"quadratic": PAIRS}),
+            {"max_nodes": 99, "max_edges": 1500},
+            "more than 1,500 terms",
+        ),
         (json.dumps({"constraints": [{}] * 6}), {"max_edges": 5}, "6 constraints"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
