@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from pbpce.problems.loss import Loss
 
 PARAMETERS_PER_VARIABLE = 1.5
+SMALL = 30
+"""Up to so many nodes, a cut has no broad shape to form slowly, and half the stages do as well."""
 BETA_GROWTH = 1.1
 LATE_BETA_GROWTH = 1.6
 """Once γ has run out, nothing is left to do but meet the constraints."""
@@ -116,7 +118,7 @@ class Tuned(Paper):
     def defaults(problem: Problem, encoding: Encoding, registers: int) -> Plan:
         size, cut = problem.size, problem.is_cut
         restarts = 4 if size <= 5000 else 1
-        iterations = 30 if size <= 30 else 45 if size <= 300 else 60
+        iterations = 30 if size <= SMALL else 45 if size <= 300 else 60
         if not cut and size <= 150:
             # With no constraints to hold it, a restart is shorter, and more up to chance.
             restarts = 8 if len(problem.constraints) else 16
@@ -126,20 +128,23 @@ class Tuned(Paper):
             # An iteration carries a side about one edge further, and registers make it cheap.
             iterations = max(min(12 * problem.form.depth, MESH_WORK // size), 60)
             restarts = 12 if size <= 1500 else restarts
+        # A program's many multipliers need more stages to settle than a cut's one.
+        convex_stages, growth = (10, 1.15) if cut else (20, 1.08)
+        if size <= SMALL and problem.budget and (problem.budget.costs == 1).all():
+            convex_stages, growth = 5, 1.3
         layers = layers_for(encoding, PARAMETERS_PER_VARIABLE)
         return Plan(
             Shape.of(size, registers, encoding, layers=layers, pattern="canonical"),
-            # A program's many multipliers need more stages to settle than a cut's one.
             Continuation(
                 preset="tuned",
                 alpha_rule="geometric",
                 alpha0=2 ** ((encoding.qubits - 1) / 2),  # a random state is short of the plateau
-                alpha_growth=1.15 if cut else 1.08,
+                alpha_growth=growth,
                 threshold=0.9,
                 beta="adaptive",
                 eta=0.0,
                 convexity=1.0,
-                convex_stages=10 if cut else 20,
+                convex_stages=convex_stages,
                 max_stages=30 if cut else 40,
             ),
             Optimization("lbfgs", iterations),

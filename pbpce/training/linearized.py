@@ -59,7 +59,7 @@ class Linearized(OnEstimator):
         Where the preset goes more slowly than for a cut, so does this.
         """
         shape, usual = preset.shape, preset.continuation
-        pace = usual.convex_stages / 10
+        pace = max(usual.convex_stages / 10, 1)
         convex = round(pace * min(max(2 * shape.qubits - 2, 4), 10))
         continuation = replace(
             usual,

@@ -30,7 +30,10 @@ class Measured(OnEstimator):
         if continuation.preset == "tuned":
             optimizer = solver.optimizer or "trust-region"
             shape = replace(shape, layers=layers_for(shape.encoding, ROOM_TO_STEP))
-            continuation = replace(continuation, convex_stages=7, max_stages=20)
+            growth = min(continuation.alpha_growth, 1.15)  # for stages of only one step each
+            continuation = replace(
+                continuation, convex_stages=7, max_stages=20, alpha_growth=growth
+            )
         elif preset.sampling.shots:
             continuation = replace(continuation, max_stages=PAID_STAGES)
         usual = preset.optimization.max_iterations

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from math import inf
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,6 +26,8 @@ SINGLE_PRECISION_ALPHA = 1e4
 """Single precision does for L-BFGS until α magnifies its rounding."""
 FREE_SPREAD = 0.7
 """The standard deviation of α times a free number at first, as of α⟨Π⟩ in a random state."""
+MOST_ARGUMENT = 2.0
+"""The most that α times a free number may be when a stage begins."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,16 @@ class NoCircuit(OnModel):
     @property
     def source(self) -> Source:
         return "no-circuit"
+
+    def train(self, loss: StageLoss, checkpoint: State) -> Step:
+        """A circuit bounds its correlators, which keeps them off the far plateau of tanh.
+
+        Free numbers could stay there for good, so a stage begins with them drawn back, unless its
+        loss does that itself.
+        """
+        most = inf if loss.terms.tether else MOST_ARGUMENT / checkpoint.controls.alpha
+        theta = [min(max(number, -most), most) for number in checkpoint.theta]
+        return super().train(loss, checkpoint.model_copy(update={"theta": theta}))
 
     def _first_theta(self, rng: np.random.Generator) -> Floats:
         plan = self.plan

@@ -71,7 +71,7 @@ class Minimizer(Optimizer):
     """How many square matrices, as wide as θ is long, the method keeps."""
 
     def minimize(self, probe: Probe, loss: Objective, theta: Floats, rng: Generator) -> Floats:
-        """Where the minimizer ends or, if it is cut short, the best point that it evaluated."""
+        """What a user's function returns, or the best point evaluated: SLSQP may end at a worse."""
         function, iterations = self.settings.optimizer, self.settings.max_iterations
         calls = _Calls(probe, loss, self.settings, theta)
         # COBYLA counts evaluations as iterations, and needs a simplex's worth before it can start.
@@ -81,11 +81,9 @@ class Minimizer(Optimizer):
             if callable(function):
                 return own.minimum(function, calls.value, calls.gradient, theta)
             jac = calls.gradient if self.gradients else None
-            found = scipy.optimize.minimize(
+            scipy.optimize.minimize(
                 calls.value, theta, method=self.method, jac=jac, options=options
             )
-            if np.isfinite(found.x).all():
-                return np.asarray(found.x)
         return calls.best
 
     def batches(self, parameters: int) -> Counter[int]:

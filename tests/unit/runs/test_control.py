@@ -70,3 +70,11 @@ def test_a_large_job_gives_the_control_fewer_restarts_and_says_so():
     quick = {"registers": "auto", "refine": False, "max_iterations": 5}
     result = pbpce.solve(weights + weights.T, 75, seed=0, **quick)
     assert "control had 1 of the circuit's 4 restarts" in " ".join(result.notices)
+
+
+def test_the_control_keeps_up_on_a_spin_glass():
+    """Its first stage is not convex, and sends unbounded numbers far out on the plateau."""
+    couplings = np.triu(np.random.default_rng([50, 100]).choice([-1.0, 1.0], (50, 50)), 1)
+    options = {"objective": "maxcut", "training": "no-circuit", "restarts": 1, "seed": 100}
+    result = pbpce.solve(couplings + couplings.T, **options)
+    assert result.circuit.cut > 0.95 * result.cut
