@@ -13,13 +13,11 @@ from pbpce.jobs import ACTIVE
 from pbpce.result import Record
 from pbpce.store.jobs import queries
 from pbpce.store.queue import queues
-from pbpce.store.queue.receivers import check_apprise, check_webhook, host_of
+from pbpce.store.queue.receivers import host_of
 from pbpce.store.sql.database import Database, new_id
 from pbpce.store.sql.dialects import NOW
 from pbpce.store.studies import study_queries
 from pbpce.store.tables import api_keys, jobs, notices, studies
-
-__all__ = ["check_apprise", "check_webhook"]
 
 _INSERT = notices.insert().values(created_at=NOW, due_at=NOW)
 _IN_STUDY = jobs.c.study_id == sa.bindparam("study_id")

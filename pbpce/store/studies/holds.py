@@ -12,15 +12,13 @@ import sqlalchemy as sa
 from pbpce.jobs import ACTIVE, Status
 from pbpce.result import Result
 from pbpce.spec import Spec
+from pbpce.store.jobs.actions import STOPPED
 from pbpce.store.queue import queues
 from pbpce.store.queue.turns import APPROVED
 from pbpce.store.studies import shares
 from pbpce.store.tables import jobs, results, studies, study_rows
 from pbpce.studies.design import control_of
 from pbpce.studies.rows import NO_RUN, Figures
-
-STOPPED = ("failed", "cancelled")
-"""The statuses from which a job can be resumed."""
 
 _RUNS = jobs.alias("runs")
 IS_HELD = (jobs.c.queue == queues.HELD) & (jobs.c.status == "queued")
