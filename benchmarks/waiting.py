@@ -114,7 +114,8 @@ def _turnaround(program: tuple[str, ...]) -> float:
     """The median over the measurements of a few jobs that train on the device."""
     with _service(queue=1, program=program) as (service, cloud, _):
         for seed in range(3):
-            service.result(service.submit(_job(seed, "estimator", mode="session")))
+            service.submit(_job(seed, "estimator", mode="session"))
+        drain(service)
     jobs = list(cloud.jobs.values())
     pairs = [(a, b) for a, b in pairwise(jobs) if a.session is b.session]
     return median((b.created - cloud.ready_at[a.id]).total_seconds() for a, b in pairs)
