@@ -36,7 +36,7 @@ _MODES = ("batch",) * 7 + ("job",) * 2 + ("session",)
 _CANCELLED_EVERY = 9
 _AFFORDABLE = 0.75
 """The share of the jobs whose likely price the budget covers."""
-_FAULT_INTERVAL = 4
+_FAULT_INTERVAL = 3
 _RETRY_SECONDS = 2
 
 

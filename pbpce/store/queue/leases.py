@@ -99,7 +99,8 @@ class Lease:
                 f"transpiled for {size.backend}: {count(len(size.physical_qubits), 'qubit')}"
                 f"{chains}, depth {size.depth}, {count(size.two_qubit_gates, 'two-qubit gate')}"
             )
-            transitions.log(connection, self.job_id, "transpiled", message)
+            if size.physical_qubits:  # a job may run with no circuit
+                transitions.log(connection, self.job_id, "transpiled", message)
 
     def commit(self, stages: Sequence[Checkpoint]) -> None:
         with self._fenced() as (connection, job):
