@@ -92,6 +92,7 @@ class Pool:
         """Each with the time at which it came free, the latest last."""
         self._busy = 0
         """How many children should soon be back. One that was needed urgently may stay away."""
+        self._starting = 0
         self._moved_at = monotonic()
 
     @contextmanager
@@ -99,7 +100,7 @@ class Pool:
         """An idle child, or a new one. Unless it is needed ``urgently``, a busy one may do."""
         child = self._take(urgently)
         try:
-            child = child or _start_child()
+            child = child or self._start()
             yield child
         finally:
             with self._changed:
@@ -122,12 +123,23 @@ class Pool:
         """None leaves it to the caller to start one."""
         with self._changed:
             while not (child := self._pop_living()) and self._busy and not urgently:
-                if (left := self._moved_at + _PATIENCE - monotonic()) <= 0:
+                # Children that start side by side would only slow each other down.
+                left = _PATIENCE if self._starting else self._moved_at + _PATIENCE - monotonic()
+                if left <= 0:
                     break
                 self._changed.wait(left)
             self._busy += not urgently
+            self._starting += child is None
             self._moved_at = monotonic()
             return child
+
+    def _start(self) -> Child:
+        try:
+            return _start_child()
+        finally:
+            with self._changed:
+                self._starting -= 1
+                self._moved_at = monotonic()
 
     def _pop_living(self) -> Child | None:
         while self._idle:
