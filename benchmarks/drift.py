@@ -11,7 +11,7 @@ import numpy as np
 import pbpce
 from benchmarks.instances import FAMILIES
 from benchmarks.report import Options, table
-from benchmarks.trials import Trial, mean, run_trial, tally
+from benchmarks.trials import CIRCUIT, NO_CIRCUIT, Trial, mean, run_trial, tally
 from pbpce.circuits.encoding import Encoding
 from pbpce.numerics.arrays import Floats
 from pbpce.providers.devices.calibration import misreads_in_snapshot
@@ -39,17 +39,11 @@ def run(options: Options) -> dict[str, str]:
 
 def row(training: str, case: str, runs: int) -> list[object]:
     trials = [_trial(training, case, seed) for seed in range(runs)]
-    gains, controls = [], []
-    for trial in trials:
-        result, best = trial.result, trial.best_known()
-        if result.circuit.feasible:
-            gains.append(trial.gain(result.circuit.cut, best))
-        if (control := result.reference.no_circuit_value) is not None:
-            controls.append(trial.gain(control, best))
+    gains = [trial.gains() for trial in trials]
     usages = [trial.result.usage for trial in trials]
     return [
         *(f"`{training}`", CASES[case], tally(each.result.circuit.feasible for each in trials)),
-        *(mean(gains, ".3f"), mean(controls, ".3f")),
+        *(mean((each[solver] for each in gains), ".3f") for solver in (CIRCUIT, NO_CIRCUIT)),
         f"{median(usage.estimator_jobs for usage in usages):g}",
         f"${median(usage.device_cost or 0 for usage in usages):,.0f}",
     ]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import inf, isclose
+from typing import get_args
 
 from pbpce.errors import InvalidInputError
 from pbpce.method.plan import Plan
@@ -73,7 +74,7 @@ def _alternatives(plan: Plan, task: Task) -> Iterator[Alternative]:
         with suppress(InvalidInputError):  # too wide to model, or too large to train
             plans[other] = make_plan(replace(task, spec=with_solver(spec, training=other)))
     taken = spec.backend.mode if has_modes else None
-    modes: list[Mode | None] = [taken, "batch", "session"] if has_modes else [None]
+    modes: list[Mode | None] = [taken, *get_args(Mode)] if has_modes else [None]
     for training, each in plans.items():
         for mode in dict.fromkeys(modes):
             if (training, mode) != (spec.solver.training, taken):

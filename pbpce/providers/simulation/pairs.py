@@ -20,7 +20,7 @@ class Operation(NamedTuple):
     column: int | None
 
 
-class Run(NamedTuple):
+class PairGates(NamedTuple):
     """Gates that touch only the qubits ``low`` and ``low + 1``."""
 
     low: int
@@ -48,10 +48,10 @@ def operations(circuit: QuantumCircuit) -> tuple[list[Operation], list[Parameter
     return gates, expressions
 
 
-def runs_on_pairs(gates: Sequence[Operation], qubits: int) -> list[Run]:
+def runs_on_pairs(gates: Sequence[Operation], qubits: int) -> list[PairGates]:
     """Keeps the order of the gates on every qubit. A lone qubit gets an idle partner."""
     width = max(qubits, 2)
-    runs: list[Run] = []
+    runs: list[PairGates] = []
     latest: dict[int, list[Operation]] = {}
     early: dict[int, list[Operation]] = {qubit: [] for qubit in range(width)}
     for gate in gates:
@@ -60,9 +60,9 @@ def runs_on_pairs(gates: Sequence[Operation], qubits: int) -> list[Run]:
             raise ValueError(f"{gate.name} joins qubits that are not neighbours in the line")
         if low != high and (low not in latest or latest[low] is not latest.get(high)):
             latest[low] = latest[high] = early.pop(low, []) + early.pop(high, [])
-            runs.append(Run(low, latest[low]))
+            runs.append(PairGates(low, latest[low]))
         (latest if low in latest else early)[low].append(gate)
-    return runs + [Run(min(qubit, width - 2), rest) for qubit, rest in early.items()]
+    return runs + [PairGates(min(qubit, width - 2), rest) for qubit, rest in early.items()]
 
 
 def standard_gate(name: str, angles: tuple[float, ...]) -> Gate:

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import count, pairwise
 from typing import NamedTuple, Protocol
 
@@ -198,11 +198,13 @@ class _Experiment:
         means = np.empty((len(thetas), len(self.coefficients)))
         for part in self.parts:
             means[:, part.strings] = part.means(thetas, shots, rng, deadline)
-        sets = np.arange(len(thetas)).reshape(bindings.shape)
-        strings = np.arange(len(self.coefficients)).reshape(self.source.shape)
-        means, scale = means[sets, strings], self.coefficients[strings]
-        variances = np.maximum(1 - means**2, 0) / shots if shots else np.zeros_like(means)
-        data = DataBin(evs=scale * means, stds=abs(scale) * np.sqrt(variances), shape=pub.shape)
+        places = _broadcast(bindings.shape, self.source.shape)
+        evs = (means * self.coefficients).take(places)
+        stds = np.zeros(places.shape)
+        if shots:
+            variances = np.maximum(1 - means**2, 0) / shots
+            stds = (abs(self.coefficients) * np.sqrt(variances)).take(places)
+        data = DataBin(evs=evs, stds=stds, shape=places.shape)
         metadata = {"target_precision": pub.precision or 0.0, "shots": shots, "bases": self.bases}
         return PubResult(data, metadata)
 
@@ -210,6 +212,13 @@ class _Experiment:
         parameters = list(self.circuit.parameters)
         sets = (dict(zip(parameters, theta, strict=True)) for theta in thetas.tolist())
         return np.array([[angle.bind_all(each) for angle in self.expressions] for each in sets])
+
+
+@lru_cache(maxsize=16)
+def _broadcast(sets: tuple[int, ...], strings: tuple[int, ...]) -> Ints:
+    """Where each of a PUB's values stands in a flattened table of sets by strings."""
+    rows, columns = (np.arange(math.prod(shape)).reshape(shape) for shape in (sets, strings))
+    return np.asarray(rows * columns.size + columns)
 
 
 def _alike(one: QuantumCircuit, other: QuantumCircuit) -> bool:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pbpce.numerics.arrays import Floats, Ints
 from pbpce.numerics.compiled import compiled, inlined
-from pbpce.providers.simulation.pairs import Run, on_pair, standard_gate
+from pbpce.providers.simulation.pairs import PairGates, on_pair, standard_gate
 
 Unitaries = NDArray[np.complex128]
 
@@ -23,7 +23,7 @@ class FusedRuns:
     A fixed gate has column -1, and is applied as the half turn of its own matrix.
     """
 
-    def __init__(self, runs: Sequence[Run]) -> None:
+    def __init__(self, runs: Sequence[PairGates]) -> None:
         placed = [(gate, low) for low, gates in runs for gate in gates]
         self._starts = np.cumsum([0, *(len(run.gates) for run in runs)])
         self._columns = np.array([-1 if g.column is None else g.column for g, _ in placed], int)

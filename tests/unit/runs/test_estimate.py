@@ -1,3 +1,5 @@
+from itertools import product
+
 import pytest
 
 import pbpce
@@ -21,10 +23,8 @@ def test_a_run_on_chains_uses_about_what_was_likely(training):
 def test_each_alternative_is_the_estimate_of_that_job():
     estimate = pbpce.estimate(GRID, 12, backend="ibm:fez")
     others = {(each.training, each.mode): each for each in estimate.alternatives}
-    assert set(others) == {
-        ("assisted", "session"),
-        ("estimator", "session"),
-        ("estimator", "batch"),
+    assert set(others) == set(product(["assisted", "estimator"], ["session", "batch", "job"])) - {
+        ("assisted", "batch")
     }
     for (training, mode), other in others.items():
         own = pbpce.estimate(GRID, 12, backend="ibm:fez", training=training, mode=mode)
