@@ -136,7 +136,9 @@ def _parse(text: str) -> ast.Program:
     try:
         with redirect_stderr(StringIO()):  # the parser prints its complaints as well
             return openqasm3.parse(text.removeprefix("\ufeff"))
-    except (QASM3ParsingError, ValueError, AttributeError) as error:
+    except AttributeError:  # how the parser fails on a text with no statement
+        raise _refusal("is empty") from None
+    except (QASM3ParsingError, ValueError) as error:
         wrapped = error.__cause__.args[0] if error.__cause__ and error.__cause__.args else None
         token = getattr(wrapped, "offendingToken", None)
         cause = f"line {token.line} cannot have {token.text[:40]!r}" if token else str(error)[:200]

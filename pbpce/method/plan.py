@@ -227,8 +227,8 @@ class Plan:
 
     @property
     def measured_restarts(self) -> int:
-        """At each level."""
-        return 1 if self.screens else self.restarts
+        """At each level. Without training, every restart would measure the same θ."""
+        return 1 if self.screens or self.training == "untrained" else self.restarts
 
     @property
     def chains_a_register(self) -> int:

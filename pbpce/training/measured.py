@@ -81,7 +81,7 @@ class Untrained(OnEstimator):
 
     @classmethod
     def adjusted(cls, preset: Plan, solver: SolverSpec) -> Plan:
-        return replace(preset.with_continuation(max_stages=1), restarts=1)
+        return preset.with_continuation(max_stages=1)
 
     @classmethod
     def jobs(cls, plan: Plan, *, likely: bool) -> Counter[Job]:

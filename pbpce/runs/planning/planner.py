@@ -86,8 +86,8 @@ def _for_own_schedule(plan: Plan, preset: Plan, solver: SolverSpec) -> Plan:
         plan = plan.with_continuation(convexity=0.0)  # γ is a term of pbpce's loss
     if isinstance(alphas := solver.alpha_rule, list):
         convex = min(plan.continuation.convex_stages, max(len(alphas) - 1, 1))
-        stages = len(alphas) if plan.training != "untrained" else 1
-        return plan.with_continuation(alpha0=alphas[0], max_stages=stages, convex_stages=convex)
+        plan = plan.with_continuation(alpha0=alphas[0], convex_stages=convex)
+        return plan.with_continuation(max_stages=len(alphas))
     if not solver.plain:
         return plan
     if plan.training == "measured" and plan.optimization.optimizer == "trust-region":

@@ -2,6 +2,7 @@ import pytest
 
 import pbpce
 from pbpce.library.study_ledger import Ledger
+from pbpce.limits import Limits
 from pbpce.spec import Spec
 from tests.sample_problems import grid
 
@@ -74,7 +75,7 @@ def test_a_studys_files_keep_their_names_when_a_release_adds_an_option(tmp_path)
     class Later(Spec):
         added: int = 0
 
-    ledger, options = Ledger.open(tmp_path), {"problem": {"budget": 3}, "solver": {"seed": 1}}
+    ledger, options = Ledger.open(tmp_path, Limits()), {"problem": {"budget": 3}, "solver": {"seed": 1}}
 
     assert ledger.checkpoint(Later(**options)) == ledger.checkpoint(Spec(**options))
     assert ledger.checkpoint(Spec(**options)) != ledger.checkpoint(Spec(solver={"seed": 1}))

@@ -44,3 +44,10 @@ def test_mitigation_that_a_fake_ignores_is_named_and_not_charged():
 def test_a_cut_into_parts_pays_for_each_level():
     two, eight = (pbpce.estimate(GRID, parts=k, backend="fake:fez") for k in (2, 8))
     assert (two.likely.estimator_jobs, eight.likely.estimator_jobs) == (1 + 1, 3 + 1)
+
+
+def test_only_measuring_takes_one_job_whatever_the_restarts():
+    earlier = pbpce.solve(GRID, 12, seed=0, restarts=1)
+    again = {"initial": earlier, "training": "none", "restarts": 12, "shots": 100}
+    assert pbpce.estimate(GRID, 12, backend="ibm:fez", **again).estimator_jobs == 1
+    assert pbpce.solve(GRID, 12, **again).usage.estimator_jobs == 1
