@@ -107,5 +107,7 @@ def test_a_fault_is_refused_with_its_cause(body, cause):
 
 @pytest.mark.parametrize("text", [" ", "// nothing", "qubit q; x q;", "QISKIT\x0d\x02\x00"])
 def test_text_with_nothing_to_train_is_refused(text):
-    with pytest.raises(InvalidInputError, match=r"the ansatz (is empty|has nothing to train|is not valid)"):
+    with pytest.raises(
+        InvalidInputError, match=r"the ansatz (is empty|has nothing to train|is not valid)"
+    ):
         read_ansatz(text)

@@ -1,4 +1,9 @@
+import shutil
+from pathlib import Path
+
+import networkx as nx
 import pytest
+from qiskit.circuit.library import efficient_su2
 
 import pbpce
 from pbpce.library.study_ledger import Ledger
@@ -75,7 +80,36 @@ def test_a_studys_files_keep_their_names_when_a_release_adds_an_option(tmp_path)
     class Later(Spec):
         added: int = 0
 
-    ledger, options = Ledger.open(tmp_path, Limits()), {"problem": {"budget": 3}, "solver": {"seed": 1}}
+    ledger, options = (
+        Ledger.open(tmp_path, Limits()),
+        {"problem": {"budget": 3}, "solver": {"seed": 1}},
+    )
 
     assert ledger.checkpoint(Later(**options)) == ledger.checkpoint(Spec(**options))
     assert ledger.checkpoint(Spec(**options)) != ledger.checkpoint(Spec(solver={"seed": 1}))
+
+
+BARBELL = nx.barbell_graph(4, 0)
+KNAPSACK = {
+    "sense": "max",
+    "linear": [[item, 3 + item % 5] for item in range(8)],
+    "constraints": [{"terms": [[item, 2 + item % 3] for item in range(8)], "max": 9}],
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "subject", "options", "best"),
+    [
+        ("cut", BARBELL, {"budget": 4, "training": "estimator", "shots": 64}, 1),
+        ("ansatz", BARBELL, {"budget": 4, "ansatz": efficient_su2(3, reps=1)}, 1),
+        ("program", KNAPSACK, {"restarts": 1}, 20),
+        ("parts", BARBELL, {"parts": 3, "restarts": 1}, 6),
+    ],
+)
+def test_a_file_that_release_0_2_left_after_two_stages_is_resumed(
+    tmp_path, name, subject, options, best
+):
+    kept = Path(__file__).parents[2] / "fixtures" / "checkpoints-0.2" / f"{name}.jsonl"
+    stages, copy = [], shutil.copy(kept, tmp_path)
+    result = pbpce.solve(subject, seed=0, checkpoint=copy, on_stage=stages.append, **options)
+    assert (stages[0].stage, result.value, result.feasible) == (2, best, True)
