@@ -90,12 +90,11 @@ def run(options: Options) -> dict[str, str]:
         [one["problem"], one["size"], one["circuit"], _difference(one), _difference(four)]
         for one, four in zip(confirmed[::2], confirmed[1::2], strict=True)
     ]
-    return {
-        "no-circuit": table(["Problem", "Variables", "Control's gain", *CIRCUITS], rows),
-        "no-circuit-again": table(
-            ["Problem", "Variables", "Circuit", "One restart each", "Four restarts each"], retried
-        ),
-    }
+    tables = [table(["Problem", "Variables", "Control's gain", *CIRCUITS], rows)]
+    if retried:
+        headers = ["Problem", "Variables", "Circuit", "New instances", "The same, four restarts"]
+        tables.append(table(headers, retried))
+    return {"no-circuit": "\n\n".join(tables)}
 
 
 def _compare(problem: str, size: int, circuit: str, seeds: str, restarts: int = 1) -> Line:

@@ -47,6 +47,7 @@ def main() -> None:
         print("\n" + fill(f"Rack {rack} ({side}): {names}", 100, break_on_hyphens=False))
     print(f"\nThe cut, the traffic between the racks: {result.cut:g} of {graph.total_weight:g}")
     print(f"  the circuit alone, on {result.qubits} qubits: {result.circuit.cut:g}")
+    print(f"  the same schedule with no circuit: {result.reference.no_circuit_value}")
     print(f"  simulated annealing: {result.reference.annealing_cut}")
     print(f"  a random split: {result.reference.random_cut:.0f}")
 
