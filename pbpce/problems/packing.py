@@ -27,9 +27,9 @@ def check_room(graph: Graph, loads: Loads, pins: Ints) -> None:
     free = np.flatnonzero(pins == NOWHERE)
     room = (loads.high - loads.of(pins)).max()
     if free.size and loads.costs[free].max() > room + loads.tolerance:
-        dearest = free[loads.costs[free].argmax()]
+        heaviest = free[loads.costs[free].argmax()]
         raise InvalidInputError(
-            f"node {show(graph.labels[dearest])} costs {loads.costs[dearest]:.10g}, and no part "
+            f"node {show(graph.labels[heaviest])} costs {loads.costs[heaviest]:.10g}, and no part "
             f"has room for more than {room:.10g}; raise imbalance, or ask for fewer parts",
             field="problem.costs",
         )
@@ -73,7 +73,7 @@ def least_moves(loads: Loads, pins: Ints, homes: Ints) -> int:
 
 
 def fewest_to_reach(costs: Floats, amount: float) -> int:
-    """How many of the dearest nodes it takes to add up to ``amount``."""
+    """How many of the costliest nodes it takes to add up to ``amount``."""
     return int(np.searchsorted(np.cumsum([0, *np.sort(costs)[::-1]]), amount))
 
 
@@ -104,7 +104,7 @@ def _is_impossible(loads: Loads, pins: Ints, current: Current | None) -> bool:
 
 
 def _packings(loads: Loads, parts: Ints, current: Current) -> Iterator[bool]:
-    """For each step of a depth-first search, dearest node first, whether it is a full packing."""
+    """For each step of a depth-first search, costliest node first, whether it is a full packing."""
     held, left = loads.of(parts), np.flatnonzero(parts == NOWHERE)
     wanted = (loads.low - held).clip(0).sum() - loads.costs[left].sum()
     moves = np.count_nonzero(current.moved(parts) & (parts != NOWHERE))

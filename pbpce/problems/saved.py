@@ -70,8 +70,10 @@ def _from_graph(path: str | os.PathLike[str]) -> Saved:
 
 def _from_lines(text: str) -> Saved:
     lines = [line for line in text.splitlines() if line.strip() and not line.startswith("#")]
-    if lines and "," in lines[0] and not text.startswith("#"):
-        rows = [row for row in csv.reader(io.StringIO(text), skipinitialspace=True) if row]
+    separator = next((each for each in ",;" if lines and each in lines[0]), None)
+    if separator and not text.startswith("#"):
+        cells = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        rows = [filled for row in cells if (filled := list(filter(None, map(str.strip, row))))]
     else:
         rows = [line.rsplit(maxsplit=1) for line in lines]
     noun = rows.pop(0)[-1] if rows and not _is_part(rows[0][-1]) else None
@@ -81,13 +83,18 @@ def _from_lines(text: str) -> Saved:
         if not _is_part(row[-1]) or len(row) != min(len(rows[0]), 2):
             raise InvalidInputError(f"{show(' '.join(row))} is not a label and then a part number")
     if len(rows[0]) == 1:
-        return [int(part) for (part,) in rows]
-    return _named({_GUARD.sub("", label): int(part) for label, part in rows}, noun)
+        return [_whole(part) for (part,) in rows]
+    return _named({_GUARD.sub("", label): _whole(part) for label, part in rows}, noun)
 
 
 def _is_part(text: str) -> bool:
     """Or the value of a program's variable."""
-    return re.fullmatch(r"-?[0-9]{1,16}", text.strip()) is not None
+    return re.fullmatch(r"-?[0-9]{1,16}(\.0*)?", text.strip()) is not None
+
+
+def _whole(text: str) -> int:
+    """A spreadsheet may have added a decimal point."""
+    return int(text.partition(".")[0])
 
 
 def _named(parts: dict[Any, int], noun: str | None) -> Saved:

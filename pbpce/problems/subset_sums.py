@@ -16,7 +16,7 @@ ENUMERATED = 16
 
 
 def extreme_costs(costs: Floats, pins: Ints) -> tuple[float, float]:
-    """What the cheapest and the dearest selection cost."""
+    """What the cheapest and the costliest selection cost."""
 
     def least_on(side: int) -> float:
         return float(costs[pins == side].sum() if side in pins else costs[pins == FREE].min())
@@ -42,7 +42,7 @@ def sums_within(
         sums = taken + _all_sums(free)
         inside = sums[(sums >= low - tolerance) & (sums <= high + tolerance)]
         return (float(inside.min()), float(inside.max())) if inside.size else None
-    high = min(high, taken + _dearest_within(free, high - taken + tolerance))
+    high = min(high, taken + _costliest_within(free, high - taken + tolerance))
     if step := common_step(free):
         low = taken + step * ceil((low - taken - tolerance) / step)
         high = taken + step * floor((high - taken + tolerance) / step)
@@ -56,15 +56,15 @@ def common_step(costs: Floats) -> float:
 
 
 def closest_selection(costs: Floats, pins: Ints, target: float) -> Bools:
-    """A selection that costs about ``target``: dear nodes greedily, then the best of the rest."""
+    """A selection that costs about ``target``: costly nodes greedily, then the best of the rest."""
     selected: Bools = pins == SELECTED
     free = np.flatnonzero(pins == FREE)
     free = free[np.argsort(costs[free], kind="stable")]
-    cheap, dear = free[:ENUMERATED], free[ENUMERATED:]
+    cheap, costly = free[:ENUMERATED], free[ENUMERATED:]
     missing = target - costs[selected].sum()
     # The cheap nodes' sums lie densest around half of their total, so leave them that much.
     reserve = costs[cheap].sum() / 2
-    for node in dear[::-1]:
+    for node in costly[::-1]:
         if costs[node] <= missing - reserve or costs[node] <= missing > 2 * reserve:
             selected[node] = True
             missing -= costs[node]
@@ -85,7 +85,7 @@ def _all_sums(costs: Floats) -> Floats:
     return sums
 
 
-def _dearest_within(ascending: Floats, room: float) -> float:
-    """A ceiling on any sum within ``room``: the dearest that fit, as many as the cheapest allow."""
+def _costliest_within(ascending: Floats, room: float) -> float:
+    """A ceiling on any sum within ``room``: as many of the costliest as the cheapest allow."""
     count = np.count_nonzero(np.cumsum(ascending) <= room)
     return float(ascending[ascending <= room][::-1][:count].sum())

@@ -1,1 +1,1 @@
-"""Searches for a cut in two, whose one row lets them keep the best move at hand."""
+"""Searches for a cut in two, whose one constraint lets them keep the best move at hand."""

@@ -77,7 +77,7 @@ def _cool(
     total, shift = 0.0, 0.0
     for node in range(len(spins)):
         total += land.costs[node] * (spins[node] < 0)
-        _pull(land, fields, node, spins[node])
+        _pass_on(land, fields, node, spins[node])
     for sweep in range(len(temperatures)):
         if land.bell[0]:
             break
@@ -89,7 +89,7 @@ def _cool(
             if rise < temperatures[sweep] * noise[offsets[sweep] + node] and land.movable[node]:
                 spins[node] = -spins[node]
                 total, strain = total + change, strained
-                _pull(land, fields, node, 2 * spins[node])
+                _pass_on(land, fields, node, 2 * spins[node])
         # The method of multipliers, with the multiplier written as a shift of the budget.
         shift += 0.2 * (_overshoot(land, total + shift) - shift)
 
@@ -101,7 +101,7 @@ def _overshoot(land: Landscape, total: float) -> float:
 
 
 @inner
-def _pull(land: Landscape, fields: Floats, node: int, change: float) -> None:
+def _pass_on(land: Landscape, fields: Floats, node: int, change: float) -> None:
     """Pass a change of the node's spin on to its neighbours' fields."""
     for edge in range(land.starts[node], land.starts[node + 1]):
         fields[land.neighbours[edge]] += change * land.weights[edge]

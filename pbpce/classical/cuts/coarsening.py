@@ -44,10 +44,10 @@ def _match(
         mate, strongest = node, 0.0
         for edge in range(land.starts[node], land.starts[node + 1]):
             other = land.neighbours[edge]
-            pull = land.weights[edge] * appeal[other]
+            draw = land.weights[edge] * appeal[other]
             alike = spins[other] == spins[node] and land.movable[other] == land.movable[node]
-            if pull > strongest and alike and places[other] < 0:
-                mate, strongest = other, pull
+            if draw > strongest and alike and places[other] < 0:
+                mate, strongest = other, draw
         pairs[size, 0], pairs[size, 1] = node, mate
         places[node] = places[mate] = size
         size += 1

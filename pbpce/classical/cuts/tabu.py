@@ -89,7 +89,7 @@ def _draw_pace(size: int, moves: int, rng: np.random.Generator) -> _Pace:
 @compiled
 def _search(land: Landscape, walk: _Walk, offers: Offers, pace: _Pace, dice: Floats) -> float:
     spins, gains, size = walk.spins, walk.gains, len(walk.spins)
-    cut, total, count = _presolve(land, walk)
+    cut, total, count = _tally(land, walk)
     price = _shadow_price(land, walk)
     for node in range(size):
         _renew(land, walk, offers, node, price, dice[node, 0])
@@ -130,11 +130,11 @@ def _search(land: Landscape, walk: _Walk, offers: Offers, pace: _Pace, dice: Flo
         return best
     for step in range(kept, made):
         spins[walk.trail[step]] *= -1
-    return _presolve(land, walk)[0]  # Afresh, as the running cut has gathered rounding errors.
+    return _tally(land, walk)[0]  # Afresh, as the running cut has gathered rounding errors.
 
 
 @inner
-def _presolve(land: Landscape, walk: _Walk) -> tuple[float, float, int]:
+def _tally(land: Landscape, walk: _Walk) -> tuple[float, float, int]:
     """Fill in the gains. Return the cut, and the selected side's cost and size."""
     cut, total, count = 0.0, 0.0, 0
     for node in range(len(walk.spins)):

@@ -86,8 +86,15 @@ def test_a_saved_answer_is_read_back(tmp_path, format, answer, options, parts):
     assert today(read_placement(file), **options) == parts
 
 
-@pytest.mark.parametrize("text", ['{"assignment": [["lots", -3], ["a", 1]]}', "lots -3\na 1"])
-def test_a_programs_saved_answer_keeps_its_values(tmp_path, text):
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"assignment": [["lots", -3], ["a", 1]]}',
+        "lots -3\na 1",
+        ";name;value;\r\n;lots ;-3.0;\r\n;;;\r\n;a;1.0;",
+    ],
+)
+def test_a_saved_answer_keeps_its_values_even_through_a_spreadsheet(tmp_path, text):
     (file := tmp_path / "answer").write_text(text)
     assert read_placement(file) == {"lots": -3, "a": 1}
 
