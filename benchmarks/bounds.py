@@ -17,8 +17,8 @@ from pbpce.programs.reading import read_program
 from pbpce.programs.subjects import Subject
 from pbpce.spec import ProblemSpec
 
-MAX_NODES, MAX_IN_ONE_REGISTER = 2000, 300
-PROGRAMS_A_FAMILY, MAX_VARIABLES = 2, 500
+MAX_NODES, MAX_IN_ONE_REGISTER = 1024, 300
+PROGRAMS_A_FAMILY, MAX_VARIABLES = 2, 300
 
 Job = tuple[Subject, dict[str, Any]]
 

@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-import pbpce
-from benchmarks.controls import refine_random
 from benchmarks.instances import geometric_graph, random_graph
-from benchmarks.parts import SOLVERS
+from benchmarks.parts import SOLVERS, pbpce_line
 from benchmarks.report import Options, peer, table
 from benchmarks.sheets import Line, measured
 from benchmarks.trials import mean, tally
@@ -99,16 +97,7 @@ def optimum(partition: Partition) -> float | None:
 def _match(seed: int, **case: Any) -> Line:
     graph, asked = job_for(seed=seed, **case)
     partition = pose_partition(graph, ProblemSpec(**asked))
-    result = pbpce.solve(graph, **asked, seed=seed, threads=1)
-    control = refine_random(partition, seed, starts=1)
-    return {
-        "circuit": result.circuit.value if result.circuit.feasible else None,
-        "no_circuit": result.reference.no_circuit_value,
-        "refined": result.value if result.feasible else None,
-        "from_random": partition.value(control) if partition.feasible(control) else None,
-        "optimum": optimum(partition),
-        "bound": result.reference.bound,
-    }
+    return pbpce_line(graph, asked, seed) | {"optimum": optimum(partition)}
 
 
 def _measures(lines: list[Line], solver: str) -> dict[str, str]:

@@ -10,9 +10,9 @@ import pbpce
 from benchmarks.controls import refine_random
 from benchmarks.instances import public_graphs
 from benchmarks.peers import TRIES
-from benchmarks.report import Options, duration, peer, table
+from benchmarks.report import Options, peer, table
 from benchmarks.sheets import Line, measured
-from benchmarks.trials import tally, timed
+from benchmarks.trials import tally
 from pbpce.classical.parts.annealing import cool
 from pbpce.classical.parts.board import compiled_form
 from pbpce.graphs.graph import Graph
@@ -30,7 +30,7 @@ SPLITS = {
 """The shares, and whether the nodes have costs."""
 IMBALANCE = 0.03
 SEEDS = (0, 1, 2)
-MAX_NODES, MAX_FOR_ALL_SEEDS, MAX_IN_ONE_REGISTER = 1024, 250, 150
+MAX_NODES, MAX_FOR_ALL_SEEDS, MAX_IN_ONE_REGISTER = 1024, 150, 150
 LEAST_NODES_A_PART = 6
 SOLVERS = {
     "circuit": "Circuit",
@@ -59,14 +59,7 @@ def run(options: Options) -> dict[str, str]:
         for columns in [[_measures(members, solver) for solver in SOLVERS]]
         for name in columns[0]
     ]
-    times = [[solver, duration(sum(line[key] for line in lines))] for solver, key in _TIMES.items()]
-    return {
-        "parts": table(["Split", "Measure", *SOLVERS.values()], rows),
-        "parts-time": table(["Solver", "Processor time, all runs"], times),
-    }
-
-
-_TIMES = {"pbpce": "seconds", "METIS": "metis_seconds"}
+    return {"parts": table(["Split", "Measure", *SOLVERS.values()], rows)}
 
 
 def options_for(graph: Graph, split: str, seed: int) -> dict[str, Any]:
@@ -100,24 +93,27 @@ def metis(partition: Partition, shares: list[int], imbalance: float, seed: int) 
     return min(map(attempt, (True, False)), key=partition.rank)
 
 
+def pbpce_line(graph: Graph, asked: dict[str, Any], seed: int) -> Line:
+    """The job's values and those of its two controls. An infeasible answer has none."""
+    job = partial(pbpce.solve, graph, **asked, seed=seed, threads=1, no_circuit_restarts=0)
+    registers = "auto" if graph.num_nodes > MAX_IN_ONE_REGISTER else None
+    result = job(registers=registers)
+    free = job(training="no-circuit", restarts=result.settings["restarts"], refine=False)
+    partition = pose_partition(graph, ProblemSpec(**asked))
+    control = partition.decode(refine_random(partition, seed, starts=1))
+    answers = zip(SOLVERS, (result.circuit, free, result, control), strict=True)
+    return {solver: answer.value if answer.feasible else None for solver, answer in answers}
+
+
 def _match(graph: Graph, split: str, seed: int) -> Line:
-    """An infeasible answer has no cut, but for METIS's, which counts as it is."""
+    """METIS's cut counts even where its repair fails."""
     asked = options_for(graph, split, seed)
     partition = pose_partition(graph, ProblemSpec(**asked))
-    registers = "auto" if graph.num_nodes > MAX_IN_ONE_REGISTER else None
-    job = partial(pbpce.solve, graph, **asked, registers=registers, seed=seed, threads=1)
-    result, seconds = timed(job)
-    control = refine_random(partition, seed, starts=1)
-    rival, spent = timed(partial(metis, partition, asked["parts"], asked["imbalance"], seed))
-    return {
-        "circuit": result.circuit.cut if result.circuit.feasible else None,
-        "no_circuit": result.reference.no_circuit_value,
-        "refined": result.cut if result.feasible else None,
-        "from_random": partition.value(control) if partition.feasible(control) else None,
+    line = pbpce_line(graph, asked, seed)
+    rival = metis(partition, asked["parts"], asked["imbalance"], seed)
+    return line | {
         "metis": partition.value(rival),
         "metis_feasible": partition.feasible(rival),
-        "seconds": round(seconds, 3),
-        "metis_seconds": round(spent, 3),
     }
 
 
