@@ -27,6 +27,8 @@ from pbpce.result import CircuitSize
 
 _AER_GATES = ("rx", "ry", "rz", "rxx", "ryy", "rzz")
 _GENERAL_GATES = [*_AER_GATES, "u", "cx", "cz", "h", "x", "sx"]
+_logical_circuit = lru_cache(maxsize=4)(build_circuit)  # building it takes as long as transpiling
+_aer_sizes: dict[tuple[Ansatz, str], CircuitSize] = {}  # and so does working out its depth
 _aer_lock = threading.Lock()  # passes keep their state on themselves
 
 
@@ -34,14 +36,11 @@ def transpile_for_aer(ansatz: Template, backend: str = "aer") -> Transpiled:
     """For a simulator that takes any standard gate, on any qubits."""
     if not isinstance(ansatz, Ansatz):
         return described(transpile(ansatz, basis_gates=_GENERAL_GATES), backend)
-    return _for_aer(ansatz, backend)
-
-
-@lru_cache(maxsize=4)  # the jobs of a study mostly have the same circuit
-def _for_aer(ansatz: Ansatz, backend: str) -> Transpiled:
     with _aer_lock:
-        circuit = _aer_passes().run(build_circuit(ansatz))
-    return described(circuit, backend)
+        circuit = _aer_passes().run(_logical_circuit(ansatz))
+    if (size := _aer_sizes.get((ansatz, backend))) is None:
+        size = _aer_sizes[ansatz, backend] = described(circuit, backend).size
+    return Transpiled(circuit, size)
 
 
 def transpile_for_device(
