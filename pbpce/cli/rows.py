@@ -60,10 +60,10 @@ def of_estimate(estimate: Estimate) -> Rows:
 def of_limits(estimate: "Estimate | StudyEstimate", scope: str = "") -> Rows:
     """The caps, and what the service would say to the submission."""
     seconds, cost = estimate.max_qpu_seconds, estimate.max_cost
-    if seconds and estimate.qpu_seconds:
+    if seconds and cost and not isclose(cost, seconds * estimate.price_per_minute / 60):
+        yield "Cap", f"${cost:,.2f} or {seconds:,g} QPU seconds{scope}, whichever comes first"
+    elif seconds:
         yield "QPU cap", f"{seconds:g} seconds" + (f" (${cost:,.2f})" if cost else "") + scope
-    elif cost:  # the provider does not bill by time
-        yield "Cap", f"${cost:,.2f}{scope}"
     if estimate.needs_approval:
         yield "Approval", "it would wait until an admin approves it"
     if estimate.refusal:

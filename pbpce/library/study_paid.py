@@ -132,6 +132,8 @@ class PaidJobs:
             outcome = self.runner.attempt(going.job, going.spec, self._journal(going))
         except Suspended as suspension:
             going.wait = suspension.wait
+            if not self.on_wait and len(self._going) == 1:  # one line stands for all the jobs
+                logger.warning("the study waits: %s", going.wait.reason)
         else:
             self._going.remove(going)
             self._end(going.job, outcome)

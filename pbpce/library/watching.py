@@ -22,6 +22,7 @@ class WatchedCheckpoint(Checkpoint):
             self.on_total(Cap(qpu_seconds, cost))
 
     def waiting(self, wait: Wait | None) -> None:
-        super().waiting(wait)
         if self.on_wait:
             self.on_wait([wait] if wait else [])
+        else:
+            super().waiting(wait)
