@@ -1,10 +1,13 @@
 """The paper's preset against its authors' OpenQARP, on the same graphs, budgets and angles."""
 
+from collections.abc import Iterable
 from functools import partial
+from statistics import fmean
 from types import SimpleNamespace
 
 import numpy as np
 from qiskit.quantum_info import Pauli
+from scipy.optimize import minimize
 from scipy.sparse import vstack
 from scipy.stats import binomtest, ttest_rel
 
@@ -25,19 +28,18 @@ from pbpce.wire.validation import build_spec
 RUNS = 30
 ORDERS = {25: 2, 50: 3}
 """The paper's k, for each size that is compared."""
+TOOLS = {"openqarp": "OpenQARP", "pbpce": "pbpce", "last_point": "pbpce, from the last point"}
 
 
 def comparison(options: Options) -> str:
     groups = [trials(25, 2)] if options.quick else [trials(nodes, RUNS) for nodes in ORDERS]
-    run = partial(measured, options=options)
-    theirs = [run("paper-theirs", _theirs, group) for group in groups]
-    ours = [run("paper-ours", _ours, group) for group in groups]
-    pairs = [[a | b for a, b in zip(*both, strict=True)] for both in zip(ours, theirs, strict=True)]
-    save("paper-openqarp", [pair for group in pairs for pair in group], options)
-    headers = ["Nodes", "Runs", "Success: pbpce", "OpenQARP", "p"]
-    return table(
-        [*headers, "Gain: pbpce", "OpenQARP", "p", "Stages: pbpce", "OpenQARP"], map(_line, pairs)
-    )
+    joined = []
+    for group in groups:
+        sides = (measured(f"paper-{name}", work, group, options) for name, work in _SIDES.items())
+        joined.append([ours | theirs | last for ours, theirs, last in zip(*sides, strict=True)])
+    save("paper-openqarp", [run for runs in joined for run in runs], options)
+    headers = ["Nodes", "Solver", "Runs", "Meets the budget", "p", "Gain", "p", "Stages"]
+    return table(headers, (_line(runs, tool) for runs in joined for tool in TOOLS))
 
 
 def first_angles(trial: Trial) -> Floats:
@@ -55,6 +57,13 @@ def _ours(trial: Trial) -> list[Record]:
     reference = {"annealing": result.reference.annealing_cut, "chance": result.reference.random_cut}
     ours = _outcome("pbpce", result.feasible, result.value, result.stages)
     return [trial._asdict() | reference | ours]
+
+
+def _from_last_point(trial: Trial) -> list[Record]:
+    """As OpenQARP does, each stage goes on from the point that SLSQP returns."""
+    graph, slsqp = complete_graph(trial.nodes), partial(minimize, method="SLSQP")
+    result = pbpce.solve(graph, optimizer=slsqp, no_circuit_restarts=0, **trial.options)
+    return [_outcome("last_point", result.feasible, result.value, result.stages)]
 
 
 def _theirs(trial: Trial) -> list[Record]:
@@ -99,22 +108,27 @@ def _outcome(tool: str, feasible: bool, cut: float, stages: int) -> Record:
     return {f"{tool}_feasible": feasible, f"{tool}_cut": cut, f"{tool}_stages": stages}
 
 
-def _line(pairs: list[Record]) -> list[object]:
-    """Success is tested by McNemar's exact test, and gain by a t-test on the feasible pairs."""
-    tools = ("pbpce", "openqarp")
-    met = np.array([[pair[f"{tool}_feasible"] for pair in pairs] for tool in tools])
-    both = [pair for pair, each in zip(pairs, met.T, strict=True) if each.all()]
-    gains = [
-        [(p["chance"] - p[f"{tool}_cut"]) / (p["chance"] - p["annealing"]) for p in both]
-        for tool in tools
+_SIDES = {"ours": _ours, "theirs": _theirs, "last-point": _from_last_point}
+
+
+def _line(runs: list[Record], tool: str) -> list[object]:
+    """Each p is against OpenQARP: McNemar's exact test, and a t-test on the feasible pairs."""
+
+    def gains(of: str, among: Iterable[Record]) -> list[float]:
+        return [(r["chance"] - r[f"{of}_cut"]) / (r["chance"] - r["annealing"]) for r in among]
+
+    met = [run for run in runs if run[f"{tool}_feasible"]]
+    both = [run for run in met if run["openqarp_feasible"]]
+    only_ours = len(met) - len(both)
+    unlike = only_ours + sum(run["openqarp_feasible"] for run in runs) - len(both)
+    tests = [
+        f"{binomtest(only_ours, unlike).pvalue if unlike else 1:.2g}",
+        f"{ttest_rel(gains(tool, both), gains('openqarp', both)).pvalue:.2g}" if both[1:] else "–",
     ]
-    only_ours, unlike = int((met[0] & ~met[1]).sum()), int((met[0] != met[1]).sum())
+    p_success, p_gain = ("", "") if tool == "openqarp" else tests
     return [
-        pairs[0]["nodes"],
-        len(pairs),
-        *(with_bounds(share(each.tolist())) for each in met),
-        f"{binomtest(only_ours, unlike).pvalue if unlike else 1:.2f}",
-        *(with_reach(mean(each)) if each else "–" for each in gains),
-        f"{ttest_rel(*gains).pvalue:.2f}" if len(both) > 1 else "–",
-        *(f"{mean(pair[f'{tool}_stages'] for pair in pairs).mean:.1f}" for tool in tools),
+        *(runs[0]["nodes"], TOOLS[tool], len(runs)),
+        *(with_bounds(share([run[f"{tool}_feasible"] for run in runs])), p_success),
+        *(with_reach(mean(gains(tool, met))) if met else "–", p_gain),
+        f"{fmean(run[f'{tool}_stages'] for run in runs):.1f}",
     ]
