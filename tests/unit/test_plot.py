@@ -166,3 +166,25 @@ def test_two_results_share_a_scale_and_list_what_differs(result):
     assert texts(listing) == ["", "A", "B", "seed", "1", "9"]
     assert ours.get_xlim() == theirs.get_xlim()
     assert agreement.get_title("right") == "1 of 6 signs differ"
+
+
+def test_moved_nodes_are_ringed_and_every_halving_is_drawn():
+    current = [[0, 1, 4], [2, 3], [5, 6, 7]]
+    result = pbpce.solve(nx.path_graph(8), parts=[3, 2, 3], current=current, max_moves=2, seed=1)
+    drawn = panels(result.plot())
+
+    (rings,) = (each for each in drawn["partition"].collections if each.get_label() == "moved")
+    assert len(rings.get_offsets()) == len(result.moved) == 2
+    assert len(drawn["fan"].collections) == 2
+    assert {"Today", "No circuit"} <= {
+        text.partition(":")[0] for text in texts(drawn["comparison"])
+    }
+
+
+def test_an_integer_is_drawn_with_its_value_and_counts_in_its_constraint():
+    room = {"name": "room", "terms": [["lots", 2], ["a", 1]], "max": 8}
+    program = {"sense": "max", "integers": [["lots", 0, 5]], "linear": [["lots", 3], ["a", 1]]}
+    drawn = panels(pbpce.solve(program | {"constraints": [room]}, seed=1, restarts=1).plot())
+
+    assert sorted(texts(drawn["variables"])) == ["a", "lots\n4"]
+    assert texts(drawn["rows"]) == ["room", "8  (≤ 8)"]

@@ -61,3 +61,16 @@ def test_the_service_exports_a_job_and_a_study_that_has_results_for_some(pbpce, 
     assert load("job.zip") == RESULT
     assert load("job.zip").course().options.problem.budget == 2
     assert load("study.zip").results == [RESULT, None]
+
+
+def test_a_saved_answer_is_todays_assignment_and_the_report_lists_the_moves(pbpce):
+    Path("today.csv").write_text("node,side\na,1\nb,0\nc,1\nd,0\n")
+    line = "solve path.csv --budget 2 --current today.csv --max-moves 2 --solutions 2 --seed 1"
+
+    report = " ".join(pbpce(line, "--answer", "2", "-o", "second.json").out.split())
+
+    assert "Moves 2 " in report
+    assert "Cut 1 (feasible), after classical refinement Today's cut 7.5" in report
+    assert "No circuit 1," in report
+    assert "so the answer is proved optimal Solutions 1. 1 with 2 moves" in report
+    assert Path("second.json").exists()
