@@ -13,7 +13,7 @@ from pbpce.reproduction.trials import Trial, run_pair, trials
 from pbpce.studies.rows import Row
 from pbpce.studies.tables import records
 
-RUNS = dict.fromkeys(PUBLISHED, 24) | {50: 48, 150: 36}
+RUNS = dict.fromkeys(PUBLISHED, 12) | {25: 24, 50: 48, 150: 24, 300: 16}
 """For each form of the loss."""
 _KEPT = (
     *Trial._fields,

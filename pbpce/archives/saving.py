@@ -21,7 +21,7 @@ def save_study(study: "Study", path: FilePath) -> None:
     first = next(filter(None, study.results), None)
     if first is None:
         raise PbpceError("none of the study's jobs has a result, so there is nothing to archive")
-    runs = (result and _archived(result) for result in study.results)
+    runs = (_archived(result) if result else None for result in study.results)
     write(path, pack(study_members(input_member(first.course().graph), study, runs)))
 
 

@@ -14,7 +14,7 @@ _SAVED_SUFFIXES = (".json", ".csv", ".graphml")
 
 
 def read_option(name: str, text: Any) -> Any:
-    return _READERS.get(name, _scalar)(text)
+    return _READERS[name](text) if name in _READERS else _scalar(text)
 
 
 def read_pins(

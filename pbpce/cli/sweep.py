@@ -112,7 +112,8 @@ def _run(
     from pbpce.library.sweeping import Sweep  # It loads Qiskit, which --help should not.
 
     planned = Sweep.of(read_subject(file, reading), **options)
-    estimate, ended = planned.estimate, []
+    estimate = planned.estimate
+    ended: list[object] = []
     say_notices(notice for notice in planned.subject.notices if notice not in estimate.notices)
     if dry_run:
         return print_estimate(estimate, as_json=report.as_json)

@@ -77,7 +77,10 @@ def replay(
         archived = {"": loaded}
     else:
         archived = {f"run {n}: ": each for n, each in enumerate(loaded.results, 1) if each}
-    results, differences, changes, notices = [], [], {}, {}
+    results: list[Result] = []
+    differences: list[Difference] = []
+    changes: dict[str, Difference] = {}
+    notices: dict[str, None] = {}
     for place, then in archived.items():
         if on_run:
             on_run(len(results), len(archived))

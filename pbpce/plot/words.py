@@ -1,7 +1,6 @@
 """How a result is put into words, in its picture and in a notebook alike."""
 
-from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from pbpce.result import Answer, Result
 
@@ -47,7 +46,7 @@ def contenders(result: Result) -> list[Contender]:
     return listed
 
 
-def chosen(answer: Answer) -> Sequence[object]:
+def chosen(answer: Answer) -> list[Any]:
     """The selected labels, with their values if any is an integer other than 1."""
     values = [(label, value) for label, value in answer.assignment or () if value]
     if all(value == 1 for _, value in values):

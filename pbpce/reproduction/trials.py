@@ -40,7 +40,7 @@ def run_pair(trial: Trial) -> list[Row]:
     """The run's row, and its control's."""
     graph, settings = complete_graph(trial.nodes), trial._asdict()
     run = solve(graph, **trial.options)
-    fixed = {"alpha_rule": "fixed", "alpha0": run.alpha, "no_circuit_restarts": 0}
+    fixed: dict[str, Any] = {"alpha_rule": "fixed", "alpha0": run.alpha, "no_circuit_restarts": 0}
     plain = solve(graph, **trial.options | fixed)
     return [
         Row.of(result, 0, status="succeeded", settings=settings, control=result is plain)

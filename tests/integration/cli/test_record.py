@@ -47,20 +47,21 @@ def test_bad_input_is_refused(pbpce, line, words):
 
 
 def test_the_service_exports_a_job_and_a_study_that_has_results_for_some(pbpce, request):
+    result = RESULT.model_copy(update={"theta": []})  # as release 0.1 stored it
     with serving(new_database("sqlite", request)) as service:
         there = f"--url {service.url}"
         study = json.loads(pbpce(f"sweep path.csv --vary budget=2,1 --json {there}").out)
         job = study["rows"][0]["job_id"]
         refusal(service.http.get(f"/v1/jobs/{job}/archive"), 409)
-        service.start(job, stages=3).succeed(RESULT)
+        service.start(job, stages=3).succeed(result)
 
         assert pbpce(f"export {job} job.zip {there}").code == 0
         assert pbpce(f"export {study['id']} study.zip {there}").code == 0
         assert "no job or study" in pbpce(f"export {'0' * 32} none.zip {there}").err
 
-    assert load("job.zip") == RESULT
+    assert load("job.zip") == result
     assert load("job.zip").course().options.problem.budget == 2
-    assert load("study.zip").results == [RESULT, None]
+    assert load("study.zip").results == [result, None]
 
 
 def test_a_saved_answer_is_todays_assignment_and_the_report_lists_the_moves(pbpce):
