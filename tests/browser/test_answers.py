@@ -151,7 +151,7 @@ def test_integers_products_and_a_long_name_can_all_be_read_on_a_phone(page, serv
 def test_a_bound_says_how_good_the_answer_is(page, service, bound, gap, said, unsaid):
     reference = Reference(annealing_cut=1, random_cut=5, bound=bound, bound_method="eigenvalue")
     visit(page, service, f"jobs/{service.finished(result(reference=reference, gap=gap))}")
-    expect(fact(page, "No answer beats")).to_have_text(f"by eigenvalue · {bound}")
+    expect(fact(page, "Proved bound (eigenvalue)")).to_have_text(f"{bound}")
     expect(card(page, "Result")).to_contain_text(said)
     expect(card(page, "Result")).not_to_contain_text(unsaid)
 

@@ -115,13 +115,14 @@ def test_an_example_can_be_watched_cancelled_and_resumed(page, service):
 
 def test_a_training_with_no_circuit_is_never_shown_as_a_circuits(form):
     drop(form, "triangles.csv", TRIANGLES)
+    form.get_by_role("radio", name="IBM hardware").check()
     form.get_by_role("radio", name="Train with no circuit").check()
     press(form, "Run job")
 
     expect_status(form, "Succeeded")
     names = card(form, "Result").get_by_role("listitem").locator("strong:first-child")
     expect(names).to_have_text(["No circuit", "Refined", "Annealing", "Chance"])
-    expect(form.get_by_text(re.compile("circuit's", re.IGNORECASE))).to_have_count(0)
+    expect(form.get_by_role("region").get_by_text("circuit's")).to_have_count(0)
 
 
 def test_a_circuit_of_many_restarts_is_measured_once_and_priced_as_on_the_device(page, service):

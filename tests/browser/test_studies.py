@@ -26,6 +26,17 @@ from tests.integration.service.harness import CSV, JOB, RESULT, SIZE
 MISSED = RESULT.model_copy(
     update={"circuit": RESULT.circuit.model_copy(update={"feasible": False})}
 )
+ANSATZ = """// Three turns
+OPENQASM 3.0;
+include "stdgates.inc";
+input float a;
+input float b;
+input float c;
+qubit[3] q;
+ry(a) q[0];
+ry(b) q[1];
+cx q[0], q[1];
+rx(c) q[2];"""
 CUT_SHORT = {"stop_reason": "max_seconds"}
 
 
@@ -106,6 +117,20 @@ def test_a_study_of_moves_shows_what_each_buys_beside_the_control(page, service)
     cells = means.locator("tbody tr").nth(1).locator("td").all_inner_texts()
     second = dict(zip(means.locator("th").all_inner_texts(), cells, strict=True))
     assert (second["Saved by a move"], second["Gain, no circuit"]) == ("3.25", "0.750")
+    expect_to_fit_a_phone(page)
+
+
+def test_an_ansatz_can_be_varied_against_the_built_in_one(page, service):
+    visit(page, service, "studies/new")
+    choose(page, CSV)
+    for line in (0, 1):
+        page.get_by_label("Varied setting").nth(line).select_option("Ansatz")
+    page.get_by_label("Values").first.fill(ANSATZ)
+    press(page, "Run study")
+
+    assert shown_study(page, service)["vary"] == {"solver.ansatz": [ANSATZ, None]}
+    names = page.get_by_role("table", name="Means").locator("td:first-child")
+    expect(names).to_have_text(["Three turns", "auto", "All"])
 
 
 def test_a_control_whose_run_was_cancelled_offers_no_resume(page, service):

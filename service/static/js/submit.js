@@ -8,7 +8,7 @@ import { providerOf } from "./session.js";
 import { confirm } from "./widgets/confirm.js";
 import { estimateFacts, estimateNotices, mostCost } from "./widgets/estimate.js";
 
-const CAPS = ["max_qpu_seconds", "max_cost"];
+const FILLED_IN = ["mode", "max_qpu_seconds", "max_cost"];
 
 /** The keys of requests that got no answer. Sending one again then cannot make a second job. */
 const unanswered = new Map();
@@ -22,23 +22,32 @@ export async function requestOf(job) {
 }
 
 /**
- * Only the options that the user can have chosen. The others must not follow the job to another
- * backend; and the default cap, if it were asked for, would be held in full against the budgets.
+ * Only the options that the user can have chosen. The service fills in others, which must not
+ * follow the job to another backend or training. The default cap, if it were asked for, would also
+ * be held in full against the budgets.
  */
 async function chosenBackend(request) {
-  const { options, paid } = providerOf(request.backend.name);
+  const { options } = providerOf(request.backend.name);
   const pick = (names) => Object.fromEntries(names.map((name) => [name, request.backend[name]]));
-  const uncapped = ["name", ...options.filter((name) => !CAPS.includes(name))];
-  if (!paid) return pick(uncapped);
-  const usual = await post("v1/estimates", { ...request, backend: pick(uncapped) }).catch(
-    () => ({}),
+  const { true: filled = [], false: own = [] } = Object.groupBy(options, (name) =>
+    FILLED_IN.includes(name),
   );
-  return pick([...uncapped, ...CAPS.filter((cap) => request.backend[cap] !== usual[cap])]);
+  const bare = { ...request, backend: pick(["name", ...own]) };
+  const usual = filled.length ? await post("v1/estimates", bare).catch(() => ({})) : {};
+  return {
+    ...bare.backend,
+    ...pick(filled.filter((name) => request.backend[name] !== usual[name])),
+  };
+}
+
+/** A training with no circuit uses no backend, whichever one the request names. */
+export function isPaid({ solver, backend }) {
+  return providerOf(backend.name).paid && solver.training !== "no-circuit";
 }
 
 /** Queue the job and open its page, unless the user declines its cost. */
 export async function submitJob(request, signal) {
-  if (providerOf(request.backend.name).paid) {
+  if (isPaid(request)) {
     const estimate = await admitted("v1/estimates", request, signal);
     if (!(await agreesToSpend(estimate, [estimateFacts(estimate), estimateNotices(estimate)])))
       return;

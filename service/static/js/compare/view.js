@@ -97,5 +97,6 @@ function side(name, query, onChange, signal) {
 
 function describe(job) {
   const { solver, backend } = job.spec;
-  return `${jobTitle(job)}: ${backend.name}, ${solver.preset}, seed ${solver.seed} (${job.id.slice(0, 8)})`;
+  const run = `${backend.name}, ${solver.preset}, seed ${solver.seed}`;
+  return `${jobTitle(job)}: ${run} (${job.id.slice(0, 8)})`;
 }

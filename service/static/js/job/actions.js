@@ -4,8 +4,7 @@ import { download, get, patch, post, remove, saveJson, withQuery } from "../api.
 import { h } from "../dom.js";
 import { dollars } from "../format.js";
 import { placeError, readAll, setting, writeAll } from "../new-job/settings.js";
-import { providerOf } from "../session.js";
-import { agreesToSpend, requestOf, submitJob } from "../submit.js";
+import { agreesToSpend, isPaid, requestOf, submitJob } from "../submit.js";
 import { hasCircuit, isProgram } from "../terms.js";
 import { allows, goTo, hasStatus, isOver } from "../widgets/actions.js";
 import { approval } from "../widgets/approval.js";
@@ -87,7 +86,7 @@ function cancel(job) {
 }
 
 async function resume(job) {
-  if (providerOf(job.spec.backend.name).paid) {
+  if (isPaid(job.spec)) {
     const estimate = await post("v1/estimates", await requestOf(job));
     const spent = `These figures are for the whole job, which has spent ${dollars(job.cost)}.`;
     if (!(await agreesToSpend(estimate, [estimateFacts(estimate), h("p.hint", spent)]))) return;

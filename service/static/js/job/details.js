@@ -76,12 +76,13 @@ function usage({ job, stages, events, result }) {
     ["Sessions or batches", [...sessions].join(", ") || null],
     ...times(job, events),
   ];
-  return { title: "Usage", rows };
+  const remark = job.estimate?.qpu_seconds > 0 && "The seconds beside a price are the QPU's.";
+  return { title: "Usage", rows, remark };
 }
 
 /** What was spent, or would have been on the real device, beside what was estimated. */
 function spending({ spec, estimate, cost, held, qpu_seconds: seconds }, total) {
-  const amount = (money, time) => dollars(money) + (time > 0 ? ` for ${brief(time)} QPU s` : "");
+  const amount = (money, time) => dollars(money) + (time > 0 ? ` for ${brief(time)} s` : "");
   const estimated = estimate?.cost > 0 && [
     ["Estimated as likely", amount(estimate.likely_cost, estimate.likely_qpu_seconds)],
     ["Estimated at worst", amount(estimate.cost, estimate.qpu_seconds)],

@@ -64,7 +64,7 @@ function movesRows({ moves, cut, reference }) {
 function boundRows({ gap, reference: { bound, bound_method: method } }) {
   if ((bound ?? null) === null) return [];
   return [
-    ["No answer beats", [h("span.muted", method && `by ${method} · `), number(bound)]],
+    [`Proved bound (${method})`, number(bound)],
     ["Gap to that bound", gap > 0 && `${brief(100 * gap)}%`],
   ];
 }

@@ -66,7 +66,9 @@ export function jobSettings(openapi) {
     showPrices(estimate, remark) {
       ways.showPrices(estimate);
       const ifFree =
-        estimate && providerOf(estimate.backend).simulated && (estimate.cost ? IMITATED : FREE);
+        estimate?.qubits &&
+        providerOf(estimate.backend).simulated &&
+        (estimate.cost ? IMITATED : FREE);
       aboutPrices.textContent = [ifFree, estimate?.cost && remark].filter(Boolean).join(" ");
     },
     /** Hide the settings that do not apply, and read the others. */

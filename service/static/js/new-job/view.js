@@ -10,7 +10,7 @@ import { receiveSources } from "../shell/drops.js";
 import { requestOf, submitJob } from "../submit.js";
 import { isProgram, subjectPath } from "../terms.js";
 import { estimateFacts } from "../widgets/estimate.js";
-import { notice } from "../widgets/notice.js";
+import { notice, working } from "../widgets/notice.js";
 import { openDraft } from "./draft.js";
 import { withLabels } from "./file-step.js";
 import { USUAL, jobForm } from "./form.js";
@@ -37,8 +37,8 @@ export function formView(title, purposeFor, { query, signal }) {
   setTitle(title);
   const head = h("header.page-head", h("h1", title));
   const onRefusal = (error) => head.after(notice("error", error.message));
+  const loading = h("div", { "aria-busy": "true" }, working("Loading the form…"));
   const draft = openDraft();
-  const opened = Promise.withResolvers();
 
   /** The form comes up whole, so that nothing arrives later and overwrites what was typed. */
   async function open() {
@@ -48,10 +48,10 @@ export function formView(title, purposeFor, { query, signal }) {
       startingPoint(),
     ]);
     const form = jobForm(openapi, purposeFor(openapi), { onDraft: draft.save, signal });
-    head.after(form.element);
+    loading.replaceWith(form.element);
     form.begin(start);
     form.offerBackends(backends);
-    opened.resolve(form);
+    receiveSources(form.choose, signal);
     poll(() => followBackends(form), { signal, onRefusal });
     poll(() => offerAnswers(form), { signal, onRefusal });
   }
@@ -84,10 +84,8 @@ export function formView(title, purposeFor, { query, signal }) {
     }
   }
 
-  const element = h("div.stack", head);
-  receiveSources(async (source) => (await opened.promise).choose(source), signal);
   poll(open, { signal, onRefusal });
-  return element;
+  return h("div.stack", head, loading);
 }
 
 async function earlierJob(query, signal) {

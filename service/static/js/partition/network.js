@@ -111,6 +111,7 @@ function drawLabels(context, labels, points, radius, colours) {
     textAlign: "center",
     textBaseline: "middle",
     fillStyle: colours.ink,
+    strokeStyle: colours.surface,
     lineWidth: 3,
     lineJoin: "round",
   });

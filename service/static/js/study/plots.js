@@ -20,14 +20,14 @@ const PLOTS = [
   ["gain", "circuit_value"],
   ["cost", "circuits"],
 ];
-/** The classical measure that stands beside each of these, and its name. */
+const NO_CIRCUIT = { name: "No circuit", colour: "var(--muted)" };
+/** The classical reference that is drawn beside each of these measures, as a dotted line. */
 const BESIDE = {
-  cut: ["current_value", "Today's cut"],
-  success: ["no_circuit_success", "No circuit"],
-  gain: ["no_circuit_gain", "No circuit"],
-  circuit_value: ["no_circuit_value", "No circuit"],
+  cut: { key: "current_value", name: "Today's cut", colour: "var(--bad)" },
+  success: { key: "no_circuit_success", ...NO_CIRCUIT },
+  gain: { key: "no_circuit_gain", ...NO_CIRCUIT },
+  circuit_value: { key: "no_circuit_value", ...NO_CIRCUIT },
 };
-const GREY = "var(--muted)";
 
 export function plotsCard(signal) {
   const charts = PLOTS.map(() => intervalChart(signal));
@@ -57,30 +57,23 @@ export function plotsCard(signal) {
     content.hidden = points.every(({ runs }) => runs === 0);
     waiting.hidden = !content.hidden;
     const [axis, lines] = [axisOf(points, across), linesOf(summary, across)];
-    const besides = new Set();
+    const references = new Map();
     PLOTS.forEach((keys, place) => {
-      const key = keys.find((each) => tells(points, each));
-      charts[place].element.hidden = !key;
-      if (!key) return;
-      const series = lines.map((line) => seriesOf(line, key, axis));
-      const [other, name] = BESIDE[key] ?? [];
-      if (other && tells(points, other)) {
-        besides.add(name);
-        const runs = lines.filter(({ isDashed }) => !isDashed);
-        series.push(...runs.map((line) => seriesOf(asReference(line, runs), other, axis)));
+      const measure = keys.find((each) => tells(points, each));
+      charts[place].element.hidden = !measure;
+      if (!measure) return;
+      const series = lines.map((line) => seriesOf(line, measure, axis));
+      const reference = BESIDE[measure];
+      if (reference && tells(points, reference.key)) {
+        references.set(reference.name, ["dotted", reference.colour, reference.name]);
+        series.push(
+          ...referenceLines(reference, lines).map((line) => seriesOf(line, reference.key, axis)),
+        );
       }
-      charts[place].show({ ...MEASURES[key], axis, series });
+      charts[place].show({ ...MEASURES[measure], axis, series });
     });
-    const entry = ({ name, colour, isDashed }) => [
-      isDashed ? "dashed" : "line",
-      colour,
-      name || "The runs",
-    ];
-    const entries = [
-      ...lines.map(entry),
-      besides.size > 0 && ["dotted", GREY, [...besides].join("; ")],
-    ];
-    fill(key, entries.filter(Boolean).length > 1 && legend(entries));
+    const entries = [...lines.map(legendEntry), ...references.values()];
+    fill(key, entries.length > 1 && legend(entries));
   }
 
   const subtitle =
@@ -103,9 +96,14 @@ function seriesOf({ members, ...line }, key, axis) {
   return { ...line, means };
 }
 
-/** A reference's line is dotted. Among several runs' lines, it keeps the colour of its own. */
-function asReference(line, runs) {
-  return { ...line, isDotted: true, colour: runs.length > 1 ? line.colour : GREY };
+/** Where there are several lines of runs, each one's reference keeps its colour. */
+function referenceLines({ colour }, lines) {
+  const runs = lines.filter(({ isDashed }) => !isDashed);
+  return runs.map((line) => ({ ...line, isDotted: true, ...(runs.length === 1 && { colour }) }));
+}
+
+function legendEntry({ name, colour, isDashed }) {
+  return [isDashed ? "dashed" : "line", colour, name || "The runs"];
 }
 
 /** Numbers stand where they fall, and are joined; any other values stand side by side. */

@@ -19,7 +19,7 @@ export const MEASURES = {
   moved: { title: "Moves", about: "of the answer, after any refinement", format: brief },
   saving: {
     title: "Saved by a move",
-    about: "today's cut less the answer's, per move",
+    about: "on average, against today's cut",
     format: brief,
   },
   gap: { title: "Gap", format: (share) => `${brief(100 * share)}%` },

@@ -25,6 +25,10 @@ import { designText, jobsText, studyTitle, withSavings } from "./terms.js";
 
 const ACTIVE_MS = 1_000;
 const FINISHED_MS = 5_000;
+const CLASSICAL = [
+  "info",
+  "Where the training is “no-circuit”, the figures named after the circuit are classical ones",
+];
 
 export function studyView({ id, signal }) {
   setTitle("Study");
@@ -48,7 +52,7 @@ export function studyView({ id, signal }) {
     header.update(study, {
       title: studyTitle(study),
       about: about(study, first, subject),
-      messages: messages(study),
+      messages: messages(study, first),
     });
     showProgress({ status: study.status, progress: study.progress });
     const summary = withSavings(study.summary, first.spec.problem.objective);
@@ -96,7 +100,7 @@ function spending({
   ];
 }
 
-function messages(study) {
+function messages(study, job) {
   const failed = study.rows.find(({ error }) => error);
   const { cut_short: cutShort } = study.summary;
   const waiting = study.approval !== "pending" && waitingText(study);
@@ -108,5 +112,6 @@ function messages(study) {
       `A spending cap or a time limit cut ${count(cutShort, "job")} short.`,
     ],
     waiting && ["info", waiting, "Its jobs are waiting."],
+    (!hasCircuit(job) || Object.values(study.vary).flat().includes("no-circuit")) && CLASSICAL,
   ];
 }
