@@ -1,16 +1,8 @@
 """What a search gives back."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from pbpce.problems.goals import Choice, Goal
-
-
-class Found(NamedTuple):
-    answers: list[Choice]
-    """Best first, and never empty. The first is infeasible only if nothing feasible was found."""
-    exhaustive: bool = False
-    """Whether every choice was tried, which proves that the first is optimal."""
 
 
 def best_distinct(goal: Goal, choices: Iterable[Choice], keep: int) -> list[Choice]:

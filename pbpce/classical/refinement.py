@@ -41,5 +41,5 @@ def refine_several(
                 near = runners_up(sides, sides.choice_of(found), rng, bell, keep)
                 found += [parts == 0 for parts in near]
         else:
-            found = search_program(problem, choice, rng, bell, keep).answers
+            found = search_program(problem, choice, rng, bell, keep)
     return best_distinct(goal, [choice, *found], keep)

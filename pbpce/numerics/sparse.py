@@ -10,8 +10,9 @@ SMALL = 4096
 
 def quickest(matrix: csr_array | Floats) -> csr_array | Floats:
     """Dense if it is small, where SciPy's checks would take longer than the product."""
-    small = isinstance(matrix, csr_array) and matrix.shape[0] * matrix.shape[1] <= SMALL
-    return matrix.toarray() if small else matrix
+    if isinstance(matrix, np.ndarray) or matrix.shape[0] * matrix.shape[1] > SMALL:
+        return matrix
+    return matrix.toarray()
 
 
 def matrix_of(

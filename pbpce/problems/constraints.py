@@ -74,7 +74,7 @@ class Constraints:
             for missed in self.missed(values).tolist()
         ]
 
-    def _tolerances_at(self, values: Ints) -> Floats:
+    def _tolerances_at(self, values: Bools | Ints) -> Floats:
         """The terms of integers may be of any size, so only those at hand can say."""
         linear = abs(self._operator) @ np.maximum(np.abs(values), 1.0)
         return np.asarray(ROUNDING * (linear + self.total(np.abs(self.products.values(values)))))

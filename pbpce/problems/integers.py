@@ -213,7 +213,7 @@ def _factors_at(terms: Terms, values: Ints) -> Floats:
 def _check_size(program: Program, terms: Terms, code: BitCode) -> None:
     counts = _counts(terms, code.summands)
     if counts.sum() > len(terms) + MOST_TERMS:
-        variables = terms.take(counts.argmax(keepdims=True)).variables
+        variables = terms.take(np.array([counts.argmax()])).variables
         widest = variables[code.summands[variables].argmax()]
         raise InvalidInputError(
             f"writing the integers as bits would add more than {MOST_TERMS:,} terms, the most in "

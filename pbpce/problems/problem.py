@@ -126,7 +126,7 @@ class Problem:
 
     def selection_of(self, values: Ints) -> Bools:
         """The selection that gives the user's variables these values."""
-        return values != 0
+        return values.astype(bool)
 
     def assignment(self, selected: Bools) -> list[tuple[Hashable, int]]:
         return list(zip(self.labels, self.values_of(selected).tolist(), strict=True))

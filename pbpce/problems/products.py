@@ -100,7 +100,7 @@ def entries_at(matrix: csr_array, lines: Ints, columns: Ints) -> Ints:
     """Where a matrix with sorted indices stores these entries."""
     height, width = matrix.shape
     stored = np.repeat(np.arange(height) * width, np.diff(matrix.indptr)) + matrix.indices
-    return np.searchsorted(stored, lines * width + columns)
+    return np.asarray(np.searchsorted(stored, lines * width + columns))
 
 
 def _factors(terms: Terms, spins: Floats | Ints) -> Floats:

@@ -31,7 +31,7 @@ def _within_ellipsoids(program: Program, lower: Ints, upper: Ints) -> tuple[Ints
     squares = (higher.degrees == 2) & (higher.with_factors(higher.run_starts()).degrees == 1)
     candidates = np.unique(higher.owners[squares & (higher.owners != OBJECTIVE)])
     terms = program.constraint_terms()
-    for constraint in candidates[:_MOST_ELLIPSOIDS]:
+    for constraint in candidates[:_MOST_ELLIPSOIDS].tolist():
         own = terms.take(terms.owners == constraint)
         variables, places = np.unique(own.variables, return_inverse=True)
         if own.degrees.max() > 2 or own.forms.any() or len(variables) > _MOST_VARIABLES:

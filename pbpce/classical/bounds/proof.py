@@ -117,7 +117,7 @@ def _of_program(
 ) -> Iterator[tuple[float, BoundMethod]]:
     affordable = refined or np.count_nonzero(problem.pins == FREE) <= _FEW_VARIABLES
     if affordable and (found := every_choice(problem, np.array([False]))):
-        best = found.answers[0]
+        best = found[0]
         yield problem.sense * problem.value(best) if problem.feasible(best) else inf, "enumeration"
     if isinstance(problem, IntegerProblem):
         lower, upper = problem.lower, problem.upper

@@ -71,7 +71,8 @@ def _choices(size: int, variables: range) -> Floats:
 def _partial_products(products: Products, variables: range) -> Floats:
     """By term and by choice of those variables: the product of the term's factors in them."""
     table = np.ones((len(products.weights), 1))
-    term_of_factor = np.repeat(np.arange(len(table)), np.diff(products.starts.astype(np.int64)))
+    degrees = np.diff(products.starts).astype(np.int64)
+    term_of_factor = np.repeat(np.arange(len(table)), degrees)
     for variable in variables:
         factors, ends = products.variables == variable, np.ones((2, len(table), 1))
         at_zero = products.offsets[factors]

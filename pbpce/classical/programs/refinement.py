@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from pbpce.classical.cuts.landscape import spins_of
-from pbpce.classical.found import Found, best_distinct
+from pbpce.classical.found import best_distinct
 from pbpce.classical.programs.chains import cool
 from pbpce.classical.programs.duals import dual_costs_for
 from pbpce.classical.programs.enumeration import best_of_all, is_small
@@ -33,7 +33,7 @@ _STEPS, _SPARE_STEPS = 6, 100
 _NEIGHBOURHOODS = 4, 24
 """How many are searched around an answer with integers: at least, and while each improves it."""
 
-_listed = WeakKeyDictionary[Problem, dict[int, Found | None]]()
+_listed = WeakKeyDictionary[Problem, dict[int, list[Bools] | None]]()
 """Every restart would list the same choices."""
 
 
@@ -48,15 +48,16 @@ class _Line:
 
 def search_program(
     problem: Problem, selected: Bools, rng: np.random.Generator, bell: Bools, keep: int = 1
-) -> Found:
+) -> list[Bools]:
     """Up to ``keep`` distinct answers, best first. All but the first are feasible."""
     if found := every_choice(problem, bell, keep):
         return found
-    search = search_integers if isinstance(problem, IntegerProblem) else _search_bits
-    return Found(search(problem, selected, rng, bell, keep))
+    if isinstance(problem, IntegerProblem):
+        return search_integers(problem, selected, rng, bell, keep)
+    return _search_bits(problem, selected, rng, bell, keep)
 
 
-def every_choice(problem: Problem, bell: Bools, keep: int = 1) -> Found | None:
+def every_choice(problem: Problem, bell: Bools, keep: int = 1) -> list[Bools] | None:
     """The ``keep`` best answers of all, or None if there are too many choices to try."""
     listed = _listed.setdefault(problem, {})
     if keep not in listed:
@@ -64,7 +65,7 @@ def every_choice(problem: Problem, bell: Bools, keep: int = 1) -> Found | None:
     return listed[keep]
 
 
-def _enumerate(problem: Problem, bell: Bools, keep: int) -> Found | None:
+def _enumerate(problem: Problem, bell: Bools, keep: int) -> list[Bools] | None:
     """Integers are listed in the binary code, which has the fewest choices."""
     listed = problem
     if isinstance(problem, IntegerProblem):
@@ -83,7 +84,7 @@ def _enumerate(problem: Problem, bell: Bools, keep: int) -> Found | None:
     # On bits, the tolerance is that of the largest terms, so an answer can pass there alone.
     if not problem.feasible(answers[0]) and not listed.constraints.missed(best[0]).size:
         return None
-    return Found(answers, exhaustive=True)
+    return answers
 
 
 def search_integers(

@@ -25,10 +25,10 @@ def test_the_best_few_answers_agree_with_brute_force(integers, listing, monkeypa
         written = random_polynomial(seed, integers=integers, size=6)
         problem = posed_program(written)
         found = search_program(problem, problem.pins < 0, default_rng(seed), SILENT, keep=3)
-        assert found.exhaustive == listing
-        assert all(map(problem.feasible, found.answers))
-        assert [*map(problem.value, found.answers)] == best_values(written, 3)
-        assert len({*map(problem.identity, found.answers)}) == len(found.answers)
+        assert bool(refinement.every_choice(problem, SILENT)) == listing
+        assert all(map(problem.feasible, found))
+        assert [*map(problem.value, found)] == best_values(written, 3)
+        assert len({*map(problem.identity, found)}) == len(found)
 
 
 @pytest.mark.parametrize("integers", [0, 2])
