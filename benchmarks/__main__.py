@@ -13,7 +13,7 @@ from benchmarks.report import Options, SkippedError, duration, machine_table, pu
 NAMES = (
     *("quality", "bisection", "maxcut", "constraints", "no_circuit", "speed", "scale"),
     *("estimator", "registers", "hardware", "ibm_client", "reading", "service", "chaos", "paper"),
-    *("programs", "knapsacks", "parts", "moves", "bounds"),
+    *("programs", "program_devices", "parts", "moves", "bounds"),
     *("waiting", "paid_chaos", "drift"),
 )
 

@@ -1,4 +1,4 @@
-"""Other people's solvers of binary programs, each given a number of seconds."""
+"""Other people's solvers of programs, each given a number of seconds."""
 
 from functools import partial
 from math import prod
@@ -86,10 +86,10 @@ def tabu(problem: Problem, seconds: float) -> Found:
 
 
 def penalty_form(program: Program) -> Floats:
-    """Q, over the variables and then slack bits, such that xᵀQx is least where all rows hold.
+    """Q, over the variables and then slack bits, such that xᵀQx is least where feasible.
 
-    A row that allows at most one of its variables becomes their products, with no slack. Any other
-    is squared, in units of its mean coefficient, with slack bits for its range of whole numbers.
+    A constraint that allows at most one of its variables becomes their products. Any other is
+    squared, in units of its mean coefficient, with slack bits for its range of whole numbers.
     """
     matrix, terms = program.matrix, np.diff(program.matrix.indptr)
     least, most = matrix.minimum(0).sum(axis=1), matrix.maximum(0).sum(axis=1)

@@ -1,4 +1,4 @@
-"""A collection of public binary programs, and how far answers to them are from the best known."""
+"""A collection of public programs, and how far answers to them are from the best known."""
 
 import json
 from collections.abc import Iterable
@@ -9,13 +9,17 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
 import pbpce
 from benchmarks.report import Options, SkippedError
 from benchmarks.trials import mean, tally, timed
+from pbpce.library.arguments import read_task
 from pbpce.numerics.arrays import Bools
 from pbpce.problems.posing import pose
 from pbpce.problems.problem import Problem
 from pbpce.result import Answer, Result
+from pbpce.runs.planning.planner import make_plan
 from pbpce.spec import ProblemSpec
 
 
@@ -32,25 +36,28 @@ class PublicProgram:
 
     @property
     def name(self) -> str:
-        return self.path.name.removesuffix(".gz").rpartition(".")[0]
+        return self.path.name.removesuffix(".gz").rpartition(".")[0].removeprefix("normalized-")
 
     @cached_property
     def problem(self) -> Problem:
         return pose(pbpce.read_program(self.path), ProblemSpec())
 
     def solve(self, **options: Any) -> tuple[Result, float]:
-        """The result, and its processor time."""
+        """The result, and its processor time. The control gets as many restarts as the circuit."""
         program = self.problem.subject
+        options["no_circuit_restarts"] = make_plan(read_task(program, **options)).restarts
         return timed(lambda: pbpce.solve(program, threads=1, **options))
 
-    def gap(self, answer: Answer | Bools) -> float:
+    def gap(self, answer: Answer | Bools | float | None) -> float:
         """As a share of the best known value, or of 1 if that is 0; infinite if infeasible."""
         if isinstance(answer, Answer):
-            value, feasible = answer.value, answer.feasible
-        else:
-            value, feasible = self.problem.value(answer), self.problem.feasible(answer)
-        gap = self.problem.sense * (value - self.best_known) / (abs(self.best_known) or 1)
-        return round(gap, 7) + 0.0 if feasible else inf  # The manifest's values are rounded.
+            answer = answer.value if answer.feasible else None
+        elif isinstance(answer, np.ndarray):
+            answer = self.problem.value(answer) if self.problem.feasible(answer) else None
+        if answer is None:
+            return inf
+        gap = self.problem.sense * (answer - self.best_known) / (abs(self.best_known) or 1)
+        return round(gap, 7) + 0.0  # The manifest's values are rounded.
 
 
 def public_programs(options: Options) -> list[PublicProgram]:
@@ -66,7 +73,7 @@ def public_programs(options: Options) -> list[PublicProgram]:
             options.programs / entry["file"],
             entry["family"],
             entry["variables"],
-            entry["best_known"],
+            entry["best_known" if "best_known" in entry else "reference"],
             entry.get("published_pce"),
         )
         for entry in sorted(entries, key=lambda entry: entry["variables"])
