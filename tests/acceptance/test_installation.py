@@ -73,12 +73,11 @@ def test_a_wheel_or_a_git_url_gives_a_copy_that_migrates_and_runs_a_job(reposito
     with Deployment("", tmp_path, program=[venv / "bin" / "pbpce"], XDG_DATA_HOME="") as service:
         serve = service.serve()
 
-        assert service.result(job := service.submit(small_job(1)))["feasible"]
+        job = service.submit(small_job(1))
+        assert service.result(job)["feasible"]
         (tmp_path / "job.zip").write_bytes(service.http.get(f"/v1/jobs/{job}/archive").content)
         assert "the same, bit for bit" in service.run("replay", "job.zip")
-        assert "ours, scaled" in service.run(
-            "reproduce", "--nodes", "6", "--runs", "1", "--processes", "1"
-        )
+        assert "ours, scaled" in service.run("reproduce", "--nodes=6", "--runs=1", "--processes=1")
         assert service.http.get("/").status_code == 200
         assert {process.cmdline()[0] for process in serve.descendants()} == {str(python)}
     assert list(tmp_path.rglob("pbpce/pbpce.sqlite")), "the default database is in the user's home"
