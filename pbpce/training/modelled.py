@@ -110,9 +110,10 @@ class NoCircuit(OnModel):
         """A circuit bounds its correlators, which keeps them off the far plateau of tanh.
 
         Free numbers could stay there for good, so a stage begins with them drawn back, unless its
-        loss does that itself.
+        loss does that itself. Under the paper's stiff penalty, that would undo the last stage.
         """
-        most = inf if loss.terms.tether else MOST_ARGUMENT / checkpoint.controls.alpha
+        drawn_back = self.schedule.normalized and not loss.terms.tether
+        most = MOST_ARGUMENT / checkpoint.controls.alpha if drawn_back else inf
         theta = [min(max(number, -most), most) for number in checkpoint.theta]
         return super().train(loss, checkpoint.model_copy(update={"theta": theta}))
 
