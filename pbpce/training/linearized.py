@@ -17,7 +17,7 @@ from pbpce.circuits.ansatz import layers_for
 from pbpce.errors import OutOfTimeError
 from pbpce.method.loop import Step
 from pbpce.method.margins import FEWEST_SHOTS, shots_to_clear, widest_margin
-from pbpce.method.plan import Optimization, Plan
+from pbpce.method.plan import Optimization, Plan, Shape
 from pbpce.method.schedule import StageLoss
 from pbpce.method.state import Controls, Proposal, State
 from pbpce.numerics.arrays import Floats
@@ -28,10 +28,6 @@ from pbpce.training.probes import Expansion, shifted, shifted_bytes
 
 LATE_STAGES = (2, 13)
 """Stages after the convex ones: the usual number, and the most."""
-FIRST_RADIUS, RADIUS, LATE_RADIUS = 1.2, 1.1, 0.5
-"""How far a register's angles may move: out of their random start, then on, and to settle."""
-SUBSTEPS = 3
-"""How many steps of the schedule one job's expansion serves, while γ is falling."""
 LATE_ROUNDS = 3
 """How often a late stage may tighten the constraints on one expansion."""
 GRADIENT_SHOTS = 16
@@ -40,6 +36,25 @@ HELD = 0.6
 """The share of the widest margin that signs are pushed to. More would favour the strong ones."""
 REACHED = 0.16
 """The share of the widest margin that the weakest signs reach."""
+
+
+class _Stride(NamedTuple):
+    """How much is made of one job's expansion."""
+
+    convex_stages: int
+    substeps: int
+    """How many steps of the schedule it serves, while γ is falling."""
+    radii: tuple[float, float, float]
+    """How far a register's angles may move: out of their random start, then on, and to settle."""
+    alpha: float
+    """The first α as a multiple of the preset's, on a perfect device."""
+
+    @classmethod
+    def of(cls, shape: Shape) -> "_Stride":
+        """A wide register has many pairs of angles, whose joint effect the expansion lacks."""
+        if shape.qubits <= 3:
+            return cls(4, 3, (1.2, 1.1, 0.5), 1.4)
+        return cls(min(2 * shape.qubits + 1, 12), 1, (1.1, 0.9, 0.4), 1.1)
 
 
 class _Move(NamedTuple):
@@ -54,13 +69,10 @@ class _Move(NamedTuple):
 class Linearized(OnEstimator):
     @classmethod
     def adjusted(cls, preset: Plan, solver: SolverSpec) -> Plan:
-        """One step moves a wide register's strings less far, so it takes more stages.
-
-        Where the preset goes more slowly than for a cut, so does this.
-        """
+        """Where the preset goes more slowly than for a cut, so does this."""
         shape, usual = preset.shape, preset.continuation
         pace = max(usual.convex_stages / 10, 1)
-        convex = round(pace * min(max(2 * shape.qubits - 2, 4), 10))
+        convex = round(pace * _Stride.of(shape).convex_stages)
         continuation = replace(
             usual,
             convex_stages=convex,
@@ -79,7 +91,8 @@ class Linearized(OnEstimator):
     def with_shots(cls, plan: Plan) -> Plan:
         strings, signal = plan.shape.encoding.size, plan.sampling.signal
         margin = signal * widest_margin(strings)
-        plan = plan.with_continuation(alpha0=1.4 * plan.continuation.alpha0 / signal)
+        alpha0 = _Stride.of(plan.shape).alpha * plan.continuation.alpha0 / signal
+        plan = plan.with_continuation(alpha0=alpha0)
         return plan.with_sampling(
             shots=max(ceil(GRADIENT_SHOTS * sqrt(strings) / signal**2), FEWEST_SHOTS),
             centre_shots=ceil(shots_to_clear(plan.shape.nodes, REACHED * margin)),
@@ -117,9 +130,9 @@ class Linearized(OnEstimator):
 
     def _advance(self, expansion: Expansion, controls: Controls, stage: int) -> _Move:
         """Go through several stages of a finer schedule, with forecasts for measurements."""
-        settings = self.plan.continuation
+        settings, stride = self.plan.continuation, _Stride.of(self.plan.shape)
         # Any other rule for α is the user's, whose steps each get a measurement.
-        count = SUBSTEPS if settings.alpha_rule == "geometric" else 1
+        count = stride.substeps if settings.alpha_rule == "geometric" else 1
         finer = self.plan.with_continuation(
             convex_stages=count * (settings.convex_stages - 1) + 1,
             held_stages=count * settings.held_stages,
@@ -128,7 +141,7 @@ class Linearized(OnEstimator):
         schedule, steps = replace(self.schedule, plan=finer), None
         for substep in range(count * stage, count * (stage + 1)):
             loss = schedule.loss(controls, substep)
-            steps = self._step(expansion, loss, FIRST_RADIUS if stage < 2 else RADIUS, steps)
+            steps = self._step(expansion, loss, stride.radii[stage >= 2], steps)
             controls = schedule.following(controls, loss, substep, expansion.after(steps))
         assert steps is not None
         return _Move(steps, controls)
@@ -136,16 +149,17 @@ class Linearized(OnEstimator):
     def _settle(self, expansion: Expansion, controls: Controls, stage: int) -> _Move:
         """A step to signs that are forecast to be feasible, and to stand clear of the noise."""
         schedule, kept = self.schedule, controls.model_dump(include={"alpha", "convexity"})
+        radius = _Stride.of(self.plan.shape).radii[2]
         for _ in range(LATE_ROUNDS):
             controls = controls.model_copy(update=kept)
             loss = schedule.loss(controls, stage)
-            steps = self._step(expansion, loss, LATE_RADIUS)
+            steps = self._step(expansion, loss, radius)
             forecast = expansion.after(steps)
             controls = schedule.following(controls, loss, stage, forecast)
             if schedule.relaxation.problem.feasible(forecast < 0):
                 sides = np.where(forecast < 0, -1.0, 1.0)
                 held = schedule.holding(loss, sides, HELD * self.plan.sampling.signal)
-                return _Move(self._step(expansion, held, LATE_RADIUS), controls, sides.tolist())
+                return _Move(self._step(expansion, held, radius), controls, sides.tolist())
         return _Move(steps, controls)
 
     def _step(
