@@ -102,7 +102,7 @@ def _is_array(source: Any) -> bool:
 
 
 def _is_square(source: Any) -> bool:
-    shape = getattr(source, "shape", ())
+    shape: tuple[int, ...] = getattr(source, "shape", ())
     return len(shape) == 2 and shape[0] == shape[1]
 
 
