@@ -18,6 +18,7 @@ SOLVERS = {
     "from_random": "Refined from random",
     "scip": "SCIP",
 }
+OURS, RIVALS = ("circuit", "no_circuit", "refined"), ("from_random", "scip", "tabu")
 SEEDS = 3
 
 
@@ -46,8 +47,10 @@ def run(options: Options) -> dict[str, str]:
     gaps = [[family, _count(each), *_gaps(each)] for family, each in families.items()]
     rivals = [[family, *_rivals(each)] for family, each in families.items()]
     return {
-        "programs-gaps": table(["Family", "Programs", *SOLVERS.values()], gaps),
-        "programs-rivals": table(["Family", "Job", "SCIP", "SCIP proves", "Tabu"], rivals),
+        "programs-gaps": table(["Family", "Programs", *map(SOLVERS.get, OURS), "Job"], gaps),
+        "programs-rivals": table(
+            ["Family", "Refined from random", "SCIP", "Tabu", "SCIP proves"], rivals
+        ),
     }
 
 
@@ -130,7 +133,8 @@ def _count(lines: list[Line]) -> int:
 
 
 def _gaps(lines: list[Line]) -> list[str]:
-    return [gap_cell(_column(lines, solver)) for solver in SOLVERS]
+    seconds = duration(median(_column(lines, "seconds")))
+    return [*(gap_cell(_column(lines, solver)) for solver in OURS), seconds]
 
 
 def _rivals(lines: list[Line]) -> list[str]:
@@ -139,5 +143,4 @@ def _rivals(lines: list[Line]) -> list[str]:
         wins, losses = sum(a < b for a, b in pairs), sum(a > b for a, b in pairs)
         return f"wins {wins}, ties {len(pairs) - wins - losses}, loses {losses}" if pairs else "–"
 
-    seconds = duration(median(_column(lines, "seconds")))
-    return [seconds, score("scip"), tally(map(bool, _column(lines, "scip_proved"))), score("tabu")]
+    return [*map(score, RIVALS), tally(map(bool, _column(lines, "scip_proved")))]
