@@ -6,7 +6,7 @@ from statistics import median
 from typing import Any
 
 import pbpce
-from benchmarks.instances import PAPER_WEIGHTS, complete_graph, public_graphs
+from benchmarks.instances import public_graphs
 from benchmarks.report import Options, table
 from benchmarks.sheets import Line, measured
 from benchmarks.trials import tally, timed
@@ -15,6 +15,7 @@ from pbpce.numerics.blas import one_blas_thread
 from pbpce.problems.goals import pose_goal
 from pbpce.programs.reading import read_program
 from pbpce.programs.subjects import Subject
+from pbpce.reproduction.published import PUBLISHED, complete_graph
 from pbpce.spec import ProblemSpec
 
 MAX_NODES, MAX_IN_ONE_REGISTER = 1024, 300
@@ -40,7 +41,7 @@ def run(options: Options) -> dict[str, str]:
 def _complete_graphs(options: Options) -> dict[tuple[str, str], Job]:
     return {
         ("The paper's complete graphs", f"{budget} of {nodes}"): (graph, {"budget": budget})
-        for nodes in list(PAPER_WEIGHTS)[: 3 if options.quick else None]
+        for nodes in list(PUBLISHED)[: 3 if options.quick else None]
         for graph in [complete_graph(nodes)]
         for budget in sorted({2, nodes // 4 + 1, nodes // 2})
     }

@@ -133,7 +133,7 @@ class Halving:
         firsts, ways = self.groups.firsts, self._homeward[one] * self._homeward[other]
         is_open = (firsts[one] == firsts[other]) & (homes[one] != homes[other]) & (ways != 0)
         weights = np.abs(partition.graph.weights) * is_open
-        gone = np.count_nonzero((homes != NOWHERE) & ~self.groups.contain(homes))
+        gone = int(np.count_nonzero((homes != NOWHERE) & ~self.groups.contain(homes)))
         needed = max(least_moves(partition.loads, partition.pins, homes), gone + owed)
         spare = max(partition.current.max_moves - needed, 0)
         return round(float(spare * weights[ways > 0].sum() / (weights.sum() or 1)))

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from numpy.random import default_rng
 
-from benchmarks.instances import complete_graph
 from pbpce.classical.bounds import eigenvalue, enumeration, linear
 from pbpce.classical.bounds.proof import prove
 from pbpce.classical.refinement import refine
 from pbpce.problems.goals import as_partition, pose_goal
 from pbpce.programs.reading import read_program
+from pbpce.reproduction.published import complete_graph
 from pbpce.spec import ProblemSpec
 from tests.sample_cuts import possible_cuts
 from tests.sample_problems import graph_of, grid, posed, program_of, random_program
