@@ -18,8 +18,9 @@ from pbpce.programs.subjects import Subject
 from pbpce.reproduction.published import PUBLISHED, complete_graph
 from pbpce.spec import ProblemSpec
 
-MAX_NODES, MAX_IN_ONE_REGISTER = 1024, 300
-PROGRAMS_A_FAMILY, MAX_VARIABLES = 2, 300
+MAX_NODES = {"maxcut": 800, "mincut": 500}
+MAX_IN_ONE_REGISTER = 300
+PROGRAMS_A_FAMILY, MAX_VARIABLES = 2, 150
 
 Job = tuple[Subject, dict[str, Any]]
 
@@ -54,7 +55,7 @@ def _public_graphs(options: Options) -> dict[tuple[str, str], Job]:
         (family, entry.path.name): (entry.read(), {"objective": objective, "budget": entry.budget})
         for objective, family in (("maxcut", "Public MaxCut"), ("mincut", "Public bisections"))
         for entry in public_graphs(options, objective)
-        if entry.nodes <= MAX_NODES
+        if entry.nodes <= MAX_NODES[objective]
     }
 
 

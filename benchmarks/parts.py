@@ -30,7 +30,7 @@ SPLITS = {
 """The shares, and whether the nodes have costs."""
 IMBALANCE = 0.03
 SEEDS = (0, 1, 2)
-MAX_NODES, MAX_FOR_ALL_SEEDS, MAX_IN_ONE_REGISTER = 1024, 150, 150
+MAX_NODES, MAX_FOR_ALL_SEEDS, MAX_IN_ONE_REGISTER = 500, 150, 150
 LEAST_NODES_A_PART = 6
 SOLVERS = {
     "circuit": "Circuit",
