@@ -112,6 +112,8 @@ services:
       PBPCE_IBM_SETTLE_SECONDS:
       PBPCE_IBM_WAIT_SECONDS:
       PBPCE_IBM_OVERRUN_SECONDS:
+      PBPCE_IBM_CALIBRATION_SECONDS:
+      PBPCE_IBM_DRY_RUN_SECONDS:
     healthcheck:
       test: [CMD, pbpce, worker, --check]
       interval: 30s

@@ -17,10 +17,10 @@ _HEAD = 2**20
 _PROLOG = re.compile(r"[\s\xef\xbb\xbf\xfe\xff]*+(?:```[\w-]*+\s*+)?")
 _SENSE = r"m(?:in|ax)(?:imi[sz]e|imum)?"
 _LP_HEADING = r"(?:subject to|such that|s\.t\.|st|binary|binaries|generals?)[ \t]*+:?[ \t]*+\n"
-_COMMENTS = r"(?:[c#][^\n]*+\s*+)*+"
-_CLAUSE = r"(?:[ \t]++-?[1-9]\d*+)++[ \t]++0[ \t]*+(?:\n\s*+|\Z)"
-_SOFT_CLAUSES = rf"(?:{_COMMENTS}\d++{_CLAUSE})*+{_COMMENTS}"
-_OPB_TERMS = r"(?:\s*+[+-]?\d++(?:[ \t]++~?x\d++)++)++\s*+"
+_COMMENTS = r"(?>(?:[c#][^\n]*+\s*+)*)"
+_CLAUSE = r"(?>(?:[ \t]++-?[1-9]\d*+)+)[ \t]++0[ \t]*+(?:\n\s*+|\Z)"
+_SOFT_CLAUSES = rf"(?>(?:{_COMMENTS}\d++{_CLAUSE})*){_COMMENTS}"
+_OPB_TERMS = r"(?>(?:\s*+[+-]?\d++(?>(?:[ \t]++~?x\d++)+))+)\s*+"
 _MARKS = {
     format: re.compile(pattern, re.IGNORECASE | re.ASCII)
     for format, pattern in {
@@ -29,20 +29,20 @@ _MARKS = {
         # OR-Library gives the number of problems, and then the sizes and the entries of each.
         r"|\d{1,2} *+\n *+\d++ ++\d++ *+\n(?: *+\d++ ++\d++ ++-?\d++ *+\n){5}",
         # "max anna" may open a list of edges, so the word needs more of the format around it.
-        "lp": rf"(?:\\[^\n]*+\s*+)++{_SENSE}\b|{_SENSE}(?:[ \t]*+\n|\s++[^\s:]++[ \t]*+:\s"
+        "lp": rf"(?>(?:\\[^\n]*+\s*+)+){_SENSE}\b|{_SENSE}(?:[ \t]*+\n|\s++[^\s:]++[ \t]*+:\s"
         rf"|[\s:][^\0]*?\n[ \t]*+{_LP_HEADING})",
-        "mps": r"(?:(?:\*|(?:NAME|OBJSENSE|MAX|MIN)\w*+|OBJNAME\s*+)[^\n]*+\s*+)*+ROWS[ \t]*+\n",
+        "mps": r"(?>(?:(?:\*|(?:NAME|OBJSENSE|MAX|MIN)\w*+|OBJNAME\s*+)[^\n]*+\s*+)*)ROWS[ \t]*+\n",
         "qbsolv": rf"{_COMMENTS}p[ \t]++qubo\b",
         "qs": r"(?:#[^\n]*+\s*+)*?#[ \t]*+ObjectiveOffset\b",
         "dimod-coo": rf"(?:#[^\n]*+\s*+)*?{VARTYPE}",
         "cnf": rf"{_COMMENTS}p[ \t]++cnf\b",
         "wcnf": rf"{_COMMENTS}p[ \t]++wcnf\b"
-        rf"|{_SOFT_CLAUSES}(?:h{_CLAUSE}{_SOFT_CLAUSES})++(?:\Z|(?<=[^\0]{{999}})[h\d])",
+        rf"|{_SOFT_CLAUSES}(?>(?:h{_CLAUSE}{_SOFT_CLAUSES})+)(?:\Z|(?<=[^\0]{{999}})[h\d])",
         "opb": r"(?:\*[^\n]*+\s*+)*?\*[ \t]*+#variable="
-        rf"|(?:\*[^\n]*+\s*+)++(?:min ?:{_OPB_TERMS};|{_OPB_TERMS}>?=)",
+        rf"|(?>(?:\*[^\n]*+\s*+)+)(?:min ?:{_OPB_TERMS};|{_OPB_TERMS}>?=)",
     }.items()
 }
-_BARE_OPB = re.compile(rf"(?:min ?:{_OPB_TERMS};)?(?:{_OPB_TERMS}[<>]?=\s*+[+-]?\d++\s*+;)++")
+_BARE_OPB = re.compile(rf"(?:min ?:{_OPB_TERMS};)?(?>(?:{_OPB_TERMS}[<>]?=\s*+[+-]?\d++\s*+;)+)")
 _SUFFIXES = {
     **dict.fromkeys((".lp", ".rlp"), "lp"),
     **dict.fromkeys((".mps", ".rew", ".qps"), "mps"),

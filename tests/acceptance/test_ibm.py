@@ -228,7 +228,7 @@ def test_150_nodes_train_on_the_estimator_and_outlive_two_kills(service, ibm):
     """One kill comes as IBM takes a job, and one as a paid job's results are on their way."""
     graph, cloud = nx.gnp_random_graph(150, 0.06, seed=1), ibm.cloud
     cloud.devices = heron()
-    for request, after in (SUBMIT, 3), ("GET .*/results", 7):
+    for request, after in (SUBMIT, 3), ("GET .*/results", 5):
         ibm.fail(request, stored=True, after=after, meanwhile=lambda: service.worker.kill())
     job_id = service.submit(
         {
@@ -253,7 +253,7 @@ def test_150_nodes_train_on_the_estimator_and_outlive_two_kills(service, ibm):
     assert result["usage"]["qpu_seconds"] == pytest.approx(cloud.bill)
     assert result["stop_reason"] != "qpu_cap"
     assert "Found IBM's job job-3 by its tag" in service.events(job_id)
-    assert "Picked up IBM's job job-7" in service.events(job_id)
+    assert "Picked up IBM's job job-5" in service.events(job_id)
 
 
 def test_a_stopping_worker_closes_the_session_and_leaves_ibms_job_to_the_next(service, ibm):

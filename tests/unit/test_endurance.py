@@ -47,9 +47,9 @@ def test_a_confirmation_that_comes_late_is_asked_for_again(monkeypatch):
     """By then the job may be another worker's, who would submit the same."""
     sent, clock = [], iter([0, 60, 60, 60.1])
     monkeypatch.setattr(link, "time", SimpleNamespace(time=lambda: next(clock)))
-    work = SimpleNamespace(job_id="j", journal={})
+    work = SimpleNamespace(job_id="j", journal={}, in_study=False, paid=True)
 
-    link.LinkedJournal(SimpleNamespace(send=sent.append), work).remember("tag", {"sends": 1})
+    link.LinkedJournal(SimpleNamespace(ask=sent.append), work).remember("tag", {"sends": 1})
 
     assert [message.key for message in sent] == ["tag", "tag"]
 

@@ -34,7 +34,7 @@ def find(head: str, suffix: str = "") -> Foreign | None:
 
 def _after(comment: str) -> str:
     """Any comments: lines that begin in this way, and C's blocks."""
-    return rf"(?:(?:(?:{comment})[^\n]*+|/\*(?:[^*]++|\*(?!/))*+\*/)\s*+)*+"
+    return rf"(?>(?:(?:(?:{comment})[^\n]*+|/\*(?>(?:[^*]++|\*(?!/))*)\*/)\s*+)*)"
 
 
 def _has_line(pattern: str) -> str:

@@ -31,16 +31,16 @@ _UNSUPPORTED = {
     "scenario": "scenarios",
 }
 
-_BOUND = rf"(?:[+-]\s*+)?+(?:{NUMBER}|(?i:inf(?:inity)?)\b)"
+_BOUND = rf"(?>(?:[+-]\s*+)?)(?:{NUMBER}|(?i:inf(?:inity)?)\b)"
 _RELATION = r"<=?+|>=?+|=[<>=]?+"
 _DIRECTIONS = {"<": -1, "<=": -1, "=<": -1, "=": 0, "==": 0, ">": 1, ">=": 1, "=>": 1}
-_LABEL = r"[^\s:]++(?::[^\s:]++)++(?=:\s)|[^\s:]*+(?: ++[^\s:<>=+-]++){0,12}+"
+_LABEL = r"[^\s:]++(?>(?::[^\s:]++){1,255})(?=:\s)|[^\s:]*+(?>(?: ++[^\s:<>=+-]++){0,12})"
 """A name before a colon. It may have colons or spaces of its own."""
 _OBJECTIVE_LABEL = re.compile(rf"\s*+(?:{_LABEL}) *+:|")
 _RIGHT_SIDE = re.compile(rf"\s*+({_RELATION})\s*+({_BOUND})(?= *+(?:\n|\Z)| ++[^\s:]++ *+:)")
 _CONSTRAINT_END = re.compile(r"[<>=] *+[-+.0-9eE]++ *+\n")
 _ANY_RELATION = re.compile(rf"\s*+(?:{_RELATION})(\s*+{_BOUND})?")
-_CLOSING = re.compile(rf"\s*+\](?:\s*+/\s*+({NUMBER}))?+(?=\s*+([-+]?))")
+_CLOSING = re.compile(rf"\s*+\](?>(?:\s*+/\s*+({NUMBER}))?)(?=\s*+([-+]?))")
 _WORD = re.compile(r"\S++")
 _MOST_EXAMINED = 100
 _SPACES = "a name cannot have spaces, and terms are joined by + or -"
@@ -72,16 +72,16 @@ class _Reader:
             rf"\s*+(?:\*\s*+({name})|\^\s*+([1-9][0-9]?+)(?![0-9.]))(?=\s*+([-+]?))"
         )
         self.term = re.compile(
-            rf"\s*+([+-](?:\s*+[+-])*+)?+\s*+(?:({number})(?:\s*+\*(?=\s*+[^-+<>=]))?+)?+"
-            rf"(?:\s*+(?:({name})(?:\s*+\*\s*+({name}))?+|(\[)))?+(?=\s*+([-+*^]?))"
+            rf"\s*+(?>([+-](?>(?:\s*+[+-]){0, 255}))?)\s*+(?>(?:({number})(?>(?:\s*+\*(?=\s*+[^-+<>=]))?))?)"
+            rf"(?>(?:\s*+(?:({name})(?>(?:\s*+\*\s*+({name}))?)|(\[)))?)(?=\s*+([-+*^]?))"
         )
         self.opening = re.compile(
-            rf"\s*+(?=\S)(?:({_LABEL}) *+:)?+(?:\s*+({name}) *+= *+([01]) *+(<->|->|<-))?+"
-            rf"(?:\s*+({_BOUND}) *+({_RELATION})(?!\s*+{_BOUND} *+(?:\n|\Z)))?+"
+            rf"\s*+(?=\S)(?>(?:({_LABEL}) *+:)?)(?>(?:\s*+({name}) *+= *+([01]) *+(<->|->|<-))?)"
+            rf"(?>(?:\s*+({_BOUND}) *+({_RELATION})(?!\s*+{_BOUND} *+(?:\n|\Z)))?)"
         )
         self.bound = re.compile(
             rf"\s*+(?:({_BOUND})\s*+({_RELATION})\s*+)?({name})"
-            rf"(?:\s*+({_RELATION})\s*+({_BOUND})(?!\S)| ++((?i:free))(?!\S))?+"
+            rf"(?>(?:\s*+({_RELATION})\s*+({_BOUND})(?!\S)| ++((?i:free))(?!\S))?)"
         )
 
     def read(self) -> Draft:

@@ -47,7 +47,7 @@ LISTS = ("binary", "integer", "semi")
 """The sections that only list names."""
 
 _OPERATORS = r"+\-*^<>=:\[\]"
-_INDEX = r"\[(?:[^\s\[\]]++|\[[^\s\[\]]*+\])*+\]"
+_INDEX = r"\[(?>(?:[^\s\[\]]++|\[[^\s\[\]]*+\]){0,255})\]"
 _LONE_NUMBER = re.compile(rf"(?<!\S)(-?{NUMBER})(?!\S)")
 _ANY_SIGN = re.compile(r"\s[<>=]")
 _LONE_WORDS = re.compile(r"\s*+(?<![^\n])([A-Za-z]{5,12}(?: [A-Za-z]{2,4})?):? *+(?=\n)")
@@ -161,4 +161,4 @@ def name_pattern(text: str, found: list[Section]) -> tuple[str, bool]:
         inner += rf"|[{relations}](?=[^\s<>=])"
     numbered = re.search(r"\s[0-9.]", f" {declared}") is not None
     start = rf"(?!{NUMBER}(?!\S))" if numbered else "(?![0-9.])"
-    return rf"{start}(?![{_OPERATORS}/,;])(?:{inner})++", numbered
+    return rf"{start}(?![{_OPERATORS}/,;])(?>(?:{inner}){{1,9999}})", numbered

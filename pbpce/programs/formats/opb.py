@@ -13,7 +13,9 @@ _COMMENT = re.compile(r"\n[ \t]*+\*.*+")
 _SIZES = re.compile(r"#variable= *+([0-9]{1,18})(?: ++#constraint= *+([0-9]{1,18}))?")
 _OTHER_NAME = re.compile(r"(?<![^\s~*])(?!x[1-9][0-9]*+[\s;<>=*]|m(?:in|ax) *+:)[^\W\d]")
 _OPENING = re.compile(r"\s*+(?=\S)(?:(?i:(min|max))\w*+ *+:|@(\S++))?")
-_TERM = re.compile(rf"\s*+([+-]?+)\s*+({NUMBER})?+(?:[\s*]*+({_NAME}))?+(?=[\s*]*+([^\W\d]|~|))")
+_TERM = re.compile(
+    rf"\s*+([+-]?+)\s*+(?>({NUMBER})?)(?>(?:[\s*]*+({_NAME}))?)(?=[\s*]*+([^\W\d]|~|))"
+)
 _LITERAL = re.compile(rf"[\s*]*+(~?+)({_NAME})")
 _ENDING = re.compile(rf"\s*+(?:([<>]=|==?)\s*+([+-]?{NUMBER})\s*+)?;")
 _CONSTRAINT = "a constraint is written as in '+2 x1 -1 ~x2 >= 1 ;'"

@@ -24,7 +24,7 @@ SIGNATURES = (NPY_SIGNATURE, ZIP_SIGNATURE)
 """How the files begin that ``read_binary`` takes."""
 
 _NESTED = re.compile(r"\s*+(?:\w++ *+= *+)?(?:[\w.]++\()?\[\s*+\[")
-_SIZE_LINE = re.compile(r"\A((?:\s*+[#%].*+)*+\s*+)([0-9]{1,9})(?:[ \t,]++\2)?[ \t]*+$", re.M)
+_SIZE_LINE = re.compile(r"\A((?>(?:\s*+[#%].*+)*)\s*+)([0-9]{1,9})(?:[ \t,]++\2)?[ \t]*+$", re.M)
 _SYMMETRIC_MARKET = re.compile(r"\s*+%+MatrixMarket.*(symmetric|hermitian)", re.IGNORECASE)
 
 

@@ -6,7 +6,7 @@ import re
 from pbpce.errors import InvalidInputError
 from pbpce.graphs.messages import show
 
-NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?+[0-9]++)?+"
+NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?>(?:[eE][+-]?+[0-9]++)?)"
 """A pattern for a number without its sign."""
 
 NO_SENSE = "the file has no sense, so the objective is minimized; give the sense max to maximize it"

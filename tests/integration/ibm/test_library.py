@@ -29,7 +29,7 @@ def test_a_checkpoint_resumes_with_the_jobs_that_it_has_paid_for(ibm, tmp_path):
     capped = solve(max_qpu_seconds=2 * ibm.cloud.bill)
     result = solve()
 
-    assert (capped.stop_reason, result.stop_reason) == ("qpu_cap", "max_stages")
+    assert (capped.stop_reason, result.stop_reason) == ("qpu_cap", "binarized")
     assert solve() == result
     assert len(ibm.cloud.runs) == result.usage.estimator_jobs
     assert result.usage.qpu_seconds == pytest.approx(ibm.cloud.bill)

@@ -96,7 +96,7 @@ def test_the_general_model_has_qiskits_values_and_the_true_gradient():
         ("input float a;", "already taken"),
         pytest.param(DOUBLING + "g40(a + b) q[0];", "over 20,000 gates", id="doubling"),
         pytest.param(SQUARING + "g40(a + b) q[0];", "too many terms", id="squaring"),
-        pytest.param(f"rx({'(' * 3000}a{')' * 3000}) q[0];", "nested too deeply", id="nesting"),
+        pytest.param(f"rx({'(' * 600}a{')' * 600}) q[0];", "nested too deeply", id="nesting"),
     ],
 )
 def test_a_fault_is_refused_with_its_cause(body, cause):

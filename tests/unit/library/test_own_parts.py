@@ -1,6 +1,8 @@
 """The user's own Estimator, backend, ansatz, optimizer, schedule and loss."""
 
+import re
 from functools import partial
+from pathlib import Path
 from types import SimpleNamespace
 
 import networkx as nx
@@ -192,3 +194,10 @@ def test_a_solve_with_own_functions_resumes_from_its_checkpoint(tmp_path):
 def test_a_faulty_function_or_schedule_is_named(options, cause):
     with pytest.raises(pbpce.InvalidInputError, match=cause):
         pbpce.solve(BARBELL, 4, seed=0, **options)
+
+
+def test_the_manuals_examples_run():
+    page, names = Path(__file__).parents[3] / "docs" / "extending.md", {}
+    for code in re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        exec(code, names)  # They hold assertions of their own.
+    assert {"conjugate_gradients", "by_the_median", "study"} <= names.keys()
