@@ -147,7 +147,10 @@ def test_a_circuit_of_many_restarts_is_measured_once_and_priced_as_on_the_device
     )
 
 
-def test_a_paid_job_and_a_paid_study_reach_the_provider_only_once_accepted(form, service, ibm):
+def test_a_paid_job_and_a_paid_study_reach_the_provider_only_once_accepted(
+    form, service, ibm, foreseen
+):
+    foreseen.append("404")  # The stand-in's device has no snapshot to draw its chip from.
     drop(form, "triangles.csv", TRIANGLES)
     form.get_by_role("radio", name="IBM hardware").check()
     form.get_by_label("Device", exact=True).fill("standin")
@@ -157,8 +160,9 @@ def test_a_paid_job_and_a_paid_study_reach_the_provider_only_once_accepted(form,
     press(form, "Go back")
     assert service.get("/v1/jobs", backend="ibm")["items"] == []
     press(form, "Run job")
-    press(form, "Spend up to $40.00")
+    press(form, "Spend up to")
     expect_status(form, "Succeeded")
+    expect(fact(form, "Cap in dollars")).to_have_text("40")
     expect(fact(form, "Cost")).to_contain_text(f"${ibm.cloud.bill * 1.6:,.2f} for")
 
     more(form, "Start a study from it")
@@ -170,6 +174,6 @@ def test_a_paid_job_and_a_paid_study_reach_the_provider_only_once_accepted(form,
     assert service.get("/v1/studies")["items"] == []
     bill = ibm.cloud.bill
     press(form, "Run study")
-    press(form, "Spend up to $70.00")
+    press(form, "Spend up to")
     expect_status(form, "Succeeded")
     expect(form.locator(".about")).to_contain_text(f"${(ibm.cloud.bill - bill) * 1.6:,.2f} of $70")
