@@ -24,6 +24,8 @@ from pbpce.plot.style import (
 from pbpce.plot.words import literal
 
 _MOST_TICKS = 12
+_LEAST_GAP = 0.04
+"""A tick has no label if the next is nearer than this share of the axis."""
 _MOST_NAMES = 12
 _FARTHEST = 0.5
 """How far an interval may stretch its panel past the means, as a share of their range."""
@@ -118,6 +120,9 @@ def _lay_out(axes: Axes, values: Sequence[float | str]) -> tuple[Floats, bool]:
     axes.set_xlim(*scale.inverted().transform(np.array([first - margin, last + margin])))
     step = -(-len(values) // _MOST_TICKS)
     names = [literal(value if isinstance(value, str) else f"{value:,g}") for value in values]
+    gaps = np.diff(scale.transform(ranked)) / ((last - first) or 1)
+    for close in ranked[:-1][gaps < _LEAST_GAP] if step == 1 else ():
+        names[list(places).index(close)] = ""
     crowded = sum(map(len, names[::step])) > 60
     slant: dict[str, Any] = {"rotation": 25, "ha": "right"} if crowded else {}
     axes.set_xticks(places[::step], names[::step], parse_math=False, **slant)
