@@ -124,8 +124,8 @@ def _run(
         ask_to_spend(yes)
 
     def on_wait(waits: Sequence["Wait"]) -> None:
-        words = [f"{len(ended)} of {estimate.jobs} jobs", *[describe_waits(waits)] * bool(waits)]
-        show(len(ended) / estimate.jobs, ", ".join(words))
+        words = f"{len(ended)} of {estimate.jobs} jobs"
+        show(len(ended) / estimate.jobs, f"{words}, {describe_waits(waits)}" if waits else words)
 
     def on_row(row: object) -> None:
         ended.append(row)

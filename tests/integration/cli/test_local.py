@@ -89,8 +89,8 @@ def test_labels_are_never_read_as_markup_or_escapes(pbpce):
             },
         ),
         (
-            "--budget 1 --backend fake:fez --shots 100 --twirling",
-            {"budget": 1, "backend": "fake:fez", "shots": 100, "twirling": True},
+            "--budget 1 --backend fake:fez --mode job --twirling",
+            {"budget": 1, "backend": "fake:fez", "mode": "job", "twirling": True},
         ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -227,7 +227,7 @@ def test_a_saved_answer_is_a_start(pbpce, monkeypatch, name):
     monkeypatch.setattr(library, "carry_out", lambda order, **_: orders.append(order) or RESULT)
     pbpce(f"solve path.csv --budget 2 -o {name}")
     pbpce(f"solve path.csv --budget 2 --initial {name}")
-    assert orders[1].givens.initial.sides == [-1, -1, 1, 1]
+    assert orders[1].initial.sides == [-1, -1, 1, 1]
 
 
 def test_an_estimate_shows_the_likely_cost_the_most_and_the_other_ways(pbpce):
