@@ -114,7 +114,8 @@ def register(db: Database, queues: Collection[str]) -> list[str]:
         limits[provider + _SHARED] = {"worker_concurrency": slots, "polling_interval_sec": 0.25}
         limits[polls_of(provider)] = {"global_concurrency": 1}
     for name, options in limits.items():
-        db.dbos.register_queue(name, **{"polling_interval_sec": 0.5} | options)
+        options.setdefault("polling_interval_sec", 0.5)
+        db.dbos.register_queue(name, **options)
     return list(limits)
 
 

@@ -15,7 +15,8 @@ def agree(
     if proposal is not None:
         propose = upsert(connection, study_journal).values(**place, record=proposal)
         connection.execute(propose.on_conflict_do_nothing())
-    return connection.scalar(sa.select(study_journal.c.record).filter_by(**place))
+    agreed: str | None = connection.scalar(sa.select(study_journal.c.record).filter_by(**place))
+    return agreed
 
 
 def sign_off(connection: sa.Connection, job: sa.RowMapping) -> None:
