@@ -70,7 +70,7 @@ class Monkey:
         """Cause one of the faults that have come least often."""
         shuffled = self._random.sample(list(self._kinds), len(self._kinds))
         kind = min(shuffled, key=self._faults.__getitem__)
-        pid = wait_for(self._busy_worker, "a running job", pause=0.02)
+        pid = wait_for(self._busy_worker, "a running job", pause=0.05)
         sleep(self._random.uniform(0, 0.03))
         self._kinds[kind](self._workers[pid])
         self._faults[kind] += 1
