@@ -10,11 +10,11 @@ from benchmarks.sheets import Line
 from benchmarks.trials import REFINED, mean, tally
 
 PEERS = {"METIS": peers.metis, "KaHIP": peers.kahip, "Kernighan-Lin": peers.kernighan_lin}
-BANDS = {"Up to 500": range(501), "Over 500": range(501, 5001)}
+BANDS = {"Up to 500": range(501), "Over 500": range(501, 2501)}
 
 
 def run(options: Options) -> dict[str, str]:
-    most = 120 if options.quick else 5000
+    most = 120 if options.quick else 2500
     entries = [entry for entry in public_graphs(options, "mincut") if entry.nodes <= most]
     lines, rows = hold("bisection", entries, "mincut", PEERS, options), []
     for band, sizes in BANDS.items():

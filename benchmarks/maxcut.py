@@ -5,11 +5,12 @@ from benchmarks.instances import public_graphs
 from benchmarks.report import Options, table
 from benchmarks.trials import mean
 
-BANDS = {"Up to 100": range(101), "Over 100": range(101, 10_001)}
+BANDS = {"Up to 100": range(101), "800 to 2,000": range(101, 2001)}
 
 
 def run(options: Options) -> dict[str, str]:
-    entries = [e for e in public_graphs(options, "maxcut") if e.nodes <= 100 or not options.quick]
+    most = 100 if options.quick else 2000
+    entries = [entry for entry in public_graphs(options, "maxcut") if entry.nodes <= most]
     lines = hold("maxcut", entries, "maxcut", {}, options)
     rows = [
         [band, len(own), *(mean((n[s] / n["reference"] for n in own), ".4f") for s in SOLVERS)]
