@@ -5,7 +5,6 @@ from contextlib import suppress
 from operator import not_
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import Field, StrictInt, StrictStr, field_validator
 from pydantic_core import to_json
 
@@ -87,7 +86,9 @@ def _spelling(label: Any) -> bytes:
 
 def _listed(item: Any) -> Any:
     """A label, a part's number or a part's labels, in Python's own types."""
-    return list(map(plain, item)) if isinstance(item, list | Set | np.ndarray) else plain(item)
+    return (
+        list(map(plain, item)) if isinstance(item, list | Set) or _is_array(item) else plain(item)
+    )
 
 
 def _labels_behind(answer: Any) -> Iterable[Any] | None:
@@ -171,7 +172,7 @@ class ProblemSpec(Section):
             return Placement.of(current, _labels_behind(current))
         if hasattr(current, "items"):
             return {plain(label): plain(part) for label, part in current.items()}
-        if isinstance(current, list | tuple | Set | np.ndarray):
+        if isinstance(current, list | tuple | Set) or _is_array(current):
             return list(map(_listed, current))
         return current
 
@@ -187,3 +188,8 @@ class ProblemSpec(Section):
             return budget
         ends = zip(("min", "max"), budget.split("..", 1), strict=True)
         return {end: _amount(text) for end, text in ends if text.strip()}
+
+
+def _is_array(value: Any) -> bool:
+    """Without importing NumPy, which the command line's help does not wait for."""
+    return type(value).__name__ == "ndarray"
