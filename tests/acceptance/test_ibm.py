@@ -254,7 +254,8 @@ def test_150_nodes_train_on_the_estimator_and_outlive_two_kills(service, ibm):
     assert result["stop_reason"] != "qpu_cap"
     assert "Found IBM's job job-3 by its tag" in service.events(job_id)
     assert service.events(job_id).count("Submitted IBM's job job-5") == 1
-    assert ibm.requests.count("GET /api/v1/jobs/job-5/results") == 2
+    # The dying child may also ask again, before it notices that its worker has gone.
+    assert ibm.requests.count("GET /api/v1/jobs/job-5/results") >= 2
 
 
 def test_a_stopping_worker_closes_the_session_and_leaves_ibms_job_to_the_next(service, ibm):
