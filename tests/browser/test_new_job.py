@@ -31,7 +31,8 @@ def test_typing_a_name_while_the_file_is_read_starts_no_job(form, service):
 
     expect(name).to_be_focused()
     expect(name).to_have_value("Camping list")
-    assert service.http.get("/v1/jobs?name=Camping").json()["items"] == []
+    found = service.http.get("/v1/jobs?name=Camping").json()["items"]  # which ignores case
+    assert [job["name"] for job in found if job["name"].startswith("Camping")] == []
 
 
 def test_a_price_is_marked_as_stale_until_the_new_one_comes(form):
